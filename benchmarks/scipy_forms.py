@@ -1,0 +1,66 @@
+"""The closed forms as a SciPy user would vectorise them: the baseline for the ufuncs.
+
+Each takes no more special-function calls than its formula needs. They hold for alpha > 2.
+"""
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, gammaln, poch
+
+
+def nth_moment(n, order, alpha, t):
+    e = order / alpha
+    return t**e * gammainc(n - e, t) * poch(n, -e)
+
+
+def product_moment(m, n, alpha, t):
+    e = 1 / alpha
+    return t ** (2 * e) * gammainc(n - 2 * e, t) * poch(m, -e) * poch(n - e, -e)
+
+
+def largest_mean(n, alpha, t):
+    return alpha / (alpha - 1) * (n * nth_moment(n + 1, 1, alpha, t) + t * gammaincc(n, t))
+
+
+def retained_mean(n, alpha, t):
+    return alpha / (alpha - 1) * t - largest_mean(n, alpha, t)
+
+
+def ecomor_mean(n, alpha, t):
+    return (n * nth_moment(n + 1, 1, alpha, t) + alpha * t * gammaincc(n, t)) / (alpha - 1)
+
+
+def _second_order(n, alpha, t, ecomor=False):
+    a, b = alpha / (alpha - 1), alpha / (alpha - 2)
+    y1, y2 = nth_moment(n + 1, 1, alpha, t), nth_moment(n + 1, 2, alpha, t)
+    q = gammaincc(n, t)
+    q_before = q - np.exp((n - 1) * np.log(t) - t - gammaln(n))
+    mean, square = (a - 1, b - 2 * a + 1) if ecomor else (a, b)
+    second = (n * square + n * (n - 1) * mean**2) * y2 + b * t * q + (a * t) ** 2 * q_before
+    return second - (mean * n * y1 + a * t * q) ** 2, (b - a) * n * y2 + b * t * q, b * t
+
+
+def largest_var(n, alpha, t):
+    return _second_order(n, alpha, t)[0]
+
+
+def ecomor_var(n, alpha, t):
+    return _second_order(n, alpha, t, ecomor=True)[0]
+
+
+def retained_var(n, alpha, t):
+    var, cov, total = _second_order(n, alpha, t)
+    return total - 2 * cov + var
+
+
+def total_corr(n, alpha, t):
+    var, cov, total = _second_order(n, alpha, t)
+    return cov / np.sqrt(var * total)
+
+
+def xl_corr(n, alpha, t, d):
+    a, b, tau = alpha / (alpha - 1), alpha / (alpha - 2), t * d**-alpha
+    cov = n * ((b - a) * nth_moment(n + 1, 2, alpha, tau))
+    cov -= n * (a - 1) * nth_moment(n + 1, 1, alpha, tau)
+    cov += tau * (b - a) * gammaincc(n, tau)
+    cov -= tau * (a - 1) * (nth_moment(n, 1, alpha, t) / d - nth_moment(n, 1, alpha, tau))
+    return d * cov / np.sqrt(largest_var(n, alpha, t) * tau * (b - 2 * a + 1))

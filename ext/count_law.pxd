@@ -1,0 +1,57 @@
+"""The probabilities of a Poisson, negative binomial or binomial count, in one form.
+
+The count has mean w and dispersion d (see _counts.py), and `spread` is 1 + d w. Its mass at k
+is the mass that it would have with mean k, times exp(-deviance). That is the saddle-point
+form, which keeps its digits for large k.
+"""
+from libc.float cimport DBL_MIN
+
+from elementary cimport exp, log_ratio, log_ratio_given, nearest
+from gamma_ratio cimport log_density
+from vec cimport above, below, eq, fma, only, splat, vabs, vec, vmax, where
+
+
+cdef struct Law:
+    vec k
+    vec dispersion  # never 0
+    vec shape  # 1 / d, which is minus the trials of a binomial
+
+
+cdef inline Law law_at(vec k, vec dispersion) noexcept nogil:
+    cdef Law law
+    law.k = k
+    law.dispersion = where(below(vabs(dispersion), 1e-32), splat(1e-32), dispersion)
+    law.shape = splat(1.0) / law.dispersion
+    law.shape = where(below(dispersion, 0.0), nearest(law.shape), law.shape)
+    return law
+
+
+cdef inline vec deviance(Law law, vec mean, vec spread) noexcept nogil:
+    cdef vec others = law.shape + law.k
+    cdef vec ratio = log_ratio_given(
+        vmax(others * law.dispersion, splat(DBL_MIN)),
+        vmax(spread, splat(DBL_MIN)),
+        law.dispersion * (law.k - mean),
+    )
+    return fma(law.k, log_ratio(vmax(law.k, splat(1.0)), vmax(mean, splat(DBL_MIN))), -others * ratio)
+
+
+cdef inline vec poisson_peak(vec s) noexcept nogil:
+    return where(above(s, 0.0), log_density(s, s) / s, splat(1.0))
+
+
+cdef inline vec peak(Law law) noexcept nogil:
+    """The mass at k when the mean is k."""
+    cdef vec after = law.shape + law.k
+    cdef vec ratio = poisson_peak(vabs(law.shape)) / poisson_peak(vabs(after))
+    return poisson_peak(law.k) * where(
+        above(law.shape, 0.0), ratio * law.shape / after, only(~above(after, 0.0), splat(1.0) / ratio)
+    )
+
+
+cdef inline vec mass(vec k, vec mean, vec dispersion, vec spread) noexcept nogil:
+    cdef Law law = law_at(k, dispersion)
+    cdef vec certain = only(eq(k, mean), splat(1.0))
+    cdef vec height = peak(law)
+    cdef vec value = only(above(height, 0.0), height * exp(-deviance(law, mean, spread)))
+    return where(above(mean, 0.0) & above(spread, 0.0), value, certain)

@@ -1,0 +1,121 @@
+"""Turns what a user passes into checked numbers. Each error names the parameter and its value."""
+
+from collections.abc import Callable, Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from largeclaims._kernels import core
+
+Array: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = float | Array
+"""A float where the input was a scalar."""
+
+
+def to_array(name: str, value: ArrayLike, allowed: str = "a number") -> Array:
+    """The value as doubles, not copied if it is that already. Masked entries become nan."""
+    try:
+        array = np.asarray(value)
+        is_text = array.dtype.kind == "O" and any(isinstance(x, str | bytes) for x in array.flat)
+        if array.dtype.kind in "fiuO" and not is_text and value is not None:
+            array = array.astype(np.float64, copy=False)
+            mask = getattr(value, "_mask", None) if isinstance(value, np.ndarray) else None
+            return array if mask is None else np.where(mask, np.nan, array)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    shown = repr(value)
+    raise ValueError(f"{name} must be {allowed}, got {shown[:60]}{'...' * (len(shown) > 60)}")
+
+
+def require(name: str, values: Numbers, good: Any, allowed: str) -> None:
+    """Raise for the first of the values that is not `good`."""
+    if good is True or np.all(good):
+        return
+    values, good = np.broadcast_arrays(values, good)
+    index = np.unravel_index(np.argmin(good), good.shape)
+    place = f" at index {', '.join(map(str, index))}" if index else ""
+    shown = repr(float(values[index])).removesuffix(".0")
+    raise ValueError(f"{name} must be {allowed}, got {shown}{place}")
+
+
+def checked(name: str, value: ArrayLike, test: Callable[[Any], Any], allowed: str) -> Numbers:
+    """A float, or a read-only copy of an array, all of which passes the test."""
+    numbers = value if type(value) is float else unwrap(to_array(name, value, allowed))
+    with np.errstate(invalid="ignore"):
+        require(name, numbers, test(numbers), allowed)
+    if isinstance(numbers, np.ndarray):
+        numbers = numbers.copy()
+        numbers.flags.writeable = False
+    return numbers
+
+
+def finite(name: str, value: ArrayLike) -> Numbers:
+    return checked(name, value, lambda x: abs(x) < np.inf, "a finite number")
+
+
+def positive(name: str, value: ArrayLike) -> Numbers:
+    return checked(name, value, lambda x: (x > 0) & (x < np.inf), "a finite number above 0")
+
+
+def non_negative(name: str, value: ArrayLike) -> Numbers:
+    return checked(name, value, lambda x: (x >= 0) & (x < np.inf), "a finite number, 0 or more")
+
+
+def width(name: str, value: ArrayLike) -> Numbers:
+    return checked(name, value, lambda x: x >= 0, "0 or more, or inf for no limit")
+
+
+def probability(name: str, value: ArrayLike) -> Numbers:
+    return checked(name, value, lambda x: (x >= 0) & (x <= 1), "a probability from 0 to 1")
+
+
+def open_probability(name: str, value: ArrayLike) -> Numbers:
+    return checked(name, value, lambda x: (x > 0) & (x < 1), "a probability above 0 and below 1")
+
+
+def amount(name: str, value: ArrayLike) -> Array:
+    """Where to evaluate a distribution: anything but nan."""
+    array = to_array(name, value)
+    require(name, array, ~np.isnan(array), "a number")
+    return array
+
+
+def whole(name: str, value: ArrayLike, low: int = 0, high: int = core.MAX_RANK) -> Numbers:
+    """Whole numbers, as an int or as an array of doubles, which the kernels take uncast."""
+    numbers = checked(
+        name,
+        value,
+        lambda x: (x >= low) & (x <= high) & (x == np.floor(x)),
+        f"a whole number from {low} to {high:,}",
+    )
+    return numbers if isinstance(numbers, np.ndarray) else int(numbers)
+
+
+def single(name: str, value: Numbers) -> float:
+    if isinstance(value, np.ndarray):
+        raise ValueError(f"{name} must be a single number, got an array of shape {value.shape}")
+    return value
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+    return value
+
+
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    """The shape to which the named shapes broadcast."""
+    if not any(shapes.values()):
+        return ()
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+
+
+def unwrap(values: ArrayLike) -> Numbers:
+    """A float for a scalar, else the array."""
+    array = np.asarray(values, dtype=np.float64)
+    return array if array.ndim else float(array)
