@@ -1,0 +1,1 @@
+"""From a claims listing to a fitted portfolio."""

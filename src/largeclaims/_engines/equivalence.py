@@ -1,0 +1,55 @@
+"""The attachment at which an excess-of-loss layer is most like another cover."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from largeclaims._checks import Array, Numbers
+from largeclaims._errors import ToleranceError
+from largeclaims._roots import solve_increasing
+from largeclaims._sizes.base import Size
+
+_SCAN = 48
+_ZOOM = 9
+_ZOOMS = 11  # each narrows the bracket by a factor of 4
+
+
+def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
+    """Where the layer's mean per claim is the given one, which is in (0, its mean at 0]."""
+    with np.errstate(all="ignore"):
+        target = -np.log(mean)
+
+        def falling(log_attachment: Array) -> Array:
+            return -np.log(size._layer_mean(np.exp(log_attachment), limit))
+
+        high = np.log(np.broadcast_to(size._layer_mean(0.0, limit), mean.shape))
+        low, step = high - 40, 1.0
+        while (short := falling(high) < target).any():
+            if step > 1000:
+                raise ToleranceError("the layer with that mean attaches above 1e300")
+            low, high = np.where(short, high, low), np.minimum(high + short * step, 690)
+            step *= 2
+        root = solve_increasing(falling, target, low, high, 1e-14)
+        return np.where(size._layer_mean(0.0, limit) > mean, np.exp(root), 0.0)
+
+
+def attachment_with_highest(
+    correlation: Callable[[Array], Array], size: Size, t: Numbers, shape: tuple[int, ...]
+) -> Array:
+    """Scan from 0 to where one year in a million has a claim, then close in on the best."""
+    along = (-1,) + (1,) * len(shape)
+    reach = np.log(np.maximum(t, 1.0)) + 14
+    with np.errstate(all="ignore"):
+        grid = size._quantile(np.linspace(0, 1, _SCAN).reshape(along) * reach)
+    grid = np.minimum(np.broadcast_to(grid, (_SCAN, *shape)), 1e300)
+    grid = np.concatenate([grid[:1] * np.linspace(0, 0.75, 4).reshape(along), grid])
+    for _ in range(_ZOOMS + 1):
+        best = np.nan_to_num(correlation(grid), nan=-2.0).argmax(axis=0)[None]
+        chosen = np.take_along_axis(grid, best, axis=0)
+        low = np.where(grid < chosen, grid, grid[0]).max(axis=0)
+        high = np.where(grid > chosen, grid, grid[-1]).min(axis=0)
+        steps = np.linspace(0, 1, _ZOOM // 2 + 1)[1:].reshape(along)
+        grid = np.concatenate(
+            [chosen + (low - chosen) * steps[::-1], chosen, chosen + (high - chosen) * steps]
+        )
+    return np.asarray(chosen[0])

@@ -1,0 +1,146 @@
+"""The base of counts, sizes, covers and portfolios: immutable bundles of array parameters."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, ClassVar, NoReturn, Self, TypeAlias
+
+import numpy as np
+
+from largeclaims._checks import Array, common_shape
+
+Index: TypeAlias = tuple[int | slice, ...]
+
+
+class Value:
+    """Each argument of ``__init__`` is kept as the attribute of that name.
+
+    Arrays among the attributes, private ones too, broadcast together. Those named in
+    `_listed` have one more axis, the last, which runs over ranks or pieces.
+    """
+
+    _listed: ClassVar[tuple[str, ...]] = ()
+    _shape: tuple[int, ...]
+
+    def _freeze(self, **attributes: object) -> None:
+        self.__dict__.update(attributes)
+        self.__dict__["_shape"] = common_shape(dict(self._shapes()))
+
+    def _shapes(self) -> Iterator[tuple[str, tuple[int, ...]]]:
+        for name, value in self.__dict__.items():
+            if isinstance(value, Value):
+                if value._shape:
+                    yield from value._shapes()
+            elif isinstance(value, np.ndarray):
+                yield (
+                    f"{type(self).__name__}.{name.lstrip('_')}",
+                    value.shape[: value.ndim - (name in self._listed)],
+                )
+
+    def _map(self, change: Callable[[Array, int], Array]) -> Self:
+        """An unchecked copy with change(array, broadcast dimensions) for each array."""
+        if not self._shape:
+            return self
+        copy = object.__new__(type(self))
+        attributes = {}
+        for name, value in self.__dict__.items():
+            if isinstance(value, Value):
+                value = value._map(change)
+            elif isinstance(value, np.ndarray) and value.ndim > (name in self._listed):
+                value = change(value, value.ndim - (name in self._listed))
+                value = value if value.ndim else float(value)
+            attributes[name] = value
+        copy._freeze(**attributes)
+        return copy
+
+    def _part(self, index: Index) -> Self:
+        """The part at an index into a shape to which this broadcasts. Nothing is copied."""
+        return self._map(lambda array, dimensions: part_of(array, index, dimensions))
+
+    def _flat(self, shape: tuple[int, ...]) -> Self:
+        """Broadcast to a shape, and laid out along one axis."""
+
+        def flatten(array: Array, dimensions: int) -> Array:
+            listed = array.shape[dimensions:]
+            return np.broadcast_to(array, shape + listed).reshape(-1, *listed)
+
+        return self._map(flatten)
+
+    def _take(self, rows: Any) -> Self:
+        """Rows of a flat value."""
+        return self._map(lambda array, _: array[rows])
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable: make a new one")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable: make a new one")
+
+    def __reduce__(self) -> tuple[Callable[[], Self], tuple[()]]:
+        # A pickle holds the public constructor call alone, so later releases can load it.
+        return partial(type(self), **self._arguments()), ()
+
+    def _key(self) -> tuple[object, ...]:
+        return type(self), *(
+            (value.shape, (value + 0.0).tobytes()) if isinstance(value, np.ndarray) else value
+            for value in self._arguments().values()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Value) and self._key() == other._key())
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _shown(self, name: str) -> str:
+        return literal(getattr(self, name))
+
+    def __repr__(self) -> str:
+        shown = []
+        positional = True
+        for name, parameter in inspect.signature(type(self)).parameters.items():
+            value = getattr(self, name)
+            optional = parameter.kind is parameter.KEYWORD_ONLY
+            if optional and not isinstance(value, np.ndarray) and value == parameter.default:
+                continue
+            positional &= name in ("n", "shares", "amounts") or isinstance(value, Value)
+            shown.append(self._shown(name) if positional else f"{name}={self._shown(name)}")
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def literal(value: object) -> str:
+    """Source text that needs no import."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
+    return f"float('{value}')" if isinstance(value, float) and math.isinf(value) else repr(value)
+
+
+def part_of(array: Array, index: Index, dimensions: int) -> Array:
+    """Index the first `dimensions` axes as if they had been broadcast."""
+    own = tuple(
+        entry if length > 1 else 0 if isinstance(entry, int) else slice(None)
+        for entry, length in zip(index[len(index) - dimensions :], array.shape, strict=False)
+    )
+    return array[(*own, ...)]
+
+
+def blocks(shape: tuple[int, ...], size: int) -> tuple[Iterator[Index], int]:
+    """Indices that cut a shape into blocks of at most `size` elements, and how many they are."""
+    if math.prod(shape) <= size:
+        return iter([(slice(None),) * len(shape)]), 1
+    axis = next(i for i in range(len(shape)) if math.prod(shape[i + 1 :]) <= size)
+    rows = size // math.prod(shape[axis + 1 :])
+    starts = range(0, shape[axis], rows)
+    rest = (slice(None),) * (len(shape) - axis - 1)
+    indices = (
+        (*outer, slice(start, start + rows), *rest)
+        for outer in np.ndindex(shape[:axis])
+        for start in starts
+    )
+    return indices, math.prod(shape[:axis]) * len(starts)

@@ -1,0 +1,131 @@
+"""Limited-fluctuation credibility, and how it improves without the largest claims (Derron).
+
+Experience is fully credible when, with probability p, its average lies within the fraction k
+of the true mean.
+"""
+
+import numpy as _np
+from numpy.typing import ArrayLike as _ArrayLike
+
+from largeclaims import _checks, _counts, _covers
+from largeclaims._portfolio import Portfolio as _Portfolio
+from largeclaims._sizes import parametric as _parametric
+
+__all__ = ["betterment", "claim_count_standard", "full_standard", "large_n_retained_mean"]
+
+_TOTAL = _covers.Total()
+
+
+def _portfolio(book: object) -> _Portfolio:
+    if not isinstance(book, _Portfolio):
+        raise ValueError(f"book must be a Portfolio, got {book!r}")
+    return book
+
+
+def _relative_variance(mean: _checks.Array, variance: _checks.Array) -> _checks.Array:
+    return _np.where(variance < _np.inf, variance / mean / mean, _np.inf)
+
+
+def claim_count_standard(p: _ArrayLike = 0.90, k: _ArrayLike = 0.05) -> _checks.Numbers:
+    """The expected number of claims at which a Poisson count is fully credible: Derron's (4).
+
+    Parameters
+    ----------
+    p, k : array_like, optional
+        The probability, and the relative error allowed.
+
+    Examples
+    --------
+    >>> round(lc.credibility.claim_count_standard(), 1)
+    1082.2
+    """
+    from scipy.special import erfinv
+
+    p, k = _checks.open_probability("p", p), _checks.positive("k", k)
+    _checks.common_shape({"p": _np.shape(p), "k": _np.shape(k)})
+    return _checks.unwrap(2 * (erfinv(p) / k) ** 2)
+
+
+def full_standard(
+    book: _Portfolio, cover: _covers.Cover = _TOTAL, p: _ArrayLike = 0.95, k: _ArrayLike = 0.025
+) -> _checks.Numbers:
+    """The years of experience at which a cover's payments are fully credible: Derron's (16).
+
+    Parameters
+    ----------
+    book : Portfolio
+    cover : cover, optional
+        The loss that is observed. For Derron's p(-n), pass ``Retained(Largest(n))``.
+    p, k : array_like, optional
+        The probability, and the relative error allowed.
+
+    Returns
+    -------
+    float or ndarray
+        inf where the variance does not exist, and nan where the cover never pays.
+    """
+    return _portfolio(book)._combine(
+        lambda mean, variance, factor: factor * _relative_variance(mean, variance),
+        (cover,),
+        (cover, cover),
+        **{"p and k": claim_count_standard(p, k)},
+    )
+
+
+def betterment(book: _Portfolio, cover: _covers.Cover) -> _checks.Numbers:
+    """The share of the years still needed once a cover's payments are left out: Derron's (17).
+
+    Parameters
+    ----------
+    book : Portfolio
+    cover : cover
+        What is left out. ``Largest(n)`` gives Derron's p(-n) / p.
+
+    Returns
+    -------
+    float or ndarray
+        A fraction; smaller is better. It is 0 where only the retained loss has a variance,
+        and nan where neither has.
+
+    Examples
+    --------
+    >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+    >>> round(lc.credibility.betterment(book, lc.Largest(1)), 4)
+    0.5637
+    """
+    net = _covers.Retained(cover)
+    return _portfolio(book)._combine(
+        lambda *moments: _relative_variance(*moments[:2]) / _relative_variance(*moments[2:]),
+        (net,),
+        (net, net),
+        (_TOTAL,),
+        (_TOTAL, _TOTAL),
+    )
+
+
+def large_n_retained_mean(book: _Portfolio, n: _ArrayLike) -> _checks.Numbers:
+    """Derron's approximation (12) to the mean loss without its n largest claims.
+
+    It is the mean total times ``1 - (n / t)**(1 - 1 / alpha)``, and is close for n well above
+    1 and well below t. ``book.mean(Retained(Largest(n)))`` is exact.
+
+    Parameters
+    ----------
+    book : Portfolio
+        With Pareto claims.
+    n : array_like
+        At most the mean number of claims.
+    """
+    if not isinstance(_portfolio(book)._size, _parametric.Pareto):
+        raise ValueError(f"book must have Pareto claims for Derron's (12), got {book.size!r}")
+
+    def formula(
+        count: _counts.Count, size: _parametric.Pareto, n: _checks.Numbers
+    ) -> _checks.Array:
+        t, alpha = count.mean, size.alpha
+        _checks.require("n", n, n <= t, "at most the mean number of claims")
+        mean = _parametric.decay_integral((alpha - 1) / alpha, _np.log(_np.divide(t, n)))
+        mean = _np.where((n + 1) * alpha > 1, t * size.threshold * mean, _np.inf)
+        return _np.where(t > 0, mean, 0.0)
+
+    return book._pointwise(formula, 2**14, n=_checks.whole("n", n))
