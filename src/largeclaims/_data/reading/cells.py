@@ -1,0 +1,81 @@
+"""What text files and workbooks are both reduced to, and how a cell is quoted in a message."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+Cell: TypeAlias = str | float
+"""Only a workbook or an array holds numbers as such."""
+Row: TypeAlias = tuple[int, Sequence[Cell]]
+"""The line on which a row starts, and its cells."""
+Rows: TypeAlias = Iterator[Row]
+
+_MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "\\n", "k.a."]
+)
+_TIDY = {
+    **dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff")),
+    **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " "),
+    **dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-"),
+    **dict.fromkeys(map(ord, "\u2018\u2019\u02bc\u00b4"), "'"),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
+}
+_UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
+_SHOWN = 40
+
+
+class Column(NamedTuple):
+    """Cells, with the means to say where one of them is."""
+
+    cells: Sequence[Cell]
+    place: Callable[[int], str]
+    in_file: bool = True
+
+    def quote(self, index: int) -> str:
+        return f"{shown(self.cells[index])} ({self.place(index)})"
+
+    def fault(self, index: int, what: str, problem: str) -> ValueError:
+        return ValueError(f"{self.place(index)}: the {what} {shown(self.cells[index])} {problem}")
+
+
+def plain(text: str) -> str:
+    """With typographic spaces, dashes and apostrophes as ASCII, and invisible marks removed."""
+    if not text.isascii():
+        for mark in set(_UNTIDY.findall(text)):
+            text = text.replace(mark, _TIDY[ord(mark)] or "")
+    return text
+
+
+def tidy(cell: Cell) -> str:
+    """A cell's text without padding, or the marks that make a spreadsheet keep it as text."""
+    if not isinstance(cell, str):
+        return repr(cell).removesuffix(".0")
+    text = plain(cell).strip()
+    if text.startswith(("=", "'")) and (match := _KEPT_AS_TEXT.fullmatch(text)):
+        return (match[1] or match[2] or "").strip()
+    return text
+
+
+def is_missing(cell: Cell) -> bool:
+    return tidy(cell).lower() in _MISSING
+
+
+def is_empty(cells: Sequence[Cell]) -> bool:
+    return not any(map(tidy, cells))
+
+
+def shown(cell: object) -> str:
+    """Short, on one line, and with no control character."""
+    if isinstance(cell, float):
+        return tidy(float(cell))
+    text = str(cell).strip()
+    return repr(text[:_SHOWN] + "..." * (len(text) > _SHOWN))
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def option(keyword: str, flag: str | None = None) -> str:
+    return f"--{flag or keyword.replace('_', '-')} ({keyword}= in Python)"
