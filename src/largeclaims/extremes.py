@@ -1,0 +1,20 @@
+"""Excess-of-loss premiums from yearly maxima, and from a full listing to check them (Jung).
+
+Premiums are per claim, as in the paper, unless ``per="year"`` is asked for.
+"""
+
+from largeclaims._data.maxima import MaximaFit, fit_maxima
+from largeclaims._data.maxima_comparison import PremiumComparison, compare_premiums
+from largeclaims._data.maxima_empirical import EmpiricalPremium, empirical_premium
+
+__all__ = [
+    "EmpiricalPremium",
+    "MaximaFit",
+    "PremiumComparison",
+    "compare_premiums",
+    "empirical_premium",
+    "fit_maxima",
+]
+
+# Pickles and tracebacks name the public home of a class, which never moves.
+EmpiricalPremium.__module__ = MaximaFit.__module__ = PremiumComparison.__module__ = __name__
