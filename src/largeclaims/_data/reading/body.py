@@ -1,5 +1,6 @@
 """Takes the chosen columns from a table's rows, and sets aside the rows that are not claims."""
 
+import math
 import re
 from array import array
 from collections.abc import Sequence
@@ -14,6 +15,9 @@ from largeclaims._data.reading.headers import is_total
 from largeclaims._data.reading.layout import Table, is_value
 
 _TOTAL_STEM = re.compile(r"total|sum|somme|gesamt", re.IGNORECASE)
+_MONTH_FIRST = re.compile(r"\s*[^\W\d]+[.,]? \d")
+_SPLIT_AMOUNT = re.compile(r"\D*[\d.]+,\d+(?:\.\d+)?")
+_TOTAL_TOLERANCE = 1e-6
 _MOST_REMEMBERED = 100_000
 
 
@@ -31,6 +35,8 @@ class Body(NamedTuple):
 def read_body(table: Table, amount: int, others: Sequence[int]) -> Body:
     """The amount column and the others, the first of which tells a claim from a total."""
     width = len(table.header)
+    # Some programs end every row but the header with a separator.
+    padded = min(len(cells) for _, cells in table.sample)
     key = others[0]
     label = next((i for i in range(width) if i != amount and i not in others), None)
     chosen: list[tuple[int, list[Cell]]] = [(i, []) for i in (amount, *others)]
@@ -39,19 +45,20 @@ def read_body(table: Table, amount: int, others: Sequence[int]) -> Body:
     notes: list[int] = []
     labelled: list[int] = []
     footnote: tuple[int, Cell] | None = None
-    known: dict[Cell, Cell] = {}
+    known: set[Cell] = set()
     for line, cells in table.rows:
         if len(cells) != width:
-            if not is_empty(cells[width:]) and not _is_remark(cells):
+            if _overflows(cells, width, None if len(cells) == padded else amount):
                 raise ValueError(
-                    f"line {line} has {len(cells)} cells where the table has {width}, the last "
-                    f"being {shown(cells[-1])}: put quotes around a cell that holds the separator"
+                    f"line {line} has {len(cells)} cells where the table has {width}, in "
+                    f"{shown(' | '.join(map(tidy, cells)))}: "
+                    "put quotes around a cell that holds the separator"
                 )
             cells = [*cells, *[""] * (width - len(cells))]
         if cells[key] not in known:
-            if _is_plainly_dated(cells[key]):
+            if _is_plainly_dated(cells[key], cells[amount]):
                 if len(known) < _MOST_REMEMBERED:
-                    known[cells[key]] = cells[key]
+                    known.add(cells[key])
             elif is_empty(cells) or [tidy(cell) for cell in cells] == table.header:
                 continue
             elif _is_total_row(cells, key):
@@ -75,11 +82,20 @@ def read_body(table: Table, amount: int, others: Sequence[int]) -> Body:
     return Body(np.array(lines, dtype=np.int64), columns, totals, notes, labelled)
 
 
-def _is_plainly_dated(cell: Cell) -> bool:
+def _overflows(cells: Sequence[Cell], width: int, amount: int | None) -> bool:
+    """Whether a row has cells too many. Empty ones count if the amount may have been split."""
+    if len(cells) <= width or _is_remark(cells):
+        return False
+    split = amount is not None and _SPLIT_AMOUNT.fullmatch(f"{cells[amount]},{cells[amount + 1]}")
+    return bool(split) or not is_empty(cells[width:])
+
+
+def _is_plainly_dated(date: Cell, amount: Cell) -> bool:
     """A quick test that spares most rows a closer look. The column's parser has the last word."""
-    if not isinstance(cell, str):
+    if not isinstance(date, str):
         return True
-    return (cell.lstrip()[:1].isdigit() and not _TOTAL_STEM.search(cell)) or is_value(cell)
+    quick = date.lstrip()[:1].isdigit() or (amount != "" and _MONTH_FIRST.match(date))
+    return not _TOTAL_STEM.search(date) if quick else is_value(date)
 
 
 def _is_total_row(cells: Sequence[Cell], key: int) -> bool:
@@ -97,20 +113,24 @@ def _is_remark(cells: Sequence[Cell]) -> bool:
 
 
 def summing_rows(amounts: Array, years: Array, labelled: list[int]) -> NDArray[np.bool_]:
-    """Rows that lack a date or say "total", and equal the sum of a year's claims or of all."""
+    """Totals among the rows that lack a date or say "total".
+
+    Such a row is one if it is the sum of the claims above it, of those since the total before
+    it, or of all the others.
+    """
     suspect = np.isnan(years)
     suspect[labelled] = True
-    claims = ~suspect & ~np.isnan(amounts)
     found = np.zeros(len(amounts), dtype=bool)
-    if not suspect.any() or claims.sum() < 2:
+    rows = np.flatnonzero(suspect & (amounts > 0))
+    if not len(rows):
         return found
-    dated = years[claims].astype(np.int64)
-    yearly = np.bincount(dated, amounts[claims])
-    rows = np.flatnonzero(suspect)
-    # A total without a year belongs to the year of the claim above it.
-    above = dated[np.maximum(np.cumsum(claims)[rows] - 1, 0)]
-    own = np.where(np.isnan(years[rows]), above, years[rows]).astype(np.int64)
-    of_year = np.append(yearly, np.nan)[np.minimum(own, len(yearly))]
-    for total in (yearly.sum(), of_year):
-        found[rows] |= np.isclose(amounts[rows], total, rtol=1e-6, atol=0)
+    above = np.concatenate([[0], np.nancumsum(amounts)])
+    whole, totals, start = float(above[-1]), 0.0, 0
+    for row, amount in zip(rows.tolist(), amounts[rows].tolist(), strict=True):
+        sums = [whole - amount] if len(amounts) > 2 else []
+        if row > 1:  # One claim followed by its equal is two claims.
+            sums += [above[row] - totals, above[row] - above[start]]
+        if any(math.isclose(amount, total, rel_tol=_TOTAL_TOLERANCE) for total in sums):
+            found[row] = True
+            totals, start = totals + amount, row + 1
     return found

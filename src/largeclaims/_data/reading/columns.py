@@ -67,17 +67,16 @@ def amount_column(table: Table, taken: Collection[int | None], maxima: bool = Fa
     literal = [i for i in roles if bare_name(table.header[i]) in _THE_AMOUNT]
     exact = [i for i in literal if words(table.header[i]) in _THE_AMOUNT]
     vague = [i for i in having(Role.CLAIM, Role.UNKNOWN) if not _is_row_label(table, i)]
-    whole = [i for i in having(Role.AMOUNT, Role.MAXIMUM) if not _is_claim_number(table, i)]
-    unread = [i for i in roles if roles[i] in (Role.AMOUNT, Role.MAXIMUM) and i not in numeric]
+    named = [i for i in roles if roles[i] in (Role.AMOUNT, Role.MAXIMUM)]
+    whole = [i for i in named if _has_figures(table, i) and not _is_claim_number(table, i)]
     found = (
         (having(Role.MAXIMUM) if maxima else [])
         or exact
         or literal
         or (sorted(whole + having(Role.PART)) if whole else [])
-        or sorted(having(Role.PART) + vague)
-        or having(Role.AMOUNT, Role.MAXIMUM)
+        or sorted(having(Role.PART) + vague + [i for i in named if not table.sampled(i)])
         # Parsing one of these names the first cell that is not a number.
-        or unread
+        or named
         or [i for i in roles if len(roles) == 1 and roles[i] in (Role.CLAIM, Role.UNKNOWN)]
     )
     if len(found) != 1:
@@ -120,6 +119,13 @@ def _roles(table: Table, taken: Collection[int | None]) -> dict[int, Role]:
 def _mostly(table: Table, index: int, test: Callable[[Cell], object], share: float = 0.5) -> bool:
     cells = table.sampled(index)
     return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
+
+
+def _has_figures(table: Table, index: int) -> bool:
+    """Whether a column is meant as numbers, even if most of them cannot be read."""
+    return any(map(is_number, table.sampled(index))) or _mostly(
+        table, index, lambda cell: tidy(cell)[:1].isdigit() and not date_kind(cell)
+    )
 
 
 def _runs(table: Table, index: int) -> bool:

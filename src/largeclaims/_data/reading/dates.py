@@ -3,6 +3,7 @@
 import calendar
 import datetime
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -132,12 +133,10 @@ def _read(cell: Cell) -> _Reading | None:
     if len(first) == 4:
         return _fixed("date", _day(first, second, third))
     day_first, year_first = _day(third, second, first), _day(first, second, third)
+    if second.isalpha() and len(third) == 4:
+        return _fixed("date", day_first)
     if second.isalpha():
-        return (
-            _by_order(day_first, day_first, year_first, year_last=True)
-            if (len(third) < 4)
-            else _fixed("date", day_first)
-        )
+        return _by_order(day_first, day_first, year_first, year_last=True)
     return _by_order(day_first, _day(third, first, second), year_first, year_last="." in text)
 
 
@@ -159,9 +158,7 @@ def date_kind(cell: Cell) -> str | None:
 
 def parse_dates(column: Column, order: str | None = None) -> Dates:
     """The column's calendar years and its latest date. Each distinct day is parsed once."""
-    cells = column.cells
-    if any(isinstance(cell, str) and ":" in cell for cell in cells[:: len(cells) // 50 + 1]):
-        cells = [_TIME.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
+    cells = _without_times(column.cells)
     numbered: dict[Cell, int] = {}
     codes = [numbered.setdefault(cell, len(numbered)) for cell in cells]
     readings: dict[int, _Reading] = {}
@@ -186,6 +183,17 @@ def parse_dates(column: Column, order: str | None = None) -> Dates:
     if kinds.keys() & {"date", "serial"}:
         latest = max(reading.days[order] for reading in readings.values() for order in orders)
     return Dates(years[codes], latest)
+
+
+def _without_times(cells: Sequence[Cell]) -> Sequence[Cell]:
+    """Only for speed: timestamps are all distinct, and their days are not."""
+    probe = cells[:: len(cells) // 50 + 1]
+    if any(isinstance(cell, str) and ":" in cell for cell in probe):
+        cells = [_TIME.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
+    if any(match and match[1] != match[0] for match in map(_SERIAL.fullmatch, map(tidy, probe))):
+        serials = map(_SERIAL.fullmatch, map(str, cells))
+        cells = [match[1] if match else cell for match, cell in zip(serials, cells, strict=True)]
+    return cells
 
 
 def _why_not(cell: Cell) -> str:

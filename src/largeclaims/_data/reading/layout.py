@@ -70,25 +70,33 @@ def _is_units(cells: Sequence[Cell]) -> bool:
     )
 
 
+def _stands_under(header: Sequence[Cell], cells: Sequence[Cell]) -> bool:
+    """Whether a row has numbers or dates below two headings that call for them."""
+    pairs = zip(map(role_of, header), cells, strict=False)
+    return sum(is_value(cell) for role, cell in pairs if role in (Role.DATE, *MONEY)) >= 2
+
+
 def header_index(head: Sequence[Row]) -> int | None:
     """Which of a file's first rows is the header, if any is."""
-    best: tuple[bool, int, int] | None = None
-    pending = 0
+    best: int | None = None
+    is_named, headings, pending = False, 0, 0
     for index, (_, cells) in enumerate(head):
-        named = is_named_header(cells)
-        if _starts_with_value(cells) and not named:
+        filled = _filled(cells)
+        texts = sum(not is_value(cell) for cell in filled)
+        if is_named_header(cells):
+            best, is_named, headings, pending = index, True, texts, 0
+        elif _starts_with_value(cells):
             break
-        if is_data(cells) and not named:
+        elif is_data(cells):
             # A title such as "Period;2010;2020" looks like data until a header follows it.
             pending += 1
-            if pending == 3 or (best and best[0] and best[1] >= len(_filled(cells))):
+            if pending == 3 or (best is not None and _stands_under(head[best][1], cells)):
                 break
-        elif named or not pending:
-            filled = _filled(cells)
-            rank = (named, sum(not is_value(cell) for cell in filled), index)
-            if len(filled) > 1 and not _is_units(cells) and (best is None or rank > best):
-                best, pending = rank, 0
-    return None if best is None else best[2]
+        elif (
+            len(filled) > 1 and texts >= headings and not (is_named or pending or _is_units(cells))
+        ):
+            best, headings = index, texts
+    return best
 
 
 def first_rows(rows: Rows) -> list[Row]:

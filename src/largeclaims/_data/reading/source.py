@@ -62,8 +62,12 @@ def as_text(content: bytes | str) -> str:
     """Decoded, with every line ending in a line feed alone."""
     text = content if isinstance(content, str) else _decode(content)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        raise ValueError("the file is neither text nor a workbook: save it as CSV or xlsx")
+    if (nul := text.find("\0")) >= 0:
+        line = text.count("\n", 0, nul) + 1
+        raise ValueError(
+            f"line {line} holds a NUL character, so the file is damaged or is not text: "
+            "save it as CSV or xlsx"
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     start = 0

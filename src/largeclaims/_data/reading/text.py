@@ -21,7 +21,8 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _CHUNK = 1 << 16
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _RULE = re.compile(r"^[ |+:]*[-=_]{3}[-=_ |+:]*$", re.MULTILINE)
-_WIDE_CELL = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*')
+_WIDE_CELL = re.compile(r'"[^"]*"(?! [^ ])|[^ \t]+(?: [^ \t]+)*')
+_SPACED_NUMBER = re.compile(r"\d{1,3}(?: \d{3})+(?:[.,]\d+)?")
 _NARROW_CELL = re.compile(
     r'"[^"]*"|(?:[$€£] )?(?:\d\d?\.? [^\W\d]{3,9}\.? \d{4}\b|[A-Z][a-z]{2,8}\.? \d\d?, \d{4}\b|'
     r"[^ \t]+)(?: \d\d?:\d\d[\d:.]*(?: [AP]M)?| [$€£](?!\S| \d)| \([^\d()]*\))?"
@@ -114,13 +115,16 @@ def _aligned(text: str, head: str) -> Rows:
         cells = wide = pattern.findall(line)
         if len(cells) < width:
             narrow = _NARROW_CELL.findall(line)
-            if len(narrow) <= width or len(wide) == 1:
+            is_header = line in titles[-1:] and is_named_header(narrow)
+            crowded = len(narrow) > width and (is_header or (len(wide) > 1 and is_data(narrow)))
+            if crowded or (len(wide) > 1 and any(map(_SPACED_NUMBER.fullmatch, wide))):
+                if len(narrow) >= width:
+                    raise ValueError(
+                        f"line {number}: cannot tell where its {width} cells end: "
+                        "put two spaces between cells, or save the file as CSV"
+                    )
+            elif len(narrow) <= width or len(wide) == 1:
                 pattern, cells = _NARROW_CELL, narrow
-            elif is_data(narrow):
-                raise ValueError(
-                    f"line {number}: cannot tell where its {width} cells end: "
-                    "put two spaces between cells, or save the file as CSV"
-                )
         if len(cells) == width:
             if not spans or line in titles[-1:] or line in data[:1]:
                 spans = [match.span() for match in pattern.finditer(line)]

@@ -6,7 +6,6 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING
 
 from largeclaims._data.reading.cells import Cell, Rows, listed, option, shown
@@ -21,8 +20,9 @@ MAX_SHEET_CELLS = 50_000_000
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _CHUNK = 1 << 22
-_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
-_DIMENSION = re.compile(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
+_FILLED_ROW = re.compile(rb'.* r="[A-Z]{1,3}(\d{1,9})"[^>/]*>', re.DOTALL)
+_ERROR_CELL, _TEXT_CELL = b' t="e"', b' t="str"'
 
 
 def is_workbook(data: bytes) -> bool:
@@ -34,7 +34,7 @@ def workbook_rows(data: bytes, sheet: str | int | None) -> Rows:
 
     try:
         if data.startswith(_ZIP):
-            _check_size(data)
+            data = _prepared(data)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             return _rows(_only_listing(book) if sheet is None else _named(book, sheet))
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
@@ -44,40 +44,56 @@ def workbook_rows(data: bytes, sheet: str | int | None) -> Rows:
         ) from None
 
 
-def _check_size(data: bytes) -> None:
+def _prepared(data: bytes) -> bytes:
+    """The archive, once it is known to be within the limits."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+        parts = archive.infolist()
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             raise ValueError(
                 f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes"
             )
-        for part in archive.infolist():
-            # Reading to the end also proves the size that the part declares.
-            with archive.open(part) as file:
-                chunks = iter(partial(file.read, _CHUNK), b"")
-                cells = _extent(chunks) if "worksheets/" in part.filename else 0
-                for _ in chunks:
-                    pass
-            if cells > MAX_SHEET_CELLS:
-                raise ValueError(
-                    f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells: "
-                    "clear what lies far to the right of the listing or far below it"
-                )
+        # Unpacking every part also proves the size that it declares.
+        faulty = [part for part in parts if _survey(archive, part)]
+        if not faulty:
+            return data
+        # calamine gives #DIV/0! and the like as empty cells, so they are relabelled as text.
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as relabelled:
+            for part in parts:
+                with relabelled.open(part.filename, "w") as file:
+                    for chunk in _chunks(archive, part):
+                        file.write(
+                            chunk.replace(_ERROR_CELL, _TEXT_CELL) if part in faulty else chunk
+                        )
+        return copy.getvalue()
 
 
-def _extent(chunks: Iterator[bytes]) -> int:
-    """At least the cells of the rectangle that is in use, all of which will be held in memory."""
-    chunk = next(chunks, b"")
-    declared = _DIMENSION.search(chunk)
-    if declared and (cells := _column(declared[1]) * int(declared[2])) <= MAX_SHEET_CELLS:
-        return cells
-    width = height = 0
-    while chunk:
-        if found := _FILLED_CELL.findall(chunk):
-            width = max(width, *map(_column, {letters for letters, _ in found}))
-            height = max(height, int(found[-1][1]))
-        more = next(chunks, b"")
-        chunk = more and chunk[-200:] + more
-    return width * height
+def _chunks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
+    """A part's bytes, cut between tags."""
+    rest = b""
+    with archive.open(part) as file:
+        while chunk := file.read(_CHUNK):
+            cut = chunk.rfind(b">") + 1 or len(chunk)
+            yield rest + chunk[:cut]
+            rest = chunk[cut:]
+    yield rest
+
+
+def _survey(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
+    """Whether a part is a sheet with error cells. Refuses a sheet too large to hold in memory."""
+    is_sheet = "worksheets/" in part.filename and part.filename.endswith(".xml")
+    width, height, has_errors = 26, 0, False
+    for chunk in _chunks(archive, part):
+        if is_sheet and (last := _FILLED_ROW.match(chunk)):
+            width = max([width, *map(_column, set(_FAR_COLUMN.findall(chunk)))])
+            height = max(height, int(last[1]))
+            has_errors |= _ERROR_CELL in chunk
+        if width * height > MAX_SHEET_CELLS:
+            raise ValueError(
+                f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells: "
+                "clear what lies far to the right of the listing or far below it"
+            )
+    return has_errors
 
 
 def _column(letters: bytes) -> int:
@@ -130,8 +146,9 @@ def _rows(sheet: "CalamineSheet") -> Rows:
         return
     # Rows come from the top of the sheet, but columns only from the first that is in use.
     margin: list[Cell] = [""] * sheet.start[1]
+    kept = (float, str)
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        yield line, margin + [c if type(c) in (float, str) else _cell(c) for c in cells]  # type: ignore[misc]
+        yield line, margin + [cell if isinstance(cell, kept) else _cell(cell) for cell in cells]
 
 
 def _cell(value: object) -> Cell:
