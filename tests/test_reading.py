@@ -55,6 +55,8 @@ LAYOUTS = {
     "trailing separators": CLEAN.replace("\n", ",\n").replace("amount,", "amount"),
     "empty rows": "\n,\n" + CLEAN.replace("\n", "\n\n , \n"),
     "titles": "Large claims, motor, by accident year, in EUR\nPeriod,2015,2018\n\n" + CLEAN,
+    "title with commas": "Large claims, by year\n" + CLEAN.replace("amount", "DANISH"),
+    "insured loss": "year,insured loss,x\n2015,1250000.5,3\n2015,980.25,9\n2018,45210,4",
     "units row": CLEAN.replace("amount\n", "amount\n,EUR\n"),
     "repeated header": CLEAN.replace("2018", "date,amount\n2018"),
     "amount first": "Schadenhöhe;Jahr\n1250000,5;2015\n980,25;2015\n45210;2018",
@@ -101,6 +103,7 @@ def test_layouts(text):
         (["1'250.50", "CHF 2\u2019000.\u2013", "Fr. 7"], [1250.5, 2000, 7]),
         (["1\u202f250,5 €", "EUR 12,-", "€3"], [1250.5, 12, 3]),
         (["$1,250.00", " $ 3.10 ", "US$4"], [1250, 3.1, 4]),
+        (["$1,250", "$900"], [1250, 900]),
         (["1,25E+06", "2e3"], [1250000, 2000]),
         (["12,34,567.5", ".5", "+7", "8."], [1234567.5, 0.5, 7, 8]),
         (['="12"', "'13", "\uff11\uff14", "\u200e15"], [12, 13, 14, 15]),
@@ -231,6 +234,9 @@ def test_totals(row):
         ("uw year,loss date,amount\n2020,2021-01-01,6\n", r"'uw year', 'loss date': .*--date"),
         ("Year Paid Loss Reserve\n2020 5 6\n", "line 1: cannot tell where its 3 cells end"),
         ("year,amount\n2020,5\0\n", "line 2 holds a NUL"),
+        ("year,loss net of deductible,x\n2020,5,6\n", "could be any of 'loss net of"),
+        ("year,amount (insured),loss\n2020,5,6\n", "could be any of 'amount"),
+        ("year,loss,currency\n2020,5,EUR\n2020,6,USD\n", r"'EUR' \(line 2\) and 'USD' \(line 3"),
         ("%PDF-1.7\n", "a PDF document"),
     ],
 )
@@ -245,6 +251,7 @@ def test_choosing_columns():
     assert read(text, 3, "2") == Claims([5], [2021])
     with pytest.raises(ValueError, match=r"no column 'net': .*'UW Year', 'Loss Date'"):
         read(text, "net")
+    assert len(read("year,loss,currency\n2020,5,EUR\n2020,6,USD\n", "loss")) == 2
     with pytest.raises(ValueError, match="two different purposes"):
         read(text, 1, 1)
 

@@ -12,7 +12,7 @@ from largeclaims._checks import Array
 from largeclaims._data.claims import Claims
 from largeclaims._data.reading import columns
 from largeclaims._data.reading.body import read_body, summing_rows
-from largeclaims._data.reading.cells import listed, option
+from largeclaims._data.reading.cells import Column, is_missing, listed, option, tidy
 from largeclaims._data.reading.dates import ORDERS, parse_dates
 from largeclaims._data.reading.layout import Table, find_table
 from largeclaims._data.reading.numbers import MARKS, parse_numbers
@@ -74,7 +74,7 @@ def read_claims(
     """
     table = _open(source, sheet, decimal, date_order)
     amount_at, dates_at = _choose(table, amount, date)
-    return _listing(table, amount_at, dates_at, decimal, date_order)
+    return _listing(table, amount_at, dates_at, decimal, date_order, amount is not None)
 
 
 def read_maxima(
@@ -97,7 +97,7 @@ def read_maxima(
     if count_at is None:
         count_at = columns.count_column(table, dates_at, amount_at)
     if count_at is None:
-        return _listing(table, amount_at, dates_at, decimal, date_order)
+        return _listing(table, amount_at, dates_at, decimal, date_order, amount is not None)
 
     body = read_body(table, amount_at, [*dates_at[:1], count_at])
     largest, numbers = body.columns[0], body.columns[-1]
@@ -165,14 +165,22 @@ def _choose(
 
 
 def _listing(
-    table: Table, amount_at: int, dates_at: list[int], decimal: str | None, date_order: str | None
+    table: Table,
+    amount_at: int,
+    dates_at: list[int],
+    decimal: str | None,
+    date_order: str | None,
+    amount_given: bool,
 ) -> Claims:
     undecided = columns.undecided(table, dates_at, "date or year", option("date"))
     if not dates_at:
         raise undecided
-    body = read_body(table, amount_at, dates_at)
+    currencies_at = [] if amount_given else columns.currency_columns(table, amount_at)
+    body = read_body(table, amount_at, dates_at + currencies_at)
+    for column in body.columns[1 + len(dates_at) :]:
+        _check_one_currency(column)
     try:
-        dates = [parse_dates(column, date_order) for column in body.columns[1:]]
+        dates = [parse_dates(column, date_order) for column in body.columns[1 : 1 + len(dates_at)]]
     except ValueError:
         if len(dates_at) > 1:
             raise undecided from None
@@ -192,3 +200,15 @@ def _listing(
         reasons = [f"{len(lines):,} {reason}" for reason, lines in claims.left_out.items()]
         raise ValueError(f"the file has no claims above 0: its rows are {listed(reasons)}")
     return claims
+
+
+def _check_one_currency(column: Column) -> None:
+    named = {
+        tidy(cell).upper(): cell for cell in dict.fromkeys(column.cells) if not is_missing(cell)
+    }
+    if len(named) > 1:
+        one, other = (column.quote(column.cells.index(cell)) for cell in list(named.values())[:2])
+        raise ValueError(
+            f"the listing has the currencies {one} and {other}: convert the amounts to one, "
+            f"and name their column with {option('amount')}"
+        )

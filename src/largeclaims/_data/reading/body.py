@@ -14,7 +14,6 @@ from largeclaims._data.reading.cells import Cell, Column, is_empty, is_missing, 
 from largeclaims._data.reading.headers import is_total
 from largeclaims._data.reading.layout import Table, is_value
 
-_TOTAL_STEM = re.compile(r"total|sum|somme|gesamt", re.IGNORECASE)
 _MONTH_FIRST = re.compile(r"\s*[^\W\d]+[.,]? \d")
 _SPLIT_AMOUNT = re.compile(r"\D*[\d.]+,\d+(?:\.\d+)?")
 _TOTAL_TOLERANCE = 1e-6
@@ -73,7 +72,7 @@ def read_body(table: Table, amount: int, others: Sequence[int]) -> Body:
         if footnote:
             # Among the claims, text with figures in it may be a claim that did not split.
             raise ValueError(f"line {footnote[0]}: {shown(footnote[1])} is not a row of the table")
-        if label is not None and _TOTAL_STEM.search(str(cells[label])) and is_total(cells[label]):
+        if label is not None and _may_be_total(str(cells[label])) and is_total(cells[label]):
             labelled.append(len(lines))
         lines.append(line)
         for index, column in chosen:
@@ -95,7 +94,14 @@ def _is_plainly_dated(date: Cell, amount: Cell) -> bool:
     if not isinstance(date, str):
         return True
     quick = date.lstrip()[:1].isdigit() or (amount != "" and _MONTH_FIRST.match(date))
-    return not _TOTAL_STEM.search(date) if quick else is_value(date)
+    return not _may_be_total(date) if quick else is_value(date)
+
+
+def _may_be_total(text: str) -> bool:
+    text = text.lower()
+    return (
+        "tota" in text or "sum" in text or "somme" in text or "gesamt" in text or "ergebnis" in text
+    )
 
 
 def _is_total_row(cells: Sequence[Cell], key: int) -> bool:

@@ -1,17 +1,19 @@
 """Which columns hold the amount, the date and the claim count."""
 
+import re
 from collections.abc import Callable, Collection
 from itertools import pairwise
 
 from largeclaims._data.reading.cells import Cell, listed, option, shown, tidy
 from largeclaims._data.reading.dates import date_kind
-from largeclaims._data.reading.headers import Role, bare_name, role_of, words
+from largeclaims._data.reading.headers import Role, bare_name, mentions_amount, role_of, words
 from largeclaims._data.reading.layout import Table
-from largeclaims._data.reading.numbers import is_number
+from largeclaims._data.reading.numbers import is_currency, is_number
 
 _THE_AMOUNT = ("amount", "betrag", "montant")
 _THE_DATE = ("date", "datum")
 _THE_YEAR = ("year", "jahr", "annee")
+_CURRENCY = ("currency", "ccy", "wahrung", "waehrung", "devise")
 _NUMBER = ("number", "no", "num", "nr")
 
 
@@ -64,14 +66,14 @@ def amount_column(table: Table, taken: Collection[int | None], maxima: bool = Fa
     def having(*wanted: Role) -> list[int]:
         return [i for i in numeric if roles[i] in wanted]
 
-    literal = [i for i in roles if bare_name(table.header[i]) in _THE_AMOUNT]
-    exact = [i for i in literal if words(table.header[i]) in _THE_AMOUNT]
+    literal = [i for i in roles if _without_currency(table.header[i]) in _THE_AMOUNT]
     vague = [i for i in having(Role.CLAIM, Role.UNKNOWN) if not _is_row_label(table, i)]
+    if vague:
+        vague += [i for i in having(Role.OTHER) if mentions_amount(table.header[i])]
     named = [i for i in roles if roles[i] in (Role.AMOUNT, Role.MAXIMUM)]
     whole = [i for i in named if _has_figures(table, i) and not _is_claim_number(table, i)]
     found = (
         (having(Role.MAXIMUM) if maxima else [])
-        or exact
         or literal
         or (sorted(whole + having(Role.PART)) if whole else [])
         or sorted(having(Role.PART) + vague + [i for i in named if not table.sampled(i)])
@@ -100,6 +102,13 @@ def count_column(table: Table, taken: Collection[int | None], amount: int) -> in
     return found[0] if found else None
 
 
+def currency_columns(table: Table, amount: int) -> list[int]:
+    """Columns that give each amount's currency, unless the amount's own heading does."""
+    if any(map(is_currency, re.findall(r"[^\W_]+|\S", table.header[amount]))):
+        return []
+    return [i for i, heading in enumerate(table.header) if words(heading) in _CURRENCY]
+
+
 def undecided(table: Table, found: list[int], what: str, remedy: str) -> ValueError:
     if found:
         problem = f"the {what} could be any of {_names(table, found)}"
@@ -110,6 +119,10 @@ def undecided(table: Table, found: list[int], what: str, remedy: str) -> ValueEr
 
 def _names(table: Table, columns: Collection[int]) -> str:
     return listed([table.name(i) for i in columns])
+
+
+def _without_currency(heading: str) -> str:
+    return " ".join(word for word in words(heading).split() if not is_currency(word))
 
 
 def _roles(table: Table, taken: Collection[int | None]) -> dict[int, Role]:

@@ -19,6 +19,7 @@ _FIRST_SHORT_YEAR = 1950
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _EXCEL_DAYS = range(10_000, 73_416)  # 1927 to 2100
 _EXCEL_ZEROS = (_EXCEL_EPOCH, datetime.date(1899, 12, 31), datetime.date(1900, 1, 1))
+_MONTH_LENGTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _MONTH_NAMES = (
     "january januar janner janvier",
     "february februar fevrier",
@@ -89,7 +90,7 @@ def _day(year: str, month: str, day: str | None = None) -> datetime.date | None:
     number = int(month) if month.isdigit() else _MONTHS.get(month, 0)
     if full not in _YEARS or not 1 <= number <= 12:
         return None
-    length = calendar.monthrange(full, number)[1]
+    length = _MONTH_LENGTHS[number - 1] + (number == 2 and calendar.isleap(full))
     if day is not None and not 1 <= int(day) <= length:
         return None
     date = datetime.date(full, number, length if day is None else int(day))

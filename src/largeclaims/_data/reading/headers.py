@@ -31,7 +31,8 @@ _ROLES = {
     r"periode|timestamp|occurred|y{1,4} m{1,2} d{1,2}|d{1,2} m{1,2} y{1,4}|m{1,2} d{1,2} y{1,4})$|"
     r"\b(?:dates?|datetime|dt)\b|(?:loss|claim|event|accident)date|datum\b|"
     r"(?:schaden|unfall|ereignis)tag\b",
-    Role.OTHER: r"\b(?:premiums?|prime|deductible|franchise|retention|limit|insured|assuree?|"
+    Role.OTHER: r"\b(?:premiums?|prime|deductible|franchise|retention|limit|assuree?|"
+    r"insured(?! loss| claim| damage)|tiv|deaths|fatalities|injured|"
     r"exposure|share|rate|age|month|monat|mois|day|tag|jour|quarter|quartal|week|zip|plz|policy|"
     r"police|type|status|cause|description|currency|devise|region|class|ratio|threshold)\b|"
     r"pramie|praemie|selbstbehalt|versicherungssumme|wahrung|ursache",
@@ -88,6 +89,11 @@ def role_of(heading: Cell) -> Role:
         if role:
             return role
     return Role.UNKNOWN
+
+
+def mentions_amount(heading: Cell) -> bool:
+    """True also of a heading with another role, such as "loss net of deductible"."""
+    return _PATTERNS[Role.AMOUNT].search(words(heading)) is not None
 
 
 def is_total(cell: Cell) -> bool:

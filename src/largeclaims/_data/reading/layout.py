@@ -85,6 +85,8 @@ def header_index(head: Sequence[Row]) -> int | None:
         texts = sum(not is_value(cell) for cell in filled)
         if is_named_header(cells):
             best, is_named, headings, pending = index, True, texts, 0
+        elif texts == len(filled) > 1 and not pending and Role.DATE in map(role_of, filled):
+            best, headings = index, texts
         elif _starts_with_value(cells):
             break
         elif is_data(cells):

@@ -72,6 +72,8 @@ def _classify(shape: str) -> _Shape | None:
     marks = tuple(mark for mark in MARKS if _DIGITS[mark].fullmatch(match["digits"]))
     if not marks or signs not in ("", "+", "-", "()"):
         return None
+    if match["prefix"] in ("$", "£") and "." in marks and "," in match["digits"]:
+        marks = (".",)  # "$1,250" is not in doubt, although "$1.250" is
     digits = slice(indent + match.start("digits"), indent + match.end("digits"))
     sign = -1.0 if signs in ("-", "()") else 1.0
     return _Shape(digits, marks, sign, _SAME_CURRENCY.get(currency, currency))

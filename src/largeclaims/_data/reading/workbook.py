@@ -146,12 +146,22 @@ def _rows(sheet: "CalamineSheet") -> Rows:
         return
     # Rows come from the top of the sheet, but columns only from the first that is in use.
     margin: list[Cell] = [""] * sheet.start[1]
-    kept = (float, str)
+    days = _Days()
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        yield line, margin + [cell if isinstance(cell, kept) else _cell(cell) for cell in cells]
+        row = margin.copy()
+        for cell in cells:
+            if type(cell) is float or type(cell) is str:
+                row.append(cell)
+            elif isinstance(cell, datetime.date):
+                row.append(days[cell.toordinal()])
+            else:
+                row.append(float(cell) if type(cell) is int else str(cell))
+        yield line, row
 
 
-def _cell(value: object) -> Cell:
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    return float(value) if type(value) is int else str(value)
+class _Days(dict[int, str]):
+    """ISO dates by their ordinals, each written once."""
+
+    def __missing__(self, ordinal: int) -> str:
+        self[ordinal] = datetime.date.fromordinal(ordinal).isoformat()
+        return self[ordinal]
