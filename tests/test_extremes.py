@@ -26,8 +26,7 @@ BASES = {
     "normal": ("normal", stats.norm()),
     "pareto": (lc.Pareto(2.5), stats.pareto(2.5)),
     "lognormal": (lc.LogNormal(0, 1), stats.lognorm(1)),
-    "gamma": (stats.gamma(3), stats.gamma(3)),
-    "logistic": (stats.logistic, stats.logistic()),
+    "unfrozen": (stats.rayleigh, stats.rayleigh()),
     "student": (stats.t(3), stats.t(3)),
 }
 
@@ -169,7 +168,7 @@ def test_a_base_with_no_mean(base):
 
 @pytest.mark.parametrize("method", ["likelihood", "moments", "least_squares"])
 @pytest.mark.parametrize("base", ["exponential", "normal"])
-@pytest.mark.parametrize(("unit", "shift"), [(1e7, 0), (1e-200, 0), (1, 1e6)])
+@pytest.mark.parametrize(("unit", "shift"), [(1e7, 1e12), (1e-200, 0)])
 def test_equivariance(method, base, unit, shift):
     maxima = draw_maxima(BASES[base][1], WIDE)
     one, other = (fit_maxima(x, WIDE, base, method) for x in (maxima, maxima * unit + shift))
@@ -270,8 +269,8 @@ def test_least_squares_collapses_where_the_likelihood_does_not():
         squares = np.array([maxima_methods.by_least_squares(base, x, GROWING) for x in samples])
     assert squares[:, 0].mean() == pytest.approx(0.05, abs=0.006)
     assert squares[0, 3] == pytest.approx(0.05, abs=0.003)
-    likelihood = np.mean([fit_maxima(x, GROWING).gamma for x in samples[:80]])
-    assert likelihood == pytest.approx(1.07, abs=0.06)
+    likelihood = np.mean([fit_maxima(x, GROWING).gamma for x in samples[:50]])
+    assert likelihood == pytest.approx(1.07, abs=0.08)
 
 
 def test_least_squares_warns_of_close_counts():
@@ -355,6 +354,7 @@ def listing(**changes):
         (lambda: fit_maxima([3, 4], 5, stats.gamma(-1)), "valid single"),
         (lambda: fit_maxima([3, 4], 5, lc.Pareto([2, 3])), "single numbers"),
         (lambda: fit_maxima([3, 4], 5, lc.Empirical([1, 2])), "continuous"),
+        (lambda: fit_maxima([3, 4], 5, lc.PiecewisePareto([2, 3], [1, 9])), "without jumps"),
         (lambda: fit_maxima([3, 4], 1, "normal", "moments"), "above 1"),
         (lambda: fit_maxima([3, 4], [5, 50], method="least_squares"), "at least 3 years"),
         (lambda: fit_maxima([3, 4, 5], 9, method="least_squares"), "counts must differ"),

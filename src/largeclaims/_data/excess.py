@@ -276,8 +276,8 @@ def constant_excess_test(amounts: ArrayLike, lower: float, upper: float) -> Cons
     -----
     The claims above `upper` may follow any law with a finite variance. Most samples from
     a heavy tail understate its mean, so the test then rejects too often, with `upper_excess` below
-    `scale`. At the 5% level that is about 7% of the time for a Pareto alpha of 2.5, and 14% for
-    an alpha of 1.5, which has no variance.
+    `scale`. At the 5% level that is 5 to 7% of the time for a Pareto alpha of 2.5, and 10 to 16%
+    for an alpha of 1.5, which has no variance.
 
     Examples
     --------

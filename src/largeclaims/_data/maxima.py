@@ -287,7 +287,8 @@ def fit_maxima(
     Raises
     ------
     ValueError
-        If least squares is given equal counts, or finds no positive gamma.
+        If least squares is given equal counts, or finds no positive gamma; or if the
+        likelihood is given a size whose density jumps, such as a `PiecewisePareto`.
     ToleranceError
         If no maximum of the likelihood is found.
 
@@ -303,7 +304,7 @@ def fit_maxima(
     >>> round(fit.u_n, 2), round(fit.alpha_n, 4)
     (53.92, 0.1016)
     >>> round(fit.premium(70), 5), round(fit.premium(70, per="year"), 3)
-    (0.01921, 1.921)
+    (0.0192, 1.92)
     """
     fit, grave = fit_record(Record.of(maxima, counts), base, method)
     for message in grave:

@@ -49,6 +49,10 @@ class Base(ABC):
     def layer(self, start: Array, width: Array) -> Array:
         """The integral of 1 - G over a layer: a difference of two of Jung's p(k), his (8)."""
 
+    def density_jumps(self) -> bool:
+        """Whether the density is known to jump inside the support."""
+        return False
+
     def log_cdf(self, z: Array) -> Array:
         return log_complement(self.hazard(z))
 
@@ -87,6 +91,12 @@ class _OfSize(Base):
 
     def layer(self, start: Array, width: Array) -> Array:
         return _size_layer(self._size, start, width)
+
+    def density_jumps(self) -> bool:
+        breaks = self._size._sorted_breaks()
+        breaks = breaks[(breaks > 1e-6) & (breaks < 25)]
+        before, after = (self.log_density(self.quantile(breaks * (1 + e))) for e in (-1e-8, 1e-8))
+        return bool(np.any(abs(after - before) > 1e-3))
 
 
 class _Normal(Base):

@@ -176,7 +176,7 @@ def compare_premiums(
     >>> table.bases
     ('exponential', 'normal')
     >>> np.round(table.premiums, 1)
-    array([3.2, 3.3])
+    array([3.5, 3.8])
     """
     start, width = checked_layer(attachment, limit)
     if isinstance(bases, str) or not isinstance(bases, Sequence) or not bases:

@@ -15,7 +15,7 @@ from largeclaims._errors import ToleranceError
 
 GUMBEL_VARIANCE = np.pi**2 / 6
 
-_MAX_STEPS = 2000
+_MAX_STEPS = 1000
 _MAX_RESTARTS = 6
 _GAIN = 1e-10  # in the log-likelihood per year; anything less is no improvement
 _NUDGE = 1e-6
@@ -63,6 +63,11 @@ def by_likelihood(base: Base, x: Array, counts: Array) -> tuple[float, float]:
     The search is over the base's hazard at the least maximum and its rise to the greatest, both
     as logarithms. Every such pair keeps all the maxima inside the base's support.
     """
+    if base.density_jumps():
+        raise ValueError(
+            f"base must have a density without jumps for method='likelihood', got {base.name}: "
+            "each maximum that crosses a jump would give the likelihood another peak"
+        )
 
     def cost_at(low: float, high: float) -> float:
         return -log_likelihood(base, low + (high - low) * x, high - low, counts) / x.size
