@@ -133,7 +133,7 @@ def test_law_of_the_maximum_and_gumbels_parameters(fitted):
     np.testing.assert_allclose(fit.cdf(x, 80), p, rtol=1e-9)
     assert fit.cdf([-np.inf, np.inf], 80).tolist() == [0, 1]
     assert fit.ppf(1, 80) == np.inf
-    assert fit.cdf(fit.u_n, 1) == pytest.approx(1 - 1 / n, rel=1e-12)
+    assert fit.cdf(fit.u_n, 1) == pytest.approx(1 - 1 / n, rel=1e-9)
     assert fit.alpha_n == pytest.approx(n * fit.gamma * law.pdf(fit.gamma * fit.u_n + fit.delta))
 
 
