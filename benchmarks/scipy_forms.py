@@ -64,3 +64,16 @@ def xl_corr(n, alpha, t, d):
     cov += tau * (b - a) * gammaincc(n, tau)
     cov -= tau * (a - 1) * (nth_moment(n, 1, alpha, t) / d - nth_moment(n, 1, alpha, tau))
     return d * cov / np.sqrt(largest_var(n, alpha, t) * tau * (b - 2 * a + 1))
+
+
+def total_corr_series(n, alpha, t):
+    terms = (np.maximum(t - n, 0) + 10 * np.sqrt(t) + 10).astype(int)
+    point = np.repeat(np.arange(len(n)), terms)
+    j = n[point] + 1 + np.arange(len(point)) - (np.cumsum(terms) - terms)[point]
+    e, at = 1 / alpha, t[point]
+    deep = at ** e[point] * gammainc(j - 2 * e[point], at) * poch(j - e[point], -e[point])
+    whole = n * t**e * poch(n + 1, -e) / (1 - e)
+    var, _, total = _second_order(n, alpha, t)
+    cov = var + whole * np.bincount(point, deep)
+    cov -= largest_mean(n, alpha, t) * np.bincount(point, nth_moment(j, 1, alpha[point], at))
+    return cov / np.sqrt(var * total)

@@ -77,6 +77,14 @@ cdef bint matters(const Problem* problem, int64_t rank, Point at, Point limit) n
     if k < 0.5 or at.mean >= k:
         return True
     cdef double allowed = WEIGHT_RANGE
+    cdef double pivot = problem.pivot
+    cdef double pivot_mean = limit.mean
+    if rough_deviance(&problem.count, pivot, limit) > UNDERFLOW:
+        pivot_mean = problem.count.t
+    if pivot_mean < pivot:  # a rare pivot at that point squeezes the other ranks before it
+        pivot_mean = at.mean * pivot / pivot_mean
+        if pivot_mean >= k or k * libm.log(k / pivot_mean) - (k - pivot_mean) < allowed:
+            return True
     if limit.mean < k:
         allowed += min(rough_deviance(&problem.count, k, limit), UNDERFLOW)
     return rough_deviance(&problem.count, k, at) < allowed

@@ -111,7 +111,8 @@ def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        first = {shape: name for name, shape in reversed(shapes.items()) if shape}
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if first.get(shape) == name)
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 

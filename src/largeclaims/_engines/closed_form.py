@@ -16,7 +16,6 @@ from largeclaims._sizes.parametric import Pareto, exprel, split_layer
 
 _BLOCK = 2**17
 _LAYER_BLOCK = 2**13
-_UFUNCS = core.UFUNCS
 
 
 def _is_largest(cover: Cover) -> bool:
@@ -40,9 +39,9 @@ def _ranked_moment(name: str, order: int) -> Plan:
     def compute(count: Poisson, size: Pareto, cover: Any, *_: Cover) -> Array:
         n = (cover.cover if name == "retained" else cover).n
         if (name, order) == ("nth", 1):
-            values: Array = _UFUNCS["nth_moment"](n, 1.0, size.alpha, count.mean)
+            values: Array = core.UFUNCS["nth_moment"](n, 1.0, size.alpha, count.mean)
         else:
-            values = _UFUNCS[f"{name}_{'mean' if order == 1 else 'var'}"](n, size.alpha, count.mean)
+            values = core.UFUNCS[f"{name}_{'mean' if order == 1 else 'var'}"](n, size.alpha, count.mean)
         if np.any(size.alpha < core.MIN_ALPHA):
             checks.require(
                 "alpha", size.alpha, ~np.isnan(values), f"at least {core.MIN_ALPHA} for this moment"
@@ -119,9 +118,9 @@ def _correlation(count: Count, size: Size, a: Cover, b: Cover) -> Callable[..., 
         arguments = top.n, size.alpha, count.mean
         values: Array
         if unlimited:
-            values = _UFUNCS["xl_corr"](*arguments, other.attachment / size.threshold)
+            values = core.UFUNCS["xl_corr"](*arguments, other.attachment / size.threshold)
         else:
-            values = _UFUNCS["total_corr"](*arguments)
+            values = core.UFUNCS["total_corr"](*arguments)
         return values
 
     return compute

@@ -1,6 +1,7 @@
 """The attachment at which an excess-of-loss layer is most like another cover."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -16,21 +17,22 @@ _ZOOMS = 11  # each narrows the bracket by a factor of 4
 
 def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
     """Where the layer's mean per claim is the given one, which is in (0, its mean at 0]."""
+    size, limits = size._flat(mean.shape), np.broadcast_to(limit, mean.shape).ravel()
+
+    def falling(log_attachment: Array, rows: Any = ...) -> Array:
+        return -np.log(size._take(rows)._layer_mean(np.exp(log_attachment), limits[rows]))
+
     with np.errstate(all="ignore"):
-        target = -np.log(mean)
-
-        def falling(log_attachment: Array) -> Array:
-            return -np.log(size._layer_mean(np.exp(log_attachment), limit))
-
-        high = np.log(np.broadcast_to(size._layer_mean(0.0, limit), mean.shape))
+        target, most = -np.log(mean.ravel()), size._layer_mean(0.0, limits)
+        high = np.log(most)
         low, step = high - 40, 1.0
         while (short := falling(high) < target).any():
             if step > 1000:
                 raise ToleranceError("the layer with that mean attaches above 1e300")
             low, high = np.where(short, high, low), np.minimum(high + short * step, 690)
             step *= 2
-        root = solve_increasing(falling, target, low, high, 1e-14)
-        return np.where(size._layer_mean(0.0, limit) > mean, np.exp(root), 0.0)
+        root = solve_increasing(falling, target, low, high, 1e-14).reshape(mean.shape)
+    return np.where(most.reshape(mean.shape) > mean, np.exp(root), 0.0)
 
 
 def attachment_with_highest(

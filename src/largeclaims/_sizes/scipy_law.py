@@ -55,23 +55,25 @@ class ScipyLaw:
         """Where sf is not to be trusted: edges in log(x - lower), and log sf at them."""
         if self.upper < np.inf:
             return None
-        start = solve_increasing(self._own_hazard_at, -np.log(_NOISY_BELOW), *self._bracket())
+        start = solve_increasing(
+            lambda y, _: self._own_hazard_at(y), -np.log(_NOISY_BELOW), *self._bracket()
+        )
         # The panels begin as wide as the tail's local scale, and each is a little wider.
         scale = _NOISY_BELOW / np.exp(start + self._log_density(self.lower + np.exp(start)))
         widths = np.minimum(min(float(scale), 1.0) * 1.005 ** np.arange(_PANELS), 1.0)
         edges = start + np.append(0, np.cumsum(widths))
         edges = edges[edges < 690]
+        edges = edges[np.logical_and.accumulate(self._log_density(self.lower + np.exp(edges)) > -690)]
         masses = self._log_mass(edges[:-1], edges[1:])
-        count = int(np.logical_and.accumulate(masses > -730).sum())
-        edges, masses = edges[: count + 1], masses[:count]
         beyond = -np.inf
         if self.tail_index < np.inf:
             top = self.lower + np.exp(edges[-1])
             beyond = float(self._log_density(top)) + np.log(top / self.tail_index)
         logs = np.logaddexp.accumulate(np.append(masses, beyond)[::-1])[::-1]
-        # A density with kinks integrates badly, but then so does no sf lose its digits.
         own = -self._own_hazard_at(edges)
-        deep = (logs < -45) & (logs > -600)
+        if abs(own[0] - logs[0]) > 1e-7:  # a kink in the density has spoilt the integral
+            return None
+        deep = (logs < -45) & (logs > logs[-2] + 30)
         return None if deep.any() and np.allclose(own[deep], logs[deep], 0, 1e-7) else (edges, logs)
 
     def _log_mass(self, low: Array, high: Array) -> Array:
@@ -125,12 +127,14 @@ class ScipyLaw:
                 return np.clip(hazard + np.log(-np.expm1(-hazard)), -800, 800)
 
             levels = np.maximum.accumulate(level(marks))
+            # A light tail's last stretch before underflow is inexact, and weighs nothing.
             reach = np.inf if self.upper < np.inf else levels[levels < 800].max()
+            reach -= 30 * (self.tail_index == np.inf)
 
         def quantile(hazard: Array) -> Array:
             target = hazard + np.log(-np.expm1(-hazard))
             after = np.clip(np.searchsorted(levels, target), 1, len(marks) - 1)
-            y = solve_increasing(level, target, marks[after - 1], marks[after])
+            y = solve_increasing(lambda y, _: level(y), target, marks[after - 1], marks[after])
             return np.where(target <= reach, self.lower + np.exp(y), np.inf)
 
         return QuantileTable(quantile, self.tail_index)

@@ -16,7 +16,7 @@ _FIRST_EDGES = [-40, -30, -20, -12, -6, -3, 0, 3, 6, 12, 20, 30, 45, 70, 110, 17
 _WANTED = 2e-13
 _NOISE = 1e-9  # an error this small that halving does not cure is the function's own
 _NARROWEST = 1e-13  # a jump is hemmed in this closely
-_MOST_PIECES = 50_000
+_MOST_PIECES = 5000  # open at once
 _FLOOR = 1e-30  # of the median: smaller amounts count as that
 
 

@@ -1,0 +1,69 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, special
+
+import largeclaims as lc
+
+YEARS = 10**6
+BOOK = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+TOP = lc.Largest(3)
+
+
+def quad_mean(mean, variance, sigma):
+    """E L: the amount at each normal score, times the chance of fewer than 3 others above it."""
+    shape, odds = mean**2 / (variance - mean) + 1, variance / mean - 1
+
+    def integrand(z):
+        above = odds * 0.5 * math.erfc(z / math.sqrt(2))
+        return math.exp(sigma * z - z * z / 2) * special.betainc(shape, 3, 1 / (1 + above))
+
+    value = integrate.quad(integrand, -math.inf, math.inf, epsabs=0, epsrel=1e-9)[0]
+    return mean * value / math.sqrt(2 * math.pi)
+
+
+def test_quadrature(race):
+    random = np.random.default_rng(0)
+    mean, sigma = random.uniform(20, 200, 10**4), random.uniform(0.8, 2, 10**4)
+    variance = mean * random.uniform(1.5, 5, 10**4)
+    rows = np.transpose([mean, variance, sigma]).tolist()
+
+    def ours():
+        return lc.Portfolio(lc.NegativeBinomial(mean, variance), lc.LogNormal(0, sigma)).mean(TOP)
+
+    assert np.allclose(ours()[:200], [quad_mean(*row) for row in rows[:200]], 1e-9)
+    rivals = {"scipy.integrate.quad": (lambda: [quad_mean(*row) for row in rows], 100)}
+    race("mean of Largest(3), 1e4 portfolios", ours, rivals, 3, 7)
+
+
+def numpy_retained(years=YEARS, lot=2000):
+    """In lots that fit the cache, which is NumPy's fastest way."""
+    random, out = np.random.default_rng(0), np.empty(years)
+    for start in range(0, years, lot):
+        counts = random.poisson(100, lot)
+        claims = np.exp(random.standard_exponential((lot, counts.max())) / 2.25)
+        claims *= np.arange(counts.max()) < counts[:, None]
+        claims.partition(-3, axis=1)
+        out[start : start + lot] = claims[:, :-3].sum(axis=1)
+    return out
+
+
+def test_simulated_retained_loss(race):
+    assert numpy_retained(20_000).mean() == pytest.approx(BOOK.mean(lc.Retained(TOP)), rel=0.01)
+    rivals = {"NumPy draw, partition": (numpy_retained, 5)}
+    race("1e6 years of Retained(Largest(3))", lambda: BOOK.simulate(lc.Retained(TOP), YEARS, 1), rivals, 3)
+
+
+def numpy_largest(t=100.0):
+    arrivals = np.random.default_rng(0).standard_exponential((3, YEARS)).cumsum(axis=0)
+    return ((t / arrivals) ** (1 / 2.25) * (arrivals < t)).sum(axis=0)
+
+
+def test_simulated_largest_claims(race, best_time, report):
+    assert numpy_largest().mean() == pytest.approx(BOOK.mean(TOP), rel=0.01)
+    rivals = {"NumPy exponentials": (numpy_largest, 2)}
+    race("1e6 years of Largest(3)", lambda: BOOK.simulate(TOP, YEARS, 1), rivals)
+    books = [lc.Portfolio(lc.Poisson(t), BOOK.size) for t in (10, 1e3, 1e6, 1e9)]
+    times = (best_time(lambda book=book: book.simulate(TOP, YEARS, 1)) for book in books)
+    report("the same at t = 10, 1e3, 1e6, 1e9: " + ", ".join(f"{1e3 * x:.1f}" for x in times) + " ms")
