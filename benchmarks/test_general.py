@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, special
+from scipy import integrate
 
 import largeclaims as lc
 
@@ -17,7 +17,9 @@ def quad_mean(mean, variance, sigma):
 
     def integrand(z):
         above = odds * 0.5 * math.erfc(z / math.sqrt(2))
-        return math.exp(sigma * z - z * z / 2) * special.betainc(shape, 3, 1 / (1 + above))
+        q = above / (1 + above)
+        fewer = (1 + above) ** -shape * (1 + shape * q * (1 + (shape + 1) * q / 2))
+        return math.exp(sigma * z - z * z / 2) * fewer
 
     value = integrate.quad(integrand, -math.inf, math.inf, epsabs=0, epsrel=1e-9)[0]
     return mean * value / math.sqrt(2 * math.pi)

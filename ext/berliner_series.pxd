@@ -66,15 +66,15 @@ cdef inline vec total_corr_series(const vec* x) noexcept nogil:
     cdef vec inverse1, inverse2
     cdef mask active = live
     while some(active):
-        inverse1 = m.e * reciprocal(j - m.e)
-        inverse2 = m.e * reciprocal(j - 2.0 * m.e)
+        inverse1 = m.e / (j - m.e)
+        inverse2 = m.e / (j - 2.0 * m.e)
         mean = mean + mass
         difference = fma(tilt, mass, difference)
         difference = difference + inverse2 * fma(inverse1, mean, difference)
         mean = fma(mean, inverse1, mean)
         means = where(active, means + mean, means)
         differences = where(active, differences + difference, differences)
-        tilt = tilt - m.e * reciprocal(j) * (1.0 + tilt)
+        tilt = tilt - m.e / j * (1.0 + tilt)
         mass = where(above(mass, 1e10 * DBL_MIN), mass * j * step, zero)
         j = j - 1.0
         active = active & lt(m.n, j)

@@ -26,14 +26,20 @@ cdef inline Law law_at(vec k, vec dispersion) noexcept nogil:
     return law
 
 
-cdef inline vec deviance(Law law, vec mean, vec spread) noexcept nogil:
+cdef inline vec log_gap(Law law, vec mean) noexcept nogil:
+    """log(k / mean), where that is finite."""
+    return log_ratio(vmax(law.k, splat(1.0)), vmax(mean, splat(DBL_MIN)))
+
+
+cdef inline vec deviance(Law law, vec mean, vec spread, vec gap) noexcept nogil:
+    """`gap` is log_gap(law, mean)."""
     cdef vec others = law.shape + law.k
     cdef vec ratio = log_ratio_given(
         vmax(others * law.dispersion, splat(DBL_MIN)),
         vmax(spread, splat(DBL_MIN)),
         law.dispersion * (law.k - mean),
     )
-    return fma(law.k, log_ratio(vmax(law.k, splat(1.0)), vmax(mean, splat(DBL_MIN))), -others * ratio)
+    return fma(law.k, gap, -others * ratio)
 
 
 cdef inline vec poisson_peak(vec s) noexcept nogil:
@@ -53,5 +59,6 @@ cdef inline vec mass(vec k, vec mean, vec dispersion, vec spread) noexcept nogil
     cdef Law law = law_at(k, dispersion)
     cdef vec certain = only(eq(k, mean), splat(1.0))
     cdef vec height = peak(law)
-    cdef vec value = only(above(height, 0.0), height * exp(-deviance(law, mean, spread)))
+    cdef vec value = height * exp(-deviance(law, mean, spread, log_gap(law, mean)))
+    value = only(above(height, 0.0), value)
     return where(above(mean, 0.0) & above(spread, 0.0), value, certain)

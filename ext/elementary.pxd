@@ -3,7 +3,10 @@
 The polynomials are Chebyshev fits (mpmath.chebyfit) on the reduced ranges, evaluated by
 Estrin's scheme for a short dependency chain.
 """
-from vec cimport bits, eq, fma, from_bits, reciprocal, splat, to_bits, vec, vmax, vmin, where
+from vec cimport (
+    below, bits, eq, fma, from_bits, mask, only, splat, times_power_of_two, to_bits, vec, vmax, vmin,
+    where,
+)
 
 
 cdef extern from *:
@@ -45,27 +48,26 @@ cdef inline vec reduced_expm1(vec x, vec k) noexcept nogil:
     return fma(r2, fma(r4, fma(r4, high, middle), low), r)
 
 
-cdef inline vec half_power_of_two(vec rounded) noexcept nogil:
-    """2^(k - 1) from k + ROUNDER, for -1022 <= k <= 1025. The ends give 0 and inf."""
-    return from_bits((to_bits(rounded) + 1022ULL) << 52)
-
-
 cdef inline vec exp_rounded(vec* x) noexcept nogil:
-    """Clamp x to where exp is neither 0 nor inf, and return round(x / log 2) + ROUNDER."""
-    x[0] = vmin(splat(710.0), vmax(splat(-708.5), x[0]))
+    """Clamp x to just past where exp is normal, and return round(x / log 2) + ROUNDER."""
+    x[0] = vmin(splat(710.0), vmax(splat(-708.0), x[0]))
     return line(x[0], ROUNDER, 1.4426950408889634)
 
 
 cdef inline vec exp(vec x) noexcept nogil:
-    """Results below 4e-308 come out as 0."""
+    """Results below 3e-308 come out as 0."""
+    cdef mask gone = below(x, -708.0)
     cdef vec rounded = exp_rounded(&x)
-    return line(reduced_expm1(x, rounded - ROUNDER), 2.0, 2.0) * half_power_of_two(rounded)
+    cdef vec k = rounded - ROUNDER
+    return only(~gone, times_power_of_two(reduced_expm1(x, k) + 1.0, k, rounded))
 
 
 cdef inline vec exp_and_expm1(vec x, vec* minus_one) noexcept nogil:
+    """The exponential stays at 3e-308 where it should be less."""
     cdef vec rounded = exp_rounded(&x)
-    cdef vec p = reduced_expm1(x, rounded - ROUNDER)
-    cdef vec half = half_power_of_two(rounded)
+    cdef vec k = rounded - ROUNDER
+    cdef vec p = reduced_expm1(x, k)
+    cdef vec half = times_power_of_two(splat(0.5), k, rounded)  # 2^k itself may overflow
     minus_one[0] = 2.0 * fma(p, half, half - 0.5)
     return line(p, 2.0, 2.0) * half
 
@@ -81,13 +83,15 @@ cdef inline bits exponent_gap(vec a, vec b) noexcept nogil:
     return (to_bits(a) - to_bits(b) + 0x8008000000000000ULL) >> 52
 
 
-cdef inline vec log_ratio_given(vec a, vec b, vec difference) noexcept nogil:
-    """log(a / b) for normal a, b > 0, taking its digits from a - b where a is near b."""
+cdef inline vec log_of_ratio(vec a, vec b, bint given, vec difference) noexcept nogil:
     cdef bits gap = exponent_gap(a, b)
     cdef vec k = from_bits(gap | to_bits(splat(ROUNDER))) - (ROUNDER + 2048.0)
     cdef vec scaled = from_bits(to_bits(a) - ((gap - 2048ULL) << 52))
-    cdef vec f = where(eq(k, splat(0.0)), difference, scaled - b) * reciprocal(scaled + b)
-    cdef vec z = f * f
+    cdef vec f = scaled - b
+    if given:
+        f = where(eq(k, splat(0.0)), difference, f)
+    f = f / (scaled + b)
+    cdef vec z = fma(f, f, splat(1e-40))  # its powers must not go subnormal, which is slow
     cdef vec z2 = z * z
     cdef vec low = cubic(
         z, z2, 0.6666666666666666, 0.40000000000008523, 0.2857142856701462, 0.2222222309164114
@@ -100,7 +104,13 @@ cdef inline vec log_ratio_given(vec a, vec b, vec difference) noexcept nogil:
 
 
 cdef inline vec log_ratio(vec a, vec b) noexcept nogil:
-    return log_ratio_given(a, b, a - b)
+    """log(a / b) for normal a, b > 0."""
+    return log_of_ratio(a, b, False, a)
+
+
+cdef inline vec log_ratio_given(vec a, vec b, vec difference) noexcept nogil:
+    """The same, taking its digits from a - b where a is near b."""
+    return log_of_ratio(a, b, True, difference)
 
 
 cdef inline vec log(vec x) noexcept nogil:

@@ -38,12 +38,14 @@ cdef enum:
 
 
 ctypedef vec (*Formula)(const vec* x) noexcept nogil
+ctypedef void (*Stream)(const double** columns, int size, double* results) noexcept nogil
 
 
 cdef struct Kernel:
     int inputs
     Formula formula
     Formula classify  # a number in [0, CLASSES - 1] from three or four inputs, or NULL
+    Stream stream  # for a short formula, the loop over a block with it inlined; or NULL
     int64_t cost  # of one element, in ordinary elements
 
 
@@ -63,6 +65,17 @@ cdef inline vec apply(Formula formula, int inputs, const double** columns, int i
     for j in range(inputs):
         x[j] = load(&columns[j][i])
     return formula(x)
+
+
+cdef inline void apply_to_all(
+    Formula formula, int inputs, const double** columns, int size, double* results
+) noexcept nogil:
+    cdef const double* own[MAX_INPUTS]
+    cdef int i
+    for i in range(inputs):
+        own[i] = columns[i]
+    for i in range(size // LANES):
+        store(&results[i * LANES], apply(formula, inputs, own, i * LANES))
 
 
 cdef bint sort_block(
@@ -165,9 +178,10 @@ cdef void run_block(void* context, int64_t chunk) noexcept nogil:
             run_sorted(3, call, columns, order, start, size, results)
         else:
             run_sorted(4, call, columns, order, start, size, results)
+    elif kernel.stream != NULL:
+        kernel.stream(columns, size, results)
     else:
-        for i in range(size // LANES):
-            store(&results[i * LANES], apply(kernel.formula, inputs, columns, i * LANES))
+        apply_to_all(kernel.formula, inputs, columns, size, results)
     if not direct:
         for i in range(count):
             (<double*>(out + i * stride))[0] = results[i]
@@ -227,14 +241,16 @@ cdef list texts = []
 UFUNCS = {}
 
 
-cdef add_ufunc(str name, int inputs, Formula formula, Formula classify, int64_t cost=1):
+cdef add_ufunc(
+    str name, int inputs, Formula formula, Formula classify, int64_t cost=1, Stream stream=NULL
+):
     cdef Py_ssize_t i = len(texts)
     if i == MAX_KERNELS:
         raise RuntimeError("raise MAX_KERNELS")
     cdef bytes title = name.encode()
     cdef bytes doc = DOCS.get(name, "").encode()
     texts.append((title, doc))
-    kernels[i] = Kernel(inputs, formula, classify, cost)
+    kernels[i] = Kernel(inputs, formula, classify, stream, cost)
     kernel_pointers[i] = &kernels[i]
     UFUNCS[name] = cnp.PyUFunc_FromFuncAndData(
         loops, &kernel_pointers[i], types, 1, inputs, 1, cnp.PyUFunc_None, title, doc, 0

@@ -118,7 +118,7 @@ cdef inline vec complete_mean(vec s, vec delta, vec end, vec t, vec* power) noex
     cdef vec raised = exp_and_expm1(raised_log_power(s, delta, end, t), &minus_one)
     cdef vec inverse = reciprocal(rising_eight(end))
     power[0] = rising_eight(s) * inverse * raised
-    return fma(rising_eight_slope(s, end) * inverse, raised, -minus_one * reciprocal(delta))
+    return fma(rising_eight_slope(s, end) * inverse, raised, -minus_one / delta)
 
 
 cdef inline vec relative_variance(vec s, vec delta, vec end) noexcept nogil:
@@ -150,6 +150,6 @@ cdef inline vec relative_variance(vec s, vec delta, vec end) noexcept nogil:
         y = y1 + PAIRS[i]
         excess = fma(excess, y * y, product * fma(splat(-2.0), y, slopes))
         product = product * ((y0 + PAIRS[i]) * (y2 + PAIRS[i]))
-    excess = excess * reciprocal(product)
+    excess = excess / product
     cdef vec inverse = reciprocal(delta)
     return fma(expm1(exponent), fma(inverse, inverse, excess), excess)

@@ -94,9 +94,9 @@ cdef inline Sums rising_series(
             active = active & lt(top.first, CONVERGED * v)
         else:
             active = active & lt(top.second, CONVERGED * w)
-    c0 = step * reciprocal(final_bottom.zeroth)
-    c1 = c0 * step * reciprocal(final_bottom.first)
-    c2 = c1 * (step + step) * reciprocal(final_bottom.second)
+    c0 = step / final_bottom.zeroth
+    c1 = c0 * step / final_bottom.first
+    c2 = c1 * (step + step) / final_bottom.second
     final_top.zeroth = final_top.zeroth * c0
     final_top.first = final_top.first * c1
     final_top.second = final_top.second * c2

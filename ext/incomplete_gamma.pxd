@@ -143,7 +143,7 @@ cdef inline Cut cut_moments(
     cut.density = only(r.lower | r.tail, log_density(s, t))
     if some(r.tail):
         tolerance = FALLING_TOLERANCE * vmax(splat(1.0), vmax(power, cut.variance)) / cut.density
-    sums = side_sums(order, s, delta, end, t, r, 1e-17 * reciprocal(t), tolerance)
+    sums = side_sums(order, s, delta, end, t, r, splat(1e-17) / t, tolerance)
     side = cut.density * sums.zeroth
     first = cut.density * sums.first
     second = cut.density * sums.second

@@ -52,9 +52,9 @@ cdef inline void make_panel_rules() noexcept nogil:
 
 
 cdef inline double apply_rule(
-    const double* rule, int start, const double* f, double* running, bint rough
+    const double* rule, int start, const double* f, double* running, double* error
 ) noexcept nogil:
-    """Columns from `start` on. If `rough`, the total has its estimated error added.
+    """Columns from `start` on. Returns the total, and adds its estimated error to `error`.
 
     The estimate carries the fall from coefficients 10 and 11 to 14 and 15 on to degree 27.
     The rule is exact to degree 31.
@@ -71,20 +71,15 @@ cdef inline double apply_rule(
         store(&running[c * LANES], sums[c])
     for c in range(NODES // LANES, COLUMNS // LANES):
         store(&last[c * LANES - NODES], sums[c])
-    if not rough:
-        return last[0]
     cdef double earlier = fabs(last[1]) + fabs(last[2])
     cdef double latest = fabs(last[3]) + fabs(last[4])
     cdef double fall = latest / earlier if latest < earlier else 1.0
-    return last[0] + latest * fall * fall * fall
-
-
-cdef inline double panel_total(const double* f, bint rough) noexcept nogil:
-    return apply_rule(FROM_LEFT, NODES, f, NULL, rough)
+    error[0] += latest * fall * fall * fall
+    return last[0]
 
 
 cdef inline double left_remainder(
-    const double* f, double width, double alpha, int order, bint rough
+    const double* f, double width, double alpha, int order, double* error
 ) noexcept nogil:
     """The integral to the left of the first panel, where the integrand is exp(rate z).
 
@@ -105,6 +100,8 @@ cdef inline double left_remainder(
         if candidate > 0.0 and fabs(candidate - slope) < fabs(rate - slope):
             rate = candidate
     if rate == INFINITY:  # the integrand is not falling yet, or is rounding noise
-        return 1e3 * fabs(f[0]) / width if rough else 0.0
+        error[0] += 1e3 * fabs(f[0]) / width
+        return 0.0
     cdef double remainder = f[0] / width * exp(-rate * width * PANEL_NODES[0]) / rate
-    return remainder + (fabs(remainder) * (doubt + 10.0 * fabs(rate - slope)) if rough else 0.0)
+    error[0] += fabs(remainder) * (doubt + 10.0 * fabs(rate - slope))
+    return remainder

@@ -150,8 +150,8 @@ cdef inline Top top_claims(
     top.short = fma(t, top.cut.above, -top.cut.density)
     top.first = m.n * (top.cut.below + excess)
     top.second = m.n * fma(m.e * m.e, top.cut.variance, fma(excess, excess + 2.0, top.cut.below))
-    top.a = m.alpha * reciprocal(m.alpha - 1.0)
-    top.b = m.alpha * reciprocal(m.alpha - 2.0)
+    top.a = m.alpha / (m.alpha - 1.0)
+    top.b = m.alpha / (m.alpha - 2.0)
     return top
 
 
@@ -222,7 +222,7 @@ cdef inline vec correlation(mask live, vec value) noexcept nogil:
 cdef inline vec total_corr_from(Model m, Top top, vec covariance, vec variance) noexcept nogil:
     """Scaled by t before the product, which would underflow for a tiny t."""
     cdef vec scale = reciprocal(m.t)
-    return covariance * scale * reciprocal(sqrt(variance * scale * top.b))
+    return covariance * scale / sqrt(variance * scale * top.b)
 
 
 cdef inline vec total_corr(const vec* x) noexcept nogil:

@@ -11,7 +11,7 @@ make_panel_rules()
 
 
 cdef enum:
-    BATCH_PANELS = 2048  # a batch's arrays stay in the second-level cache
+    BATCH_PANELS = 4000  # a batch's arrays stay in the second-level cache
 
 
 cdef struct Rows:  # a table with a row for each problem, or one for all
@@ -63,7 +63,7 @@ cdef class Quadrature:
     cdef int64_t count, laid
     cdef Rows counts, bands_a, bands_b, cover_breaks, size_breaks
     cdef Buffer segments, breaks, marks, panels, grids, workspace
-    cdef cnp.ndarray rows, hazards
+    cdef cnp.ndarray rows, hazards, storage
 
     def __init__(self, int order, counts, bands_a, bands_b, cover_breaks, size_breaks):
         self.arrays = counts, bands_a, bands_b, cover_breaks, size_breaks
@@ -115,7 +115,9 @@ cdef class Quadrature:
                 self.laid += 1
 
         cdef int64_t panels = self.panels.size // 3
-        self.hazards = np.empty((panels, NODES))
+        if self.storage is None or len(self.storage) < panels:
+            self.storage = np.empty((panels + 64, NODES))
+        self.hazards = self.storage[:panels]
         cdef cnp.ndarray owners = np.empty(panels, dtype=np.int64)
         cdef int64_t* owner = <int64_t*>cnp.PyArray_DATA(owners)
         cdef double* hazards = doubles(self.hazards, panels * NODES)
@@ -165,7 +167,7 @@ cdef class Quadrature:
         cdef const int64_t* chosen = <const int64_t*>cnp.PyArray_DATA(self.rows)
         cdef Problem problem
         cdef Pass work
-        cdef double result, gap, size, unused
+        cdef double result
         cdef int64_t i, _power
         with nogil:
             for i in range(self.laid):
@@ -177,11 +179,7 @@ cdef class Quadrature:
                 work.hazards = hazards + NODES * work.grid.start
                 work.amounts = x + NODES * work.grid.start
                 self.prepare(&work)
-                work.rough = False
-                result = run_pass(&work, &size)
-                work.rough = True
-                gap = libm.fabs(run_pass(&work, &unused) - result)
-                error[chosen[i]] = gap / (size + 1e-280)
+                result = estimate(&work, &error[chosen[i]])
                 for _power in range(self.order):
                     result /= work.unit
                 value[chosen[i]] = result

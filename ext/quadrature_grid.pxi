@@ -9,7 +9,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 
-cdef double WEIGHT_RANGE = 45.0  # a weight below exp(-45) of the largest is left out
+cdef double WEIGHT_RANGE = 42.0  # a weight below exp(-42) of the largest is left out
+cdef double MEAN_WEIGHT_RANGE = 32.0  # a mean needs less, on the side of the small claims
 cdef double UNDERFLOW = 705.0
 cdef double MAX_STEP_WORK = 1e8  # ranks added one at a time, times panels: about half a minute
 
@@ -58,7 +59,7 @@ cdef double widest(
 ) noexcept nogil:
     """The width that the k-th point's density allows, `depth` below its largest in the log."""
     # The logistic function has poles at z = +-pi i.
-    cdef double width = 3.0 + libm.fabs(z) * (1.0 if z * direction >= 0.0 else 0.45)
+    cdef double width = 3.0 + libm.fabs(z) * (1.5 if z * direction >= 0.0 else 0.45)
     if depth > WEIGHT_RANGE:
         return width
     cdef double pull = (k - at.mean) / at.spread
@@ -68,7 +69,7 @@ cdef double widest(
         + at.v * count.t * (1.0 + count.dispersion * k) / (at.spread * at.spread)
     )
     cdef double ease = 1.0 + max(depth, 0.0) / 6.0
-    return min(width, 3.4 * libm.sqrt(ease / curvature), 9.0 * ease / slope)
+    return min(width, 5.0 * libm.sqrt(ease / curvature), 12.0 * ease / slope)
 
 
 cdef bint matters(const Problem* problem, int64_t rank, Point at, Point limit) noexcept nogil:
@@ -113,7 +114,7 @@ cdef inline double step_width(int64_t rank, Point at) noexcept nogil:
 cdef double left_end(const Problem* problem, double start, double mode, int level) noexcept nogil:
     """Far enough left that what remains is nothing, or a pure power that left_remainder sums."""
     cdef double e = 1.0 / problem.count.alpha
-    cdef double depth = 40.0 * problem.order
+    cdef double depth = 40.0 * problem.order - 4.0
     if e > 0.0:
         depth = 36.0 / max(1.0 - (problem.order - 1) * e, min(e, 1.0))
     cdef double end = max(start - depth * (1.0 + level * level), -UNDERFLOW)
@@ -147,19 +148,19 @@ cdef int march_left(
         depth -= base + (restart - z) * problem.order / problem.count.alpha
         width = min(
             widest(count, k, at, z, -1.0, depth),
-            2.0 + 1.2 * (mode - z),
-            9.0 + 1.2 * max(min(restart, largest) - z, 0.0),
+            3.1 + 1.1 * (mode - z),
+            11.0 + 1.7 * max(min(restart, largest) - z, 0.0),
             12.0 if problem.order > 1 else INFINITY,
         )
         if steps:
             deepest = deepest_rank(problem, deepest, at, limit)
             if deepest > problem.top:
                 width = min(width, step_width(deepest, at))
+        if problem.count.alpha < INFINITY:  # wide enough for a slope, and no nearer to overflow
+            width = min(width, max(z - end, 1.0))
         z = max(z - width, -UNDERFLOW - 2.0)
         if i >= 0 and breaks.data[i] >= z:
             z = restart = breaks.data[i]
-        elif z < end and problem.count.alpha < INFINITY:
-            z = min(end, z + 0.75 * width)
         push(marks, z)
         push(marks, deepest)
     return 0
@@ -167,13 +168,14 @@ cdef int march_left(
 
 cdef int64_t march_right(
     const Problem* problem, const CountModel* count, double k, double mode, const Buffer* breaks,
-    Buffer* marks,
+    Buffer* marks, bint* complete,
 ) except -1 nogil:
     """Push the right edge of each panel from the mode on. Returns how many are active."""
     cdef int64_t i = 0, active = 0
     cdef double last_break = min(breaks.data[breaks.size - 1], 600.0) if breaks.size else -INFINITY
     cdef double end = max(mode, 0.0, last_break) + 38.0
-    cdef double allowed = WEIGHT_RANGE
+    cdef double allowed = MEAN_WEIGHT_RANGE if problem.order == 1 else WEIGHT_RANGE
+    cdef bint alone = not (has_rest(problem) or step_count(problem))
     cdef double z = mode, restart = mode, base = 0.0
     cdef double fall, width
     cdef bint weighs = problem.pivot > 0
@@ -192,11 +194,13 @@ cdef int64_t march_right(
             fall -= libm.log(at.v)
             if z == restart:
                 base = fall
+            elif alone and at.mean > k and fall > allowed:  # u is as good as 1
+                break
         active += weighs
         width = min(
             widest(count, k, at, z, 1.0, fall - base if weighs else INFINITY),
             9.0 + 1.2 * (z - restart),
-            1.5 + (z - mode) * (0.25 if weighs and z < 1.0 else 1.2),
+            1.9 + (z - mode) * (0.4 if weighs and z < 1.0 else 1.2),
         )
         if weighs and step_count(problem):
             width = min(width, step_width(problem.pivot, at))
@@ -204,6 +208,7 @@ cdef int64_t march_right(
         if i < breaks.size and breaks.data[i] <= z:
             z = restart = breaks.data[i]
         push(marks, z)
+    complete[0] = weighs
     return active
 
 
@@ -233,7 +238,7 @@ cdef int lay_grid(
     marks.size = 0
     march_left(problem, &count, k, mode, breaks, level, marks)
     cdef int64_t left = marks.size // 2
-    cdef int64_t active = march_right(problem, &count, k, mode, breaks, marks)
+    cdef int64_t active = march_right(problem, &count, k, mode, breaks, marks, &grid.complete)
     cdef int64_t right = marks.size - 2 * left
     if ((left + active) << level) * step_count(problem) > MAX_STEP_WORK:
         with gil:
@@ -244,7 +249,6 @@ cdef int lay_grid(
     grid.start = panels.size // 3
     grid.panels, grid.mode = (left + right) << level, left << level
     grid.active = (left + active) << level if problem.pivot else 0
-    grid.complete = active == right and marks.data[marks.size - 1] >= 38.0
     cdef const double* mark = marks.data
     cdef int64_t i
     for i in range(left - 1, -1, -1):

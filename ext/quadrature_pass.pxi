@@ -10,8 +10,8 @@ from bands cimport pay
 from cumulants cimport (
     Slots, add, compound, constant, slot_count, times, to_cumulants, to_raw,
 )
-from elementary cimport exp, exp_and_expm1
-from panels cimport COLUMNS, FROM_LEFT, FROM_RIGHT, NODES, apply_rule, left_remainder, panel_total
+from elementary cimport exp, exp_and_expm1, log_ratio
+from panels cimport FROM_LEFT, FROM_RIGHT, NODES, apply_rule, left_remainder
 from vec cimport LANES, above, counting, first, fma, le, load, only, reciprocal, splat, total, vec
 
 
@@ -23,6 +23,7 @@ cdef struct Pass:
     const double* amounts  # Q(u)
     double unit  # payments are multiplied by it, to keep their powers in range
     bint rough  # add each integral's error estimate to it
+    double errors  # the sum of those estimates
     double[2] centre
     # On the active nodes:
     double* u
@@ -93,7 +94,10 @@ cdef void weigh_nodes(Pass* work) noexcept nogil:
     cdef const CountModel* count = &work.problem.count
     cdef count_law.Law law = count_law.law_at(splat(work.problem.pivot), splat(count.dispersion))
     cdef vec height = law.k * count_law.peak(law)
-    cdef vec u, v, spread
+    # Where k is small, k log(k / mean) loses no digits that count if taken from the hazard.
+    cdef bint shallow = work.problem.pivot <= 32
+    cdef vec offset = log_ratio(law.k, splat(max(count.t, 1e-300)))
+    cdef vec u, v, spread, logarithm
     cdef int64_t i, k
     for k in range(work.grid.active * (NODES // LANES)):
         i = k * LANES
@@ -102,20 +106,38 @@ cdef void weigh_nodes(Pass* work) noexcept nogil:
         store(&work.u[i], u)
         store(&work.spread[i], spread)
         v = v * height * work.panels[3 * (i // NODES) + 1]
-        store(&work.weight[i], v * exp(-count_law.deviance(law, count.t * u, spread)))
+        u = count.t * u
+        logarithm = offset + load(&work.hazards[i]) if shallow else count_law.log_gap(law, u)
+        store(&work.weight[i], v * exp(-count_law.deviance(law, u, spread, logarithm)))
 
 
-cdef inline double start_value(const Pass* work, const double* f, int64_t panel) noexcept nogil:
+cdef inline double counted(Pass* work, double value, double error) noexcept nogil:
+    work.errors += error
+    return value + error if work.rough else value
+
+
+cdef inline double panel_integral(
+    Pass* work, const double* rule, const double* f, double* running
+) noexcept nogil:
+    """A panel's total, and its running integrals unless `running` is NULL."""
+    cdef double error = 0.0
+    cdef double value = apply_rule(rule, NODES if running == NULL else 0, f, running, &error)
+    return counted(work, value, error)
+
+
+cdef inline double start_value(Pass* work, const double* f, int64_t panel) noexcept nogil:
     """What lies to the left of the first panel of an integral."""
     if panel:
         return 0.0
-    return left_remainder(
-        f, work.panels[1], work.problem.count.alpha, work.problem.order, work.rough
+    cdef double error = 0.0
+    cdef double value = left_remainder(
+        f, work.panels[1], work.problem.count.alpha, work.problem.order, &error
     )
+    return counted(work, value, error)
 
 
 cdef inline void integrate_from_left(
-    int order, const Pass* work, double** f, int64_t panel, double* carry
+    int order, Pass* work, double** f, int64_t panel, double* carry
 ) noexcept nogil:
     """Replace a panel's integrands by their running integrals, and move `carry` past it."""
     cdef double[NODES] running
@@ -123,14 +145,18 @@ cdef inline void integrate_from_left(
     cdef int s, k
     for s in range(slot_count(order)):
         before = carry[s] + start_value(work, f[s], panel)
-        carry[s] = before + apply_rule(FROM_LEFT, 0, f[s], running, work.rough)
+        carry[s] = before + panel_integral(work, FROM_LEFT, f[s], running)
         for k in range(NODES // LANES):
             store(&f[s][k * LANES], before + load(&running[k * LANES]))
 
 
 cdef int64_t typical_node(const Pass* work, int64_t rank, int64_t node) noexcept nogil:
     """The first node from that one at which `rank` points are to be expected."""
-    while node + 1 < work.grid.active * NODES and work.u[node] * work.problem.count.t < rank:
+    cdef int64_t last = work.grid.active * NODES - 1
+    cdef double u = rank / work.problem.count.t
+    while node + NODES < last and work.u[node + NODES] < u:
+        node += NODES
+    while node < last and work.u[node] < u:
         node += 1
     return node
 
@@ -194,7 +220,7 @@ cdef inline void average_over_point(
             i = panel * NODES + k * LANES
             power = exp(<double>rank * (hazard - load(&work.hazards[i])))
             store(&powers[k * LANES], power)
-            power = power * load(&work.du[i]) * (<double>rank * reciprocal(load(&work.u[i])))
+            power = power * load(&work.du[i]) * (splat(rank) / load(&work.u[i]))
             write(f, order, k * LANES, times(power, to_raw(order, read(work.state, order, i))))
         integrate_from_left(order, work, f, panel, carry)
         for k in range(NODES // LANES):
@@ -255,11 +281,12 @@ cdef inline void integrate_rest(
             write(f, order, k * LANES, times(du, to_raw(order, s)))
         for k in range(slot_count(order)):
             if panel < work.grid.active:
-                work.rest_totals[3 * panel + k] = apply_rule(
-                    FROM_RIGHT, 0, f[k], &work.rest[k][panel * NODES], work.rough
+                work.rest_totals[3 * panel + k] = panel_integral(
+                    work, FROM_RIGHT, f[k], &work.rest[k][panel * NODES]
                 )
             else:
-                beyond[k] += panel_total(f[k], work.rough) + start_value(work, f[k], panel)
+                beyond[k] += panel_integral(work, FROM_LEFT, f[k], NULL)
+                beyond[k] += start_value(work, f[k], panel)
 
 
 cdef inline void add_rest(int order, Pass* work, int64_t first_panel) noexcept nogil:
@@ -297,7 +324,7 @@ cdef inline void add_rest(int order, Pass* work, int64_t first_panel) noexcept n
     for panel in range(work.grid.active - 1, first_panel - 1, -1):
         for k in range(NODES // LANES):
             i = panel * NODES + k * LANES
-            rate = (count.t * growth) * reciprocal(load(&work.spread[i]))
+            rate = splat(count.t * growth) / load(&work.spread[i])
             rate_change = rate * (mode_u - load(&work.u[i])) * (
                 count.dispersion * count.t / mode_spread
             )
@@ -379,8 +406,9 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
         size[0] = 1e-6 * libm.fabs(first(s.c))
         return finish(order, compound(order, splat(count.dispersion), s), size)
 
-    work.centre[1] = 0.0
+    work.errors = work.centre[1] = 0.0
     start_with_top(order, work, claim)
+    work.errors *= count.t  # what an error in one claim's mean can do to the year's
     cdef int64_t first_panel = add_ranks(order, work)
     if first_panel < 0:
         return NAN
@@ -410,12 +438,30 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
             s = add(read(work.state, order, i), shift(order, offset, 1.0))
             write(f, order, k * LANES, weighted(order, load(&work.weight[i]), s))
         for k in range(slot_count(order)):
-            part = panel_total(f[k], work.rough) + start_value(work, f[k], panel)
+            part = panel_integral(work, FROM_LEFT, f[k], NULL) + start_value(work, f[k], panel)
             sums[k] += part
         size[0] += 1e-3 * libm.fabs(part)
     if work.grid.complete:
         add_short_years(order, work, claim, base, sums)
     return finish(order, add(to_cumulants(order, splat_slots(sums)), shift(order, base, 1.0)), size)
+
+
+cdef double estimate(Pass* work, double* relative_error) noexcept nogil:
+    """The cumulant. Its error is how far it moves when every integral is off by its own.
+
+    For the mean of a top run and its pivot, the sum of those errors bounds that already.
+    """
+    cdef const Problem* problem = work.problem
+    cdef double size, unused
+    work.rough = False
+    cdef double value = run_pass(work, &size)
+    cdef double error = work.errors
+    cdef bint direct = problem.order == 1 and problem.pivot == problem.top + 1
+    if not (direct and not has_rest(problem) and error <= 1e-11 * size):
+        work.rough = True
+        error = libm.fabs(run_pass(work, &unused) - value)
+    relative_error[0] = error / (size + 1e-280)
+    return value
 
 
 cdef double run_pass(Pass* work, double* size) noexcept nogil:

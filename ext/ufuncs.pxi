@@ -52,6 +52,14 @@ cdef vec count_mass(const vec* x) noexcept nogil:
     return count_law.mass(x[0], x[1], x[2], x[3])
 
 
+cdef void pareto_stream(const double** columns, int size, double* results) noexcept nogil:
+    apply_to_all(quantiles.pareto_quantile, 3, columns, size, results)
+
+
+cdef void lognormal_stream(const double** columns, int size, double* results) noexcept nogil:
+    apply_to_all(quantiles.lognormal_quantile, 3, columns, size, results)
+
+
 add_ufunc("nth_moment", 4, pp.nth_moment, class_of_moment)
 add_ufunc("product_moment", 4, pp.product_moment, class_of_product)
 add_ufunc("largest_mean", 3, pp.largest_mean, class_of_next_rank)
@@ -70,8 +78,8 @@ add_ufunc("gamma_p", 2, gamma_p_formula, NULL)
 add_ufunc("gamma_ratio", 2, gamma_ratio_formula, NULL)
 add_ufunc("count_mass", 4, count_mass, NULL)
 add_ufunc("band_payment", 5, bands.band_payment, NULL)
-add_ufunc("pareto_quantile", 3, quantiles.pareto_quantile, NULL)
-add_ufunc("lognormal_quantile", 3, quantiles.lognormal_quantile, NULL)
+add_ufunc("pareto_quantile", 3, NULL, NULL, 1, pareto_stream)
+add_ufunc("lognormal_quantile", 3, NULL, NULL, 1, lognormal_stream)
 
 MAX_RANK = int(pp.MAX_RANK)
 MAX_MEAN = pp.MAX_MEAN

@@ -119,13 +119,12 @@ LC_INLINE lc_vec lc_fma(lc_vec a, lc_vec b, lc_vec c) {
 #endif
 }
 
-/* 1 / a within an ulp, for finite a other than 0. AVX-512 divides slowly. */
-LC_INLINE lc_vec lc_reciprocal(lc_vec a) {
+/* p 2^k, for whole k from -1021 to 1025 and p near 1. `rounded` has k in its low bits. */
+LC_INLINE lc_vec lc_scale(lc_vec p, lc_vec k, lc_vec rounded) {
 #if LC_LANES == 8
-    lc_vec r = _mm512_rcp14_pd(a), e = _mm512_fnmadd_pd(a, r, lc_splat(1.0));
-    return lc_fma(lc_fma(e, e, e), lc_fma(e * e, r, r), r);
+    return _mm512_scalef_pd(p, k);
 #else
-    return 1.0 / a;
+    return (p + p) * lc_from_bits((lc_to_bits(rounded) + 1022) << 52);
 #endif
 }
 

@@ -32,7 +32,11 @@ cdef extern from "vec.h" nogil:
     vec vmax "lc_max"(vec a, vec b)
     vec sqrt "lc_sqrt"(vec a)
     vec fma "lc_fma"(vec a, vec b, vec c)
-    vec reciprocal "lc_reciprocal"(vec a)
+    vec times_power_of_two "lc_scale"(vec p, vec k, vec rounded)
+
+
+cdef inline vec reciprocal(vec a) noexcept nogil:
+    return splat(1.0) / a
 
 
 cdef inline mask above(vec a, double b) noexcept nogil:
@@ -59,12 +63,13 @@ cdef inline vec vabs(vec a) noexcept nogil:
 cdef inline double total(vec a) noexcept nogil:
     """The sum over the lanes."""
     cdef double[LANES] lanes
-    cdef double result = 0.0
-    cdef int i
+    cdef int i, _fold, half = LANES
     store(lanes, a)
-    for i in range(LANES):
-        result += lanes[i]
-    return result
+    for _fold in range(3):
+        half //= 2
+        for i in range(half):
+            lanes[i] += lanes[i + half]
+    return lanes[0]
 
 
 cdef inline double first(vec a) noexcept nogil:

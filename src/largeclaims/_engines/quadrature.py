@@ -61,7 +61,7 @@ def _compute(count: Count, size: Size, *covers: Cover) -> Array:
 
 def cumulant(count: Count, size: Size, covers: tuple[Cover, ...]) -> Plan:
     """The plan for the mean of one cover, the covariance of two, or one's third cumulant."""
-    if not math.prod(shape_of(count, size, *covers)):
+    if math.prod(shape_of(count, size, *covers)) <= 1:
         return Plan(_compute, 1)
     bands = (cover._part((0,) * len(cover._shape))._bands().last.size for cover in covers)
     return Plan(_compute, size._block_size(10 * sum(bands)))

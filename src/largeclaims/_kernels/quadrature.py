@@ -16,7 +16,18 @@ _WANTED = 3e-11  # the estimates are cautious, so results are well inside the pr
 _PROMISED = 1e-9
 _LEVELS = 7
 _MOST_PANELS = 2**22  # of one problem: 1 GB of nodes
-_SLICE = 4096  # panels that a size is asked for at once
+_SLICE = 8192  # panels that a size is asked for at once
+
+
+def _amounts(quantile: Callable[[Rows, Array], Array], rows: Rows, hazards: Array) -> Array:
+    with np.errstate(all="ignore"):
+        if len(rows) <= _SLICE:
+            return np.ascontiguousarray(quantile(rows, hazards))
+        amounts = np.empty_like(hazards)
+        for start in range(0, len(rows), _SLICE):
+            part = slice(start, start + _SLICE)
+            amounts[part] = quantile(rows[part], hazards[part])
+        return amounts
 
 
 def integrate(
@@ -39,12 +50,7 @@ def integrate(
         done = panels = 0
         while done < len(rows):
             laid, hazards, owners = problems.lay(rows[done:], level)
-            amounts = np.empty_like(hazards)
-            with np.errstate(all="ignore"):
-                for start in range(0, len(owners), _SLICE):
-                    part = slice(start, start + _SLICE)
-                    amounts[part] = quantile(owners[part, None], hazards[part])
-            problems.integrate(amounts, values, errors)
+            problems.integrate(_amounts(quantile, owners[:, None], hazards), values, errors)
             done += laid
             panels = max(panels, len(owners))
         rows = rows[~(errors[rows] <= _WANTED)]

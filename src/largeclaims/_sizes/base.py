@@ -71,7 +71,7 @@ class Size(Value, ABC):
         if not math.prod(self._shape):
             return 1
         one = self._part((0,) * len(self._shape))
-        return max(1, min(2048, 2**17 // (width + one._sorted_breaks().size)))
+        return max(1, min(4096, 2**18 // (width + one._sorted_breaks().size)))
 
     def _integrate_layers(self, attachment: Array, limit: Array) -> Array:
         start = self._hazard(attachment)
