@@ -44,7 +44,9 @@ def race(benchmark, report):
         own = benchmark.stats.stats.min
         for label, (_, target) in rivals.items():
             ratio = best[label] / own
-            verdict = f"target {target:.3g}x {'met' if ratio >= target else 'MISSED'}" if target else ""
+            verdict = (
+                f"target {target:.3g}x {'met' if ratio >= target else 'MISSED'}" if target else ""
+            )
             benchmark.extra_info[label] = ratio
             report(
                 f"{name:44} {1e3 * own:9.3f} ms | {label:22} {1e3 * best[label]:10.3f} ms | "

@@ -54,7 +54,12 @@ def numpy_retained(years=YEARS, lot=2000):
 def test_simulated_retained_loss(race):
     assert numpy_retained(20_000).mean() == pytest.approx(BOOK.mean(lc.Retained(TOP)), rel=0.01)
     rivals = {"NumPy draw, partition": (numpy_retained, 5)}
-    race("1e6 years of Retained(Largest(3))", lambda: BOOK.simulate(lc.Retained(TOP), YEARS, 1), rivals, 3)
+    race(
+        "1e6 years of Retained(Largest(3))",
+        lambda: BOOK.simulate(lc.Retained(TOP), YEARS, 1),
+        rivals,
+        3,
+    )
 
 
 def numpy_largest(t=100.0):
@@ -68,4 +73,6 @@ def test_simulated_largest_claims(race, best_time, report):
     race("1e6 years of Largest(3)", lambda: BOOK.simulate(TOP, YEARS, 1), rivals)
     books = [lc.Portfolio(lc.Poisson(t), BOOK.size) for t in (10, 1e3, 1e6, 1e9)]
     times = (best_time(lambda book=book: book.simulate(TOP, YEARS, 1)) for book in books)
-    report("the same at t = 10, 1e3, 1e6, 1e9: " + ", ".join(f"{1e3 * x:.1f}" for x in times) + " ms")
+    report(
+        "the same at t = 10, 1e3, 1e6, 1e9: " + ", ".join(f"{1e3 * x:.1f}" for x in times) + " ms"
+    )

@@ -64,7 +64,13 @@ def test_import(race):
     def start(module):
         return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
 
-    race("import largeclaims", start("largeclaims"), {"import numpy": (start("numpy"), 1 / 1.5)}, 15, 1)
+    race(
+        "import largeclaims",
+        start("largeclaims"),
+        {"import numpy": (start("numpy"), 1 / 1.5)},
+        15,
+        1,
+    )
 
 
 def test_time_per_point_as_n_and_t_grow(best_time, report):

@@ -90,7 +90,9 @@ def test_both_sides_of_each_regime_boundary(core):
 
 
 def test_far_beyond_the_everyday_range(core):
-    points = [(10**6 - 1, alpha, 1e6 + z * 1e3, 7, 1.01) for alpha in (0.3, 3.0) for z in (-5, 0, 4)]
+    points = [
+        (10**6 - 1, alpha, 1e6 + z * 1e3, 7, 1.01) for alpha in (0.3, 3.0) for z in (-5, 0, 4)
+    ]
     points += [(3, 1e6, t, 2, 1.000001) for t in (0.5, 9.0, 30.0, 1e3)]
     points += [(300, 0.0101, t, 250, 2.0) for t in (20.0, 110.0, 290.0, 310.0, 900.0)]
     points += [(1, 3.0, 1e-30, 1, 5.0), (2, 3.0, 1e60, 1, 1e20), (2, 2.5, 10.0, 1, 1e60)]

@@ -212,7 +212,10 @@ def test_the_environment_chooses_the_path_and_threads(path):
 
 @pytest.mark.parametrize("variable", ["LARGECLAIMS_SIMD", "LARGECLAIMS_THREADS"])
 def test_a_bad_setting_is_named(variable):
-    assert f"ValueError: {variable} must be" in run_python("import largeclaims", **{variable: "0"}).stderr
+    assert (
+        f"ValueError: {variable} must be"
+        in run_python("import largeclaims", **{variable: "0"}).stderr
+    )
 
 
 def test_thread_blocks_nest_and_check_their_count(core):

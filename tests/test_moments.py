@@ -169,7 +169,9 @@ def test_pareto_layers(alpha, attachment, limit):
             return min(1, ((attachment + y) / 1000) ** -alpha) / scale
 
         mean = float(start + scale * mpmath.quad(survival, [start, *cuts]))
-        square = float(start**2 + scale * mpmath.quad(lambda y: 2 * y * survival(y), [start, *cuts]))
+        square = float(
+            start**2 + scale * mpmath.quad(lambda y: 2 * y * survival(y), [start, *cuts])
+        )
     layer = lc.ExcessOfLoss(attachment=attachment, limit=limit)
     for size in (lc.Pareto(alpha, 1000), lc.GeneralizedPareto(1 / alpha, 1000 / alpha, 1000)):
         book = lc.Portfolio(lc.Poisson(3), size)
@@ -178,7 +180,9 @@ def test_pareto_layers(alpha, attachment, limit):
 
 
 def test_existence_comes_from_the_tail_index():
-    book = lc.Portfolio(lc.NegativeBinomial(10, 20), lc.GeneralizedPareto([2, 1, 0.5, 1 / 3, 0.3], 1))
+    book = lc.Portfolio(
+        lc.NegativeBinomial(10, 20), lc.GeneralizedPareto([2, 1, 0.5, 1 / 3, 0.3], 1)
+    )
     top, net = lc.Largest(1), lc.Retained(lc.Largest(1))
     for values, first_finite in [
         (book.mean(top), 2),

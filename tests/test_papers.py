@@ -94,12 +94,16 @@ def test_the_moments_in_derrons_table_2():
 def test_berliner_example_1():
     n, alpha = np.array([2, 4, 14, 24]), 3
     complete = 10 ** (2 / alpha) * gamma(n - 2 / alpha) / gamma(n)
-    assert pp.nth_moment(n, 2, alpha, 10) / complete == approx([0.9999, 0.9955, 0.1820, 0.0002], abs=1e-3)
+    assert pp.nth_moment(n, 2, alpha, 10) / complete == approx(
+        [0.9999, 0.9955, 0.1820, 0.0002], abs=1e-3
+    )
 
 
 def test_berliner_example_2():
     alpha, t = np.array([2.5, 3, 4]), 1e4
-    assert pp.largest_var(3, alpha, t) / t ** (2 / alpha) == approx([3.1985, 1.3630, 0.53696], rel=1e-3)
+    assert pp.largest_var(3, alpha, t) / t ** (2 / alpha) == approx(
+        [3.1985, 1.3630, 0.53696], rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(

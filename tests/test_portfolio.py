@@ -19,7 +19,9 @@ TOP = lc.Largest(3)
 
 @pytest.mark.parametrize("book", [BOOK, GENERAL])
 def test_scalars_give_a_float(book):
-    values = [method(TOP) for method in (book.mean, book.var, book.std, book.skewness, book.premium)]
+    values = [
+        method(TOP) for method in (book.mean, book.var, book.std, book.skewness, book.premium)
+    ]
     values += [book.cov(TOP, lc.Total()), book.corr(TOP, lc.Ecomor(1)), book.rank_cdf(1, 5)]
     assert {type(value) for value in values} == {float}
     assert book.corr(TOP, lc.Largest(3)) == pytest.approx(1, rel=1e-15)
@@ -57,7 +59,9 @@ def test_closed_forms_agree_with_the_general_engine(other):
 
 def test_premium_principles():
     mean, std = BOOK.mean(TOP), BOOK.std(TOP)
-    assert BOOK.premium(TOP, principle="std", loading=[0, 0.5]) == pytest.approx([mean, mean + std / 2])
+    assert BOOK.premium(TOP, principle="std", loading=[0, 0.5]) == pytest.approx(
+        [mean, mean + std / 2]
+    )
     assert BOOK.premium(TOP, "expected", 0.1) == pytest.approx(1.1 * mean)
     assert BOOK.premium(TOP, "variance", 1e-6) == pytest.approx(mean + 1e-6 * std**2)
     heavy = lc.Portfolio(BOOK.count, lc.Pareto(1.5))

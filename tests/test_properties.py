@@ -45,7 +45,9 @@ def test_monotone_in_n(alpha, t):
 
 @given(ranks, spread(1.001, 50), means, spread(1, 1e4))
 def test_benktanders_bound(n, alpha, t, d):
-    assert pp.largest_mean(n, alpha, t) <= (n * d + t * d ** (1 - alpha) / (alpha - 1)) * (1 + 1e-13)
+    assert pp.largest_mean(n, alpha, t) <= (n * d + t * d ** (1 - alpha) / (alpha - 1)) * (
+        1 + 1e-13
+    )
 
 
 @given(st.integers(1, 80), spread(2.001, 50), means)

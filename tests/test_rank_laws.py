@@ -40,7 +40,10 @@ def test_densities_are_derivatives_of_the_distribution_functions(count):
     assert book.joint_pdf([2, 5], [2, 0.8]) == pytest.approx(slope, rel=1e-6)
 
 
-@pytest.mark.parametrize(("count", "most"), [(lc.Binomial(7, 0.7), 7), (lc.Binomial(5, 1), 5), (lc.NegativeBinomial(1.5, 1.9), 34)])
+@pytest.mark.parametrize(
+    ("count", "most"),
+    [(lc.Binomial(7, 0.7), 7), (lc.Binomial(5, 1), 5), (lc.NegativeBinomial(1.5, 1.9), 34)],
+)
 @pytest.mark.parametrize("ranks", [[2], [1, 2], [2, 5], [1, 3, 4]])
 def test_enumeration_with_ties(count, most, ranks):
     amounts = [1, 1, 2, 5]

@@ -57,7 +57,12 @@ def test_a_sizes_functions_agree(size):
     parts = [integrate.quad(size.sf, a, b, epsabs=1e-13)[0] for a, b in itertools.pairwise(edges)]
     beyond = np.cumsum(parts[::-1])[::-1]
     assert_allclose(size.layer_mean(edges[:-1], np.diff(edges)), parts, 1e-9, 1e-13)
-    assert_allclose(size.layer_mean(edges[:-2], edges[2:] - edges[:-2]), np.add(parts[1:], parts[:-1]), 1e-9, 1e-13)
+    assert_allclose(
+        size.layer_mean(edges[:-2], edges[2:] - edges[:-2]),
+        np.add(parts[1:], parts[:-1]),
+        1e-9,
+        1e-13,
+    )
     assert_allclose(size.mean_excess(edges[:10]), beyond[:10] / size.sf(edges[:10]), 1e-9)
 
 
@@ -73,13 +78,18 @@ def test_empirical_quantiles_are_the_claims():
 
 
 def test_a_splice_keeps_the_body_up_to_the_tails_threshold():
-    assert_allclose(SIZES["spliced"].sf([0.4, 2.9, 3, 6]), [0.2 + 0.8 * 7 / 9, 0.2 + 0.8 * 2 / 9, 0.2, 0.2 * 2**-7.5])
+    assert_allclose(
+        SIZES["spliced"].sf([0.4, 2.9, 3, 6]),
+        [0.2 + 0.8 * 7 / 9, 0.2 + 0.8 * 2 / 9, 0.2, 0.2 * 2**-7.5],
+    )
     ends = lc.Spliced(lc.Empirical([1, 2]), lc.Pareto(0.5, 3), [0, 1])
     assert lc.Portfolio(lc.Poisson(2), ends).mean(lc.Total()) == pytest.approx([3, np.inf])
     assert ends.ppf(0.75) == pytest.approx([2, 48])
 
 
-@pytest.mark.parametrize("tail", [lc.Pareto(2.5), lc.LogNormal(1, 1), stats.fisk(3), lc.Empirical(SAMPLE)])
+@pytest.mark.parametrize(
+    "tail", [lc.Pareto(2.5), lc.LogNormal(1, 1), stats.fisk(3), lc.Empirical(SAMPLE)]
+)
 def test_taylors_size_has_a_constant_mean_excess(tail):
     size = lc.ConstantExcess(tail, 1, 2.5)
     excess = size.mean_excess([1, 1.6, 2.5])
@@ -115,7 +125,9 @@ def test_a_scipy_tail_is_right_where_its_own_sf_is_noise(alpha):
     book = lc.Portfolio(lc.Poisson(1e4), DensityOnly(a=0)(alpha))
     twin = lc.Portfolio(book.count, lc.GeneralizedPareto(1 / alpha, 1 / alpha))
     for cover in (TOP, lc.Retained(TOP)):
-        assert_allclose([book.mean(cover), book.var(cover)], [twin.mean(cover), twin.var(cover)], 1e-9)
+        assert_allclose(
+            [book.mean(cover), book.var(cover)], [twin.mean(cover), twin.var(cover)], 1e-9
+        )
 
 
 @pytest.mark.parametrize(

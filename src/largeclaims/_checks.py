@@ -112,7 +112,9 @@ def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
         first = {shape: name for name, shape in reversed(shapes.items()) if shape}
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if first.get(shape) == name)
+        listed = ", ".join(
+            f"{name} {shape}" for name, shape in shapes.items() if first.get(shape) == name
+        )
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 

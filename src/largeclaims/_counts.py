@@ -6,7 +6,7 @@ The claims above any amount have the same law with a smaller t. The engines use 
 """
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,6 +35,16 @@ class Count(Value, ABC):
     @abstractmethod
     def _draw(self, random: "np.random.Generator", share: float, years: int) -> NDArray[Any]:
         """Draws of M."""
+
+    def _thinned(self, share: float) -> Self:
+        """The law of M, for scalar parameters. A share above 1 scales a mixed Poisson up."""
+        thinned = object.__new__(type(self))
+        mean, spread = self.mean * share, (1 - share) + share * self._spread
+        changed = {"mean": mean, "variance": mean * spread, "_spread": spread}
+        if isinstance(self, Binomial):
+            changed["p"] = self.p * share
+        thinned._freeze(**self.__dict__ | changed)
+        return thinned
 
     def _mass(self, n: Numbers, share: Numbers = 1.0) -> Array:
         """P(M = n)."""

@@ -3,3 +3,5 @@
 
 class ToleranceError(ValueError, ArithmeticError):
     """A result cannot be had to the accuracy promised. The message says what was reached."""
+
+    __module__ = "largeclaims"

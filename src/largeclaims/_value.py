@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, ClassVar, NoReturn, Self, TypeAlias
@@ -22,6 +23,12 @@ class Value:
 
     _listed: ClassVar[tuple[str, ...]] = ()
     _shape: tuple[int, ...]
+
+    def __init_subclass__(cls) -> None:
+        # Pickles and tracebacks name the public home of a class, which never moves.
+        package = sys.modules["largeclaims"]
+        if cls.__module__.startswith("largeclaims.") and cls.__name__ in package.__all__:
+            cls.__module__ = package.__name__
 
     def _freeze(self, **attributes: object) -> None:
         self.__dict__.update(attributes)

@@ -18,7 +18,7 @@ from largeclaims._value import Value, blocks
 
 Integers: TypeAlias = NDArray[np.int64]
 
-REASONS = ("blank", "nil", "negative", "total", "outside the period")
+REASONS = ("blank", "nil", "negative", "total", "outside the period", "below the threshold")
 _LAST_YEAR = 9999
 _PAYMENTS_AT_ONCE = 1 << 20
 

@@ -41,7 +41,9 @@ def _ranked_moment(name: str, order: int) -> Plan:
         if (name, order) == ("nth", 1):
             values: Array = core.UFUNCS["nth_moment"](n, 1.0, size.alpha, count.mean)
         else:
-            values = core.UFUNCS[f"{name}_{'mean' if order == 1 else 'var'}"](n, size.alpha, count.mean)
+            values = core.UFUNCS[f"{name}_{'mean' if order == 1 else 'var'}"](
+                n, size.alpha, count.mean
+            )
         if np.any(size.alpha < core.MIN_ALPHA):
             checks.require(
                 "alpha", size.alpha, ~np.isnan(values), f"at least {core.MIN_ALPHA} for this moment"

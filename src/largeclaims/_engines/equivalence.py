@@ -7,12 +7,10 @@ import numpy as np
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
-from largeclaims._roots import solve_increasing
+from largeclaims._search import maximise, solve_increasing
 from largeclaims._sizes.base import Size
 
 _SCAN = 48
-_ZOOM = 9
-_ZOOMS = 11  # each narrows the bracket by a factor of 4
 
 
 def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
@@ -45,13 +43,4 @@ def attachment_with_highest(
         grid = size._quantile(np.linspace(0, 1, _SCAN).reshape(along) * reach)
     grid = np.minimum(np.broadcast_to(grid, (_SCAN, *shape)), 1e300)
     grid = np.concatenate([grid[:1] * np.linspace(0, 0.75, 4).reshape(along), grid])
-    for _ in range(_ZOOMS + 1):
-        best = np.nan_to_num(correlation(grid), nan=-2.0).argmax(axis=0)[None]
-        chosen = np.take_along_axis(grid, best, axis=0)
-        low = np.where(grid < chosen, grid, grid[0]).max(axis=0)
-        high = np.where(grid > chosen, grid, grid[-1]).min(axis=0)
-        steps = np.linspace(0, 1, _ZOOM // 2 + 1)[1:].reshape(along)
-        grid = np.concatenate(
-            [chosen + (low - chosen) * steps[::-1], chosen, chosen + (high - chosen) * steps]
-        )
-    return np.asarray(chosen[0])
+    return maximise(correlation, grid)

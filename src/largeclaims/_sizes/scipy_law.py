@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from largeclaims._checks import Array, Numbers
-from largeclaims._roots import solve_increasing
+from largeclaims._search import solve_increasing
 from largeclaims._sizes.table import QuantileTable
 
 _NOISY_BELOW = 1e-3  # a survival probability taken as 1 - cdf has 13 digits here
@@ -63,7 +63,9 @@ class ScipyLaw:
         widths = np.minimum(min(float(scale), 1.0) * 1.005 ** np.arange(_PANELS), 1.0)
         edges = start + np.append(0, np.cumsum(widths))
         edges = edges[edges < 690]
-        edges = edges[np.logical_and.accumulate(self._log_density(self.lower + np.exp(edges)) > -690)]
+        edges = edges[
+            np.logical_and.accumulate(self._log_density(self.lower + np.exp(edges)) > -690)
+        ]
         masses = self._log_mass(edges[:-1], edges[1:])
         beyond = -np.inf
         if self.tail_index < np.inf:

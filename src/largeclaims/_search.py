@@ -1,4 +1,4 @@
-"""Roots of many increasing functions at once."""
+"""Roots and maxima of many functions at once."""
 
 from collections.abc import Callable
 from typing import Any
@@ -52,3 +52,23 @@ def solve_increasing(
                 [x, high, value, np.where(rose > 0, over / 2, over), np.ones(x.size), width],
                 [low, x, np.where(rose < 0, under / 2, under), value, -np.ones(x.size), width],
             )
+
+
+def maximise(function: Callable[[Array], Array], grid: Array, zooms: int = 12) -> Array:
+    """Where the function is highest: the best of an ascending grid, along the first axis.
+
+    Each zoom narrows the bracket by a factor of 4. nan counts as lowest.
+    """
+    steps = np.linspace(0.25, 1, 4).reshape((-1,) + (1,) * (grid.ndim - 1))
+    while True:
+        values = function(grid)
+        best = np.where(np.isnan(values), -np.inf, values).argmax(axis=0)[None]
+        chosen = np.take_along_axis(grid, best, axis=0)
+        if not zooms:
+            return np.asarray(chosen[0])
+        zooms -= 1
+        low = np.where(grid < chosen, grid, grid[0]).max(axis=0)
+        high = np.where(grid > chosen, grid, grid[-1]).min(axis=0)
+        grid = np.concatenate(
+            [chosen + (low - chosen) * steps[::-1], chosen, chosen + (high - chosen) * steps]
+        )

@@ -1,0 +1,149 @@
+"""`largeclaims maxima`: Jung's premiums for layers, from each year's largest claim."""
+
+import argparse
+import warnings
+from typing import Any
+
+import numpy as np
+
+from largeclaims import extremes
+from largeclaims._cli import listing, output, terms
+from largeclaims._data.claims import Claims
+from largeclaims._sizes.parametric import Pareto
+
+_BASES: dict[str, Any] = {"exponential": "exponential", "normal": "normal", "pareto": Pareto(2.0)}
+_METHODS = ("likelihood", "moments", "least_squares")
+_EXAMPLES = """examples:
+  largeclaims maxima claims.csv --layer "5m xs 5m" --layer "10m xs 10m"
+  largeclaims maxima yearly.csv --counts Anzahl --layer "inf xs 5m" --method moments
+"""
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "maxima",
+        help="price layers from yearly maxima, under several bases",
+        description="Price layers from each year's largest claim and number of claims (Jung).\n"
+        "FILE has those two columns, or is a full listing, which adds the empirical premium.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument(
+        "--layer",
+        action="append",
+        type=terms.layer,
+        required=True,
+        help="such as '5m xs 2.5m'; may be repeated",
+    )
+    parser.add_argument(
+        "--base",
+        action="append",
+        choices=_BASES,
+        help="may be repeated; default: all three. The Pareto has alpha 2",
+    )
+    parser.add_argument(
+        "--method", choices=_METHODS, default="likelihood", help="default: likelihood"
+    )
+    parser.add_argument(
+        "--per",
+        choices=("year", "claim"),
+        default="year",
+        help="the premium's basis; default: year",
+    )
+    listing.add_arguments(parser, counts=True)
+    output.add_arguments(parser)
+
+
+def _compare(args: argparse.Namespace, data: Any, name: str) -> extremes.PremiumComparison:
+    claims, counts = (data, None) if isinstance(data, Claims) else data
+    attachments, limits = np.transpose([(layer.attachment, layer.limit) for layer in args.layer])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # they are in the result too
+        return extremes.compare_premiums(
+            claims,
+            attachments,
+            limits,
+            counts=counts,
+            bases=[_BASES[name]],
+            method=args.method,
+            per=args.per,
+        )
+
+
+def _report(args: argparse.Namespace) -> dict[str, Any]:
+    data = listing.read_maxima(args)
+    results, errors = {}, {}
+    for name in args.base or _BASES:
+        try:
+            results[name] = _compare(args, data, name)
+        except ValueError as error:
+            errors[name] = error
+    if errors and (args.base or not results):
+        raise next(iter(errors.values()))
+    one = next(iter(results.values()))
+    layers = []
+    for i, layer in enumerate(args.layer):
+        entry: dict[str, Any] = {"attachment": layer.attachment, "limit": layer.limit}
+        if one.empirical is not None:
+            entry["empirical"] = float(np.asarray(one.empirical.value)[i])
+            entry["empirical_std_error"] = float(np.asarray(one.empirical.std_error)[i])
+        entry |= {name: float(np.asarray(each.premiums[0])[i]) for name, each in results.items()}
+        layers.append(entry)
+    figures = ("gamma", "delta", "u_n", "alpha_n", "log_likelihood", "chi_squared", "pvalue")
+    remarks = [remark for each in results.values() for remark in each.warnings]
+    remarks += [f"The {name} base is left out: {error}." for name, error in errors.items()]
+    return {
+        "maxima": len(one.fits[0].maxima),
+        "mean_count": one.mean_count,
+        "left_out": dict(data.left_out) if isinstance(data, Claims) else {},
+        "method": args.method,
+        "per": args.per,
+        "bases": {
+            name: {figure: getattr(each.fits[0], figure) for figure in figures}
+            for name, each in results.items()
+        },
+        "layers": layers,
+        "warnings": list(dict.fromkeys(remarks)),
+    }
+
+
+def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
+    columns = [key for key in report["layers"][0] if key not in ("attachment", "limit")]
+    sizes = [entry[key] for entry in report["layers"] for key in columns if entry[key] < np.inf]
+    decimals = output.decimals_for(max(sizes, default=0))
+    titles = (key.replace("empirical_std_error", "its std error") for key in columns)
+    premiums = [[f"Premium per {report['per']}", *titles]] + [
+        [terms.layer_name(layer), *(output.money(entry[key], decimals) for key in columns)]
+        for layer, entry in zip(args.layer, report["layers"], strict=True)
+    ]
+    shown = [
+        key for key, value in next(iter(report["bases"].values())).items() if value is not None
+    ]
+    bases = [["Base", *(key.replace("log_", "log ").replace("_sq", " sq") for key in shown)]] + [
+        [name, *(f"{base[key]:,.7g}" for key in shown)] for name, base in report["bases"].items()
+    ]
+    lines = [
+        f"{report['maxima']} yearly maxima, of {report['mean_count']:,.1f} claims a year on "
+        f"average, fitted by {report['method'].replace('_', ' ')}",
+        *output.left_out(report),
+        "",
+        *output.table(premiums),
+        "",
+        *output.table(bases),
+        *output.remarks("Warning", report["warnings"]),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def run(args: argparse.Namespace) -> None:
+    output.refuse_to_overwrite(args.file, args.output)
+    report = _report(args)
+    if args.json:
+        text = output.as_json(report)
+    elif args.csv:
+        text = output.as_csv(report["layers"])
+        output.remark_on_stderr(report)
+    else:
+        text = _render(report, args)
+    output.emit(text, args.output)

@@ -1,0 +1,114 @@
+"""`largeclaims price`: its arguments, and the run from file to output."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from largeclaims._cli import listing, output, price_report, price_table, terms
+from largeclaims._covers import Ecomor, Largest
+from largeclaims._data import fitting
+from largeclaims._portfolio import PRINCIPLES
+
+_PICTURES = (".png", ".pdf", ".svg")
+_EXAMPLES = """examples:
+  largeclaims price claims.xlsx --largest 3
+  largeclaims price claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m" --threshold 2.5m
+  largeclaims price claims.csv --largest 5 --size gpd --inflation 3% --period 2010-2024
+  largeclaims price claims.csv --largest 3 --plot tail.pdf --json -o price.json
+"""
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "price",
+        help="fit a claims listing and price covers",
+        description="Fit a claim count and a tail to a listing, and price covers exactly.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(run=run)
+    covers = parser.add_argument_group("covers", "Give at least one. Each may be repeated.")
+    for flag, kind, name, text in [
+        ("--largest", terms.ranks(Largest), "N", "the N largest claims of a year"),
+        ("--ecomor", terms.ranks(Ecomor), "N", "the N largest in excess of the next one"),
+        ("--layer", terms.layer, "LAYER", "a layer of every claim, such as '5m xs 2.5m'"),
+    ]:
+        covers.add_argument(
+            flag, dest="covers", action="append", type=kind, metavar=name, help=text
+        )
+
+    model = parser.add_argument_group(
+        "model", "With no --threshold or --k, one is chosen and the claims below it are the body."
+    )
+    tail = model.add_mutually_exclusive_group()
+    tail.add_argument(
+        "--threshold", type=terms.amount, metavar="X", help="use the claims from X up"
+    )
+    tail.add_argument("--k", type=int, help="use the K largest claims")
+    model.add_argument("--size", choices=fitting.SIZES, default="pareto", help="default: pareto")
+    model.add_argument(
+        "--count", choices=fitting.COUNTS, default="poisson", help="default: poisson"
+    )
+    model.add_argument(
+        "--period", type=terms.period, metavar="FIRST-LAST", help="the years observed"
+    )
+    model.add_argument(
+        "--exposure",
+        type=terms.exposure,
+        metavar="LIST",
+        help="each year's volume, as 100,104,110 or 2023=100,2024=104; the last is priced",
+    )
+    model.add_argument(
+        "--inflation", type=terms.rate, default=0.0, metavar="RATE", help="yearly, such as 3%%"
+    )
+
+    risk = parser.add_argument_group("premium and risk")
+    risk.add_argument(
+        "--principle", choices=PRINCIPLES, default="std", help="what is loaded; default: std"
+    )
+    risk.add_argument("--loading", type=terms.rate, default=0.2, help="default: 0.2")
+    risk.add_argument(
+        "--level", type=terms.rate, default=0.995, help="of VaR and TVaR; default: 0.995"
+    )
+    risk.add_argument("--seed", type=int, default=0, help="of the bootstrap; default: 0")
+    listing.add_arguments(parser)
+    output.add_arguments(parser).add_argument(
+        "--plot", metavar="FILE", help="also draw one page of pictures: .png, .pdf or .svg"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    if not args.covers:
+        raise ValueError("give a cover to price: --largest N, --ecomor N or --layer 'L xs A'")
+    output.refuse_to_overwrite(args.file, args.output, args.plot)
+    if args.plot:
+        suffix = Path(args.plot).suffix.lower()
+        if suffix not in _PICTURES:
+            raise ValueError(f"--plot must end in {', '.join(_PICTURES)}, got {args.plot!r}")
+        from largeclaims._plots.page import save_page
+
+    claims = listing.read(args)
+    fit = fitting.fit(
+        claims,
+        args.threshold,
+        args.k,
+        args.size,
+        args.count,
+        period=args.period,
+        exposure=args.exposure,
+        inflation=args.inflation,
+    )
+    report = price_report.build(
+        fit, args.covers, args.principle, args.loading, args.level, args.seed
+    )
+    if args.plot:
+        with output.whole_file(args.plot) as partial:
+            save_page(fit, args.covers[0], partial, suffix[1:])
+    if args.json:
+        text = output.as_json(report)
+    elif args.csv:
+        text = output.as_csv(price_report.rows(report))
+        output.remark_on_stderr(report)
+    else:
+        text = price_table.render(report, args.covers)
+    output.emit(text, args.output)

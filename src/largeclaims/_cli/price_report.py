@@ -1,0 +1,120 @@
+"""The figures of `largeclaims price`, in the shape of its JSON."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from largeclaims import _checks as checks
+from largeclaims import credibility
+from largeclaims._covers import Cover, Retained, Total
+from largeclaims._data.fitting import Fit
+from largeclaims._engines.existence import leading_rank
+from largeclaims._errors import ToleranceError
+from largeclaims._portfolio import Portfolio
+from largeclaims._sizes.composite import Spliced
+
+CONFIDENCE = 0.9
+_TOTAL = Total()
+
+
+def _model(fit: Fit) -> dict[str, Any]:
+    count, law = fit.portfolio.count, fit.portfolio.size
+    size = {"model": type(law).__name__, **fit.tail._arguments()}
+    if isinstance(law, Spliced):
+        size |= {"tail": type(fit.tail).__name__, "tail_weight": law.tail_weight}
+    first, last = fit.claims.period
+    return {
+        "claims": len(fit.claims),
+        "years": last - first + 1,
+        "period": [first, last],
+        "left_out": dict(fit.claims.left_out),
+        "count": {"model": type(count).__name__, **count._arguments()},
+        "size": size,
+        "tail_claims": len(fit.tail_amounts),
+        "threshold_method": fit.threshold_method,
+        "goodness_of_fit": fit.goodness_of_fit._asdict(),
+    }
+
+
+def _tail_risk(book: Portfolio, cover: Cover, level: float) -> tuple[float, float]:
+    """VaR and TVaR, from a distribution a thousand times finer than the tail, or else a hundred."""
+    tail = min(level, 1 - level)
+    try:
+        law = book.distribution(cover, tail / 1000)
+    except ToleranceError:
+        law = book.distribution(cover, tail / 100)
+    return float(law.ppf(level)), float(law.tvar(level))
+
+
+def _loss(book: Portfolio, cover: Cover, level: float, warnings: list[str]) -> dict[str, float]:
+    try:
+        at_risk, beyond = _tail_risk(book, cover, level)
+    except ToleranceError as error:
+        at_risk = beyond = np.nan
+        warnings.append(f"{cover!r} has no VaR or TVaR here: {error}.")
+    mean, std = float(book.mean(cover)), float(book.std(cover))
+    return {"mean": mean, "std": std, "value_at_risk": at_risk, "tail_value_at_risk": beyond}
+
+
+def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
+    """Why moments are infinite, a sentence for the losses with the same first uncapped rank."""
+    index, groups = float(fit.tail._tail_index), dict[float, list[str]]()
+    for loss in losses:
+        rank = float(leading_rank(loss._bands(), np.inf)[0])
+        if rank * index <= 2:
+            groups.setdefault(rank, []).append(repr(loss))
+    for rank, names in groups.items():
+        order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
+        yield (
+            f"No finite {lacks} for {', '.join(names)}: that needs alpha above {order / rank:.3g}, "
+            f"and the tail's alpha is {index:.3f}. A loading or correlation on it is infinite or n/a."
+        )
+
+
+def build(
+    fit: Fit, covers: Sequence[Cover], principle: Any, loading: float, level: float, seed: int
+) -> dict[str, Any]:
+    checks.open_probability("--level", level)
+    book, warnings = fit.portfolio, list(fit.warnings)
+    if fit.goodness_of_fit.pvalue < 0.01:
+        warnings.append("The tail fits its claims badly. Try a higher threshold or another tail.")
+    priced = []
+    for cover in covers:
+        premium = book.premium(cover, principle, loading)
+        warnings += fit.price_warnings(cover)
+        priced.append(
+            {
+                "cover": repr(cover),
+                **_loss(book, cover, level, warnings),
+                "interval": fit.interval(cover, CONFIDENCE, seed=seed),
+                "premium": premium,
+                "burning_cost": fit.claims.burning_cost(cover),
+                "total_corr": book.corr(cover, _TOTAL),
+                "betterment": credibility.betterment(book, cover),
+                "retained": _loss(book, Retained(cover), level, warnings),
+            }
+        )
+    gross = _loss(book, _TOTAL, level, warnings)
+    return _model(fit) | {
+        "principle": principle,
+        "loading": loading,
+        "level": level,
+        "confidence": CONFIDENCE,
+        "gross": gross | {"burning_cost": fit.claims.burning_cost(_TOTAL)},
+        "covers": priced,
+        "notes": list(_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)])),
+        "warnings": warnings,
+    }
+
+
+def rows(report: dict[str, Any]) -> list[dict[str, Any]]:
+    """One flat row for each cover."""
+    flat = []
+    for entry in report["covers"]:
+        row = {key: value for key, value in entry.items() if key not in ("interval", "retained")}
+        row["interval_low"], row["interval_high"] = entry["interval"]
+        for prefix, loss in [("retained", entry["retained"]), ("gross", report["gross"])]:
+            row |= {f"{prefix}_{key}": value for key, value in loss.items()}
+        flat.append(row)
+    return flat

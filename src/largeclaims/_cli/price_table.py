@@ -1,0 +1,86 @@
+"""The figures of `largeclaims price`, for a person to read."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from largeclaims._cli import output, terms
+from largeclaims._covers import Cover, ExcessOfLoss
+
+_LOADED = {"std": "std dev", "expected": "mean", "variance": "variance"}
+_CHOICES = {"given": "as given", "k largest": "the next claim", "Guillou-Hall": "by Guillou-Hall"}
+
+
+def _heading(report: dict[str, Any]) -> list[str]:
+    count, size, test = report["count"], report["size"], report["goodness_of_fit"]
+    first, last = report["period"]
+    number = f"Poisson, mean {count['mean']:,.2f} a year"
+    if "variance" in count:
+        number = f"negative binomial, mean {count['mean']:,.2f}, variance {count['variance']:,.2f}"
+    if "alpha" in size:
+        tail = f"Pareto, alpha {size['alpha']:.3f}"
+    else:
+        scale = output.money(size["scale"], output.decimals_for(size["scale"]))
+        tail = f"generalized Pareto, xi {size['xi']:.3f}, scale {scale}"
+    below = report["claims"] - report["tail_claims"]
+    return [
+        f"Claims     {report['claims']:,} in {report['years']} year{'s' * (last > first)}, {first} to {last}",
+        *(f"           {line}" for line in output.left_out(report)),
+        f"Count      {number}",
+        f"Threshold  {size['threshold']:,.8g}, {_CHOICES[report['threshold_method']]}"
+        + (f"; the {below:,} claims up to it are the body" if below else ""),
+        f"Tail       {tail}, from {report['tail_claims']:,} claims",
+        f"Fit        Kolmogorov-Smirnov distance {test['statistic']:.3f}, p = {test['pvalue']:.3f}",
+    ]
+
+
+def _figure(value: float, form: str) -> str:
+    return "n/a" if math.isnan(value) else format(value, form)
+
+
+def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
+    entries, gross = report["covers"], report["gross"]
+    typical = [entry["burning_cost"] for entry in entries if entry["burning_cost"] > 0]
+    decimals = output.decimals_for(min(typical, default=gross["burning_cost"]))
+    level, loading = f"{100 * report['level']:.10g}%", f"{report['loading']:g}"
+
+    def row(label: str, values: Sequence[float], whole: float | None = None) -> list[str]:
+        cells = [output.money(value, decimals) for value in values]
+        return [f"  {label}", *cells, "" if whole is None else output.money(whole, decimals)]
+
+    def rows(
+        labels: dict[str, str], losses: list[dict[str, float]], whole: dict[str, float]
+    ) -> Any:
+        return (
+            row(label, [loss[key] for loss in losses], whole.get(key))
+            for key, label in labels.items()
+        )
+
+    moments = {"mean": "mean", "std": "standard deviation"}
+    risks = {"value_at_risk": f"VaR {level}", "tail_value_at_risk": f"TVaR {level}"}
+    prices = {
+        "premium": f"premium: mean + {loading} {_LOADED[report['principle']]}",
+        "burning_cost": "burning cost",
+    }
+    names = (terms.layer_name(c) if isinstance(c, ExcessOfLoss) else repr(c) for c in covers)
+    lows, highs = zip(*(entry["interval"] for entry in entries), strict=True)
+    body = [
+        ["", *names, "Gross"],
+        ["Ceded, a year"],
+        *rows(moments | prices, entries, gross),
+        row(f"{report['confidence']:.0%} interval of the mean, from", lows),
+        row("to".rjust(len("90% interval of the mean, to")), highs),
+        *rows(risks, entries, gross),
+        ["  correlation with the total", *(_figure(e["total_corr"], ".3f") for e in entries)],
+        ["Retained, a year"],
+        *rows(moments | risks, [entry["retained"] for entry in entries], {}),
+        ["  credibility betterment", *(_figure(e["betterment"], ".1%") for e in entries)],
+    ]
+    betterment = (
+        "The betterment is the years of retained experience needed for full credibility, as a "
+        "share of the years of gross experience. Lower is better."
+    )
+    lines = [*_heading(report), "", *output.table(body)]
+    lines += output.remarks("Note", [*report["notes"], betterment])
+    lines += output.remarks("Warning", report["warnings"])
+    return "\n".join(lines) + "\n"

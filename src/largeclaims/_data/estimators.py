@@ -1,0 +1,87 @@
+"""Maximum-likelihood estimates, for many samples at once along the first axes."""
+
+import numpy as np
+
+from largeclaims._checks import Array
+from largeclaims._search import maximise
+
+_CRITICAL = 1.25  # Guillou and Hall's recommended bound
+_FEWEST_IN_TAIL = 10
+
+
+def guillou_hall(descending: Array) -> int:
+    """How many of the largest claims to take as the tail (Guillou and Hall, 2001).
+
+    Under a Pareto the scaled spacings of the log claims are exponential with one mean. T(k)
+    measures their trend over the k largest. The answer is the least k from which the root mean
+    square of T between k / 2 and 3 k / 2 stays above the bound.
+    """
+    k = np.arange(1.0, len(descending))
+    spacings = k * np.log(descending[:-1] / descending[1:])
+    sums = np.cumsum(spacings)
+    with np.errstate(invalid="ignore"):
+        trend = np.nan_to_num(np.sqrt(3 / k) * (k + 1 - 2 * np.cumsum(k * spacings) / sums))
+    squares = np.append(0, np.cumsum(trend**2))
+    low, high = (k - k // 2 - 1).astype(int), np.minimum(k + k // 2, k[-1]).astype(int)
+    calm = k[(squares[high] - squares[low]) / (high - low) < _CRITICAL**2]
+    return int(min(max(calm.max(initial=0) + 1, _FEWEST_IN_TAIL), k[-1]))
+
+
+def pareto_alpha(log_ratios: Array) -> Array:
+    """Hill's estimate, from the logarithms of the claims over the threshold."""
+    return np.asarray(1 / log_ratios.mean(axis=-1))
+
+
+def generalized_pareto(excesses: Array, zooms: int = 16) -> tuple[Array, Array, Array]:
+    """xi, the scale, and whether the likelihood has its maximum inside -1 < xi < inf.
+
+    For a given xi / scale the best xi is explicit, which leaves a search in one variable.
+    """
+    top = excesses.max(axis=-1)
+    reduced = excesses / top[..., None]
+
+    def parameters(position: Array) -> tuple[Array, Array]:
+        ratio = np.expm1(np.where(position == 0, 1e-30, position))
+        xi = np.log1p(ratio[..., None] * reduced).mean(axis=-1)
+        return xi, xi / ratio
+
+    def likelihood(positions: Array) -> Array:
+        xi, scale = np.moveaxis(np.array([parameters(position) for position in positions]), 1, 0)
+        return np.where(xi > -1, -np.log(scale) - xi, np.nan)
+
+    grid = np.multiply.outer(np.sinh(np.linspace(-3.5, 4.5, 33)), np.ones(top.shape))
+    best = maximise(likelihood, grid, zooms)
+    xi, scale = parameters(best)
+    return xi, scale * top, (xi > -0.999) & (best > grid[0]) & (best < grid[-1])
+
+
+def negative_binomial(counts: Array, exposure: Array) -> tuple[Array, Array]:
+    """The mean count per unit of exposure, and the dispersion d: variance = mean + d mean^2.
+
+    d is 0 where the counts vary no more than Poisson counts would.
+    """
+    from scipy.special import betaln
+
+    poisson = counts.sum(axis=-1, keepdims=True) / exposure.sum()
+
+    def rate(dispersion: Array) -> Array:
+        value = poisson
+        for _ in range(30 if np.ptp(exposure) else 0):  # contracts about tenfold a step
+            weights = 1 / (1 + dispersion * value * exposure)
+            value = (weights * counts).sum(-1, keepdims=True)
+            value = value / (weights * exposure).sum(-1, keepdims=True)
+        return np.asarray(value)
+
+    def likelihood(logarithm: Array) -> Array:
+        dispersion = np.exp(logarithm)[..., None] / poisson
+        odds = dispersion * rate(dispersion) * exposure
+        ways = np.where(counts > 0, -betaln(np.maximum(counts, 1), 1 / dispersion), 0.0)
+        terms = ways + counts * np.log(odds) - (counts + 1 / dispersion) * np.log1p(odds)
+        return np.asarray(terms.sum(axis=-1))
+
+    with np.errstate(all="ignore"):
+        grid = np.multiply.outer(np.linspace(-8, 20, 15), np.ones(counts.shape[:-1]))
+        dispersion = np.exp(maximise(likelihood, grid))[..., None] / poisson
+        overdispersed = ((counts - poisson * exposure) ** 2 - counts).sum(-1, keepdims=True) > 0
+        dispersion = np.where(overdispersed, dispersion, 0.0)
+        return rate(dispersion)[..., 0], dispersion[..., 0]
