@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,9 @@ from largeclaims._engines.plan import Argument, Plan, shape_of
 from largeclaims._sizes.base import Size
 from largeclaims._sizes.from_scipy import HoldsSizes
 from largeclaims._value import Value
+
+if TYPE_CHECKING:
+    from largeclaims._distribution.result import Distribution
 
 PRINCIPLES = ("expected", "std", "variance")
 _MOST_SIMULATED = 2**31  # numbers in one result: 17 GB
@@ -333,6 +336,36 @@ class Portfolio(HoldsSizes):
             One for each rank. They broadcast. The density is 0 unless they descend.
         """
         return self._joint_law(rank_laws.joint_density, ranks, amounts)
+
+    def distribution(self, cover: Cover, tol: float = 1e-6) -> "Distribution":
+        """The whole distribution of a cover's yearly payment.
+
+        Parameters
+        ----------
+        cover : cover
+            Any but `Ranked`, with scalar parameters, as the portfolio must have.
+        tol : float, optional
+            The absolute error allowed in the distribution function, from 1e-12 to 0.01.
+
+        Returns
+        -------
+        Distribution
+
+        Raises
+        ------
+        ToleranceError
+            If `tol` takes more than a few seconds of work. It says what can be reached.
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+        >>> net = book.distribution(lc.Retained(lc.Largest(1)))
+        >>> round(net.ppf(0.995), 2), round(net.tvar(0.995), 2)
+        (226.22, 236.75)
+        """
+        from largeclaims._distribution.result import Distribution
+
+        return Distribution(self, cover, tol)
 
     def simulate(
         self,

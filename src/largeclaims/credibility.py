@@ -4,6 +4,8 @@ Experience is fully credible when, with probability p, its average lies within t
 of the true mean.
 """
 
+from typing import Literal as _Literal
+
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
@@ -47,7 +49,12 @@ def claim_count_standard(p: _ArrayLike = 0.90, k: _ArrayLike = 0.05) -> _checks.
 
 
 def full_standard(
-    book: _Portfolio, cover: _covers.Cover = _TOTAL, p: _ArrayLike = 0.95, k: _ArrayLike = 0.025
+    book: _Portfolio,
+    cover: _covers.Cover = _TOTAL,
+    p: _ArrayLike = 0.95,
+    k: _ArrayLike = 0.025,
+    *,
+    method: _Literal["normal", "exact"] = "normal",
 ) -> _checks.Numbers:
     """The years of experience at which a cover's payments are fully credible: Derron's (16).
 
@@ -58,12 +65,24 @@ def full_standard(
         The loss that is observed. For Derron's p(-n), pass ``Retained(Largest(n))``.
     p, k : array_like, optional
         The probability, and the relative error allowed.
+    method : {"normal", "exact"}, optional
+        Derron takes the average of the years as normal. ``"exact"`` uses its real law, which
+        needs a mean but no variance. It interpolates between whole years, so round it up.
 
     Returns
     -------
     float or ndarray
-        inf where the variance does not exist, and nan where the cover never pays.
+        inf where the moment needed does not exist, and nan where the cover never pays.
     """
+    if _checks.one_of("method", method, ("normal", "exact")) == "exact":
+        from largeclaims._distribution import years
+
+        return years.full_standards(
+            _portfolio(book),
+            _covers.as_cover(cover),
+            _checks.open_probability("p", p),
+            _checks.positive("k", k),
+        )
     return _portfolio(book)._combine(
         lambda mean, variance, factor: factor * _relative_variance(mean, variance),
         (cover,),

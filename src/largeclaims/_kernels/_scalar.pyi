@@ -37,3 +37,27 @@ class Years:
     def add_top(self, amounts: _Array) -> _Array: ...
     def draw_rest(self) -> _Array: ...
     def add_rest(self, amounts: _Array) -> None: ...
+
+def claim_transform(claims: _Array, frequencies: int) -> NDArray[np.complex128]: ...
+def pivot_transform(
+    pivots: _Array,
+    above_start: _Array,
+    above: _Array,
+    all_below: _Array,
+    below: _Array,
+    count_above: float,
+    dispersion: float,
+    frequencies: int,
+) -> NDArray[np.complex128]: ...
+def compound_transform(
+    claim: _Array, dispersion: float, exponent: float, turns: float
+) -> NDArray[np.complex128]: ...
+def add_sizes(
+    law: _Array,
+    powers: _Array,
+    sizes: _Array,
+    weights: _Array,
+    copies: _Array,
+    lowest: float,
+    highest: float,
+) -> None: ...

@@ -198,9 +198,11 @@ class Gamma(Size):
     def _hazard(self, x: Numbers) -> Array:
         from scipy.special import gammainc, gammaincc
 
-        reduced = np.maximum(x, 0) / self.scale
-        lower = gammainc(self.shape, reduced)
-        return np.where(lower < 0.5, -np.log1p(-lower), -np.log(gammaincc(self.shape, reduced)))
+        shape, reduced = np.broadcast_arrays(self.shape, np.maximum(x, 0) / self.scale)
+        hazard, low = np.empty(shape.shape), reduced < shape
+        hazard[low] = -np.log1p(-gammainc(shape[low], reduced[low]))
+        hazard[~low] = -np.log(gammaincc(shape[~low], reduced[~low]))
+        return hazard
 
     def _quantile(self, hazard: Numbers) -> Array:
         from scipy.special import gammainccinv, gammaincinv

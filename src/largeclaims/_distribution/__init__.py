@@ -1,0 +1,1 @@
+"""The distribution of a yearly payment. docs/distributions.md describes the method."""

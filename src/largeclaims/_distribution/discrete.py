@@ -1,0 +1,103 @@
+"""Sizes made of atoms alone, whose sums have a distribution function that is all jumps."""
+
+import numpy as np
+from scipy import fft
+
+from largeclaims._checks import Array
+from largeclaims._distribution.solver import Task
+from largeclaims._distribution.table import SAME, Table
+from largeclaims._distribution.transform import Frame, transform
+from largeclaims._kernels import core
+
+_MOST_STATES = 4e6  # made in all, in an enumeration
+_MOST_POINTS = 2**23
+_MOST_TERMS = 3e8  # nodes times frequencies
+
+
+def _merged(claims: Array, paid: Array, chances: Array, scale: float) -> tuple[Array, Array, Array]:
+    order = np.lexsort((paid, claims))
+    claims, paid = claims[order], paid[order]
+    new = (np.diff(claims, prepend=-1) > 0) | (
+        np.diff(paid, prepend=0) > SAME / 4 * np.maximum(abs(paid), scale)
+    )
+    return claims[new], paid[new], np.add.reduceat(chances[order], np.flatnonzero(new))
+
+
+def enumerated(task: Task) -> tuple[Table, float] | None:
+    """Take the atoms from the largest down, keeping each likely (claims so far, paid so far)."""
+    model = task.model
+    most = model.most_claims(1.0, task.small)
+    if most > 5000 or len(model.atoms) > 200:
+        return None
+    ranks = np.arange(1, 2 * most + model.rank + 3)
+    claims, paid, chances = np.zeros(1), np.zeros(1), np.ones(1)
+    share, made = 0.0, 0
+    for amount, mass in zip(model.atoms[::-1], model.atom_masses[::-1], strict=True):
+        more = np.arange(model.most_claims(mass, task.small / len(model.atoms)) + 1.0)
+        made += len(claims) * len(more)
+        if made > _MOST_STATES:
+            return None
+        growth = np.maximum(1 + model.dispersion * claims, 1e-100)[:, None]
+        spread, after = (
+            model.spread(share),
+            min(share + mass, 1.0) if amount > model.atoms[0] else 1.0,
+        )
+        mean = np.where(growth > 1e-12, model.t * mass * growth / spread, 0.0)
+        mean = mean if model.spread(after) else np.round(mean)
+        chances = chances[:, None] * core.UFUNCS["count_mass"](
+            more, mean, model.dispersion / growth, model.spread(after) / spread
+        )
+        by_rank = np.select(
+            [ranks < model.rank, ranks == model.rank],
+            [float(model.above(amount)) * model.pays_above, amount * model.copies],
+            amount * model.pays_below,
+        )
+        running = np.append(0, np.cumsum(by_rank))
+        total = np.minimum(claims[:, None] + more, len(ranks))
+        paid = paid[:, None] + (
+            running[total.astype(np.intp)] - running[claims.astype(np.intp), None]
+        )
+        total = total if model.dispersion else np.minimum(total, model.rank)  # Poisson forgets
+        likely = chances > task.small / _MOST_STATES * 100
+        scale = amount * (model.kind == "excess")
+        claims, paid, chances = _merged(total[likely], paid[likely], chances[likely], scale)
+        share = after
+    paid = np.append(0, np.where(paid > SAME * model.atoms[-1] * model.rank, paid, 0.0))
+    _, paid, chances = _merged(np.zeros(len(paid)), paid, np.append(0, chances), 0.0)
+    error = abs(1 - chances.sum()) + 1e-14
+    return (Table.steps(paid, chances), error) if error <= task.tolerance else None
+
+
+def on_lattice(task: Task, mean: float, std: float) -> tuple[Table, float] | None:
+    """Invert the transform at every frequency of the atoms' own lattice."""
+    model, step = task.model, task.model.lattice
+    if step is None:
+        return None
+    reach = 8 * std + 2 * model.atoms[-1] * max(model.copies, 1)
+    while True:
+        first = max(int((mean - reach) / step), 0)
+        points = fft.next_fast_len(int((mean + 1.5 * reach) / step) - first + 2, real=True)
+        nodes = len(model.atoms) * (1 + 40 * model.weighty) + 800 * bool(model.rank)
+        if points > _MOST_POINTS or nodes * points / 2 > _MOST_TERMS:
+            return None
+        laws = []
+        for level in (1, 2) if model.rank else (1,):
+            frame = Frame(
+                first * step, np.inf, points * step, 0.0, points // 2 + 1, level, task.small
+            )
+            laws.append(
+                fft.irfft(1 + transform(model, frame, task.zone, keep_zero=True)[0], points)
+            )
+        amounts = (first + np.arange(points)) * step
+        # What wraps round moves the mean by a whole period. The far ends must be bare as well.
+        wrapped = abs(laws[-1] @ amounts - mean) / (points * step)
+        wrapped += abs(laws[-1][-points // 8 :].sum()) + abs(
+            laws[-1][1 : points // 16].sum()
+        ) * bool(first)
+        if wrapped < task.tolerance / 10:
+            break
+        reach *= 2
+    error = 4 * wrapped + 2 * abs(np.cumsum(laws[-1] - laws[0])).max() + 5 * task.small
+    if first:
+        amounts, laws[-1] = np.append(0, amounts), np.append(0, laws[-1])
+    return (Table.steps(amounts, laws[-1]), float(error)) if error <= task.tolerance else None

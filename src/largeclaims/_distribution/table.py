@@ -1,0 +1,111 @@
+"""A distribution function as cubic pieces, which may jump at the knots."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from largeclaims._checks import Array
+
+SAME = 1e-12  # amounts this close, relatively, are one amount: 0.1 + 0.2 is 0.3
+
+
+class Table(NamedTuple):
+    """Cell i runs from knots[i] to knots[i + 1], with a value and a slope at each end."""
+
+    knots: Array
+    start: Array
+    end: Array
+    start_slope: Array
+    end_slope: Array
+
+    @classmethod
+    def smooth(cls, knots: Array, values: Array, slopes: Array) -> "Table":
+        return cls(knots, values[:-1], values[1:], slopes[:-1], slopes[1:])
+
+    @classmethod
+    def linear(cls, knots: Array, values: Array) -> "Table":
+        slopes = np.diff(values) / np.diff(knots)
+        return cls(knots, values[:-1], values[1:], slopes, slopes)
+
+    @classmethod
+    def steps(cls, amounts: Array, masses: Array) -> "Table":
+        """Of atoms at ascending amounts, the first of them 0."""
+        values, flat = np.cumsum(masses), np.zeros(len(masses))
+        return cls(
+            np.append(amounts, amounts[-1] * (1 + 10 * SAME) + 1e-300), values, values, flat, flat
+        )
+
+    @classmethod
+    def joined(cls, tables: Sequence["Table"]) -> "Table":
+        """Of tables that follow on from one another."""
+        knots = np.concatenate([*(table.knots[:-1] for table in tables), tables[-1].knots[-1:]])
+        return cls(
+            knots, *(np.concatenate(column) for column in list(zip(*tables, strict=True))[1:])
+        )
+
+    def cell(self, x: Array) -> Any:
+        return np.clip(
+            np.searchsorted(self.knots, x * (1 + SAME), "right") - 1, 0, len(self.start) - 1
+        )
+
+    def cubic(self, cell: Any) -> tuple[Array, Array, Array, Array, Array]:
+        """The cell's width, and its coefficients in the share of that width."""
+        width, rise = self.knots[cell + 1] - self.knots[cell], self.end[cell] - self.start[cell]
+        first, last = self.start_slope[cell] * width, self.end_slope[cell] * width
+        return width, self.start[cell], first, 3 * rise - 2 * first - last, first + last - 2 * rise
+
+    def at(self, x: Array, cell: Any = None) -> tuple[Array, Array]:
+        """The value and the slope. The table is flat outside its knots."""
+        cell = self.cell(x) if cell is None else cell
+        width, a, b, c, d = self.cubic(cell)
+        s = np.clip((x - self.knots[cell]) / width, 0, 1)
+        inside = (x >= self.knots[0]) & (x <= self.knots[-1])
+        return a + s * (b + s * (c + s * d)), inside * (b + s * (2 * c + 3 * s * d)) / width
+
+    def on(self, knots: Array) -> "Table":
+        """The same function on other knots, which include all of its own within their range."""
+        middles = (knots[:-1] + knots[1:]) / 2
+        cell = np.clip(np.searchsorted(self.knots, middles) - 1, 0, len(self.start) - 1)
+        (start, first), (end, last) = self.at(knots[:-1], cell), self.at(knots[1:], cell)
+        return Table(knots, start, end, first, last)
+
+    def monotone(self, lowest: float) -> "Table":
+        """Within [lowest, 1] and never falling (Fritsch and Carlson's bound on the slopes)."""
+        ends = np.maximum.accumulate(np.clip(np.column_stack(self[1:3]).ravel(), lowest, 1))
+        start, end = ends[::2], ends[1::2]
+        steepest = 3 * (end - start) / np.diff(self.knots)
+        return Table(self.knots, start, end, *(np.clip(x, 0, steepest) for x in self[3:]))
+
+
+def summed(tables: Sequence[Table], low: float, high: float) -> Table:
+    """The sum of the tables, from low to high."""
+    knots = np.unique(np.concatenate([table.knots for table in tables]))
+    knots = np.concatenate([[low], knots[(knots > low) & (knots < high)], [high]])
+    parts = [table.on(knots) for table in tables]
+    return Table(knots, *(sum(column) for column in list(zip(*parts, strict=True))[1:]))
+
+
+def tabulate(
+    cdf: Callable[[Array], Array], pdf: Callable[[Array], Array], knots: Array, tolerance: float
+) -> Table:
+    """A known distribution function, whose jumps are all among the knots, to a tolerance."""
+    left, right, kept = knots[:-1], knots[1:], []
+    while left.size:
+        ends = np.array([left * (1 + 4e-15), right * (1 - 4e-15)])
+        (start, end), slopes = cdf(ends), np.nan_to_num(pdf(ends))
+        rise, width = np.maximum(end - start, 0), right - left
+        first, last = np.clip(slopes * width, 0, 3 * rise)
+        s = np.array([[0.25], [0.5], [0.75]])
+        guess = start + s * (
+            first + s * (3 * rise - 2 * first - last + s * (first + last - 2 * rise))
+        )
+        error = abs(guess - cdf(left + s * width)).max(axis=0)
+        done = (error <= tolerance / 2) | (width <= 1e-14 * right) | (right < 1e-290)
+        kept.append(np.array([left, start, end, first / width, last / width])[:, done])
+        left, right = left[~done], right[~done]
+        middle = np.where(left > 0, np.sqrt(left) * np.sqrt(right), right / 16)
+        left, right = np.append(left, middle), np.append(middle, right)
+    rows = np.concatenate(kept, axis=1)
+    rows = rows[:, np.argsort(rows[0])]
+    return Table(np.append(rows[0], knots[-1]), *rows[1:])
