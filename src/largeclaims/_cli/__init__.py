@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from largeclaims._cli import maxima, price
+from largeclaims._cli import maxima, price, sweep
 from largeclaims._cli.output import printable
 from largeclaims._version import __version__
 
-_COMMANDS = (price, maxima)
+_COMMANDS = (price, maxima, sweep)
 
 
 class _Parser(argparse.ArgumentParser):

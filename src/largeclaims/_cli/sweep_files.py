@@ -1,0 +1,75 @@
+"""A sweep's rows as CSV or Parquet. A chunk is packed where it was computed, and written here."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from largeclaims._sweep import Axes, Results, crossed, from_extra, shape_of
+
+Write: TypeAlias = Callable[[Any], object]
+
+
+class Format(NamedTuple):
+    rows: int
+    """The most in a chunk."""
+    pack: Callable[[Axes, Results], Any]
+    writer: Callable[[Path, Axes, Sequence[str]], AbstractContextManager[Write]]
+
+
+def _lines(axes: Axes, results: Results) -> bytes:
+    """repr gives the shortest text that reads back as the same double."""
+    points = map(",".join, product(*(map(repr, values.tolist()) for values in axes.values())))
+    columns = (map(repr, values.ravel().tolist()) for values in results.values())
+    return ("\n".join(map(",".join, zip(points, *columns, strict=True))) + "\n").encode()
+
+
+@contextmanager
+def _csv_writer(path: Path, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
+    with path.open("wb") as file:
+        file.write(",".join([*axes, *quantities]).encode() + b"\n")
+        yield file.write
+
+
+def _arrays(axes: Axes, results: Results) -> tuple[Axes, Results]:
+    return axes, results
+
+
+@contextmanager
+def _parquet_writer(path: Path, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
+    arrow = from_extra("pyarrow", "Parquet output")
+    parquet = from_extra("pyarrow.parquet", "Parquet output")
+    schema = arrow.schema(
+        [(name, arrow.from_numpy_dtype(values.dtype)) for name, values in axes.items()]
+        + [(name, arrow.float64()) for name in quantities]
+    )
+
+    def write(chunk: tuple[Axes, Results]) -> None:
+        own, results = chunk
+        columns = [
+            np.broadcast_to(values, shape_of(own)).ravel()
+            for values in (crossed(own) | results).values()
+        ]
+        writer.write_table(arrow.Table.from_arrays(columns, schema=schema))
+
+    with path.open("wb") as file:
+        writer = parquet.ParquetWriter(file, schema, use_dictionary=list(axes))
+        try:
+            yield write
+        except BaseException:
+            # The file closes first: the writer would add the footer that makes it readable.
+            for closing in (file, writer):
+                with suppress(OSError, ValueError):
+                    closing.close()
+            writer.is_open = False
+            raise
+        writer.close()
+
+
+FORMATS = {
+    ".csv": Format(2**15, _lines, _csv_writer),
+    ".parquet": Format(2**19, _arrays, _parquet_writer),
+}

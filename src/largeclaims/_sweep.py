@@ -1,0 +1,313 @@
+"""A function of named axes over their grid, a chunk at a time: here, or lazily on Dask."""
+
+import inspect
+import math
+import operator
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from largeclaims import _checks, poisson_pareto
+from largeclaims._kernels.threads import threads
+from largeclaims._value import blocks
+
+if TYPE_CHECKING:
+    import xarray
+
+Axes: TypeAlias = dict[str, NDArray[Any]]
+Results: TypeAlias = dict[str, NDArray[Any]]
+_Returned = TypeVar("_Returned")
+
+_USUAL = ("n", "alpha", "t")
+UFUNC_AXES: dict[str, tuple[str, ...]] = {
+    "largest_mean": _USUAL,
+    "largest_var": _USUAL,
+    "retained_mean": _USUAL,
+    "retained_var": _USUAL,
+    "ecomor_mean": _USUAL,
+    "ecomor_var": _USUAL,
+    "total_corr": _USUAL,
+    "total_corr_series": _USUAL,
+    "xl_corr": (*_USUAL, "attachment"),
+    "nth_moment": ("n", "order", "alpha", "t"),
+    "product_moment": ("m", *_USUAL),
+}
+"""A ufunc takes no keywords, so these are the names of its positions."""
+
+_OPTIONS = ("lazy", "chunk_size")
+_MAX_CHUNKS = 10**6  # Dask holds a few kilobytes for each
+
+
+def sweep(
+    function: Callable[..., Any],
+    /,
+    *,
+    lazy: bool = False,
+    chunk_size: int = 2**20,
+    **axes: ArrayLike,
+) -> "xarray.Dataset":
+    """Evaluate a function at every point of a grid, a chunk at a time.
+
+    Needs the ``sweep`` extra.
+
+    Parameters
+    ----------
+    function : callable
+        A ufunc of `poisson_pareto`, or a function that takes the axes as keywords. It gets a
+        piece of each axis as a read-only array, shaped to broadcast against the others, and
+        must treat each point on its own. It returns an array, or a dict of arrays by name.
+    lazy : bool, default False
+        If true, only the first point is evaluated now, and the variables are Dask arrays. They
+        are computed on the Dask client that is active then, or else on Dask's own threads.
+        Each task keeps to one thread.
+    chunk_size : int, default 2**20
+        The most points in one call of `function`. Lower it for a slow function, so that there
+        are chunks for all the workers.
+    **axes : array_like
+        Numbers in one dimension, or a single number, which adds no dimension. No axis can be
+        named ``lazy`` or ``chunk_size``: a function with such a parameter is refused.
+
+    Returns
+    -------
+    xarray.Dataset
+        The dimensions are the axes, in the order given. There is a variable for each key of a
+        dict. A lone array takes the function's name, or ``value`` if it has none. Booleans
+        stay booleans, and other results are doubles.
+
+    Examples
+    --------
+    >>> grid = lc.sweep(lc.poisson_pareto.total_corr, n=[1, 2, 3], alpha=[2.5, 3.0], t=10)
+    >>> grid.total_corr.dims
+    ('n', 'alpha')
+
+    >>> def top(n, alpha):
+    ...     book = lc.Portfolio(lc.Poisson(100), lc.Pareto(alpha))
+    ...     return {"mean": book.mean(lc.Largest(n)), "std": book.std(lc.Largest(n))}
+    >>> grid = lc.sweep(top, n=range(1, 11), alpha=[2.5, 3.0], lazy=True)
+    >>> round(float(grid["mean"].sel(n=3, alpha=2.5)), 2)
+    19.54
+    """
+    _check_call(function, axes)
+    if not isinstance(lazy, bool | np.bool_):
+        raise ValueError(f"lazy is an option, not an axis: it must be True or False, got {lazy!r}")
+    if np.ndim(chunk_size):
+        raise ValueError("chunk_size is an option, not an axis: it must be a single number")
+    size = int(_checks.whole("chunk_size", chunk_size, 1, 2**40))
+    labels = {name: _axis(name, values) for name, values in axes.items()}
+    grid = {name: values for name, values in labels.items() if values.ndim}
+    fixed = {name: values.item() for name, values in labels.items() if not values.ndim}
+    xr = from_extra("xarray", "lc.sweep")
+    results = (_on_dask if lazy else _here)(_Job(function, tuple(grid), fixed), grid, size)
+    dataset: xarray.Dataset = xr.Dataset(
+        {name: (tuple(grid), values) for name, values in results.items()}, coords=labels
+    )
+    return dataset
+
+
+def from_extra(module: str, purpose: str) -> ModuleType:
+    """Import a module that the ``sweep`` extra brings."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f'{purpose} needs {module}: in the largeclaims checkout, pip install ".[sweep]"',
+            name=module,
+        ) from error
+
+
+def shape_of(axes: Axes) -> tuple[int, ...]:
+    return tuple(map(len, axes.values()))
+
+
+def chunks(axes: Axes, size: int) -> Iterator[tuple[tuple[slice, ...], Axes]]:
+    """The place and the own axes of each chunk, with the last axis running fastest."""
+    for index in blocks(shape_of(axes), size)[0]:
+        place = tuple(slice(i, i + 1) if isinstance(i, int) else i for i in index)
+        yield place, {name: axes[name][cut] for name, cut in zip(axes, place, strict=True)}
+
+
+def crossed(axes: Axes) -> Axes:
+    """Read-only views that broadcast to the grid."""
+    views = {}
+    for position, (name, values) in enumerate(axes.items()):
+        views[name] = values.reshape([-1 if i == position else 1 for i in range(len(axes))])
+        views[name].flags.writeable = False
+    return views
+
+
+def call(function: Callable[..., _Returned], arguments: Mapping[str, Any]) -> _Returned:
+    """Call by keyword. One of our ufuncs picks the arguments that it takes."""
+    if isinstance(function, np.ufunc):
+        returned: _Returned = function(*(arguments[x] for x in UFUNC_AXES[function.__name__]))
+        return returned
+    return function(**arguments)
+
+
+def _check_call(function: Callable[..., Any], axes: Mapping[str, object]) -> None:
+    if not callable(function):
+        raise TypeError(f"function must be callable, got {type(function).__name__}")
+    if not axes:
+        raise ValueError("give at least one axis, such as alpha=[2.5, 3.0]")
+    if isinstance(function, np.ufunc):
+        name = function.__name__
+        if getattr(poisson_pareto, name, None) is not function:
+            raise TypeError(f"the ufunc {name} has no names for its arguments: wrap it in a lambda")
+        if set(axes) != set(UFUNC_AXES[name]):
+            raise TypeError(
+                f"{name} takes the axes {', '.join(UFUNC_AXES[name])}, got {', '.join(axes)}"
+            )
+        return
+    try:
+        parameters = inspect.signature(function).parameters
+    except (TypeError, ValueError):  # compiled functions may have no signature
+        return
+    for option in _OPTIONS:
+        if option in parameters:
+            raise TypeError(
+                f"{option} is an option of sweep, so it cannot reach the function's parameter "
+                "of that name: rename the parameter, or wrap the function in a lambda"
+            )
+
+
+def _axis(name: str, values: ArrayLike) -> NDArray[Any]:
+    """A copy, so that a lazy sweep does not see later changes. Whole numbers stay whole."""
+    try:
+        array = np.array(values)
+    except ValueError:  # ragged, which to_array puts into words
+        array = np.array(None)
+    if array.dtype.kind not in "biu" or np.ma.is_masked(values):
+        array = _checks.to_array(name, values, "a number or a sequence of numbers").copy()
+    elif array.dtype.kind != "b" and array.dtype.itemsize < 8:  # narrow ones overflow silently
+        array = array.astype(np.int64)
+    if array.ndim > 1 or not array.size:
+        raise ValueError(
+            f"{name} must be a number, or one or more in one dimension, got shape {array.shape}"
+        )
+    return array
+
+
+@dataclass(frozen=True)
+class _Job:
+    """The function, with what turns pieces of the axes into its checked results."""
+
+    function: Callable[..., Any]
+    dimensions: tuple[str, ...]
+    fixed: dict[str, Any]
+
+    def __call__(self, *pieces: NDArray[Any]) -> Results:
+        axes = dict(zip(self.dimensions, pieces, strict=True))
+        arguments = crossed(axes) | self.fixed
+        returned = call(self.function, arguments)
+        if not isinstance(returned, Mapping):
+            name = getattr(self.function, "__name__", "")
+            returned = {
+                name if name.isidentifier() and name not in arguments else "value": returned
+            }
+        if not returned:
+            raise ValueError("the function must return at least one result, got an empty dict")
+        for name in returned:
+            if not isinstance(name, str) or name in arguments:
+                raise ValueError(f"a result's name must be a string that no axis has, got {name!r}")
+        return {name: _result(name, value, shape_of(axes)) for name, value in returned.items()}
+
+
+def _result(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    if isinstance(value, tuple | list):
+        raise ValueError(
+            f"the result {name!r} must be an array, got a {type(value).__name__}: "
+            "return several results as a dict"
+        )
+    array = np.asarray(value)
+    if array.dtype.kind != "b":
+        array = _checks.to_array(f"the result {name!r}", value, "real numbers or booleans")
+    if array.shape == shape:
+        return array
+    # With some dimensions missing, broadcasting could lay the values along the wrong axis.
+    if array.ndim not in (0, len(shape)) or any(
+        length not in (1, full) for length, full in zip(array.shape, shape, strict=False)
+    ):
+        raise ValueError(
+            f"the result {name!r} must have one value for each point, "
+            f"got shape {array.shape} for a chunk of shape {shape}"
+        )
+    return np.broadcast_to(array, shape).copy()
+
+
+def _types(results: Results) -> dict[str, str]:
+    return {name: values.dtype.name for name, values in results.items()}
+
+
+def _alike(results: Results, types: dict[str, str]) -> Results:
+    if _types(results) != types:
+        raise ValueError(
+            "the function must return the same names and types for every chunk, "
+            f"got {types} and then {_types(results)}"
+        )
+    return results
+
+
+def _here(job: _Job, grid: Axes, size: int) -> Results:
+    whole: Results = {}
+    for place, axes in chunks(grid, size):
+        results = job(*axes.values())
+        whole = whole or _allocate(shape_of(grid), _types(results))
+        for name, values in _alike(results, _types(whole)).items():
+            whole[name][place] = values
+    return whole
+
+
+def _allocate(shape: tuple[int, ...], types: dict[str, str]) -> Results:
+    try:
+        return {name: np.empty(shape, dtype) for name, dtype in types.items()}
+    except (MemoryError, ValueError):
+        raise MemoryError(
+            f"the results at {math.prod(shape):,} points do not fit in memory: "
+            "pass lazy=True, and reduce or store them chunk by chunk"
+        ) from None
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A job in a Dask worker. Dask runs a task on each core, so the kernels add no threads."""
+
+    job: _Job
+    types: dict[str, str]
+
+    def __call__(self, *pieces: NDArray[Any]) -> Results:
+        with threads(1):
+            return _alike(self.job(*pieces), self.types)
+
+
+def _on_dask(job: _Job, grid: Axes, size: int) -> dict[str, Any]:
+    da = from_extra("dask.array", "a lazy sweep")
+    count = blocks(shape_of(grid), size)[1]
+    if count > _MAX_CHUNKS:
+        raise ValueError(
+            f"a lazy sweep may have {_MAX_CHUNKS:,} chunks, not {count:,}: raise chunk_size"
+        )
+    types = _types(job(*(values[:1] for values in grid.values())))
+    _, first = next(chunks(grid, size))
+    inputs: list[Any] = []
+    for position, (name, values) in enumerate(grid.items()):
+        inputs += da.from_array(values, chunks=len(first[name]), name=False), (position,)
+    empty = (0,) * len(grid)
+    # Each block is a dict, so that one call serves all the variables. The name is fresh because
+    # a hash of the function would miss the state that it reads, and a cluster reuses by name.
+    together = da.blockwise(
+        _Task(job, types),
+        tuple(range(len(grid))),
+        *inputs,
+        name=f"sweep-{uuid.uuid4().hex}",
+        meta=np.empty(empty, object),
+        align_arrays=False,  # they share no axis, and aligning warns of the many chunks
+    )
+    return {
+        name: together.map_blocks(operator.itemgetter(name), meta=np.empty(empty, dtype))
+        for name, dtype in types.items()
+    }
