@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from largeclaims import extremes
+from largeclaims._checks import Array
 from largeclaims._cli import listing, output, terms
 from largeclaims._data.claims import Claims
 from largeclaims._sizes.parametric import Pareto
@@ -19,7 +20,7 @@ _EXAMPLES = """examples:
 """
 
 
-def add_parser(commands: Any) -> None:
+def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
     parser = commands.add_parser(
         "maxima",
         help="price layers from yearly maxima, under several bases",
@@ -55,7 +56,9 @@ def add_parser(commands: Any) -> None:
     output.add_arguments(parser)
 
 
-def _compare(args: argparse.Namespace, data: Any, name: str) -> extremes.PremiumComparison:
+def _compare(
+    args: argparse.Namespace, data: Claims | tuple[Array, Array], name: str
+) -> extremes.PremiumComparison:
     claims, counts = (data, None) if isinstance(data, Claims) else data
     attachments, limits = np.transpose([(layer.attachment, layer.limit) for layer in args.layer])
     with warnings.catch_warnings():
@@ -114,7 +117,7 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
     decimals = output.decimals_for(max(sizes, default=0))
     titles = (key.replace("empirical_std_error", "its std error") for key in columns)
     premiums = [[f"Premium per {report['per']}", *titles]] + [
-        [terms.layer_name(layer), *(output.money(entry[key], decimals) for key in columns)]
+        [terms.cover_name(layer), *(output.money(entry[key], decimals) for key in columns)]
         for layer, entry in zip(args.layer, report["layers"], strict=True)
     ]
     shown = [

@@ -6,6 +6,7 @@ import io
 import json
 import math
 import os
+import re
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 WIDTH = 100
-_LINES_SHOWN = 8
+_LINES_SHOWN = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -67,28 +68,29 @@ def remarks(label: str, sentences: Iterable[str]) -> list[str]:
 def left_out(report: dict[str, Any]) -> Iterator[str]:
     for reason, lines in report["left_out"].items():
         shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
-        more = ", ...; --json lists all" if len(lines) > _LINES_SHOWN else ""
+        more = ", ...; all in --json" if len(lines) > _LINES_SHOWN else ""
         plural = "s" * (len(lines) > 1)
         yield f"{len(lines):,} row{plural} left out: {reason} (line{plural} {shown}{more})"
 
 
 def remark_on_stderr(report: dict[str, Any]) -> None:
     """What a CSV has no place for."""
-    for remark in (*left_out(report), *report["warnings"]):
+    for remark in (*left_out(report), *report.get("notes", ()), *report["warnings"]):
         print(f"largeclaims: {printable(remark)}", file=sys.stderr)
 
 
-def as_json(value: Any) -> str:
-    """Strict JSON: inf and nan become strings."""
+def as_json(value: object) -> str:
+    """Strict JSON: inf and nan become strings. A list of line numbers takes one line."""
 
-    def plain(item: Any) -> Any:
+    def plain(item: object) -> object:
         if isinstance(item, Mapping):
             return {key: plain(entry) for key, entry in item.items()}
         if isinstance(item, list | tuple):
             return [plain(entry) for entry in item]
         return str(item) if isinstance(item, float) and not math.isfinite(item) else item
 
-    return json.dumps(plain(value), indent=2, allow_nan=False) + "\n"
+    text = json.dumps(plain(value), indent=2, allow_nan=False)
+    return re.sub(r"\[\n([\d,\s]+)\]", lambda match: f"[{' '.join(match[1].split())}]", text) + "\n"
 
 
 def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -4,9 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from largeclaims import _checks as checks
 from largeclaims._cli import listing, output, price_report, price_table, terms
 from largeclaims._covers import Ecomor, Largest
 from largeclaims._data import fitting
+from largeclaims._plots import canvas, page
 from largeclaims._portfolio import PRINCIPLES
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -18,7 +20,7 @@ _EXAMPLES = """examples:
 """
 
 
-def add_parser(commands: Any) -> None:
+def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
     parser = commands.add_parser(
         "price",
         help="fit a claims listing and price covers",
@@ -80,12 +82,16 @@ def add_parser(commands: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     if not args.covers:
         raise ValueError("give a cover to price: --largest N, --ecomor N or --layer 'L xs A'")
+    checks.open_probability("--level", args.level)
+    checks.non_negative("--loading", args.loading)
     output.refuse_to_overwrite(args.file, args.output, args.plot)
     if args.plot:
         suffix = Path(args.plot).suffix.lower()
         if suffix not in _PICTURES:
             raise ValueError(f"--plot must end in {', '.join(_PICTURES)}, got {args.plot!r}")
-        from largeclaims._plots.page import save_page
+        if args.output and Path(args.output).resolve() == Path(args.plot).resolve():
+            raise ValueError(f"--plot and --output are both {args.plot}: give two files")
+        canvas.require_matplotlib()
 
     claims = listing.read(args)
     fit = fitting.fit(
@@ -103,7 +109,8 @@ def run(args: argparse.Namespace) -> None:
     )
     if args.plot:
         with output.whole_file(args.plot) as partial:
-            save_page(fit, args.covers[0], partial, suffix[1:])
+            first = args.covers[0]
+            page.save_page(fit, first, partial, suffix[1:], args.level, terms.cover_name(first))
     if args.json:
         text = output.as_json(report)
     elif args.csv:

@@ -1,12 +1,12 @@
 """The figures of `largeclaims price`, in the shape of its JSON."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from largeclaims import _checks as checks
 from largeclaims import credibility
+from largeclaims._cli import terms
 from largeclaims._covers import Cover, Retained, Total
 from largeclaims._data.fitting import Fit
 from largeclaims._engines.existence import leading_rank
@@ -16,6 +16,12 @@ from largeclaims._sizes.composite import Spliced
 
 CONFIDENCE = 0.9
 _TOTAL = Total()
+
+
+def _name(loss: Cover) -> str:
+    if isinstance(loss, Retained):
+        return f"the loss retained after {terms.cover_name(loss.cover)}"
+    return "the gross loss" if loss == _TOTAL else terms.cover_name(loss)
 
 
 def _model(fit: Fit) -> dict[str, Any]:
@@ -28,7 +34,6 @@ def _model(fit: Fit) -> dict[str, Any]:
         "claims": len(fit.claims),
         "years": last - first + 1,
         "period": [first, last],
-        "left_out": dict(fit.claims.left_out),
         "count": {"model": type(count).__name__, **count._arguments()},
         "size": size,
         "tail_claims": len(fit.tail_amounts),
@@ -50,9 +55,9 @@ def _tail_risk(book: Portfolio, cover: Cover, level: float) -> tuple[float, floa
 def _loss(book: Portfolio, cover: Cover, level: float, warnings: list[str]) -> dict[str, float]:
     try:
         at_risk, beyond = _tail_risk(book, cover, level)
-    except ToleranceError as error:
+    except ValueError as error:
         at_risk = beyond = np.nan
-        warnings.append(f"{cover!r} has no VaR or TVaR here: {error}.")
+        warnings.append(f"No VaR or TVaR for {_name(cover)}: {str(error).rstrip('.')}.")
     mean, std = float(book.mean(cover)), float(book.std(cover))
     return {"mean": mean, "std": std, "value_at_risk": at_risk, "tail_value_at_risk": beyond}
 
@@ -63,26 +68,43 @@ def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
     for loss in losses:
         rank = float(leading_rank(loss._bands(), np.inf)[0])
         if rank * index <= 2:
-            groups.setdefault(rank, []).append(repr(loss))
+            groups.setdefault(rank, []).append(_name(loss))
     for rank, names in groups.items():
         order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
         yield (
             f"No finite {lacks} for {', '.join(names)}: that needs alpha above {order / rank:.3g}, "
-            f"and the tail's alpha is {index:.3f}. A loading or correlation on it is infinite or n/a."
+            f"and the tail's alpha is {index:.3f}. What rests on it is infinite or n/a."
+        )
+
+
+def _footing(fit: Fit) -> Iterator[str]:
+    """What the figures take in, where that is not the whole listing as it stands."""
+    if "below the threshold" in fit.claims.left_out:
+        yield "The gross and retained losses, like all figures, omit the small claims left out."
+    if inflation := fit._call["inflation"]:
+        yield f"Amounts are in the money of {fit.claims.period[1]}, at {inflation:.2%} a year."
+    if (fit._exposure != 1).any():
+        yield (
+            "Burning costs are not scaled for exposure: the year priced has "
+            f"{1 / fit._exposure.mean():.3g} times that of the average year observed."
         )
 
 
 def build(
-    fit: Fit, covers: Sequence[Cover], principle: Any, loading: float, level: float, seed: int
+    fit: Fit,
+    covers: Sequence[Cover],
+    principle: Literal["expected", "std", "variance"],
+    loading: float,
+    level: float,
+    seed: int,
 ) -> dict[str, Any]:
-    checks.open_probability("--level", level)
     book, warnings = fit.portfolio, list(fit.warnings)
     if fit.goodness_of_fit.pvalue < 0.01:
         warnings.append("The tail fits its claims badly. Try a higher threshold or another tail.")
     priced = []
     for cover in covers:
         premium = book.premium(cover, principle, loading)
-        warnings += fit.price_warnings(cover)
+        warnings += (w.replace(repr(cover), _name(cover)) for w in fit.price_warnings(cover))
         priced.append(
             {
                 "cover": repr(cover),
@@ -103,8 +125,9 @@ def build(
         "confidence": CONFIDENCE,
         "gross": gross | {"burning_cost": fit.claims.burning_cost(_TOTAL)},
         "covers": priced,
-        "notes": list(_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)])),
+        "notes": [*_footing(fit), *_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)])],
         "warnings": warnings,
+        "left_out": dict(fit.claims.left_out),
     }
 
 

@@ -1,11 +1,11 @@
 """The figures of `largeclaims price`, for a person to read."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from largeclaims._cli import output, terms
-from largeclaims._covers import Cover, ExcessOfLoss
+from largeclaims._covers import Cover
 
 _LOADED = {"std": "std dev", "expected": "mean", "variance": "variance"}
 _CHOICES = {"given": "as given", "k largest": "the next claim", "Guillou-Hall": "by Guillou-Hall"}
@@ -22,12 +22,14 @@ def _heading(report: dict[str, Any]) -> list[str]:
     else:
         scale = output.money(size["scale"], output.decimals_for(size["scale"]))
         tail = f"generalized Pareto, xi {size['xi']:.3f}, scale {scale}"
+    years = f"{report['years']} years, {first} to {last}" if last > first else f"1 year, {first}"
+    threshold = format(size["threshold"], ",.0f" if size["threshold"] >= 1e6 else ",.7g")
     below = report["claims"] - report["tail_claims"]
     return [
-        f"Claims     {report['claims']:,} in {report['years']} year{'s' * (last > first)}, {first} to {last}",
+        f"Claims     {report['claims']:,} in {years}",
         *(f"           {line}" for line in output.left_out(report)),
         f"Count      {number}",
-        f"Threshold  {size['threshold']:,.8g}, {_CHOICES[report['threshold_method']]}"
+        f"Threshold  {threshold}, {_CHOICES[report['threshold_method']]}"
         + (f"; the {below:,} claims up to it are the body" if below else ""),
         f"Tail       {tail}, from {report['tail_claims']:,} claims",
         f"Fit        Kolmogorov-Smirnov distance {test['statistic']:.3f}, p = {test['pvalue']:.3f}",
@@ -50,7 +52,7 @@ def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
 
     def rows(
         labels: dict[str, str], losses: list[dict[str, float]], whole: dict[str, float]
-    ) -> Any:
+    ) -> Iterator[list[str]]:
         return (
             row(label, [loss[key] for loss in losses], whole.get(key))
             for key, label in labels.items()
@@ -59,17 +61,19 @@ def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
     moments = {"mean": "mean", "std": "standard deviation"}
     risks = {"value_at_risk": f"VaR {level}", "tail_value_at_risk": f"TVaR {level}"}
     prices = {
-        "premium": f"premium: mean + {loading} {_LOADED[report['principle']]}",
         "burning_cost": "burning cost",
+        "std": "standard deviation",
+        "premium": f"premium: mean + {loading} {_LOADED[report['principle']]}",
     }
-    names = (terms.layer_name(c) if isinstance(c, ExcessOfLoss) else repr(c) for c in covers)
+    names = map(terms.cover_name, covers)
     lows, highs = zip(*(entry["interval"] for entry in entries), strict=True)
     body = [
         ["", *names, "Gross"],
         ["Ceded, a year"],
-        *rows(moments | prices, entries, gross),
-        row(f"{report['confidence']:.0%} interval of the mean, from", lows),
-        row("to".rjust(len("90% interval of the mean, to")), highs),
+        *rows({"mean": "mean"}, entries, gross),
+        row(f"  {report['confidence']:.0%} interval, low", lows),
+        row(f"  {report['confidence']:.0%} interval, high", highs),
+        *rows(prices, entries, gross),
         *rows(risks, entries, gross),
         ["  correlation with the total", *(_figure(e["total_corr"], ".3f") for e in entries)],
         ["Retained, a year"],

@@ -32,7 +32,9 @@ def layer(text: str) -> ExcessOfLoss:
     return ExcessOfLoss(attachment=amount(parts[1]), limit=limit)
 
 
-def layer_name(cover: ExcessOfLoss) -> str:
+def cover_name(cover: Cover) -> str:
+    if not isinstance(cover, ExcessOfLoss):
+        return repr(cover)
     limit = "unlimited" if cover.limit == math.inf else f"{cover.limit:,.12g}"
     return f"{limit} xs {cover.attachment:,.12g}"
 

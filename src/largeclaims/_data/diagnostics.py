@@ -9,6 +9,7 @@ from largeclaims._checks import Array
 FEW_CLAIMS = 30
 FEW_YEARS = 5
 SIGNIFICANT = 0.01
+THIN = 0.001  # stricter, because real counts are overdispersed
 FAR = 1.5  # a price this many times its burning cost, or its burning cost this many times it
 
 
@@ -54,7 +55,7 @@ def about_last_year(
     elif len(counts) > 1:
         expected = counts[:-1].sum() * exposure[-1] / exposure[:-1].sum()
         chance = bdtr(int(counts[-1]), int(counts.sum()), exposure[-1] / exposure.sum())
-        if counts[-1] < 2 / 3 * expected and chance < SIGNIFICANT:
+        if counts[-1] < 2 / 3 * expected and chance < THIN:
             yield (
                 f"The last year is thin: {year} has {counts[-1]:,.0f} claims where the other "
                 f"years suggest {expected:,.0f}. {advice}"
@@ -65,7 +66,7 @@ def about_price(name: str, price: float, experience: float) -> Iterator[str]:
     if price == np.inf:
         yield f"{name} is far from experience: under this tail it has no finite mean."
     elif price > 0 and experience == 0:
-        yield f"{name} is far from experience: it would never have paid, so the tail alone prices it."
+        yield f"{name} is far from experience: it never paid, so the tail alone prices it."
     elif price > FAR * experience > 0 or experience > FAR * price >= 0:
         yield (
             f"{name} is far from experience: the model's mean is {price / experience:.2g} times "

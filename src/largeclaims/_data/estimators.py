@@ -9,21 +9,28 @@ _CRITICAL = 1.25  # Guillou and Hall's recommended bound
 _FEWEST_IN_TAIL = 10
 
 
+def spacings(descending: Array) -> Array:
+    """k times the log ratio of the k-th claim to the next. The first k average Hill's 1 / alpha."""
+    return np.asarray(np.arange(1, len(descending)) * -np.diff(np.log(descending)))
+
+
 def guillou_hall(descending: Array) -> int:
     """How many of the largest claims to take as the tail (Guillou and Hall, 2001).
 
     Under a Pareto the scaled spacings of the log claims are exponential with one mean. T(k)
     measures their trend over the k largest. The answer is the least k from which the root mean
-    square of T between k / 2 and 3 k / 2 stays above the bound.
+    square of T between k / 2 and 3 k / 2 stays above the bound. Where there is none, it is the
+    first k whose window no longer fits, at two thirds of the claims.
     """
     k = np.arange(1.0, len(descending))
-    spacings = k * np.log(descending[:-1] / descending[1:])
-    sums = np.cumsum(spacings)
+    scaled = spacings(descending)
+    sums = np.cumsum(scaled)
     with np.errstate(invalid="ignore"):
-        trend = np.nan_to_num(np.sqrt(3 / k) * (k + 1 - 2 * np.cumsum(k * spacings) / sums))
+        trend = np.nan_to_num(np.sqrt(3 / k) * (k + 1 - 2 * np.cumsum(k * scaled) / sums))
     squares = np.append(0, np.cumsum(trend**2))
-    low, high = (k - k // 2 - 1).astype(int), np.minimum(k + k // 2, k[-1]).astype(int)
-    calm = k[(squares[high] - squares[low]) / (high - low) < _CRITICAL**2]
+    centre = k[k + k // 2 <= k[-1]].astype(int)
+    low, high = centre - centre // 2 - 1, centre + centre // 2
+    calm = centre[(squares[high] - squares[low]) / (high - low) < _CRITICAL**2]
     return int(min(max(calm.max(initial=0) + 1, _FEWEST_IN_TAIL), k[-1]))
 
 

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
 from largeclaims._data.claims import Claims
 
 
-def relative_exposure(exposure: Any, period: tuple[int, int]) -> Array:
+def relative_exposure(
+    exposure: ArrayLike | Mapping[int, float] | None, period: tuple[int, int]
+) -> Array:
     """Each year's exposure over that of the year to be priced, which is the last one given."""
     years = range(period[0], period[1] + 1)
     if exposure is None:
         return np.ones(len(years))
-    if hasattr(exposure, "items"):
+    if isinstance(exposure, Mapping) or hasattr(exposure, "items"):  # a pandas Series too
         by_year: Mapping[int, Any] = dict(exposure.items())
         if missing := [year for year in years if year not in by_year]:
             raise ValueError(

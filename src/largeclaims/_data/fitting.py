@@ -1,6 +1,6 @@
 """From a listing to a portfolio, with what is needed to defend it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
@@ -61,12 +61,13 @@ class Fit(Value):
     claims: Claims
     warnings: tuple[str, ...]
     _exposure: Array
+    _listed_amounts: Array  # those below the threshold too, largest first
     _call: dict[str, Any]
 
     def __init__(self, **attributes: object) -> None:
         self.__dict__.update(attributes, _shape=())
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[Callable[[], Any], tuple[()]]:
         return partial(fit, **self._call), ()
 
     def _key(self) -> tuple[object, ...]:
@@ -139,11 +140,13 @@ class Fit(Value):
         """
         if as_cover(cover)._shape:
             raise ValueError(f"cover must have scalar parameters, got shape {cover._shape}")
-        past = Portfolio(
-            self.portfolio.count._thinned(float(self._exposure.mean())), self.portfolio.size
-        )
-        price, experience = float(past.mean(cover)), float(self.claims.burning_cost(cover))
+        price, experience = float(self._past().mean(cover)), float(self.claims.burning_cost(cover))
         return *diagnostics.about_price(repr(cover), price, experience), *self._reach(cover)
+
+    def _past(self) -> Portfolio:
+        """The model at the period's average exposure, which is what experience compares with."""
+        book = self.portfolio
+        return Portfolio(book.count._thinned(float(self._exposure.mean())), book.size)
 
     def _reach(self, cover: Cover) -> Iterator[str]:
         if "below the threshold" not in self.claims.left_out or isinstance(
@@ -249,13 +252,17 @@ def fit(
     if len(listed) < 2:
         raise ValueError(f"a fit needs at least 2 claims, got {len(listed)}")
     relative = experience.relative_exposure(exposure, listed.period)
-    call = {"claims": claims, "threshold": threshold, "k": k, "size": size, "count": count}
+    call: dict[str, Any] = {"claims": claims, "threshold": threshold, "k": k, "size": size}
     given = exposure if exposure is None else [*relative.tolist(), 1.0]
-    call |= {"period": period, "exposure": given, "inflation": inflation}
+    call |= {"count": count, "period": period, "exposure": given, "inflation": inflation}
 
     amounts, floor = experience.indexed(listed, inflation)
     order = np.argsort(-amounts, kind="stable")
     descending = amounts[order]
+    if descending[0] == descending[-1]:
+        raise ValueError(
+            f"the claims are all equal, at {descending[0]:,.10g}, so they have no tail"
+        )
     if threshold is not None:
         method, point = "given", checks.single("threshold", checks.positive("threshold", threshold))
         in_tail = modelled = int((descending >= point).sum())
@@ -305,6 +312,7 @@ def fit(
         claims=used,
         warnings=tuple(warnings),
         _exposure=relative,
+        _listed_amounts=descending,
         _call=call,
     )
 

@@ -1,0 +1,1 @@
+"""The pictures. Nothing here imports matplotlib until it draws."""

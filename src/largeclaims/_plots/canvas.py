@@ -1,0 +1,99 @@
+"""What the pictures share: their Axes, colours and labels."""
+
+import textwrap
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+# From Okabe and Ito's palette, which the colour-blind can tell apart.
+BLUE, RED, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#555555"
+DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3.5, "markeredgewidth": 0}
+LARGE_DOTS: dict[str, Any] = DOTS | {"markersize": 5.5}
+GUIDE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
+
+_MOST_POINTS = 600
+_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
+
+
+def require_matplotlib() -> None:
+    try:
+        import_module("matplotlib")
+    except ImportError as error:
+        raise ImportError(
+            'pictures need matplotlib: in the source folder, run pip install ".[plot]"',
+            name="matplotlib",
+        ) from error
+
+
+def axes(ax: "Axes | None", title: str, x: str, y: str) -> "Axes":
+    """The given Axes or a new one, labelled."""
+    require_matplotlib()
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    elif not isinstance(ax, Axes):
+        raise ValueError(f"ax must be a matplotlib Axes or None, got {type(ax).__name__}")
+    ax.set(title=title, xlabel=x, ylabel=y)
+    ax.grid(True, color="0.92")
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def short(amount: float, _position: int | None = None, digits: int = 6) -> str:
+    """2.5m for 2,500,000."""
+    unit, name = next((pair for pair in _UNITS if pair[0] <= abs(amount) < 1e13), (1.0, ""))
+    return f"{float(f'{amount / unit:.{digits}g}'):g}{name}"
+
+
+def number_ticks(axis: "Axis") -> None:
+    """Plain numbers on an axis whose scale and limits are set."""
+    from matplotlib import ticker
+
+    if axis.get_scale() == "log":
+        low, high = sorted(axis.get_view_interval())
+        if high < 6 * low:
+            axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+        elif high < 3000 * low:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 60 * low else (1, 3)))
+        axis.set_minor_locator(ticker.NullLocator())
+    else:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(ticker.FuncFormatter(short))
+
+
+def amount_scale(ax: "Axes", low: float, high: float) -> None:
+    """A logarithmic x axis for amounts that lie far apart."""
+    if 0 < 20 * low < high:
+        ax.set_xscale("log")
+    number_ticks(ax.xaxis)
+
+
+def legend(
+    ax: "Axes",
+    place: Literal["best", "upper left", "upper right", "lower left", "lower right"] = "best",
+) -> None:
+    ax.legend(loc=place, fontsize="small", framealpha=0.85, edgecolor="none")
+
+
+def explain(ax: "Axes", reason: str) -> None:
+    """Words in the place of curves that do not exist."""
+    text = textwrap.fill(textwrap.shorten(reason, 400), 38).replace("$", r"\$")
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    ax.set_axis_off()
+
+
+def ranks(first: int, last: int) -> NDArray[np.intp]:
+    """Every rank, or of very many the first ones and then ever fewer."""
+    if last - first < _MOST_POINTS:
+        return np.arange(first, last + 1)
+    return np.unique(np.geomspace(first, last, _MOST_POINTS).round().astype(np.intp))

@@ -1,0 +1,83 @@
+"""One page of pictures for a fit and a cover. It needs no display, and leaves pyplot alone."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from largeclaims._covers import Cover
+from largeclaims._data.fitting import Fit
+from largeclaims._plots import canvas, covers, tails
+from largeclaims._sizes.parametric import Pareto
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_INCHES = (14.0, 8.0)
+_DOTS_PER_INCH = 110
+
+
+def _headline(fit: Fit) -> str:
+    first, last = fit.claims.period
+    years = f"{first} to {last}" if last > first else f"{first}"
+    if isinstance(fit.tail, Pareto):
+        tail = f"Pareto tail with alpha {fit.tail.alpha:.2f}"
+    else:
+        tail = f"generalized Pareto tail with xi {fit.tail.xi:.2f}"
+    start = canvas.short(fit.threshold, digits=4)
+    return f"{len(fit.claims):,} claims, {years}: {tail} from {start}"
+
+
+def _panel(ax: "Axes", title: str, draw: "Callable[..., Axes]") -> None:
+    try:
+        draw(ax=ax)
+    except ValueError as error:
+        ax.clear()
+        canvas.explain(canvas.axes(ax, title, "", ""), f"Not drawn: {error}.")
+    ax.set_title(title, fontsize=11)
+
+
+def page(fit: Fit, cover: Cover, level: float = 0.995, name: str | None = None) -> "Figure":
+    """The tail's pictures above, and the cover's below. `name` is what to call the cover."""
+    canvas.require_matplotlib()
+    from matplotlib.figure import Figure
+
+    deepest = max(10, 2 * int(getattr(cover, "n", 0)))
+    ranks = np.linspace(1, min(deepest, 10**6), min(deepest, 20)).round()
+    rows: list[dict[str, Callable[..., Axes]]] = [
+        {
+            "Mean excess": partial(tails.mean_excess, fit),
+            "Hill plot": partial(tails.hill, fit),
+            "Tail fit": partial(tails.tail_fit, fit),
+            "Gumbel paper": partial(tails.gumbel, fit),
+        },
+        {
+            f"Gross, and retained after {name or repr(cover)}": partial(
+                covers.distribution, fit, cover, level=level
+            ),
+            "Premium": partial(covers.premium, fit, ranks),
+            "Correlation with the total": partial(covers.correlation, fit, ranks),
+        },
+    ]
+    figure = Figure(_INCHES, _DOTS_PER_INCH)
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
+    figure.suptitle(_headline(fit), fontsize=14)
+    for strip, row in zip(figure.subfigures(2, squeeze=False).flat, rows, strict=True):
+        for ax, (title, draw) in zip(strip.subplots(1, len(row)), row.items(), strict=True):
+            _panel(ax, title, draw)
+    return figure
+
+
+def save_page(
+    fit: Fit,
+    cover: Cover,
+    path: str | Path,
+    format: str,
+    level: float = 0.995,
+    name: str | None = None,
+) -> None:
+    """Write the page as png, pdf or svg, whatever the path's suffix."""
+    page(fit, cover, level, name).savefig(path, format=format, dpi=_DOTS_PER_INCH)

@@ -1,0 +1,213 @@
+"""The pictures that justify a tail."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from largeclaims import _checks as checks
+from largeclaims._checks import Array
+from largeclaims._data import estimators, excess
+from largeclaims._data.claims import Claims
+from largeclaims._data.fitting import Fit
+from largeclaims._data.maxima import MaximaFit, fit_record
+from largeclaims._data.maxima_comparison import _yearly
+from largeclaims._plots import canvas
+from largeclaims._plots.canvas import BLUE, DOTS, GUIDE, LARGE_DOTS, RED
+from largeclaims._sizes.parametric import Pareto
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FEWEST_ABOVE = 5  # with fewer claims the bands dwarf the picture
+
+
+def _descending(data: Claims | Fit | ArrayLike) -> Array:
+    if isinstance(data, Fit):
+        amounts = data._listed_amounts
+    else:
+        amounts = excess.sorted_amounts(data.amounts if isinstance(data, Claims) else data)[::-1]
+    amounts = amounts[amounts > 0]
+    if len(amounts) < 3 or amounts[0] == amounts[-1]:
+        raise ValueError("this picture needs at least 3 claims above 0, not all equal")
+    return amounts
+
+
+def _ranks_above(amounts: Array) -> tuple[Array, Array]:
+    """Numbers of largest claims, and the next claim, which is below the largest."""
+    k = canvas.ranks(_FEWEST_ABOVE if len(amounts) > 4 * _FEWEST_ABOVE else 2, len(amounts) - 1)
+    k = k[amounts[k] < amounts[0]]
+    return k.astype(np.float64), amounts[k]
+
+
+def _level(level: float) -> tuple[float, str]:
+    level = checks.single("level", checks.open_probability("level", level))
+    return level, f"{100 * level:.10g}% band"
+
+
+def mean_excess(
+    data: Claims | Fit | ArrayLike, ax: "Axes | None" = None, *, level: float = 0.95
+) -> "Axes":
+    """The mean excess of the claims against the deductible, with its band.
+
+    It is flat for an exponential tail and a rising line for a Pareto one. It stops where five
+    claims are left above the deductible.
+
+    Parameters
+    ----------
+    data : Claims, Fit or array_like
+        A listing, or its amounts. A fit adds its threshold, and its tail if that has a mean.
+    ax : matplotlib.axes.Axes, optional
+    level : float, optional
+        The band's confidence at each point.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    amounts, (level, band) = _descending(data), _level(level)
+    at = np.unique(_ranks_above(amounts)[1])
+    seen = excess.mean_excess(amounts, at)
+    ax = canvas.axes(ax, "Mean excess", "deductible", "average excess")
+    low, high = seen.band(level)
+    ax.fill_between(at, low, high, color=BLUE, alpha=0.15, linewidth=0, label=band)
+    ax.plot(at, seen.value, color=BLUE, label="claims", **DOTS)
+    if isinstance(data, Fit):
+        ends = np.array([data.threshold, max(at[-1], data.threshold)])
+        if np.isfinite(line := data.tail.mean_excess(ends)).all():
+            ax.plot(ends, line, color=RED, label="fitted tail")
+        ax.axvline(data.threshold, label="threshold", **GUIDE)
+    ax.set_ylim(0, min(ax.get_ylim()[1], 2.5 * np.max(seen.value)))
+    canvas.number_ticks(ax.xaxis)
+    canvas.number_ticks(ax.yaxis)
+    canvas.legend(ax, "upper left")
+    return ax
+
+
+def hill(
+    data: Claims | Fit | ArrayLike, ax: "Axes | None" = None, *, level: float = 0.95
+) -> "Axes":
+    """Hill's estimate of the Pareto's alpha against the number of largest claims used.
+
+    A threshold is safe within the first stretch where the curve is level.
+
+    Parameters
+    ----------
+    data : Claims, Fit or array_like
+        A listing, or its amounts. A fit adds the number of claims in its tail.
+    ax : matplotlib.axes.Axes, optional
+    level : float, optional
+        The band's confidence at each point, exact for Pareto claims.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    from scipy.special import gammaincinv
+
+    amounts, (level, band) = _descending(data), _level(level)
+    k = _ranks_above(amounts)[0]
+    alpha = k / np.cumsum(estimators.spacings(amounts))[k.astype(np.intp) - 1]
+    low, high = (alpha * gammaincinv(k, (1 + side * level) / 2) / k for side in (-1, 1))
+    ax = canvas.axes(ax, "Hill plot", "number of largest claims", "Pareto alpha")
+    ax.fill_between(k, low, high, color=BLUE, alpha=0.15, linewidth=0, label=band)
+    ax.plot(k, alpha, color=BLUE, linewidth=1.2, marker="." * (len(k) < 20), label="estimate")
+    if isinstance(data, Fit):
+        used = len(data.tail_amounts)
+        ax.axvline(used, label=f"threshold: {used:,} claims", **GUIDE)
+        if isinstance(data.tail, Pareto):
+            ax.plot(
+                [min(k[0], used), used], np.full(2, data.tail.alpha), color=RED, label="fitted tail"
+            )
+    ax.set_ylim(0, min(ax.get_ylim()[1], 1.6 * float(np.quantile(alpha, 0.9))))
+    ax.set_xscale("log" if len(amounts) > 500 else "linear")
+    canvas.number_ticks(ax.xaxis)
+    canvas.legend(ax, "lower right")
+    return ax
+
+
+def tail_fit(fit: Fit, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axes":
+    """The fitted tail against its claims, on logarithmic axes, where a Pareto is a line.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : matplotlib.axes.Axes, optional
+    level : float, optional
+        The chance that a claim of each rank lies within the band, if the tail is right.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    from scipy.special import betaincinv
+
+    if not isinstance(fit, Fit):
+        raise ValueError(f"fit must come from lc.fit, got {type(fit).__name__}")
+    (level, band), size = _level(level), len(fit.tail_amounts)
+    rank = canvas.ranks(1, size)
+    amounts, share = fit.tail_amounts[rank - 1], rank / (size + 1)
+    low, high = (
+        fit.tail.ppf(betaincinv(size + 1 - rank, rank, (1 + side * level) / 2)) for side in (-1, 1)
+    )
+    ax = canvas.axes(ax, "Tail fit", "claim", "share of the tail above")
+    ax.loglog(amounts, share, color=BLUE, label="claims", **DOTS)
+    curve = np.geomspace(1, share[0] / 1.5, 200)
+    ax.plot(fit.tail.ppf(1 - curve), curve, color=RED, label="fitted tail")
+    ax.set_xlim(ax.get_xlim())  # the band's far corner may go beyond
+    ax.fill_betweenx(share, low, high, color=RED, alpha=0.12, linewidth=0, label=band)
+    canvas.number_ticks(ax.xaxis)
+    canvas.number_ticks(ax.yaxis)
+    canvas.legend(ax, "lower left")
+    return ax
+
+
+def gumbel(data: Claims | Fit | MaximaFit, ax: "Axes | None" = None) -> "Axes":
+    """Each year's largest claim on Gumbel paper, with the model's law of that claim.
+
+    Under a tail of exponential type the maxima lie on a line. A heavier tail bends upwards.
+
+    Parameters
+    ----------
+    data : Claims, Fit or MaximaFit
+        A listing is shown with Jung's exponential base. Years with no claim are left out, and
+        the curve is for a year that has one.
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if isinstance(data, Claims):
+        data = fit_record(_yearly(data), "exponential", "likelihood")[0]
+    if not isinstance(data, Fit | MaximaFit):
+        raise ValueError(f"data must be a Claims, Fit or MaximaFit, got {type(data).__name__}")
+    maxima = np.sort((_yearly(data.claims) if isinstance(data, Fit) else data).maxima)
+    if len(maxima) < 2:
+        raise ValueError("Gumbel paper needs at least 2 years with a claim")
+    seen = np.arange(1, len(maxima) + 1) / (len(maxima) + 1)
+    first, last = _reduced(seen[[0, -1]]) + np.array([-0.2, 0.4])
+    variate = np.linspace(first, last, 200)
+    chance = np.exp(-np.exp(-variate))
+    if isinstance(data, Fit):
+        curve, name = _largest_claim(data, chance), "fitted model"
+    else:
+        curve, name = np.asarray(data.ppf(chance, data.counts.mean())), f"{data.base} base"
+    ax = canvas.axes(ax, "Gumbel paper", "reduced variate, -log(-log p)", "a year's largest claim")
+    ax.plot(_reduced(seen), maxima, color=BLUE, label="yearly maxima", **LARGE_DOTS)
+    ax.plot(variate, curve, color=RED, label=name)
+    canvas.number_ticks(ax.yaxis)
+    canvas.legend(ax, "upper left")
+    return ax
+
+
+def _reduced(chance: Array) -> Array:
+    return np.asarray(-np.log(-np.log(chance)))
+
+
+def _largest_claim(fit: Fit, chance: Array) -> Array:
+    """Quantiles of the largest claim of a year that has one, at the average past exposure."""
+    book = fit._past()
+    amounts = np.asarray(book.size.ppf(1 - np.geomspace(1, 1e-13, 3000)))
+    below = 1 - np.asarray(book.rank_sf(1, amounts)) / book.rank_sf(1, 0)
+    return np.asarray(np.interp(chance, below, amounts))

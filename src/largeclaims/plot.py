@@ -1,0 +1,9 @@
+"""Pictures of a listing, of a fit and of a cover. They need matplotlib: the ``plot`` extra.
+
+Each function draws on the Axes `ax`, or on a new pyplot figure, and returns that Axes.
+"""
+
+from largeclaims._plots.covers import correlation, distribution, premium
+from largeclaims._plots.tails import gumbel, hill, mean_excess, tail_fit
+
+__all__ = ["correlation", "distribution", "gumbel", "hill", "mean_excess", "premium", "tail_fit"]
