@@ -1,89 +1,151 @@
-"""Builds ext/kernels.pyx once for each instruction set, as abi3 extension modules."""
+"""Builds ext/kernels.pyx once for each instruction set, as abi3 extension modules.
 
+docs/building.md describes the environment variables that are read here.
+"""
+
+import copy
 import os
 import shutil
+import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
 import numpy as np
-from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-GENERATED = Path("build/cython")
-PLATFORM = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
-MACROS = [
+PLATFORM = sysconfig.get_platform()
+SANITIZE = os.environ.get("LARGECLAIMS_BUILD_SANITIZE") == "1"
+MACROS: list[tuple[str, str | None]] = [
     ("Py_LIMITED_API", "0x030B0000"),
     ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
 ]
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": False,
+    "boundscheck": SANITIZE,
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
 }
+PATHS = {  # lanes and flags
+    "scalar": (1, []),
+    "baseline": (2, []),
+    "avx2": (4, ["-mavx2", "-mfma"]),
+    "avx512": (8, ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq", "-mavx512vl"]),
+}
 # Contraction is off so that only an explicit fma fuses: see ext/vec.h. Without errno, a
-# square root is one instruction.
-GNU_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
-GNU_FLAGS += ["-Wno-unused"]  # Cython emits helpers that it does not call
+# square root is one instruction. Cython emits helpers that it does not call.
+GNU_FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
+GNU_FLAGS += ["-Werror=implicit-function-declaration"]  # or it would fail only at import
 # A formula is fast only when inlined whole, with its order argument folded away.
 GNU_INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+SANITIZER_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-UNDEBUG"]
 
 
-def vector_paths() -> dict[str, tuple[int, list[str]]]:
-    """The lanes and compiler flags of each path that this platform can have."""
-    paths: dict[str, tuple[int, list[str]]] = {"scalar": (1, [])}
-    if PLATFORM.startswith("win") or "universal" in PLATFORM:
-        return paths
-    if PLATFORM.endswith(("x86_64", "aarch64", "arm64")):
-        paths["baseline"] = (2, [])
-    if PLATFORM.endswith("x86_64"):
-        paths["avx2"] = (4, ["-mavx2", "-mfma"])
-        paths["avx512"] = (8, ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq", "-mavx512vl"])
-    return paths
+def find_clang_cl() -> str | None:
+    """clang-cl, if this is a Windows build that should use it. MSVC has no vector extensions."""
+    choice = os.environ.get("LARGECLAIMS_BUILD_COMPILER", "")
+    if choice not in ("", "clang-cl", "msvc"):
+        sys.exit(f"LARGECLAIMS_BUILD_COMPILER must be clang-cl or msvc, got {choice!r}")
+    if PLATFORM != "win-amd64" or choice == "msvc":
+        return None
+    llvm = Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LLVM", "bin")
+    found = shutil.which("clang-cl") or shutil.which("clang-cl", path=llvm)
+    if choice and not found:
+        sys.exit(f"LARGECLAIMS_BUILD_COMPILER is clang-cl, which is not on PATH or in {llvm}")
+    return found
 
 
-def kernel_extension(path: str, lanes: int, flags: list[str]) -> Extension:
-    """Cython names a module after its file, so each path gets a copy of the source."""
-    GENERATED.mkdir(parents=True, exist_ok=True)
-    source = shutil.copy2("ext/kernels.pyx", GENERATED / f"_{path}.pyx")
+CLANG_CL = find_clang_cl()
+
+
+def possible_paths() -> list[str]:
+    """The paths of the target, which on macOS need not be this machine."""
+    if PLATFORM.startswith("win"):
+        return list(PATHS) if CLANG_CL else ["scalar"]
+    targets = {PLATFORM.rpartition("-")[2]}
+    if PLATFORM.startswith("macosx"):
+        targets = {"x86_64", "arm64"} & set(os.environ.get("ARCHFLAGS", "").split()) or targets
+    if sys.maxsize < 2**32 or not targets <= {"x86_64", "amd64", "aarch64", "arm64", "universal2"}:
+        return ["scalar"]
+    return list(PATHS) if targets <= {"x86_64", "amd64"} else ["scalar", "baseline"]
+
+
+def chosen_paths() -> list[str]:
+    possible = possible_paths()
+    chosen = os.environ.get("LARGECLAIMS_BUILD_PATHS", "").replace(",", " ").split() or possible
+    if not set(chosen) <= set(possible):
+        sys.exit(f"LARGECLAIMS_BUILD_PATHS must be among {', '.join(possible)} here, got {chosen}")
+    return [path for path in possible if path in chosen]
+
+
+def module(name: str, source: str, lanes: int, flags: list[str]) -> Extension:
     return Extension(
-        f"largeclaims._kernels._{path}",
-        [Path(source).as_posix()],
+        f"largeclaims._kernels._{name}",
+        [source],
         include_dirs=["ext", np.get_include()],
         define_macros=[*MACROS, ("LC_LANES", str(lanes))],
         extra_compile_args=flags,
-        depends=sorted(header.as_posix() for header in Path("ext").glob("*.h")),
         py_limited_api=True,
     )
 
 
 class BuildExtensions(build_ext):
-    """Adds the flags that depend on the compiler, and builds the paths in parallel."""
+    """Runs Cython and the C compiler on each path, in parallel. Any failure ends the build."""
 
     def build_extensions(self) -> None:
-        if self.compiler.compiler_type != "msvc":
-            for extension in self.extensions:
-                extension.extra_compile_args += GNU_FLAGS
-                extension.define_macros.append(GNU_INLINE)
-                extension.libraries.append("m")
-                if PLATFORM.startswith("linux"):  # auditwheel needs to see libc
-                    extension.extra_link_args += ["-pthread", "-Wl,--no-as-needed"]
+        # An earlier build may have had other paths or other flags.
+        self.force = True
+        for stale in Path(self.build_lib, "largeclaims", "_kernels").glob("_*"):
+            if stale.suffix in (".so", ".pyd"):
+                stale.unlink()
+        if self.compiler.compiler_type == "msvc":
+            self.compiler.initialize()  # here, because the threads would race to do it
+            if CLANG_CL:
+                self.compiler.cc = CLANG_CL
+                self.compiler.compile_options.remove("/GL")
         self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 
+    def build_extension(self, ext: Extension) -> None:
+        ext = copy.deepcopy(ext)
+        ext.sources = [self.translate(ext)]
+        self.add_flags(ext)
+        super().build_extension(ext)
 
-extensions = [kernel_extension(path, *options) for path, options in vector_paths().items()]
-extensions.append(
-    Extension(
-        "largeclaims._kernels._cpu", ["ext/cpu.pyx"], define_macros=[*MACROS], py_limited_api=True
-    )
-)
+    def translate(self, ext: Extension) -> str:
+        """The module's C file. Cython gets a process of its own, as it is not thread-safe."""
+        target = Path(self.build_temp, ext.name.rpartition(".")[2] + ".c")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        directives = ",".join(f"{name}={value}" for name, value in DIRECTIVES.items())
+        options = ["--module-name", ext.name, "-I", "ext", "-X", directives, "-o", str(target)]
+        subprocess.run([sys.executable, "-m", "cython", *options, *ext.sources], check=True)
+        return str(target)
+
+    def add_flags(self, ext: Extension) -> None:
+        if self.compiler.compiler_type == "msvc":
+            flags = [f"/clang:{flag}" for flag in (*ext.extra_compile_args, *GNU_FLAGS)]
+            ext.extra_compile_args = flags if CLANG_CL else ["/std:c11", "/fp:precise"]
+            ext.define_macros += [GNU_INLINE] if CLANG_CL else []
+            return
+        ext.extra_compile_args += [*GNU_FLAGS, "-g0", "-fvisibility=hidden"]
+        ext.libraries.append("m")
+        if PLATFORM.startswith("linux"):  # auditwheel needs to see libc
+            ext.extra_link_args += ["-pthread", "-Wl,--no-as-needed"]
+        if SANITIZE:
+            ext.extra_compile_args += SANITIZERS + SANITIZER_FLAGS
+            ext.extra_link_args += SANITIZERS
+        else:
+            ext.define_macros.append(GNU_INLINE)
+
+
 setup(
-    ext_modules=cythonize(
-        extensions, include_path=["ext"], build_dir="build/c", compiler_directives=DIRECTIVES
-    ),
+    ext_modules=[
+        *(module(path, "ext/kernels.pyx", *PATHS[path]) for path in chosen_paths()),
+        module("cpu", "ext/cpu.pyx", *PATHS["scalar"]),
+    ],
     cmdclass={"build_ext": BuildExtensions},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )
