@@ -173,7 +173,8 @@ cdef void run_block(void* context, int64_t chunk) noexcept nogil:
     cdef bint direct = stride == sizeof(double) and count == size
     cdef double* results = <double*>out if direct else &buffers[MAX_INPUTS][0]
 
-    if kernel.classify != NULL and size > 2 * LANES > 2 and sort_block(kernel, columns, size, order):
+    cdef bint sortable = kernel.classify != NULL and size > 2 * LANES > 2
+    if sortable and sort_block(kernel, columns, size, order):
         if inputs == 3:
             run_sorted(3, call, columns, order, start, size, results)
         else:

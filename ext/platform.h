@@ -1,4 +1,4 @@
-/* What the thread pool needs of the operating system. Atomics are sequentially consistent. */
+/* What the thread pool and the C API need of the platform. Atomics are sequentially consistent. */
 #ifndef LC_PLATFORM_H
 #define LC_PLATFORM_H
 
@@ -6,13 +6,31 @@
 
 static void lc_helper(void);
 
+#ifdef _MSC_VER
+#define LC_THREAD_LOCAL __declspec(thread)
+#else
+#define LC_THREAD_LOCAL __thread
+#endif
+
+#define LC_HELPER_STACK (1 << 20) /* musl's default is too small, and a Windows host's may be */
+
 #ifdef _WIN32
+/* Cython keeps the names of struct members, so keep min, max, small, near and far free. */
+#ifndef NOMINMAX
+#define NOMINMAX
+#endif
+#ifndef WIN32_LEAN_AND_MEAN
+#define WIN32_LEAN_AND_MEAN
+#endif
 #include <process.h>
 #include <windows.h>
+#undef near
+#undef far
 
-#define LC_THREAD_LOCAL __declspec(thread)
 static void lc_thread_main(void *unused) { lc_helper(); }
-static int lc_start_helper(void) { return _beginthread(lc_thread_main, 0, NULL) != (uintptr_t)-1; }
+static int lc_start_helper(void) {
+    return _beginthread(lc_thread_main, LC_HELPER_STACK, NULL) != (uintptr_t)-1;
+}
 static void lc_yield(void) { SwitchToThread(); }
 static int lc_at_fork(void (*reset)(void)) { return 0; }
 static double lc_seconds(void) {
@@ -32,7 +50,6 @@ static int lc_replace(int64_t *p, int64_t old, int64_t v) {
 #include <sched.h>
 #include <time.h>
 
-#define LC_THREAD_LOCAL __thread
 static void *lc_thread_main(void *unused) { lc_helper(); return NULL; }
 static int lc_start_helper(void) {
     pthread_t thread;
@@ -40,7 +57,7 @@ static int lc_start_helper(void) {
     int started;
     if (pthread_attr_init(&attributes)) return 0;
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setstacksize(&attributes, 1 << 20); /* musl's default is too small */
+    pthread_attr_setstacksize(&attributes, LC_HELPER_STACK);
     started = !pthread_create(&thread, &attributes, lc_thread_main, NULL);
     pthread_attr_destroy(&attributes);
     return started;
@@ -58,6 +75,31 @@ static int64_t lc_swap(int64_t *p, int64_t v) { return __atomic_exchange_n(p, v,
 static int lc_replace(int64_t *p, int64_t old, int64_t v) {
     return __atomic_compare_exchange_n(p, &old, v, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
 }
+#endif
+
+/* A host may trap on overflow, round upwards or flush to zero. The formulas need the defaults,
+ * and their unused lanes raise flags that the host should not see. */
+#if defined(__x86_64__) || defined(_M_X64)
+#include <xmmintrin.h>
+
+/* Doubles obey this one register. fenv.h would also save the x87 unit, which is slow. */
+#define LC_CSR_DEFAULT 0x1F80u
+#define LC_CSR_FLAGS 0x3Fu
+typedef struct { unsigned csr; } lc_float_state;
+static void lc_enter_default_floats(lc_float_state *saved) {
+    saved->csr = _mm_getcsr();
+    if ((saved->csr & ~LC_CSR_FLAGS) != LC_CSR_DEFAULT) _mm_setcsr(LC_CSR_DEFAULT);
+}
+static void lc_restore_floats(const lc_float_state *saved) { _mm_setcsr(saved->csr); }
+#else
+#include <fenv.h>
+
+typedef struct { fenv_t environment; } lc_float_state;
+static void lc_enter_default_floats(lc_float_state *saved) {
+    fegetenv(&saved->environment);
+    fesetenv(FE_DFL_ENV);
+}
+static void lc_restore_floats(const lc_float_state *saved) { fesetenv(&saved->environment); }
 #endif
 
 static LC_THREAD_LOCAL int lc_local_threads;    /* this thread's setting, or 0 */

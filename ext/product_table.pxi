@@ -1,5 +1,5 @@
 # The table of E X_i X_j: two recursions, each in its stable direction, and an outer product.
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 cimport poisson_pareto as pp
@@ -10,6 +10,8 @@ from vec cimport LANES, counting, first, load, some, splat, store, vec
 cdef enum:
     TABLE_ROWS = 32  # in one chunk
     SHARED_ENTRIES = 1 << 17  # the smallest table that is shared among threads
+    CORNER = 4  # rows that can hold the three factors of a table larger than SMALL_TABLE
+    SMALL_TABLE = 24
 
 
 cdef struct Table:
@@ -83,28 +85,64 @@ cdef inline void scale_into(
         i += 1
 
 
-cdef void table_rows(void* context, int64_t chunk) noexcept nogil:
-    cdef const Table* table = <const Table*>context
+cdef void fill_rows(const Table* table, int64_t start, int64_t stop) noexcept nogil:
     cdef int64_t size = table.size
     cdef int64_t i
     cdef double* row
-    for i in range(chunk * TABLE_ROWS, min(size, (chunk + 1) * TABLE_ROWS)):
+    for i in range(start, stop):
         row = table.entries + i * size
         scale_into(row, table.shallow, table.deep[i], i)
         row[i] = table.diagonal[i]
         scale_into(row + i + 1, table.deep + i + 1, table.shallow[i], size - i - 1)
 
 
+cdef void table_rows(void* context, int64_t chunk) noexcept nogil:
+    cdef const Table* table = <const Table*>context
+    fill_rows(table, chunk * TABLE_ROWS, min(table.size, (chunk + 1) * TABLE_ROWS))
+
+
+cdef Table table_at(int64_t size, double* entries, double* factors) noexcept nogil:
+    """`factors` has room for 3 (size + LANES) doubles."""
+    cdef int64_t room = size + LANES
+    return Table(size, entries, factors, factors + room, factors + 2 * room)
+
+
+cdef void product_table_in_place(int64_t size, double alpha, double t, double* out) noexcept nogil:
+    """Any alpha and t, on this thread and with no memory but the table's own.
+
+    The factors lie in the last rows. Those rows then follow by symmetry, but for their corner.
+    """
+    cdef double[3 * (SMALL_TABLE + LANES)] spare
+    cdef pp.Model m = pp.model(splat(size), splat(alpha), splat(t), 1.0)
+    cdef int64_t i, j, top = size - CORNER
+    cdef Table table, corner
+    if not some(m.claims):
+        for i in range(size * size):
+            out[i] = 0.0 if some(m.valid) else NAN
+        return
+    if size <= SMALL_TABLE:
+        table = table_at(size, out, spare)
+        table_factors(&table, alpha, t)
+        fill_rows(&table, 0, size)
+        return
+    table = table_at(size, out, out + top * size)
+    table_factors(&table, alpha, t)
+    fill_rows(&table, 0, top)
+    corner = Table(CORNER, &spare[0], table.shallow + top, table.deep + top, table.diagonal + top)
+    fill_rows(&corner, 0, CORNER)
+    for i in range(top, size):
+        for j in range(top):
+            out[i * size + j] = out[j * size + i]
+        for j in range(CORNER):
+            out[i * size + top + j] = spare[(i - top) * CORNER + j]
+
+
 def fill_product_table(cnp.ndarray out, double alpha, double t):
     """Fill a C-contiguous square array of doubles, for a valid alpha and t > 0."""
-    cdef Table table
-    table.size = cnp.PyArray_DIM(out, 0)
-    cdef int64_t room = table.size + LANES
-    cdef cnp.ndarray factors = np.empty(3 * room)
-    table.entries = doubles(out, table.size * table.size)
-    table.shallow = doubles(factors, 3 * room)
-    table.deep = table.shallow + room
-    table.diagonal = table.deep + room
+    cdef int64_t size = cnp.PyArray_DIM(out, 0)
+    cdef int64_t room = 3 * (size + LANES)
+    cdef cnp.ndarray factors = np.empty(room)
+    cdef Table table = table_at(size, doubles(out, size * size), doubles(factors, room))
     cdef int64_t threads = thread_count() if table.size * table.size >= SHARED_ENTRIES else 1
     with nogil:
         table_factors(&table, alpha, t)

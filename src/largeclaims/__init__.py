@@ -41,6 +41,7 @@ __all__ = [
     "deductible_effect",
     "extremes",
     "fit",
+    "get_include",
     "mean_excess",
     "plot",
     "poisson_pareto",
@@ -54,7 +55,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from largeclaims import credibility, poisson_pareto
-from largeclaims._config import show_config
+from largeclaims._config import get_include, show_config
 from largeclaims._counts import Binomial, Count, NegativeBinomial, Poisson
 from largeclaims._covers import (
     Cover,

@@ -1,4 +1,6 @@
-"""What this installation runs on."""
+"""What this installation runs on, and where its C header is."""
+
+import os
 
 import numpy as np
 
@@ -16,3 +18,20 @@ def show_config() -> None:
     print(f"vector path: {PATH}")
     print(f"paths that run here: {', '.join(PATHS)}")
     print(f"threads: {core.get_threads()}")
+
+
+def get_include() -> str:
+    """The directory of ``largeclaims.h``, for compiling C, C++ or Cython against the kernels.
+
+    Returns
+    -------
+    str
+        A path for the compiler's ``-I``, or for an extension's ``include_dirs``.
+
+    Examples
+    --------
+    >>> import os
+    >>> os.listdir(lc.get_include())
+    ['largeclaims.h']
+    """
+    return os.path.join(os.path.dirname(__file__), "include")

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 _Array: TypeAlias = NDArray[np.float64]
 
+API_KERNELS: tuple[str, ...]
+C_API: object
 MAX_RANK: int
 MAX_MEAN: float
 MIN_ALPHA: float

@@ -1,0 +1,22 @@
+"""The kernels in a Cython module. setup.py builds it."""
+from libc.math cimport sqrt
+
+from largeclaims cimport poisson_pareto as pp
+
+pp.import_kernels()
+
+
+cpdef double premium(int n, double alpha, double t, double loading) noexcept nogil:
+    """The n largest claims, priced by the standard deviation principle."""
+    return pp.largest_mean(n, alpha, t) + loading * sqrt(pp.largest_var(n, alpha, t))
+
+
+def correlations(double n, const double[:] alphas, double t, double[:] out):
+    """Berliner's rho for each alpha. A stride of 0 repeats n and t."""
+    if len(out) != len(alphas):
+        raise ValueError("out and alphas differ in length")
+    if len(out):
+        with nogil:
+            pp.total_corr_array(
+                len(out), &n, 0, &alphas[0], alphas.strides[0], &t, 0, &out[0], out.strides[0]
+            )

@@ -1,0 +1,221 @@
+"""Teaches numba the functions of `poisson_pareto`. numba's entry point imports this module.
+
+Compiled code calls the C API's functions by symbol and holds no address, so it can be cached.
+"""
+
+# numba joins tuples of mixed types only with +, and its types and IR values are all Any.
+# ruff: noqa: ANN401, RUF005
+import ctypes
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from largeclaims import _c_api, poisson_pareto
+from largeclaims._kernels import core
+
+if TYPE_CHECKING:  # numba's annotations are partial, and it need not be installed
+    llvm: Any
+    cgutils: Any
+    extending: Any
+    ir: Any
+    templates: Any
+    types: Any
+else:
+    import llvmlite.binding as llvm
+    from llvmlite import ir
+    from numba import extending, types
+    from numba.core import cgutils
+    from numba.core.typing import templates
+
+_Implementation = Callable[..., Any] | None
+_REAL = (types.Boolean, types.Integer, types.Float)
+_MAX_TABLE_RANK = poisson_pareto._MAX_TABLE_RANK
+_MAX_MEAN = core.MAX_MEAN
+_BAD_RANK = f"n must be a whole number from 0 to {_MAX_TABLE_RANK:,}"
+_BAD_MEAN = f"t must be from 0 to {_MAX_MEAN:g}"
+
+
+class _Table(ctypes.Structure):
+    """lc_table_ of largeclaims.h."""
+
+    _fields_ = (
+        ("version", ctypes.c_int),
+        ("scalar", ctypes.c_void_p),
+        ("array", ctypes.c_void_p),
+        ("product_table", ctypes.c_void_p),
+    )
+
+
+def _add_symbols() -> None:
+    prototype = ctypes.PYFUNCTYPE(ctypes.POINTER(_Table), ctypes.py_object, ctypes.c_char_p)
+    unwrap = prototype(("PyCapsule_GetPointer", ctypes.pythonapi))
+    table = unwrap(_c_api.table, b"largeclaims._c_api.table").contents
+    for name in ("scalar", "array", "product_table"):
+        llvm.add_symbol(f"largeclaims_{name}", getattr(table, name))
+
+
+def _call(builder: Any, name: str, returns: Any, *values: Any) -> Any:
+    signature = ir.FunctionType(returns, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"largeclaims_{name}")
+    return builder.call(function, values)
+
+
+def _on_stack(builder: Any, values: Sequence[Any]) -> Any:
+    """A pointer to a C array of the values."""
+    memory = cgutils.alloca_once_value(builder, cgutils.pack_array(builder, values))
+    return builder.bitcast(memory, values[0].type.as_pointer())
+
+
+def _emit_scalar(_: Any, kernel: Any, inputs: Any) -> tuple[Any, Any]:
+    """The C API's scalar form, on a tuple of numbers."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        given = zip(cgutils.unpack_tuple(builder, arguments[1]), inputs, strict=True)
+        values = [context.cast(builder, value, kind, types.float64) for value, kind in given]
+        return _call(builder, "scalar", ir.DoubleType(), arguments[0], _on_stack(builder, values))
+
+    return types.float64(types.intc, inputs), emit
+
+
+def _emit_array(_: Any, kernel: Any, count: Any, operands: Any) -> tuple[Any, Any]:
+    """The C API's array form, on a tuple of numbers and 1-D arrays that ends with the output."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        zero, one = (context.get_constant(types.intp, number) for number in (0, 1))
+        pointers, strides = [], []
+        for value, kind in zip(cgutils.unpack_tuple(builder, arguments[2]), operands, strict=True):
+            if isinstance(kind, types.Array):
+                array = context.make_array(kind)(context, builder, value)
+                repeats = builder.icmp_signed("==", array.nitems, one)
+                stride = builder.extract_value(array.strides, 0)
+                pointers.append(array.data)
+                strides.append(builder.select(repeats, zero, stride))
+            else:
+                number = context.cast(builder, value, kind, types.float64)
+                pointers.append(_on_stack(builder, [number]))
+                strides.append(zero)
+        tables = _on_stack(builder, pointers), _on_stack(builder, strides)
+        _call(builder, "array", ir.VoidType(), *arguments[:2], *tables)
+
+    return types.void(types.intc, types.intp, operands), emit
+
+
+def _emit_table(_: Any, n: Any, alpha: Any, t: Any, out: Any) -> tuple[Any, Any]:
+    """The C API's product table."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(out)(context, builder, arguments[3]).data
+        _call(builder, "product_table", ir.VoidType(), *arguments[:3], data)
+
+    return types.void(types.intp, types.float64, types.float64, out), emit
+
+
+_scalar = extending.intrinsic(_emit_scalar)
+_array = extending.intrinsic(_emit_array)
+_table = extending.intrinsic(_emit_table)
+
+
+def _is_doubles(kind: Any) -> bool:
+    return isinstance(kind, types.Array) and kind.dtype == types.float64 and kind.aligned
+
+
+def _compiled(choose: Callable[..., _Implementation]) -> Any:
+    """A function for compiled code alone, whose body `choose` picks from the argument types."""
+    extending.overload(choose, strict=False)(choose)
+    return choose
+
+
+@_compiled
+def _shapes(inputs: Any) -> _Implementation:
+    """The shapes of the arrays among the inputs."""
+    if not len(inputs):
+        return lambda inputs: ()
+    if isinstance(inputs[0], types.Array):
+        return lambda inputs: (inputs[0].shape,) + _shapes(inputs[1:])
+    return lambda inputs: _shapes(inputs[1:])
+
+
+@_compiled
+def _columns(inputs: Any, shape: Any) -> _Implementation:
+    """Each input as a number or a 1-D array of doubles. It is copied only if it has to be."""
+    if not len(inputs):
+        return lambda inputs, shape: ()
+    first = inputs[0]
+    if isinstance(first, _REAL) or (_is_doubles(first) and first.ndim == len(shape) == 1):
+        return lambda inputs, shape: inputs[:1] + _columns(inputs[1:], shape)
+
+    def flatten(inputs: Any, shape: Any) -> Any:
+        column = np.broadcast_to(np.asarray(inputs[0], np.float64), shape).ravel()
+        return (column,) + _columns(inputs[1:], shape)
+
+    return flatten
+
+
+@_compiled
+def _evaluate(kernel: Any, inputs: Any, out: Any) -> _Implementation:
+    """A ufunc's call, for any types that it takes here."""
+    arrays = [kind for kind in inputs if isinstance(kind, types.Array)]
+    if not all(isinstance(kind.dtype if kind in arrays else kind, _REAL) for kind in inputs):
+        return None
+
+    def allocate(kernel: Any, inputs: Any, out: Any) -> Any:
+        return _evaluate(kernel, inputs, np.empty(np.broadcast_shapes(*_shapes(inputs))))
+
+    def fill_vector(kernel: Any, inputs: Any, out: Any) -> Any:
+        for shape in (out.shape,) + _shapes(inputs):
+            if shape[0] != 1 and shape[0] != out.size:
+                raise ValueError("the inputs do not broadcast to the shape of out")
+        _array(kernel, out.size, _columns(inputs, out.shape) + (out,))
+        return out
+
+    def fill(kernel: Any, inputs: Any, out: Any) -> Any:
+        flat = out.ravel()  # a copy, unless out is C-contiguous
+        _array(kernel, out.size, _columns(inputs, out.shape) + (flat,))
+        if not out.flags.c_contiguous:
+            out[...] = flat.reshape(out.shape)
+        return out
+
+    if isinstance(out, types.NoneType):
+        return allocate if arrays else lambda kernel, inputs, out: _scalar(kernel, inputs)
+    if not (_is_doubles(out) and out.mutable) or any(kind.ndim > out.ndim for kind in arrays):
+        return None
+    return fill_vector if all(kind.ndim == 1 for kind in (*arrays, out)) else fill
+
+
+def _teach(kernel: int, ufunc: np.ufunc) -> None:
+    def of_three(a: Any, b: Any, c: Any, out: Any = None) -> _Implementation:
+        return lambda a, b, c, out=None: _evaluate(kernel, (a, b, c), out)
+
+    def of_four(a: Any, b: Any, c: Any, d: Any, out: Any = None) -> _Implementation:
+        return lambda a, b, c, d, out=None: _evaluate(kernel, (a, b, c, d), out)
+
+    # The key is not the ufunc, or numba would turn a call on arrays into a loop over scalars.
+    choose = of_three if ufunc.nin == 3 else of_four
+    choose.__name__ = choose.__qualname__ = ufunc.__name__
+    template = templates.make_overload_template(choose, choose, {}, strict=False, inline="never")
+    templates.infer(template)
+    templates.infer_global(ufunc, types.Function(template))
+
+
+def _product_table(n: Any, alpha: Any, t: Any) -> _Implementation:
+    def tabulate(n: Any, alpha: Any, t: Any) -> Any:
+        if not (0 <= n <= _MAX_TABLE_RANK and n == int(n)):
+            raise ValueError(_BAD_RANK)
+        if not alpha > 0:
+            raise ValueError("alpha must be a number above 0")
+        if not 0 <= t <= _MAX_MEAN:
+            raise ValueError(_BAD_MEAN)
+        out = np.empty((int(n), int(n)))
+        _table(int(n), alpha, t, out)
+        return out
+
+    return tabulate if all(isinstance(kind, _REAL) for kind in (n, alpha, t)) else None
+
+
+def register() -> None:
+    """Called by numba, once, before it first compiles or loads a cached function."""
+    _add_symbols()
+    for kernel, name in enumerate(core.API_KERNELS):
+        _teach(kernel, getattr(poisson_pareto, name))
+    extending.overload(poisson_pareto.product_table, strict=False)(_product_table)
