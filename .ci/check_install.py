@@ -1,0 +1,33 @@
+"""Checks that an installed wheel is whole, and runs the main job with it."""
+
+import platform
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import largeclaims as lc
+
+LISTING = Path(__file__).resolve().parents[1] / "examples" / "synthetic_claims.csv"
+
+
+def main() -> None:
+    package = Path(lc.__file__).resolve().parent
+    if not package.is_relative_to(Path(sys.prefix).resolve()):
+        sys.exit(f"largeclaims comes from {package}, not from this environment")
+    paths = ["scalar", "baseline"]
+    if platform.machine().lower() in ("x86_64", "amd64"):
+        paths += ["avx2", "avx512"]
+    suffix = ".pyd" if sys.platform == "win32" else ".abi3.so"
+    wanted = ["py.typed", "poisson_pareto.pxd", "include/largeclaims.h"]
+    wanted += [f"_kernels/_{path}{suffix}" for path in paths]
+    if missing := [name for name in wanted if not (package / name).exists()]:
+        sys.exit(f"the wheel lacks {', '.join(missing)}")
+    lc.show_config()
+    sys.stdout.flush()
+    command = Path(sysconfig.get_path("scripts"), "largeclaims")
+    subprocess.run([str(command), "price", str(LISTING), "--largest", "3"], check=True)
+
+
+if __name__ == "__main__":
+    main()
