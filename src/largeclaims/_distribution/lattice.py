@@ -5,6 +5,8 @@ on the lattice is then the average of the true one over each cell, to second ord
 that pay on one claim are added exactly, and so are those made of atoms that lie on the lattice.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
@@ -76,12 +78,19 @@ class _Circle:
 
 
 class Lattice(Solver):
-    """With a `unit`, the step is a power-of-two part of it, so that the atoms lie on points."""
+    """With a `unit`, the step is a power-of-two part of it, so that the atoms lie on points.
 
-    def __init__(self, task: Task, unit: float | None) -> None:
+    A pivot that is paid c times lands on every c-th point. Beside atoms nothing smooths that
+    out, so the law can be had on steps `split` into c parts, and gathered afterwards.
+    """
+
+    def __init__(self, task: Task, unit: float | None, split: int = 1) -> None:
         super().__init__(task)
-        self.unit = unit
+        self.unit, self.split = unit, split
         self.safety = 5.0 if self.model.atoms.size and not unit else 2.0
+        self.gain = 5.0 if unit else 14.0
+        self._plain = lru_cache(3)(self._one_step)
+        self._rows = lru_cache(3)(self._count_rows)
 
     @classmethod
     def all_for(cls, task: Task) -> list["Lattice"]:
@@ -93,7 +102,10 @@ class Lattice(Solver):
             kinks = model.size._quantile(np.append(0, model.breaks[model.breaks > 0]))
             lowest = kinks[kinks > 0].min(initial=model.atoms[0])
             units.add(common_step(np.append(model.atoms, lowest)))
-        return [cls(task, unit) for unit in sorted(units, key=lambda unit: unit or 0.0)]
+        solvers = [cls(task, unit) for unit in sorted(units, key=lambda unit: unit or 0.0)]
+        if model.copies > 1:
+            solvers += [cls(task, each.unit, model.copies) for each in solvers if each.unit]
+        return solvers
 
     def _step(self, high: float, level: int) -> float:
         step = high / _FEWEST_CELLS
@@ -101,7 +113,7 @@ class Lattice(Solver):
             step = self.unit * 2.0 ** min(np.floor(np.log2(step / self.unit)), -2)
         return float(step / 2**level)
 
-    def _rows(self, high: float) -> int:
+    def _count_rows(self, high: float) -> int:
         """The most claims that a year within the window has beside its pivot, and one."""
         model, small = self.model, self.task.small
         lowest = float(model.size._quantile(0.0))
@@ -125,7 +137,7 @@ class Lattice(Solver):
         return at.x[kept], at.u[kept], weights[kept]
 
     def cost(self, low: float, high: float, level: int) -> float:
-        cells, model = high / self._step(high, level), self.model
+        cells, model = self.split * high / self._step(high, level), self.model
         if cells > _MOST_CELLS:
             return np.inf
         if model.kind == "each":
@@ -136,7 +148,8 @@ class Lattice(Solver):
         rows = self._rows(high)
         if rows > MOST_ROWS or model.rank > 10_000:
             return np.inf
-        return 2e6 + cells * (600 * rows + 0.25 * cells * (rows - 1))
+        room = max(1 - (1 + model.copies) * model.lowest / high, 0.2)
+        return 3e6 + cells * (600 * rows + 0.25 * cells * (rows - 1) * room**2 / model.copies)
 
     def _each(self, masses: Array, circle: _Circle) -> Array:
         claim = self.model.t * (circle.forward(masses) - 1)
@@ -195,9 +208,19 @@ class Lattice(Solver):
         return law
 
     def curve(self, low: float, high: float, level: int) -> Curve:
+        curve = self._plain(high, level)
+        if self.model.atoms.size:
+            return curve
+        # Without atoms the error goes as the step squared, and Richardson's rule removes that.
+        fine = curve.table
+        coarse = self._plain(high, level - 1).table.on(fine.knots)
+        better = (a + (a - b) / 3 for a, b in zip(fine[1:], coarse[1:], strict=True))
+        return curve._replace(table=Table(fine.knots, *better))
+
+    def _one_step(self, high: float, level: int) -> Curve:
         model, step = self.model, self._step(high, level)
         cells = int(np.ceil(high / step - 1e-9))
-        length = cells + 2
+        step, length = step / self.split, (cells + 2) * self.split
         above = np.minimum.accumulate(
             np.clip(cell_averages(model, np.zeros(1), step, length), 0, 1)
         )
@@ -205,14 +228,17 @@ class Lattice(Solver):
         sizes = Sizes(np.arange(length, dtype=np.float64), masses, above).take(masses > 1e-300)
         law = self._law(sizes, step, length, level, False)
 
-        knots, atomic = step * np.arange(cells + 1), np.zeros(length)
+        atomic = np.zeros(length)
         atomic[0], points = model.zero, np.zeros(1, dtype=np.intp)
         if self.unit:
             survival = np.exp(-model.size._hazard(model.atoms * (1 + SAME)))
             sizes = Sizes(np.round(model.atoms / step), model.atom_masses, survival)
             atomic = self._law(sizes.take(sizes.points < length), step, length, level, True)
             points = np.arange(0, length, round(self.unit / step))
-        a = np.concatenate([[0, 0], np.cumsum(law - atomic)])  # a[i + 2] is the average on cell i
+        jumps = Table.steps(points * step, np.maximum(atomic[points], 0))
+        averages = np.cumsum(law - atomic).reshape(-1, self.split).mean(axis=1)
+        step *= self.split
+        knots, a = step * np.arange(cells + 1), np.concatenate([[0, 0], averages])
         before, after = a[1:-2], a[2:-1]
         if self.unit:  # a kink may sit on any point, and spoils only one of these three
             guesses = [(before + after) / 2, 1.5 * before - a[:-3] / 2, 1.5 * after - a[3:] / 2]
@@ -223,8 +249,8 @@ class Lattice(Solver):
             slopes = (after - before) / step
             slopes[0] = 2 * values[1] / step - slopes[1]
             table = Table.smooth(knots, values, slopes)
-        jumps = Table.steps(points * step, np.maximum(atomic[points], 0))
-        return Curve(table, (jumps, self.task.one_claim), self.task.tolerance / 20, 1 / step)
+        passband = np.inf if self.unit else 1 / step
+        return Curve(table, (jumps, self.task.one_claim), self.task.tolerance / 20, passband)
 
 
 class Gap(Lattice):

@@ -70,7 +70,7 @@ class Model:
     def most_claims(self, share: float, small: float) -> int:
         """A number of claims, in a part of that probability, that is exceeded too rarely to count."""
         mean = self.t * share
-        width = np.sqrt(mean * float(self.spread(share))) + float(self.spread(share))
+        width = np.sqrt(mean * float(self.spread(share))) + max(float(self.spread(share)), 1)
         numbers = np.unique(np.ceil(mean + width * np.linspace(0.1, 45, 150)))
         return (
             int(
@@ -80,10 +80,20 @@ class Model:
         )
 
     @cached_property
+    def lowest(self) -> float:
+        """The amount at which claims begin, for all that a double can tell."""
+        return float(self.size._quantile(1e-15))
+
+    @cached_property
+    def short(self) -> float:
+        """The probability of a year too short to have a pivot."""
+        return float(self.count._tails(self.rank, 1.0)[0])
+
+    @cached_property
     def zero(self) -> float:
         """The probability of paying nothing."""
         if self.kind in ("rank", "rest"):
-            return float(self.count._tails(self.rank, 1.0)[0])
+            return self.short
         if self.layer:
             unpaid = -np.expm1(-self.layer.unpaid)
             k = np.arange(self.rank if unpaid else 1, dtype=np.float64)
@@ -160,11 +170,18 @@ def common_step(amounts: Array) -> float | None:
 def _paid(count: Count, size: Size, cover: Cover | None, ceded: bool) -> tuple[Count, Size]:
     """The count and size of the payments above 0, under the cover's layer if it has one."""
     attachment, limit = getattr(cover, "attachment", 0.0), getattr(cover, "limit", np.inf)
-    payment = Payment(size, attachment, limit, ceded)
-    if ceded and not attachment and limit == np.inf and not payment.unpaid:
+    if ceded and not attachment and limit == np.inf and not size._hazard(0.0):
         return count, size
+    payment = Payment(size, attachment, limit, ceded)
     share = float(np.exp(-payment.unpaid))
     return (count._thinned(share), payment) if share > 1e-290 else (Poisson(0), size)
+
+
+def above_floor(model: Model, floor: float) -> Model:
+    """The n largest claims less a floor from each, for a floor that they all but surely reach."""
+    return Model(
+        "top", *_paid(model.count, model.size, ExcessOfLoss(attachment=floor), True), model.rank
+    )
 
 
 def reduce(count: Count, size: Size, cover: Cover) -> Model:

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._covers import Cover, as_cover
-from largeclaims._distribution import discrete, windows
-from largeclaims._distribution.model import Model, reduce
+from largeclaims._distribution import discrete, nodes, windows
+from largeclaims._distribution.model import Model, above_floor, reduce
 from largeclaims._distribution.solver import Task
 from largeclaims._distribution.table import Table
 from largeclaims._engines.existence import leading_rank
@@ -41,6 +41,12 @@ def _solve(book: "Portfolio", cover: Cover, model: Model, tolerance: float) -> t
         )
         if found:
             return found
+    if model.kind == "top" and task.zone and model.short < task.small:
+        # Claims that differ by little beside their size are best measured from the least of them.
+        floor = float(nodes.amount(model, task.zone.z[-1]))
+        if floor * model.rank > windows.first_top(task) / 3:
+            table, error = windows.by_windows(Task(above_floor(model, floor), tolerance * 0.99))
+            return table.moved(floor * model.rank), error + 2 * task.small
     return windows.by_windows(task)
 
 
@@ -68,7 +74,6 @@ class Distribution(Value):
     error: float
     atom: float
     _table: Table
-    _index: float  # of the tail
     _finer: list["Distribution"]
 
     def __init__(self, book: "Portfolio", cover: Cover, tol: float = 1e-6) -> None:
@@ -96,7 +101,6 @@ class Distribution(Value):
                     f"tol={tol:g} cannot be reached for {cover!r} within the work limit; {advice}"
                 ) from None
             table.start[0] = model.zero
-            rank = leading_rank(cover._bands(), book.count._most)[0]
             self.__dict__.update(
                 book=book,
                 cover=cover,
@@ -106,7 +110,6 @@ class Distribution(Value):
                 _shape=(),
                 _finer=[],
                 _table=table.monotone(model.zero),
-                _index=float(rank * book._size._tail_index),
             )
 
     def __reduce__(self) -> Any:
@@ -114,6 +117,12 @@ class Distribution(Value):
 
     def __repr__(self) -> str:
         return f"{self.book!r}.distribution({self.cover!r}, tol={self.tol:g})"
+
+    @cached_property
+    def _index(self) -> float:
+        """Of the payment's tail."""
+        rank = leading_rank(self.cover._bands(), self.book.count._most)[0]
+        return float(rank * self.book._size._tail_index)
 
     def _evaluate(self, function: Callable[[Array], Array], values: Numbers) -> Numbers:
         with np.errstate(all="ignore"):
@@ -176,8 +185,10 @@ class Distribution(Value):
             low, high = np.where(miss < 0, s, low), np.where(miss > 0, s, high)
             step = s - miss / (b + s * (2 * c + 3 * s * d))
             s = np.where(open_, np.where((step > low) & (step < high), step, (low + high) / 2), s)
-        far = table.knots[-1] * ((1 - table.end[-1]) / (1 - p)) ** (1 / self._index)
-        return np.where(p > table.end[-1] + 1e-15, far, table.knots[cell] + s * width)
+        x = np.asarray(table.knots[cell] + s * width)
+        if (far := p > table.end[-1] + 1e-15).any():
+            x[far] = table.knots[-1] * ((1 - table.end[-1]) / (1 - p[far])) ** (1 / self._index)
+        return x
 
     @cached_property
     def _support(self) -> tuple[float, float]:

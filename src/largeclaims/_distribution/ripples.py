@@ -14,7 +14,7 @@ from largeclaims._distribution import nodes
 from largeclaims._distribution.solver import Curve, Task
 from largeclaims._kernels import core
 
-_PADDING = 4
+_PADDING = 8
 _FEWEST_CLAIMS = 1.5  # below this, what revives is a kink or two, which comparisons do show
 
 
@@ -49,25 +49,22 @@ def _revivals(task: Task) -> list[Ripple]:
         survival = np.maximum(survival - ceded, 0) / (1 - ceded)
     masses, x = -np.diff(survival), x[1:] - top / cells / 2
     claim, moment = fft.rfft([masses, masses * x], _PADDING * cells)
-    amplitude = abs(
-        1
-        + core.compound_transform(
-            (claims * (claim - 1)).view(np.float64), model.dispersion, 0.0, 0.0
-        )
-    )
-    rise = amplitude - np.minimum.accumulate(amplitude)
-    peaks = 1 + np.flatnonzero(
-        (rise[1:-1] > task.tolerance / 10) & (rise[1:-1] >= rise[2:]) & (rise[1:-1] > rise[:-2])
-    )
+    # A year's peak is too narrow for these frequencies, so the claim's modulus stands in for it.
+    real = claim.real
+    peaks = 1 + np.flatnonzero((real[1:-1] >= real[2:]) & (real[1:-1] > real[:-2]))
+    moduli = np.minimum(np.maximum(abs(claim[peaks]), abs(claim[peaks - 1])), 1)
+    exponents = claims * (np.append(moduli, np.minimum.accumulate(real)[peaks]) - 1) + 0j
+    year = core.compound_transform(exponents.view(np.float64), model.dispersion, 0.0, 0.0).real
+    rises = year[: len(peaks)] - year[len(peaks) :]
     ripples = []
-    for k in peaks[np.argsort(-rise[peaks] / peaks)][:200]:
-        coherence = abs(claim[k])
+    for i in np.argsort(-rises / peaks)[: min(200, (rises > task.tolerance / 100).sum())]:
+        k, coherence = peaks[i], moduli[i]
         number = claims * coherence / (1 + model.dispersion * claims * (1 - coherence))
         if number >= _FEWEST_CLAIMS:
-            frequency, delay = 2 * np.pi * k / (_PADDING * top), abs(moment[k]) / coherence
+            frequency, delay = 2 * np.pi * k / (_PADDING * top), abs(moment[k] / claim[k])
             width = np.sqrt(number * max(1 + model.dispersion * number, 0.1))
-            height = 4 * rise[k] / (frequency * delay * np.sqrt(1 + 2 * np.pi * width**2))
-            logs = max(np.log(height / task.tolerance) + 3, 0)
+            height = 4 * rises[i] / (frequency * delay * np.sqrt(1 + 2 * np.pi * width**2))
+            logs = max(np.log(height / task.tolerance) + 3, 3)
             reach = np.sqrt(2 * logs) * width
             high = min(
                 number + reach + logs * (1 + max(model.dispersion, 0) * number) / 3, most + 1

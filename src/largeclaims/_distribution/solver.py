@@ -25,8 +25,8 @@ class Task:
 class Curve(NamedTuple):
     """The distribution function over a window, at one level of refinement."""
 
-    table: Table  # which the level before is compared with
-    exact: tuple[Table, ...]  # to be added to it
+    table: Table  # on even steps
+    exact: tuple[Table, ...]  # jumps and kinks, to be added to it
     floor: float  # an error that the comparison does not show
     passband: float  # ripples of a higher angular frequency are not seen
 
@@ -36,6 +36,9 @@ class Solver(ABC):
 
     safety = 2.0
     """The error is taken as this many times the change from the level before."""
+
+    gain = 1e6
+    """The most by which a level is expected to cut the error. Hopeless levels are skipped."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.model = task, task.model

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import erfc
 
-from largeclaims._distribution.solver import Curve, Solver
+from largeclaims._distribution.solver import Curve, Solver, Task
 from largeclaims._distribution.table import Table
 from largeclaims._distribution.transform import Complex, Frame, transform
 
@@ -35,15 +35,19 @@ def invert(values: Complex, frame: Frame, high: float, tolerance: float) -> tupl
         values = values * erfc(steepness * (2 * np.arange(count) / count - 1)) / 2
         passband /= 2
     points = _OVERSAMPLING * count
-    x = np.linspace(0, high - frame.start, round(points * (high - frame.start) / frame.period) + 1)
+    cells = round(points * (high - frame.start) / frame.period)
+    x = (high - frame.start) / cells * np.arange(cells + 1)
     series = fft.irfft([values / s, values], points)[:, : len(x)]
     cdf, pdf = series * (np.exp(frame.damping * x) * points / frame.period)
     cdf -= cdf[-1] * np.exp(-frame.damping * frame.period)  # most of what wraps round
-    return Table.smooth(frame.start + x, cdf, pdf), passband
+    return Table.smooth(np.append(frame.start + x[:-1], high), cdf, pdf), passband
 
 
 class Spectral(Solver):
-    safety = 1.5
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        # At a jump the error is half of it, and two levels differ by a fifth of it.
+        self.safety = 4.0 if self.model.atoms.size else 1.5
 
     def cost(self, low: float, high: float, level: int) -> float:
         count = frame_for(low, high, level, self.task.tolerance, 0).frequencies

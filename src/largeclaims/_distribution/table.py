@@ -1,6 +1,7 @@
 """A distribution function as cubic pieces, which may jump at the knots."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,9 +33,7 @@ class Table(NamedTuple):
     def steps(cls, amounts: Array, masses: Array) -> "Table":
         """Of atoms at ascending amounts, the first of them 0."""
         values, flat = np.cumsum(masses), np.zeros(len(masses))
-        return cls(
-            np.append(amounts, amounts[-1] * (1 + 10 * SAME) + 1e-300), values, values, flat, flat
-        )
+        return cls(np.append(amounts, amounts[-1] * 1.001 + 1e-300), values, values, flat, flat)
 
     @classmethod
     def joined(cls, tables: Sequence["Table"]) -> "Table":
@@ -45,9 +44,7 @@ class Table(NamedTuple):
         )
 
     def cell(self, x: Array) -> Any:
-        return np.clip(
-            np.searchsorted(self.knots, x * (1 + SAME), "right") - 1, 0, len(self.start) - 1
-        )
+        return self.knots[1:-1].searchsorted(x * (1 + SAME), "right")
 
     def cubic(self, cell: Any) -> tuple[Array, Array, Array, Array, Array]:
         """The cell's width, and its coefficients in the share of that width."""
@@ -68,7 +65,15 @@ class Table(NamedTuple):
         middles = (knots[:-1] + knots[1:]) / 2
         cell = np.clip(np.searchsorted(self.knots, middles) - 1, 0, len(self.start) - 1)
         (start, first), (end, last) = self.at(knots[:-1], cell), self.at(knots[1:], cell)
-        return Table(knots, start, end, first, last)
+        inside = (middles > self.knots[0]) & (middles < self.knots[-1])
+        return Table(knots, start, end, first * inside, last * inside)
+
+    def moved(self, by: float) -> "Table":
+        """The law of the amount plus a constant, without any cell that rounds away."""
+        knots = self.knots + by
+        kept = np.diff(knots) > 0
+        columns = (np.append(0, column[kept]) for column in self[1:])
+        return Table(np.concatenate([[0], knots[:-1][kept], knots[-1:]]), *columns)
 
     def monotone(self, lowest: float) -> "Table":
         """Within [lowest, 1] and never falling (Fritsch and Carlson's bound on the slopes)."""
@@ -80,7 +85,13 @@ class Table(NamedTuple):
 
 def summed(tables: Sequence[Table], low: float, high: float) -> Table:
     """The sum of the tables, from low to high."""
-    knots = np.unique(np.concatenate([table.knots for table in tables]))
+    knots = reduce(np.union1d, (table.knots for table in tables))
+    if (
+        len(tables) == 1
+        and knots[-1] == high
+        and knots[first := np.searchsorted(knots, low)] == low
+    ):
+        return Table(*(column[first:] for column in tables[0]))
     knots = np.concatenate([[low], knots[(knots > low) & (knots < high)], [high]])
     parts = [table.on(knots) for table in tables]
     return Table(knots, *(sum(column) for column in list(zip(*parts, strict=True))[1:]))

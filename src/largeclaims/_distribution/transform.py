@@ -37,13 +37,15 @@ class Frame(NamedTuple):
         if self.reach == np.inf or high < low:
             return np.empty(0)
         turns = (high - low) * factor * self.frequencies / self.period
-        return np.linspace(low, high, int(turns * 2 * np.pi / _RADIANS) + 2)
+        panels = int(turns * 2 * np.pi / _RADIANS) + 1
+        return low + (high - low) / panels * np.arange(panels + 1)
 
     def rows(self, payments: Array, masses: Array, cut: float = np.inf) -> Array:
         payments, masses = payments.ravel(), masses.ravel()
-        finite = payments <= cut
-        damped = np.where(finite, np.expm1(-self.damping * payments), -1.0)
-        return np.array([masses, damped, np.where(finite, -payments / self.period, 0.0)])
+        rows = np.array([masses, np.expm1(-self.damping * payments), payments / -self.period])
+        if cut < np.inf:
+            rows[1:, payments > cut] = [[-1.0], [0.0]]
+        return rows
 
 
 def _payment_steps(model: Model, frame: Frame, low: float, cut: float) -> Array:
@@ -58,7 +60,7 @@ def _payment_steps(model: Model, frame: Frame, low: float, cut: float) -> Array:
 def _one_claim(model: Model, frame: Frame, claims: float) -> Complex:
     """The transform, less 1, of one claim's payment in a year of about so many."""
     cut = frame.reach + frame.start * min(1, 2 / max(claims, 1))
-    steps = _payment_steps(model, frame, float(model.size._quantile(1e-15)), cut)
+    steps = _payment_steps(model, frame, model.lowest, cut)
     edges = nodes.all_edges(model, frame.level, frame.small, steps, np.empty(0))
     amounts, masses = nodes.claims_between(model, edges)
     return core.claim_transform(frame.rows(model.above(amounts), masses, cut), frame.frequencies)
@@ -117,7 +119,7 @@ def _pivot_years(model: Model, frame: Frame, zone: nodes.Zone) -> tuple[Complex,
     if model.pays_above:
         steps.append(_payment_steps(model, frame, max(last, lowest) * (not model.layer), cut))
     if model.pays_below:
-        steps.append(frame.steps(float(model.size._quantile(1e-15)), min(lowest, last)))
+        steps.append(frame.steps(model.lowest, min(lowest, last)))
     edges = nodes.all_edges(
         model, frame.level, frame.small, np.concatenate(steps), zone.edges(frame.level)
     )
@@ -173,6 +175,10 @@ def transform(
         shift = frame.damping * frame.start, frame.start / frame.period
         return core.compound_transform(claim.view(np.float64), model.dispersion, *shift), 0.0
     values, doubt = (
-        _pivot_years(model, frame, zone) if len(zone.z) > 1 else (np.zeros(1, complex), 0.0)
+        _pivot_years(model, frame, zone)
+        if len(zone.z) > 1
+        else (np.zeros(frame.frequencies, complex), 0.0)
     )
-    return values + _short_years(model, frame, keep_zero), doubt
+    if keep_zero or (model.pays_above and model.short > frame.small):
+        values = values + _short_years(model, frame, keep_zero)
+    return values, doubt

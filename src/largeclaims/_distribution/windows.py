@@ -72,17 +72,21 @@ class _Search:
             self.levels = {Gap(task, None): 1}
         else:
             self.levels |= dict.fromkeys(Lattice.all_for(task), 1)
+        self.latest = next(iter(self.levels))
 
     def _attempt(self, solver: Solver, fine: Curve, coarse: Curve, low: float) -> _Attempt:
         table = fine.table
         values = np.append(table.start, table.end[-1])
-        change = np.nan_to_num(abs(values - coarse.table.at(table.knots)[0]), nan=1.0)
+        before = coarse.table.at(table.knots)[0]
+        for part, earlier in zip(fine.exact, coarse.exact, strict=True):
+            added = part.at(table.knots)[0]
+            values = values + added
+            before = before + (added if part is earlier else earlier.at(table.knots)[0])
+        change = np.nan_to_num(abs(values - before), nan=1.0)
         change[(table.knots < low) | (table.knots > coarse.table.knots[-1])] = 0
         errors = (
             solver.safety * maximum_filter1d(change, 9) + fine.floor + self.ripples.unseen(fine)
         )
-        for part in fine.exact:
-            values = values + part.at(table.knots)[0]
         return _Attempt(fine, values, errors)
 
     def _left(self, attempt: _Attempt, low: float, high: float) -> tuple[float, float]:
@@ -92,8 +96,10 @@ class _Search:
         if not bad.size:
             return low, low
         empty = np.logical_and.accumulate(abs(attempt.values) + attempt.errors < self.tolerance / 8)
-        start = max(low, x[max(int(empty.sum()) - 1, 0)])
-        return start, min(x[min(bad[-1] + 2, len(x) - 1)], high)
+        end = min(x[min(bad[-1] + 2, len(x) - 1)], high)
+        # In a window narrower than one claim, the damping would take all of a claim's digits.
+        start = min(x[max(int(empty.sum()) - 1, 0)], end - self.task.model.lowest)
+        return max(low, start), end
 
     def solve(self, low: float, high: float) -> tuple[_Attempt, float, float]:
         """An attempt that settles a good part of the window, and the range that it leaves."""
@@ -103,20 +109,36 @@ class _Search:
         cost: Callable[[Solver, int], float] = cache(
             lambda solver, level: solver.cost(low, high, level)
         )
-        levels, best = dict(self.levels), 1.0
+        levels, best, solver = dict(self.levels), 1.0, self.latest
+        spectral = next(iter(levels))
+        share = 0.1 if self.task.model.layer else 1  # no lattice is left to hope for
+        handicap = 2 if solver is spectral else 10
         while True:
-            solver = min(levels, key=lambda solver: cost(solver, levels[solver]))
             level = levels[solver]
-            self.work += cost(solver, level)
-            if cost(solver, level) > _STEP_WORK or self.work > _ALL_WORK:
+            if cost(solver, level) <= _STEP_WORK:
+                self.work += cost(solver, level)
+                attempt = self._attempt(solver, curve(solver, level), curve(solver, level - 1), low)
+                start, end = self._left(attempt, low, high)
+                if end - start <= _PROGRESS * (high - low):
+                    self.levels[solver], self.latest = max(level - (level > 2), 1), solver
+                    if solver is spectral and attempt.values[len(attempt.values) // 25] > 0.99:
+                        self.levels[solver] = max(level, 2)  # far out in a tail, take long strides
+                    return attempt, start, end
+                best = min(best, float(attempt.errors.max()))
+                excess = (
+                    attempt.errors[int(_PROGRESS * len(attempt.errors)) :].max() / self.tolerance
+                )
+                levels[solver] += int(np.clip(np.ceil(np.log(excess) / np.log(solver.gain)), 1, 3))
+                while levels[solver] > level + 1 and cost(solver, levels[solver]) > _STEP_WORK:
+                    levels[solver] -= 1
+            # Where the lattice has been needed, the amounts below are seldom smoother.
+            solver = min(
+                levels, key=lambda s: cost(s, levels[s]) * (handicap if s is spectral else 1)
+            )
+            if cost(solver, levels[solver]) > _STEP_WORK:
+                solver = min(levels, key=lambda s: cost(s, levels[s]))
+            if cost(solver, levels[solver]) > _STEP_WORK or self.work > _ALL_WORK * share:
                 raise Unreachable(best)
-            attempt = self._attempt(solver, curve(solver, level), curve(solver, level - 1), low)
-            start, end = self._left(attempt, low, high)
-            if end - start <= _PROGRESS * (high - low):
-                self.levels[solver] = max(level - (level > 2), 1)
-                return attempt, start, end
-            best = min(best, float(attempt.errors.max()))
-            levels[solver] += 1
 
 
 def by_windows(task: Task) -> tuple[Table, float]:

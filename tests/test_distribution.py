@@ -1,0 +1,254 @@
+"""The distribution's values, and the honesty of its error bound."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+from support import COUNTS, SIZES, all_years, build, reference, scipy_count
+
+import largeclaims as lc
+
+R = lc.Retained
+LAYER = lc.ExcessOfLoss(attachment=2.0, limit=2.5)
+COVERS = [
+    lc.Total(),
+    lc.NthLargest(2),
+    lc.Largest(1),
+    lc.Largest(3),
+    lc.Largest(2, attachment=1.25, limit=2.0),
+    lc.Ecomor(1),
+    lc.Ecomor(3),
+    LAYER,
+    R(lc.Largest(2)),
+    R(lc.Ecomor(2)),
+    R(LAYER),
+]
+
+
+def probes(law):
+    """Amounts across the whole law, and at its knots, where a table is weakest."""
+    knots = law._table.knots
+    knots = knots[:: len(knots) // 1500 + 1]
+    return np.sort(np.concatenate([knots, (knots[1:] + knots[:-1]) / 2, knots[-1:] * 3]))
+
+
+def check_bound(book, cover, exact, tol):
+    law = book.distribution(cover, tol)
+    x = probes(law)
+    assert abs(law.cdf(x) - exact(x)).max() <= law.error <= tol
+
+
+@pytest.mark.parametrize("case", reference("distributions.json"), ids=lambda case: case["cover"])
+def test_reference_distributions(core, case):
+    book = lc.Portfolio(lc.Poisson(case["t"]), build(*case["size"]))
+    top = lc.Largest(case["n"])
+    cover = {"Largest": top, "Retained": R(top), "Ecomor": lc.Ecomor(case["n"])}[case["cover"]]
+    law = book.distribution(cover)
+    assert law.error <= 1e-6
+    assert_allclose(law.cdf(case["x"]), case["cdf"], 0, law.error + case["error"])
+
+
+def test_schaller_and_temnovs_quantile():
+    book = lc.Portfolio(lc.Poisson(18), lc.GeneralizedPareto(1, 12000, 7000))
+    gross = book.distribution(lc.Total())
+    assert gross.ppf(0.9) == pytest.approx(3_132_643, rel=1e-4)
+    assert gross.tvar(0.9) == np.inf
+
+
+def gamma_mixture(count, shape, shift=0.0, first=1, most=None):
+    """The law of a sum of gamma claims above `shift`, with the count capped at `most`."""
+    law = scipy_count(count)
+    k = np.arange(max(law.ppf(1e-14), first), law.isf(1e-14) + 1)
+    terms = np.minimum(k, most or np.inf)
+
+    def cdf(x):
+        parts = stats.gamma.cdf(x[:, None] - shift * terms, shape * terms)
+        return law.pmf(0) + parts @ law.pmf(k)
+
+    return cdf
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_bound_holds_for_totals_of_gamma_claims(seed):
+    random = np.random.default_rng(seed)
+    t, shape = np.exp(random.uniform(np.log([0.1, 0.3]), np.log([3000, 3000])))
+    count = [lc.Poisson(t), lc.NegativeBinomial(t, 3 * t), lc.Binomial(int(2 * t) + 1, 0.5)][
+        seed % 3
+    ]
+    book = lc.Portfolio(count, lc.Gamma(shape, 1))
+    check_bound(book, lc.Total(), gamma_mixture(count, shape), 10.0 ** -(4 + seed % 4))
+
+
+@pytest.mark.parametrize("t", [0.1, 2.0, 9.0, 300.0])
+@pytest.mark.parametrize("threshold", [0.0, 1.3, 30.0])
+def test_the_bound_holds_where_the_density_jumps(t, threshold):
+    book = lc.Portfolio(lc.Poisson(t), lc.Exponential(1, threshold))
+    check_bound(book, lc.Total(), gamma_mixture(book.count, 1, threshold), 1e-6)
+
+
+@pytest.mark.parametrize("count", [*COUNTS, lc.Poisson(0.4), lc.Poisson(1e3)])
+@pytest.mark.parametrize("n", [1, 2, 6, 1000])
+def test_the_bound_holds_for_ecomor_of_exponential_claims(count, n):
+    """Without memory, each of the n excesses is a fresh claim."""
+    book = lc.Portfolio(count, lc.Exponential(1))
+    check_bound(book, lc.Ecomor(n), gamma_mixture(count, 1, most=n), 1e-6)
+
+
+def exponential_order_sum(count, coefficients):
+    """Renyi: of k exponential claims, the spacing below rank j is a fresh claim over j.
+
+    So a sum of ranks is a sum of exponentials. Talbot's contour inverts its transform.
+    """
+    masses = scipy_count(count).pmf(np.arange(70))
+    angles = (np.arange(-16, 16) + 0.5) * np.pi / 16
+    contour = 32 * (0.5017 * angles / np.tan(0.6407 * angles) - 0.6122 + 0.2645j * angles)
+    slope = 32 * (
+        0.5017 / np.tan(0.6407 * angles)
+        - 0.5017 * 0.6407 * angles / np.sin(0.6407 * angles) ** 2
+        + 0.2645j
+    )
+    ranks = np.arange(1, 70)
+    scales = np.cumsum(coefficients(ranks)) / ranks
+
+    def cdf(x):
+        s = contour / np.maximum(x, 1e-100)[:, None]
+        transform = masses[0] + np.cumprod(1 / (1 + s[..., None] * scales), axis=-1) @ masses[1:]
+        return (np.exp(contour) * transform * slope / contour).sum(axis=1).imag / 32
+
+    return cdf
+
+
+@pytest.mark.parametrize(
+    "count", [lc.Poisson(0.5), lc.Poisson(4), lc.NegativeBinomial(3, 5), lc.Binomial(7, 1)]
+)
+@pytest.mark.parametrize("n", [1, 2, 4])
+@pytest.mark.parametrize("tol", [1e-4, 1e-7])
+def test_the_bound_holds_for_ranks_of_exponential_claims(count, n, tol):
+    book = lc.Portfolio(count, lc.Exponential(1))
+    for cover, shares in [
+        (lc.Largest(n), lambda j: j <= n),
+        (R(lc.Largest(n)), lambda j: j > n),
+        (R(lc.Ecomor(n)), lambda j: (j > n) + n * (j == n + 1)),
+    ]:
+        check_bound(book, cover, exponential_order_sum(count, shares), tol)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_coarse_bound_covers_the_gap_to_a_fine_result(seed):
+    random = np.random.default_rng(seed)
+    t, alpha = np.exp(random.uniform(np.log([0.1, 0.5]), np.log([1e6 if seed % 2 else 30, 40])))
+    count = lc.Poisson(t) if seed % 3 else lc.NegativeBinomial(t, 2 * t)
+    size = lc.Pareto(alpha) if seed % 5 else list(SIZES.values())[seed // 5 + 4]
+    book, cover = lc.Portfolio(count, size), COVERS[random.integers(len(COVERS))]
+    coarse, fine = book.distribution(cover, 1e-4), book.distribution(cover, 1e-6)
+    x = np.sort(np.append(probes(coarse), probes(fine)))
+    assert abs(coarse.cdf(x) - fine.cdf(x)).max() <= coarse.error + fine.error
+    assert (np.diff(fine.cdf(x)) >= 0).all()
+    assert (fine.pdf(x) >= 0).all()
+    assert 0 <= fine.cdf(0) <= fine.cdf(x[-1]) <= 1
+
+
+@pytest.mark.parametrize(
+    ("count", "most"),
+    [(lc.Binomial(8, 0.6), 8), (lc.Binomial(5, 1.0), 5), (lc.NegativeBinomial(1.5, 1.9), 34)],
+)
+@pytest.mark.parametrize("amounts", [[0.1, 0.1, 2.2, 6], [0, np.sqrt(2), np.sqrt(2), np.pi]])
+@pytest.mark.parametrize("route", ["enumerated", "on_lattice", "windows"])
+def test_enumeration_with_ties(count, most, amounts, route, monkeypatch):
+    """On decimal amounts, each of the three routes for atoms is made to do the work."""
+    from largeclaims._distribution import discrete
+
+    covers = [*COVERS, R(lc.Largest(2, attachment=1.5, limit=1.0))]
+    if route != "enumerated":
+        amounts = np.round(amounts, 1)
+        monkeypatch.setattr(discrete, "enumerated", lambda *_: None)
+    if route == "windows":
+        covers.pop()
+        monkeypatch.setattr(discrete, "on_lattice", lambda *_: None)
+    years, weights = all_years(count, amounts, most)
+    book = lc.Portfolio(count, lc.Empirical(amounts))
+    for cover in covers:
+        paid, law = cover.apply(years), book.distribution(cover)
+        x = np.unique(paid.clip(0))[:300]
+        x = np.concatenate([x, x - 1e-6, x + 0.04])
+        expected = (paid <= x[:, None] + 1e-10) @ weights
+        assert abs(law.cdf(x) - expected).max() <= law.error + 1e-12, cover
+        assert law.atom == pytest.approx(weights[paid < 1e-10].sum(), abs=1e-12)
+
+
+def test_the_jumps_of_a_million_equal_claims():
+    law = lc.Portfolio(lc.Poisson(1e6), lc.Empirical([2.5])).distribution(R(lc.Largest(1000)))
+    k = np.arange(996_000, 1_004_000, 7)
+    for offset in (0, 2.4):
+        assert_allclose(law.cdf(2.5 * (k - 1000) + offset), stats.poisson.cdf(k, 1e6), 0, law.error)
+
+
+@pytest.mark.parametrize(("i", "name"), list(enumerate(SIZES)))
+def test_every_size_against_simulation_and_the_exact_moments(i, name):
+    years = 100_000
+    for j in range(3):
+        book = lc.Portfolio(COUNTS[j], SIZES[name])
+        cover = COVERS[(i + 4 * j) % len(COVERS)]
+        law, paid = book.distribution(cover, 1e-5), book.simulate(cover, years, seed=i)
+        x = np.quantile(paid, np.linspace(0.002, 0.998, 150)) + 1e-9
+        observed = np.searchsorted(np.sort(paid), x) / years
+        assert abs(law.cdf(x) - observed).max() < 2.2 / years**0.5, cover
+        top = law.ppf(0.998)
+        x = (np.arange(200_000) + 0.5) / 200_000 * top
+        capped = np.minimum(paid, top)
+        assert law.mean() - law.stop_loss(top) == pytest.approx(
+            law.sf(x).mean() * top, abs=1e-5 * top
+        )
+        assert abs(law.mean() - law.stop_loss(top) - capped.mean()) < 5 * capped.std() / years**0.5
+
+
+@pytest.mark.parametrize(
+    ("t", "cover"),
+    [
+        (1e6, lc.Total()),
+        (1e6, R(lc.Largest(1000))),
+        (1e6, R(lc.Ecomor(1000))),
+        (1e6, lc.Largest(1000)),
+        (1e6, lc.Ecomor(1000)),
+        (1e3, R(lc.Largest(1000))),
+        (1e3, lc.Largest(1000)),
+        (60, R(lc.Largest(4, attachment=3, limit=4))),
+    ],
+    ids=str,
+)
+def test_the_table_has_the_exact_moments_at_the_ends_of_the_range(t, cover):
+    law = lc.Portfolio(lc.Poisson(t), lc.LogNormal(0, 0.6)).distribution(cover, 1e-7)
+    p = stats.norm.cdf(np.linspace(-5, 5, 20_001))
+    x = law._invert((p[1:] + p[:-1]) / 2)
+    assert x @ np.diff(p) / (p[-1] - p[0]) == pytest.approx(law.mean(), abs=1e-4 * law.std())
+    assert (x - law.mean()) ** 2 @ np.diff(p) == pytest.approx(law.var(), rel=1e-3)
+
+
+@pytest.mark.parametrize("t", [0.1, 50, 1e6])
+@pytest.mark.parametrize(
+    "cover", [lc.Total(), lc.Largest(3), lc.Ecomor(2), R(lc.Largest(1))], ids=str
+)
+def test_a_tail_without_a_mean(t, cover):
+    book = lc.Portfolio(lc.Poisson(t), lc.Pareto(0.5))
+    law = book.distribution(cover)
+    # At t = 1e6 the 300 largest claims make the total, to 1 part in 300.
+    stand_in = {lc.Total(): lc.Largest(300), R(lc.Largest(1)): lc.Ranked([0] + [1] * 299)}
+    paid = book.simulate(stand_in.get(cover, cover) if t > 300 else cover, 40_000, seed=1)
+    x = np.quantile(paid, [0.1, 0.5, 0.91, 0.95, 0.999])
+    assert_allclose(law.cdf(x), (paid[:, None] <= x).mean(axis=0), 0, 0.01)
+    assert law.mean() == law.tvar(0.5) == np.inf
+
+
+def test_the_largest_of_many_bounded_claims():
+    """Their gaps below the top are the arrivals of a Poisson process: 2 E1 + E2 in all."""
+    law = lc.Portfolio(lc.Poisson(1e5), stats.uniform(0, 1)).distribution(lc.Largest(2))
+    gap = np.linspace(0, 30, 500)
+    assert_allclose(law.cdf(2 - gap / 1e5), 2 * np.exp(-gap / 2) - np.exp(-gap), 0, law.error)
+
+
+def test_threads_change_nothing():
+    book, results = lc.Portfolio(lc.Poisson(6), lc.Pareto(2.5)), []
+    for count in (1, 3):
+        with lc.threads(count):
+            results.append(book.distribution(R(lc.Largest(2)), 1e-7).cdf(np.linspace(0, 30, 999)))
+    assert_array_equal(*results)
