@@ -306,8 +306,10 @@ def test_the_listing_is_never_overwritten(refusal, write, tmp_path):
 @pytest.mark.parametrize(
     ("name", "mark"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<svg")]
 )
-def test_the_page_in_each_format(run, tmp_path, name, mark):
-    pytest.importorskip("matplotlib")
+def test_the_page_in_each_format(run, tmp_path, monkeypatch, name, mark):
+    figure = pytest.importorskip("matplotlib.figure")
+    if name != "a.PNG":  # the whole page once is enough
+        monkeypatch.setattr(page, "page", lambda *_: figure.Figure())
     assert run(*PRICE, "--plot", tmp_path / name)[0] == 0
     assert mark in (tmp_path / name).read_bytes()[:300]
 
@@ -362,7 +364,7 @@ def test_maxima_of_a_yearly_table(report, refusal, write):
     fit = lc.extremes.fit_maxima(maxima, 100, method="moments")
     assert got["bases"]["exponential"]["u_n"] == pytest.approx(fit.u_n)
     assert got["layers"][0]["exponential"] == pytest.approx(fit.premium(70))
-    assert "empirical" not in got["layers"][0]
+    assert list(got["layers"][0]) == ["attachment", "limit", "exponential", "normal"]
     assert "must differ" in refusal("maxima", file, "--layer", "9 xs 70", "--method=least_squares")
 
 

@@ -41,7 +41,7 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         "--base",
         action="append",
         choices=_BASES,
-        help="may be repeated; default: all three. The Pareto has alpha 2",
+        help="may be repeated; default: all that suit the method. The Pareto has alpha 2",
     )
     parser.add_argument(
         "--method", choices=_METHODS, default="likelihood", help="default: likelihood"
@@ -76,8 +76,13 @@ def _compare(
 
 def _report(args: argparse.Namespace) -> dict[str, Any]:
     data = listing.read_maxima(args)
+    names = args.base or list(_BASES)
+    if args.method == "moments":  # it takes the maxima to follow Gumbel's law
+        if "pareto" in (args.base or ()):
+            raise ValueError("--method moments does not hold for a Pareto base: use likelihood")
+        names = [name for name in names if name != "pareto"]
     results, errors = {}, {}
-    for name in args.base or _BASES:
+    for name in names:
         try:
             results[name] = _compare(args, data, name)
         except ValueError as error:

@@ -10,11 +10,11 @@ from largeclaims._cli import terms
 from largeclaims._covers import Cover, Retained, Total
 from largeclaims._data.fitting import Fit
 from largeclaims._engines.existence import leading_rank
-from largeclaims._errors import ToleranceError
 from largeclaims._portfolio import Portfolio
 from largeclaims._sizes.composite import Spliced
 
 CONFIDENCE = 0.9
+_FINER = 100  # the chance beyond the VaR, over the error allowed in it
 _TOTAL = Total()
 
 
@@ -42,19 +42,10 @@ def _model(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _tail_risk(book: Portfolio, cover: Cover, level: float) -> tuple[float, float]:
-    """VaR and TVaR, from a distribution a thousand times finer than the tail, or else a hundred."""
-    tail = min(level, 1 - level)
-    try:
-        law = book.distribution(cover, tail / 1000)
-    except ToleranceError:
-        law = book.distribution(cover, tail / 100)
-    return float(law.ppf(level)), float(law.tvar(level))
-
-
 def _loss(book: Portfolio, cover: Cover, level: float, warnings: list[str]) -> dict[str, float]:
     try:
-        at_risk, beyond = _tail_risk(book, cover, level)
+        law = book.distribution(cover, min(level, 1 - level) / _FINER)
+        at_risk, beyond = float(law.ppf(level)), float(law.tvar(level))
     except ValueError as error:
         at_risk = beyond = np.nan
         warnings.append(f"No VaR or TVaR for {_name(cover)}: {str(error).rstrip('.')}.")

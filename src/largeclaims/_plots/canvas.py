@@ -18,6 +18,7 @@ LARGE_DOTS: dict[str, Any] = DOTS | {"markersize": 5.5}
 GUIDE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
 _MOST_POINTS = 600
+_LOG_TICKS = ((8, (1, 2, 3, 5, 7)), (60, (1, 2, 5)), (3000, (1, 3)))  # by the ratio of the ends
 _UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
@@ -61,10 +62,11 @@ def number_ticks(axis: "Axis") -> None:
 
     if axis.get_scale() == "log":
         low, high = sorted(axis.get_view_interval())
-        if high < 6 * low:
-            axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-        elif high < 3000 * low:
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 60 * low else (1, 3)))
+        multiples = next((each for span, each in _LOG_TICKS if high < span * low), (1,))
+        if high < 3 * low:
+            axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+        else:
+            axis.set_major_locator(ticker.LogLocator(subs=multiples, numticks=8))
         axis.set_minor_locator(ticker.NullLocator())
     else:
         axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
