@@ -110,6 +110,7 @@ def test_the_json_of_secura(report):
 def test_the_default_price_of_secura(report):
     got = report("price", LISTINGS / "secura.csv", "--largest", 3)
     assert got["threshold_method"] == "Guillou-Hall"
+    assert "too narrow" in got["notes"][0]
     assert got["covers"][0]["mean"] == pytest.approx(12485692.857, rel=0.15)
 
 

@@ -72,6 +72,8 @@ def _footing(fit: Fit) -> Iterator[str]:
     """What the figures take in, where that is not the whole listing as it stands."""
     if "below the threshold" in fit.claims.left_out:
         yield "The gross and retained losses, like all figures, omit the small claims left out."
+    if fit.threshold_method == "Guillou-Hall":
+        yield "The intervals take the chosen threshold as known, so they are somewhat too narrow."
     if inflation := fit._call["inflation"]:
         yield f"Amounts are in the money of {fit.claims.period[1]}, at {inflation:.2%} a year."
     if (fit._exposure != 1).any():

@@ -95,7 +95,8 @@ class Fit(Value):
         """A bootstrap confidence interval for a cover's mean.
 
         It carries the uncertainty of the count, of the tail and of the tail's weight. The
-        threshold, the choice of model and a spliced body are held as they are.
+        threshold, the choice of model and a spliced body are held as they are, so with a chosen
+        threshold it is too narrow: a 90% interval covered about 80% in simulation.
 
         Parameters
         ----------
