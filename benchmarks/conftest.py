@@ -5,12 +5,14 @@ load on the machine, and each side's best round counts. A missed target is repor
 no failure.
 """
 
+import os
 import time
 
 import pytest
 
 import largeclaims as lc
 
+os.environ["RAYON_NUM_THREADS"] = "1"  # prospicio's, so that it has one thread as we do
 _LINES = []
 
 

@@ -41,7 +41,9 @@ def aggregate():
         from aggregate import Aggregate
 
         logging.getLogger("aggregate").setLevel(logging.ERROR)
-        model = Aggregate("gross", exp_en=100, sev_name="pareto", sev_a=2.25, sev_scale=1, freq_name="poisson")
+        model = Aggregate(
+            "gross", exp_en=100, sev_name="pareto", sev_a=2.25, sev_scale=1, freq_name="poisson"
+        )
         model.update(log2=16, bs=STEP)
         return model.q(LEVEL)
 

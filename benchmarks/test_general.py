@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import peers
 import pytest
 from scipy import integrate
 
@@ -59,6 +60,14 @@ def test_simulated_retained_loss(race):
         lambda: BOOK.simulate(lc.Retained(TOP), YEARS, 1),
         rivals,
         3,
+    )
+
+
+def test_against_prospicios_events(race):
+    """On a tenth of the years, since it keeps every claim."""
+    rivals = {"prospicio, gross": (lambda: peers.prospicio_events(YEARS // 10), None)}
+    race(
+        "1e5 years of the same", lambda: BOOK.simulate(lc.Retained(TOP), YEARS // 10, 1), rivals, 2
     )
 
 

@@ -50,9 +50,8 @@ cdef inline vec peak(Law law) noexcept nogil:
     """The mass at k when the mean is k."""
     cdef vec after = law.shape + law.k
     cdef vec ratio = poisson_peak(vabs(law.shape)) / poisson_peak(vabs(after))
-    return poisson_peak(law.k) * where(
-        above(law.shape, 0.0), ratio * law.shape / after, only(~above(after, 0.0), splat(1.0) / ratio)
-    )
+    cdef vec binomial = only(~above(after, 0.0), splat(1.0) / ratio)
+    return poisson_peak(law.k) * where(above(law.shape, 0.0), ratio * law.shape / after, binomial)
 
 
 cdef inline vec mass(vec k, vec mean, vec dispersion, vec spread) noexcept nogil:

@@ -4,8 +4,8 @@ The polynomials are Chebyshev fits (mpmath.chebyfit) on the reduced ranges, eval
 Estrin's scheme for a short dependency chain.
 """
 from vec cimport (
-    below, bits, eq, fma, from_bits, mask, only, splat, times_power_of_two, to_bits, vec, vmax, vmin,
-    where,
+    below, bits, eq, fma, from_bits, mask, only, splat, times_power_of_two, to_bits, vec, vmax,
+    vmin, where,
 )
 
 
@@ -38,7 +38,9 @@ cdef inline vec reduced_expm1(vec x, vec k) noexcept nogil:
     cdef vec r = fma(k, splat(-LN2_LOW), fma(k, splat(-LN2_HIGH), x))
     cdef vec r2 = r * r
     cdef vec r4 = r2 * r2
-    cdef vec low = cubic(r, r2, 0.5, 0.1666666666666667, 0.04166666666666667, 0.00833333333332612)
+    cdef vec low = cubic(
+        r, r2, 0.5, 0.1666666666666667, 0.04166666666666667, 0.00833333333332612
+    )
     cdef vec middle = cubic(
         r, r2, 0.0013888888888883737, 0.00019841269874873975, 2.480158732558584e-05, 2.755725533255441e-06
     )

@@ -109,7 +109,8 @@ cdef inline vec complete_power(vec s, vec delta, vec end, vec t) noexcept nogil:
     cdef vec x0 = s + 8.0
     cdef vec x1 = end + 8.0
     cdef vec correction = stirling(splat(1.0) / x1) - stirling(splat(1.0) / x0)
-    return rising_eight(s) / rising_eight(end) * exp(stirling_log_power(x0, delta, x1, t, correction))
+    cdef vec raised = exp(stirling_log_power(x0, delta, x1, t, correction))
+    return rising_eight(s) / rising_eight(end) * raised
 
 
 cdef inline vec complete_mean(vec s, vec delta, vec end, vec t, vec* power) noexcept nogil:

@@ -61,7 +61,8 @@ cdef inline vec work_class(vec s, vec t) noexcept nogil:
     cdef vec ratio = rough_log2_ratio(t, s + 8.0)
     cdef vec rising = vmin(vmax(fma(ratio, splat(2.0), splat(8.5)), zero), splat(10.0))
     cdef vec falling = vmin(vmax(fma(ratio, splat(1.5), splat(11.5)), splat(11.0)), splat(13.0))
-    return where(r.central, splat(15.0), where(r.lower, rising, where(r.tail, falling, zero + 14.0)))
+    falling = where(r.tail, falling, splat(14.0))
+    return where(r.central, splat(15.0), where(r.lower, rising, falling))
 
 
 cdef inline Sums side_sums(

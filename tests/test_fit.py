@@ -162,6 +162,18 @@ def test_a_chosen_threshold_splices_the_observed_body_below_it():
         assert fit.portfolio.size.cdf(x) == pytest.approx(np.mean(claims.amounts <= x))
 
 
+def test_a_long_body_is_pooled_without_changing_prices():
+    claims = listing([3000] * 10, lc.LogNormal(0, 1))
+    fit = lc.fit(claims)
+    size, below = fit.portfolio.size, np.sort(claims.amounts)[: -len(fit.tail_amounts)]
+    assert len(np.unique(size.body.amounts)) <= 4000
+    whole = lc.Spliced(lc.Empirical(below), fit.tail, size.tail_weight)
+    exact = lc.Portfolio(fit.portfolio.count, whole)
+    assert fit.portfolio.mean(lc.Total()) == pytest.approx(exact.mean(lc.Total()), rel=1e-9)
+    for cover in (lc.Retained(TOP3), lc.ExcessOfLoss(attachment=1, limit=2)):
+        assert fit.portfolio.std(cover) == pytest.approx(exact.std(cover), rel=1e-5)
+
+
 def test_threshold_keeps_claims_at_it_and_k_those_above_the_next():
     claims = lc.Claims([5, 10, 20, 40], [2020, 2021, 2021, 2023])
     by_threshold, by_k = lc.fit(claims, 10), lc.fit(claims, k=2)

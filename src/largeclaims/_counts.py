@@ -73,7 +73,7 @@ class Poisson(Count):
         from scipy.special import gammainc, gammaincc
 
         mean = np.asarray(self.mean * share)
-        return gammaincc(n, mean), gammainc(n, mean)
+        return np.asarray(gammaincc(n, mean)), np.asarray(gammainc(n, mean))
 
     def _draw(self, random: "np.random.Generator", share: float, years: int) -> NDArray[Any]:
         return random.poisson(self.mean * share, years)

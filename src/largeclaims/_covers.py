@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
@@ -43,12 +43,11 @@ class Bands(NamedTuple):
         return np.concatenate([np.ones_like(self.last[..., :1]), self.last[..., :-1] + 1], axis=-1)
 
     @property
-    def pays(self) -> Array:
+    def pays(self) -> NDArray[np.bool_]:
         """Whether a band has ranks, and pays on some amounts."""
         inside = (self.inside != 0) & (self.limit > 0)
         outside = (self.outside != 0) & ((self.attachment > 0) | (self.limit < np.inf))
-        pays: Array = (self.first <= self.last) & (inside | outside)
-        return pays
+        return np.asarray((self.first <= self.last) & (inside | outside))
 
     def packed(self) -> Array:
         """The layout of the kernels: (..., band, field)."""

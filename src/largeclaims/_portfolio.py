@@ -402,5 +402,5 @@ class Portfolio(HoldsSizes):
         for index in itertools.product(*map(range, shape)) if numbers else ():
             parts = [cover._part(index) for cover in listed]
             model = self.count._part(index), self._size._part(index)
-            simulation.simulate(*model, parts, root, out[:, *index])
+            simulation.simulate(*model, parts, root, np.moveaxis(out, 0, -2)[index])
         return out if isinstance(covers, Sequence) else out[0]

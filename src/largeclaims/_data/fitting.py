@@ -23,6 +23,8 @@ from largeclaims._value import Value
 SIZES = ("pareto", "gpd")
 COUNTS = ("poisson", "negative_binomial")
 _MOST_DRAWS = 100_000
+_LONGEST_BODY = 20_000  # each distinct amount costs the engines time
+_STEPS = 4000
 
 
 class GoodnessOfFit(NamedTuple):
@@ -120,7 +122,7 @@ class Fit(Value):
         size: Any = resampling.tails(self.tail, claims, draws, random)
         correction: Numbers = 1.0
         if isinstance(book.size, Spliced):
-            body, weight = resampling.coarse(book.size.body), book.size.tail_weight
+            body, weight = resampling.coarse(book.size.body._sorted[::-1]), book.size.tail_weight
             listed = len(self.claims)
             size = Spliced(body, size, random.binomial(listed, weight, draws) / listed)
             rough = Portfolio(book.count, Spliced(body, self.tail, weight)).mean(cover)
@@ -205,7 +207,8 @@ def fit(
 
     With `threshold` or `k`, the portfolio models those claims alone. With neither, the tail's
     threshold is chosen by Guillou and Hall's rule, and the observed claims below it are spliced
-    on as the body.
+    on as the body. A body of over 20,000 claims is pooled into at most 4,000 averages of
+    neighbouring claims, which keeps its mean.
 
     Parameters
     ----------
@@ -282,7 +285,9 @@ def fit(
     tail = _tail(tail_amounts, point, size)
     law: Any = tail
     if modelled > in_tail:
-        law = Spliced(Empirical(descending[in_tail:modelled]), tail, in_tail / modelled)
+        below = descending[in_tail:modelled]
+        body = resampling.coarse(below, _STEPS) if len(below) > _LONGEST_BODY else Empirical(below)
+        law = Spliced(body, tail, in_tail / modelled)
     kept = np.zeros(len(listed), dtype=bool)
     kept[order[:modelled]] = True
     used = experience.selected(listed, amounts, kept)

@@ -74,9 +74,9 @@ def counts(count: Count, exposure: Array, draws: int, random: np.random.Generato
     return NegativeBinomial(mean, mean * (1 + np.fmax(dispersion * mean, 1e-9)))
 
 
-def coarse(body: Empirical) -> Empirical:
+def coarse(descending: Array, steps: int = _BODY_STEPS) -> Empirical:
     """A body with few distinct amounts and the same mean, in steps that widen from the top."""
-    descending = body._sorted[::-1]
-    starts = np.unique(np.geomspace(1, len(descending) + 1, _BODY_STEPS).round().astype(int)) - 1
+    starts = np.unique(np.geomspace(1, len(descending) + 1, steps).round().astype(int)) - 1
     lengths = np.diff(starts)
-    return Empirical(np.repeat(np.add.reduceat(descending, starts[:-1]) / lengths, lengths))
+    means = np.add.reduceat(descending, starts[:-1]) / lengths
+    return Empirical(np.repeat(np.minimum(means, descending[0]), lengths))  # rounding may add

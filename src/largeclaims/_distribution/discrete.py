@@ -88,7 +88,7 @@ def on_lattice(task: Task, mean: float, std: float) -> tuple[Table, float] | Non
             laws.append(
                 fft.irfft(1 + transform(model, frame, task.zone, keep_zero=True)[0], points)
             )
-        amounts = (first + np.arange(points)) * step
+        amounts = (first + np.arange(points, dtype=np.float64)) * step
         # What wraps round moves the mean by a whole period. The far ends must be bare as well.
         wrapped = abs(laws[-1] @ amounts - mean) / (points * step)
         wrapped += abs(laws[-1][-points // 8 :].sum()) + abs(

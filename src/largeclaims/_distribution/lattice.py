@@ -22,7 +22,7 @@ from largeclaims._kernels import core
 _FEWEST_CELLS = 256
 _MOST_CELLS = 2**22
 _GRADED_CELLS = 4
-_TWO_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+_EARLY = 0.5 - 0.5 / 3**0.5  # the first of two Gauss points
 _FOUR_POINTS, _FOUR_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -35,7 +35,9 @@ def _atom_averages(model: Model, origin: Array, step: float, length: int) -> Arr
     """The part of `cell_averages` that is due to the atoms."""
     knots = np.append(0, model.atoms)
     areas = np.append(0, np.cumsum(np.diff(knots) * _atoms_above(model, knots[:-1])))
-    return np.diff(np.interp(origin + step * np.arange(length + 1), knots, areas)) / step
+    return np.asarray(
+        np.diff(np.interp(origin + step * np.arange(length + 1), knots, areas)) / step
+    )
 
 
 def cell_averages(model: Model, origin: Array, step: float, length: int) -> Array:
@@ -46,7 +48,7 @@ def cell_averages(model: Model, origin: Array, step: float, length: int) -> Arra
         return values - _atoms_above(model, x) if model.atoms.size else values
 
     cells = origin + step * np.arange(length)
-    averages = sum(survival(cells + step * point) for point in _TWO_POINTS) / 2
+    averages = (survival(cells + step * _EARLY) + survival(cells + step * (1 - _EARLY))) / 2
     # Just above the smallest claim a cell may be far wider than the claims' own scale.
     lowest = max(float(model.size._quantile(0.0) - origin.min()), 0.0) / step
     if (first := int(min(lowest, length))) + _GRADED_CELLS <= length:
@@ -235,10 +237,10 @@ class Lattice(Solver):
             sizes = Sizes(np.round(model.atoms / step), model.atom_masses, survival)
             atomic = self._law(sizes.take(sizes.points < length), step, length, level, True)
             points = np.arange(0, length, round(self.unit / step))
-        jumps = Table.steps(points * step, np.maximum(atomic[points], 0))
+        jumps = Table.steps(points.astype(np.float64) * step, np.maximum(atomic[points], 0))
         averages = np.cumsum(law - atomic).reshape(-1, self.split).mean(axis=1)
         step *= self.split
-        knots, a = step * np.arange(cells + 1), np.concatenate([[0, 0], averages])
+        knots, a = step * np.arange(cells + 1.0), np.concatenate([[0, 0], averages])
         before, after = a[1:-2], a[2:-1]
         if self.unit:  # a kink may sit on any point, and spoils only one of these three
             guesses = [(before + after) / 2, 1.5 * before - a[:-3] / 2, 1.5 * after - a[3:] / 2]

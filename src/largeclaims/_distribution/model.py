@@ -68,7 +68,7 @@ class Model:
         return np.cumprod(np.concatenate([self.count._mass(0.0, share), steps], axis=-1), axis=-1)
 
     def most_claims(self, share: float, small: float) -> int:
-        """A number of claims, in a part of that probability, that is exceeded too rarely to count."""
+        """The most claims that a part of that probability has, but for a small chance."""
         mean = self.t * share
         width = np.sqrt(mean * float(self.spread(share))) + max(float(self.spread(share)), 1)
         numbers = np.unique(np.ceil(mean + width * np.linspace(0.1, 45, 150)))

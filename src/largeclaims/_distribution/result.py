@@ -131,7 +131,7 @@ class Distribution(Value):
     def _beyond(self, x: Array) -> Array:
         """What is left above the table falls with the tail's own index."""
         top = self._table.knots[-1]
-        return (1 - self._table.end[-1]) * np.where(x > top, (x / top) ** -self._index, 1.0)
+        return float(1 - self._table.end[-1]) * np.where(x > top, (x / top) ** -self._index, 1.0)
 
     def _cdf(self, x: Array) -> Array:
         table = self._table

@@ -27,8 +27,7 @@ def frame_for(low: float, high: float, level: int, tolerance: float, small: floa
 
 def invert(values: Complex, frame: Frame, high: float, tolerance: float) -> tuple[Table, float]:
     """The function with those transform values, from the frame's start to `high`; its passband."""
-    count = frame.frequencies
-    s = frame.damping + 2j * np.pi * np.arange(count) / frame.period
+    count, s = frame.frequencies, frame.s
     passband = float(s[-1].imag)
     if abs(values[-count // 8 :]).max() * np.exp(frame.damping * (high - frame.start)) > tolerance:
         steepness = np.sqrt(np.log(2000 / tolerance))

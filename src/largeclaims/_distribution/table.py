@@ -94,7 +94,7 @@ def summed(tables: Sequence[Table], low: float, high: float) -> Table:
         return Table(*(column[first:] for column in tables[0]))
     knots = np.concatenate([[low], knots[(knots > low) & (knots < high)], [high]])
     parts = [table.on(knots) for table in tables]
-    return Table(knots, *(sum(column) for column in list(zip(*parts, strict=True))[1:]))
+    return Table(knots, *(np.sum(column, axis=0) for column in list(zip(*parts, strict=True))[1:]))
 
 
 def tabulate(

@@ -32,6 +32,10 @@ class Frame(NamedTuple):
     level: int  # of the nodes' refinement
     small: float  # a probability that may be dropped
 
+    @property
+    def s(self) -> Complex:
+        return np.asarray(self.damping + 2j * np.pi / self.period * np.arange(self.frequencies))
+
     def steps(self, low: float, high: float, factor: float = 1.0) -> Array:
         """Amounts between which factor * amount turns by at most _RADIANS."""
         if self.reach == np.inf or high < low:
@@ -86,7 +90,7 @@ def short_year_masses(model: Model, small: float, first: int = 1) -> tuple[int, 
 
 
 def _short_years(model: Model, frame: Frame, keep_zero: bool) -> Complex:
-    shift = frame.start * (frame.damping + 2j * np.pi * np.arange(frame.frequencies) / frame.period)
+    shift = frame.start * frame.s
     total = np.zeros(frame.frequencies, dtype=np.complex128)
     if keep_zero and frame.start:
         unpaid = model.count._mass(0.0) if model.pays_above else model.zero
@@ -115,7 +119,7 @@ def _pivot_years(model: Model, frame: Frame, zone: nodes.Zone) -> tuple[Complex,
         cut += float(model.above(middle))
     last = min(last, highest)
 
-    steps = [[last], frame.steps(lowest, last, factor)]
+    steps = [np.array([last]), frame.steps(lowest, last, factor)]
     if model.pays_above:
         steps.append(_payment_steps(model, frame, max(last, lowest) * (not model.layer), cut))
     if model.pays_below:

@@ -118,12 +118,9 @@ def _correlation(count: Count, size: Size, a: Cover, b: Cover) -> Callable[..., 
     def compute(count: Poisson, size: Pareto, *covers: Any) -> Array:
         top, other = covers[::-1] if swap else covers
         arguments = top.n, size.alpha, count.mean
-        values: Array
         if unlimited:
-            values = core.UFUNCS["xl_corr"](*arguments, other.attachment / size.threshold)
-        else:
-            values = core.UFUNCS["total_corr"](*arguments)
-        return values
+            return np.asarray(core.UFUNCS["xl_corr"](*arguments, other.attachment / size.threshold))
+        return np.asarray(core.UFUNCS["total_corr"](*arguments))
 
     return compute
 

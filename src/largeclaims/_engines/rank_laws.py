@@ -4,6 +4,7 @@ The k-th largest claim is at most x exactly when fewer than k claims are above x
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def joint_probability(
 
     levels = np.minimum.accumulate(np.broadcast_arrays(*amounts), axis=0)
     hazards = [np.minimum(size._hazard(x), 1e300)[..., None] for x in levels]
-    terms = sum(a * b for a, b in zip(ranks[1:-1], ranks[2:], strict=True))
+    terms = sum(a * b for a, b in pairwise(ranks[1:]))
     if terms > _MOST_TERMS:
         raise ValueError(f"these ranks need {terms:,} terms a point; the limit is {_MOST_TERMS:,}")
     wide = count._map(lambda array, _: array[..., None])

@@ -63,7 +63,8 @@ class Size(Value, ABC):
             layer = (part_of(x, index, x.ndim) for x in (attachment, limit))
             part = out[(*index, ...)]
             flat = (np.broadcast_to(x, part.shape).ravel() for x in layer)
-            part.flat = self._part(index)._flat(part.shape)._integrate_layers(*flat)
+            size = self._part(index)._flat(part.shape)
+            part[...] = size._integrate_layers(*flat).reshape(part.shape)
         return out
 
     def _block_size(self, width: int = 1) -> int:

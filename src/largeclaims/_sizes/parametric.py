@@ -101,7 +101,7 @@ class GeneralizedPareto(Size):
     def _excess_hazard(self, excess: Numbers, scale: Numbers) -> Array:
         reduced = np.asarray(excess / scale)
         growth = np.log1p(np.maximum(self.xi * reduced, -1))
-        return np.where(abs(self.xi) < 1e-300, reduced, growth / self.xi)
+        return np.where(np.abs(self.xi) < 1e-300, reduced, growth / self.xi)
 
     def _local_scale(self, x: Numbers) -> Array:
         return self.scale + self.xi * np.maximum(x - self.threshold, 0)
@@ -110,7 +110,7 @@ class GeneralizedPareto(Size):
         return self._excess_hazard(np.maximum(x - self.threshold, 0), self.scale)
 
     def _quantile(self, hazard: Numbers) -> Array:
-        excess = np.where(abs(self.xi) < 1e-300, hazard, np.expm1(self.xi * hazard) / self.xi)
+        excess = np.where(np.abs(self.xi) < 1e-300, hazard, np.expm1(self.xi * hazard) / self.xi)
         return self.threshold + self.scale * excess
 
     def _hazard_rate(self, x: Numbers) -> Array:

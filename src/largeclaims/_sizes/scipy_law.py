@@ -19,7 +19,7 @@ _PANELS = 1200
 
 
 class ScipyLaw:
-    """Wraps a frozen distribution, or a random variable of SciPy 1.15 on, with scalar parameters."""
+    """A frozen distribution, or a random variable of SciPy 1.15 on, with scalar parameters."""
 
     def __init__(self, law: Any) -> None:
         self._law = law
@@ -122,7 +122,8 @@ class ScipyLaw:
         with np.errstate(all="ignore"):
             low, high = self._bracket()
             spread = np.log(self._spread)
-            marks = spread + np.sinh(np.linspace(*np.arcsinh([low - spread, high - spread]), 400))
+            first, last = np.arcsinh([low - spread, high - spread])
+            marks = spread + np.sinh(np.linspace(first, last, 400))
 
             def level(y: Array) -> Array:
                 hazard = self.hazard(self.lower + np.exp(y))

@@ -49,8 +49,7 @@ class QuantileTable:
         self._edges, self._pieces = np.append(left, right[-1]), pieces
 
     def __call__(self, hazards: Array) -> Array:
-        amounts = core.tabulated_quantile(self._edges, self._pieces, np.array(hazards, order="C"))
-        return amounts
+        return core.tabulated_quantile(self._edges, self._pieces, np.array(hazards, order="C"))
 
 
 def _usable_edges(function: Callable[[Array], Array]) -> Array:
