@@ -23,6 +23,11 @@ COVERS = [
     R(lc.Ecomor(2)),
     R(LAYER),
 ]
+LAYERED = [
+    R(lc.Largest(2, attachment=1.5, limit=1.0)),
+    R(lc.Largest(1, attachment=2.0)),
+    R(lc.Largest(3, limit=0.5)),
+]
 
 
 def probes(law):
@@ -158,12 +163,11 @@ def test_enumeration_with_ties(count, most, amounts, route, monkeypatch):
     """On decimal amounts, each of the three routes for atoms is made to do the work."""
     from largeclaims._distribution import discrete
 
-    covers = [*COVERS, R(lc.Largest(2, attachment=1.5, limit=1.0))]
+    covers = COVERS + LAYERED
     if route != "enumerated":
         amounts = np.round(amounts, 1)
         monkeypatch.setattr(discrete, "enumerated", lambda *_: None)
     if route == "windows":
-        covers.pop()
         monkeypatch.setattr(discrete, "on_lattice", lambda *_: None)
     years, weights = all_years(count, amounts, most)
     book = lc.Portfolio(count, lc.Empirical(amounts))
@@ -237,6 +241,22 @@ def test_a_tail_without_a_mean(t, cover):
     x = np.quantile(paid, [0.1, 0.5, 0.91, 0.95, 0.999])
     assert_allclose(law.cdf(x), (paid[:, None] <= x).mean(axis=0), 0, 0.01)
     assert law.mean() == law.tvar(0.5) == np.inf
+
+
+@pytest.mark.parametrize("cover", LAYERED, ids=str)
+@pytest.mark.parametrize("name", ["exponential", "spliced"])
+def test_what_a_layer_of_the_largest_of_few_claims_leaves(cover, name):
+    book, years = lc.Portfolio(lc.NegativeBinomial(2.5, 3), SIZES[name]), 10**6
+    law, paid = book.distribution(cover), np.sort(book.simulate(cover, years, seed=1))
+    x = paid[::1000] + 1e-9
+    assert abs(law.cdf(x) - np.searchsorted(paid, x) / years).max() < 2 / years**0.5
+    top = law._table.knots[-1]
+    assert law._areas[-1] == pytest.approx(law.mean(), abs=law.error * top)
+
+
+def test_a_cover_that_is_surely_exhausted():
+    law = lc.Portfolio(lc.Poisson(1e4), lc.Empirical([1, np.pi])).distribution(lc.Largest(6))
+    assert law.cdf([6 * np.pi - 1e-9, 6 * np.pi]) == pytest.approx([0, 1], abs=1e-9)
 
 
 def test_the_largest_of_many_bounded_claims():

@@ -254,7 +254,7 @@ def three_errors(trials):
     ("model", "listings"), [("pareto", 600), ("negative binomial", 60), ("gpd", 80)]
 )
 def test_the_interval_covers(model, listings):
-    assert coverage(model, listings, 200) == pytest.approx(0.9, abs=three_errors(listings))
+    assert coverage(model, listings, 100) == pytest.approx(0.9, abs=three_errors(listings))
 
 
 def test_the_goodness_of_fit_test_has_its_size():

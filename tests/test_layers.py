@@ -6,7 +6,7 @@ from pathlib import Path
 import largeclaims
 
 LAYERS = [
-    "_version _errors _kernels _checks _value _search _config poisson_pareto",
+    "_version _errors _kernels _checks _value _search _config _c_api poisson_pareto",
     "_sizes _counts _covers",
     "_engines _distribution",
     "_portfolio credibility",

@@ -42,9 +42,9 @@ class Portfolio(HoldsSizes):
     --------
     >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
     >>> round(book.mean(lc.Largest(3)), 4)
-    24.6322
+    24.6345
     >>> book.std(lc.Retained(lc.Largest([1, 2, 3]))).round(2)
-    array([20.97, 18.83, 17.75])
+    array([20.97, 19.8 , 19.11])
     """
 
     count: Count
@@ -162,7 +162,7 @@ class Portfolio(HoldsSizes):
         --------
         >>> book = lc.Portfolio(lc.Poisson(18), lc.Pareto(2.5))
         >>> round(book.corr(lc.Largest(3), lc.Total()), 4)  # Berliner's rho
-        0.7564
+        0.7566
         """
         b = a if as_cover(a) == as_cover(b) else b
         if plan := closed_form.correlation(self.count, self._size, a, b):
@@ -223,7 +223,7 @@ class Portfolio(HoldsSizes):
         --------
         >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
         >>> round(book.equivalent_layer(lc.Largest(3)).attachment, 4)
-        2.5661
+        2.5659
         """
         checks.one_of("match", match, ("mean", "corr"))
         ground_up = ExcessOfLoss(attachment=0, limit=limit)
@@ -361,7 +361,7 @@ class Portfolio(HoldsSizes):
         >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
         >>> net = book.distribution(lc.Retained(lc.Largest(1)))
         >>> round(net.ppf(0.995), 2), round(net.tvar(0.995), 2)
-        (226.22, 236.75)
+        (227.81, 237.35)
         """
         from largeclaims._distribution.result import Distribution
 

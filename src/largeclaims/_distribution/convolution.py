@@ -1,6 +1,7 @@
 """The law of the ranked covers on a lattice, by the compiled truncated convolutions.
 
-Both functions leave out the years that pay on no claim or one, and count ties exactly.
+Ties are counted exactly. Years that pay on no claim are left out, and so are those that pay on
+one, except under a layer.
 """
 
 from collections.abc import Callable
@@ -83,13 +84,25 @@ def _run(
     return np.asarray(laws.sum(axis=0))
 
 
-def rest_law(model: Model, sizes: Sizes, rows: int, length: int, small: float) -> Array:
-    """Upwards. With j claims below a size, and i at it that the cover leaves, n + j + i in all."""
+def rest_law(
+    model: Model,
+    sizes: Sizes,
+    rows: int,
+    length: int,
+    small: float,
+    aside: int = 0,
+    after: float = -1,
+) -> Array:
+    """Upwards. With j claims below a size, and i at it that the cover leaves, n + j + i in all.
+
+    Under a layer, `aside` of the n largest are of other sizes, and pivots lie `after` a point.
+    """
     sizes = sizes.take(sizes.points * model.copies < length)
-    n, ties = model.rank - 1, np.minimum(_ties(model, sizes.masses, small), rows)
+    n, ties = model.rank - 1 - aside, np.minimum(_ties(model, sizes.masses, small), rows)
     j, i = np.arange(rows)[:, None], np.arange(1, rows + 1)
-    ways = model.count._mass((n + j + i).astype(np.float64)) * binom(n + j + i, j)
-    ways[0, 0] = 0
+    claims = (aside + n + j + i).astype(np.float64)
+    ways = model.count._mass(claims) * binom(claims, aside) * binom(n + j + i, j)
+    ways[0, 0] *= model.kind == "layered"
 
     def weigh(part: slice) -> Array:
         most = i[: int(ties[part].max())]
@@ -100,6 +113,7 @@ def rest_law(model: Model, sizes: Sizes, rows: int, length: int, small: float) -
             n + 1
         )
         tail = upper ** (n + most) * (1 - fewer) * (most <= ties[part, None])
+        tail *= sizes.points[part, None] > after
         return np.asarray(ways[:, : len(most)] * tail[:, None, :])
 
     reach = length - model.copies * sizes.points

@@ -64,7 +64,7 @@ def cell_averages(model: Model, origin: Array, step: float, length: int) -> Arra
     )
 
 
-class _Circle:
+class Circle:
     """FFTs of lattice laws, damped so that little wraps round."""
 
     def __init__(self, length: int, tolerance: float) -> None:
@@ -90,6 +90,7 @@ class Lattice(Solver):
         super().__init__(task)
         self.unit, self.split = unit, split
         self.safety = 5.0 if self.model.atoms.size and not unit else 2.0
+        self.passband = np.inf if unit else 1.0  # in radians a step
         self.gain = 5.0 if unit else 14.0
         self._plain = lru_cache(3)(self._one_step)
         self._rows = lru_cache(3)(self._count_rows)
@@ -97,8 +98,6 @@ class Lattice(Solver):
     @classmethod
     def all_for(cls, task: Task) -> list["Lattice"]:
         model = task.model
-        if model.kind == "layered":
-            return []
         units = {None, model.lattice}
         if model.lattice and model.breaks.size < 200:  # better still with the kinks on it too
             kinks = model.size._quantile(np.append(0, model.breaks[model.breaks > 0]))
@@ -153,14 +152,12 @@ class Lattice(Solver):
         room = max(1 - (1 + model.copies) * model.lowest / high, 0.2)
         return 3e6 + cells * (600 * rows + 0.25 * cells * (rows - 1) * room**2 / model.copies)
 
-    def _each(self, masses: Array, circle: _Circle) -> Array:
+    def _each(self, masses: Array, circle: Circle) -> Array:
         claim = self.model.t * (circle.forward(masses) - 1)
         values = core.compound_transform(claim.view(np.float64), self.model.dispersion, 0.0, 0.0)
         return circle.back(values + 1) - self.model.count._mass(1.0) * masses
 
-    def _excess(
-        self, masses: Array, circle: _Circle, step: float, level: int, atoms: bool
-    ) -> Array:
+    def _excess(self, masses: Array, circle: Circle, step: float, level: int, atoms: bool) -> Array:
         model = self.model
         first, short = short_year_masses(model, self.task.small, 2)
         claim = circle.forward(masses)
@@ -200,7 +197,7 @@ class Lattice(Solver):
             masses = np.bincount(sizes.points.astype(np.intp), sizes.masses, length).astype(
                 np.float64
             )
-            circle = _Circle(length, self.task.tolerance)
+            circle = Circle(length, self.task.tolerance)
             if model.kind == "each":
                 return self._each(masses, circle)
             return self._excess(masses, circle, step, level, atoms)
@@ -211,7 +208,7 @@ class Lattice(Solver):
 
     def curve(self, low: float, high: float, level: int) -> Curve:
         curve = self._plain(high, level)
-        if self.model.atoms.size:
+        if self.unit or self.model.atoms.size:
             return curve
         # Without atoms the error goes as the step squared, and Richardson's rule removes that.
         fine = curve.table
@@ -251,8 +248,11 @@ class Lattice(Solver):
             slopes = (after - before) / step
             slopes[0] = 2 * values[1] / step - slopes[1]
             table = Table.smooth(knots, values, slopes)
-        passband = np.inf if self.unit else 1 / step
-        return Curve(table, (jumps, self.task.one_claim), self.task.tolerance / 20, passband)
+        passband = self.passband / step
+        return Curve(table, (jumps, *self._exact()), self.task.tolerance / 20, passband)
+
+    def _exact(self) -> tuple[Table, ...]:
+        return (self.task.one_claim,)
 
 
 class Gap(Lattice):
@@ -273,4 +273,4 @@ class Gap(Lattice):
                 np.where(survival > 0, survival * model.size._hazard_rate(x), 0.0) @ weights
             )
         table = Table.smooth(knots, values + model.zero, slopes)
-        return Curve(table, (self.task.one_claim,), self.task.tolerance / 20, np.inf)
+        return Curve(table, self._exact(), self.task.tolerance / 20, np.inf)

@@ -177,13 +177,6 @@ def _paid(count: Count, size: Size, cover: Cover | None, ceded: bool) -> tuple[C
     return (count._thinned(share), payment) if share > 1e-290 else (Poisson(0), size)
 
 
-def above_floor(model: Model, floor: float) -> Model:
-    """The n largest claims less a floor from each, for a floor that they all but surely reach."""
-    return Model(
-        "top", *_paid(model.count, model.size, ExcessOfLoss(attachment=floor), True), model.rank
-    )
-
-
 def reduce(count: Count, size: Size, cover: Cover) -> Model:
     ceded, inner = True, cover
     while isinstance(inner, Retained):

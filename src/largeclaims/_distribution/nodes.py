@@ -37,7 +37,8 @@ class Zone(NamedTuple):
         )
         before = model.count._tails(rank, expit(z))[1]
         first = max(int((before < small).sum()) - 1, 0)
-        last = int((before < before[-1] - small).sum()) + 1
+        first = min(first, len(z) - 2)
+        last = max(int((before < before[-1] - small).sum()) + 1, first + 2)
         chances = np.clip(before[first:last] / before[-1], 1e-30, 1 - 1e-16)
         return cls(z[first:last], np.maximum.accumulate(ndtri(chances)))
 

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._covers import Cover, as_cover
+from largeclaims._covers import Cover, Largest, as_cover
 from largeclaims._distribution import discrete, nodes, windows
-from largeclaims._distribution.model import Model, above_floor, reduce
+from largeclaims._distribution.model import Model, reduce
 from largeclaims._distribution.solver import Task
 from largeclaims._distribution.table import Table
 from largeclaims._engines.existence import leading_rank
@@ -35,18 +35,22 @@ def _solve(book: "Portfolio", cover: Cover, model: Model, tolerance: float) -> t
     if model.kind == "rank":
         return model.rank_table(tolerance / 4), tolerance / 3
     task = Task(model, tolerance)
+    if isinstance(cover, Largest) and task.zone and model.short < task.small:
+        # Claims that differ by little beside their size are best measured from the least of them.
+        floor = float(nodes.amount(model, task.zone.z[-1]))
+        if floor * model.rank > windows.first_top(task) / 3:
+            limit = max(cover.limit - floor, 0)
+            above = Largest(cover.n, attachment=cover.attachment + floor, limit=limit)
+            table, error = _solve(
+                book, above, reduce(book.count, book._size, above), 0.99 * tolerance
+            )
+            return table.moved(floor * model.rank), error + 2 * task.small
     if model.discrete:
         found = discrete.enumerated(task) or discrete.on_lattice(
             task, float(book.mean(cover)), float(book.std(cover))
         )
         if found:
             return found
-    if model.kind == "top" and task.zone and model.short < task.small:
-        # Claims that differ by little beside their size are best measured from the least of them.
-        floor = float(nodes.amount(model, task.zone.z[-1]))
-        if floor * model.rank > windows.first_top(task) / 3:
-            table, error = windows.by_windows(Task(above_floor(model, floor), tolerance * 0.99))
-            return table.moved(floor * model.rank), error + 2 * task.small
     return windows.by_windows(task)
 
 

@@ -70,9 +70,12 @@ class Table(NamedTuple):
 
     def moved(self, by: float) -> "Table":
         """The law of the amount plus a constant, without any cell that rounds away."""
-        knots = self.knots + by
+        last = [self.end[-1]] * 2 + [0.0] * 2  # a flat cell at the end cannot round away
+        knots = np.append(self.knots + by, (self.knots[-1] + by) * (1 + 10 * SAME))
         kept = np.diff(knots) > 0
-        columns = (np.append(0, column[kept]) for column in self[1:])
+        columns = (
+            np.append(0, np.append(x, end)[kept]) for x, end in zip(self[1:], last, strict=True)
+        )
         return Table(np.concatenate([[0], knots[:-1][kept], knots[-1:]]), *columns)
 
     def monotone(self, lowest: float) -> "Table":

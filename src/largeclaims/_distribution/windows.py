@@ -16,6 +16,7 @@ from scipy.special import expit
 from largeclaims._checks import Array
 from largeclaims._distribution import nodes
 from largeclaims._distribution.lattice import Gap, Lattice
+from largeclaims._distribution.layered import Layered
 from largeclaims._distribution.ripples import Ripples
 from largeclaims._distribution.solver import Curve, Solver, Task
 from largeclaims._distribution.spectral import Spectral
@@ -71,7 +72,7 @@ class _Search:
         if model.kind == "excess" and model.rank == 2 and not model.atoms.size:
             self.levels = {Gap(task, None): 1}
         else:
-            self.levels |= dict.fromkeys(Lattice.all_for(task), 1)
+            self.levels |= dict.fromkeys((Layered if model.layer else Lattice).all_for(task), 1)
         self.latest = next(iter(self.levels))
 
     def _attempt(self, solver: Solver, fine: Curve, coarse: Curve, low: float) -> _Attempt:
@@ -111,7 +112,6 @@ class _Search:
         )
         levels, best, solver = dict(self.levels), 1.0, self.latest
         spectral = next(iter(levels))
-        share = 0.1 if self.task.model.layer else 1  # no lattice is left to hope for
         handicap = 2 if solver is spectral else 10
         while True:
             level = levels[solver]
@@ -137,7 +137,7 @@ class _Search:
             )
             if cost(solver, levels[solver]) > _STEP_WORK:
                 solver = min(levels, key=lambda s: cost(s, levels[s]))
-            if cost(solver, levels[solver]) > _STEP_WORK or self.work > _ALL_WORK * share:
+            if cost(solver, levels[solver]) > _STEP_WORK or self.work > _ALL_WORK:
                 raise Unreachable(best)
 
 
