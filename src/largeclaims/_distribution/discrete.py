@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from largeclaims._checks import Array
+from largeclaims._distribution.model import Model
 from largeclaims._distribution.solver import Task
 from largeclaims._distribution.table import SAME, Table
 from largeclaims._distribution.transform import Frame, transform
@@ -14,57 +15,69 @@ _MOST_POINTS = 2**23
 _MOST_TERMS = 3e8  # nodes times frequencies
 
 
-def _merged(claims: Array, paid: Array, chances: Array, scale: float) -> tuple[Array, Array, Array]:
+def _merged(claims: Array, paid: Array, chances: Array) -> tuple[Array, Array, Array]:
     order = np.lexsort((paid, claims))
     claims, paid = claims[order], paid[order]
-    new = (np.diff(claims, prepend=-1) > 0) | (
-        np.diff(paid, prepend=0) > SAME / 4 * np.maximum(abs(paid), scale)
+    new = (np.diff(claims, prepend=-1) > 0) | (np.diff(paid, prepend=0) > SAME / 4 * paid)
+    return (
+        claims[new],
+        paid[new],
+        np.bincount(np.cumsum(new) - 1, chances[order]).astype(np.float64),
     )
-    return claims[new], paid[new], np.add.reduceat(chances[order], np.flatnonzero(new))
+
+
+def _more_claims(model: Model, claims: Array, more: Array, share: float, after: float) -> Array:
+    """The chances of `more` claims between two shares of the sizes, given those before."""
+    growth = np.maximum(1 + model.dispersion * claims, 1e-100)[:, None]
+    mean = np.where(growth > 1e-12, model.t * (after - share) * growth / model.spread(share), 0.0)
+    spread = model.spread(after) / model.spread(share)
+    mean = mean if spread else np.round(mean)
+    return np.asarray(core.UFUNCS["count_mass"](more, mean, model.dispersion / growth, spread))
 
 
 def enumerated(task: Task) -> tuple[Table, float] | None:
     """Take the atoms from the largest down, keeping each likely (claims so far, paid so far)."""
     model = task.model
-    most = model.most_claims(1.0, task.small)
-    if most > 5000 or len(model.atoms) > 200:
+    most = model.most_claims(1.0, task.small) if model.pays_below else model.rank
+    if most > 5000 or len(model.atoms) > 500:
         return None
     ranks = np.arange(1, 2 * most + model.rank + 3)
     claims, paid, chances = np.zeros(1), np.zeros(1), np.ones(1)
-    share, made = 0.0, 0
-    for amount, mass in zip(model.atoms[::-1], model.atom_masses[::-1], strict=True):
-        more = np.arange(model.most_claims(mass, task.small / len(model.atoms)) + 1.0)
-        made += len(claims) * len(more)
+    closed = []  # years on which no smaller claim is paid
+    shares, made = np.append(0, np.cumsum(model.atom_masses[::-1])), 0.0
+    shares[-1] = 1
+    for amount, share, after in zip(model.atoms[::-1], shares[:-1], shares[1:], strict=True):
+        number = model.most_claims(after - share, task.small / len(model.atoms))
+        more = np.arange(min(number, most) + 1.0)
+        made += len(claims) * len(more) * (1 if model.pays_below else 0.3)
         if made > _MOST_STATES:
             return None
-        growth = np.maximum(1 + model.dispersion * claims, 1e-100)[:, None]
-        spread, after = (
-            model.spread(share),
-            min(share + mass, 1.0) if amount > model.atoms[0] else 1.0,
-        )
-        mean = np.where(growth > 1e-12, model.t * mass * growth / spread, 0.0)
-        mean = mean if model.spread(after) else np.round(mean)
-        chances = chances[:, None] * core.UFUNCS["count_mass"](
-            more, mean, model.dispersion / growth, model.spread(after) / spread
-        )
+        seen, which = np.unique(claims, return_inverse=True)
+        step = _more_claims(model, seen, more, share, after)
+        if number > most:  # more claims than that pay no more
+            step[:, -1] = 1 - step[:, :-1].sum(axis=1)
+        chances = chances[:, None] * step[which]
         by_rank = np.select(
             [ranks < model.rank, ranks == model.rank],
             [float(model.above(amount)) * model.pays_above, amount * model.copies],
             amount * model.pays_below,
         )
-        running = np.append(0, np.cumsum(by_rank))
-        total = np.minimum(claims[:, None] + more, len(ranks))
-        paid = paid[:, None] + (
-            running[total.astype(np.intp)] - running[claims.astype(np.intp), None]
-        )
+        running, before = np.append(0, np.cumsum(by_rank)), claims.astype(np.intp)[:, None]
+        total = np.minimum(before + more, len(ranks))
+        paid = paid[:, None] + (running[total.astype(np.intp)] - running[before])
         total = total if model.dispersion else np.minimum(total, model.rank)  # Poisson forgets
         likely = chances > task.small / _MOST_STATES * 100
-        scale = amount * (model.kind == "excess")
-        claims, paid, chances = _merged(total[likely], paid[likely], chances[likely], scale)
-        share = after
-    paid = np.append(0, np.where(paid > SAME * model.atoms[-1] * model.rank, paid, 0.0))
-    _, paid, chances = _merged(np.zeros(len(paid)), paid, np.append(0, chances), 0.0)
-    error = abs(1 - chances.sum()) + 1e-14
+        if not model.pays_below:
+            done = likely & (total >= model.rank)
+            closed.append((paid[done], chances[done]))
+            likely &= ~done
+        claims, paid, chances = _merged(total[likely], paid[likely], chances[likely])
+        if not claims.size:
+            break
+    paid, chances = np.hstack([np.zeros((2, 1)), (paid, chances), *closed])
+    paid[paid < SAME * model.atoms[-1] * model.rank] = 0
+    _, paid, chances = _merged(np.zeros(len(paid)), paid, chances)
+    error = abs(1 - float(chances.sum())) + 1e-14
     return (Table.steps(paid, chances), error) if error <= task.tolerance else None
 
 

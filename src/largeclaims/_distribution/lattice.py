@@ -82,7 +82,7 @@ class Circle:
 class Lattice(Solver):
     """With a `unit`, the step is a power-of-two part of it, so that the atoms lie on points.
 
-    A pivot that is paid c times lands on every c-th point. Beside atoms nothing smooths that
+    A pivot that is paid c times lands on every c-th point. Few other claims do not smooth that
     out, so the law can be had on steps `split` into c parts, and gathered afterwards.
     """
 
@@ -105,7 +105,7 @@ class Lattice(Solver):
             units.add(common_step(np.append(model.atoms, lowest)))
         solvers = [cls(task, unit) for unit in sorted(units, key=lambda unit: unit or 0.0)]
         if model.copies > 1:
-            solvers += [cls(task, each.unit, model.copies) for each in solvers if each.unit]
+            solvers += [cls(task, each.unit, model.copies) for each in solvers]
         return solvers
 
     def _step(self, high: float, level: int) -> float:

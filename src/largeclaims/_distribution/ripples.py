@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
+from scipy.special import expit
 
 from largeclaims._checks import Array
 from largeclaims._distribution import nodes
+from largeclaims._distribution.model import Model
 from largeclaims._distribution.solver import Curve, Task
+from largeclaims._distribution.transform import Complex
 from largeclaims._kernels import core
 
 _PADDING = 8
-_FEWEST_CLAIMS = 1.5  # below this, what revives is a kink or two, which comparisons do show
+_FEWEST_CLAIMS = 1.5  # below this, later revivals are a kink or two, which comparisons do show
 
 
 class Ripple(NamedTuple):
@@ -25,53 +28,75 @@ class Ripple(NamedTuple):
     high: float
 
 
-def _revivals(task: Task) -> list[Ripple]:
-    model, size = task.model, task.model.size
-    claims, offset, most = model.t, 0.0, np.inf
-    typical, top = size._quantile(np.array([2.3, np.log(100 * max(model.t, 1))]))
+class _Sum(NamedTuple):
+    """The part of a year's payment that is a plain sum of claims."""
+
+    chance: float  # that a year has it
+    claims: float
+    dispersion: float
+    ceded: float = 0.0  # the share of the largest sizes that it lacks
+    offset: float = 0.0  # a typical amount paid beside it
+    most: float = np.inf  # claims
+
+
+def _plain_sum(task: Task) -> _Sum:
+    model, zone = task.model, task.zone
+    if zone is None:
+        return _Sum(1.0, model.t, model.dispersion)
+    if not model.pays_below:  # the short years
+        likely = model.count._tails(model.rank + 1, 1.0)[0] >= task.small
+        return _Sum(float(likely), model.t, model.dispersion, most=model.rank)
+    ceded, growth = float(expit(zone.middle)), 1 + model.dispersion * model.rank
+    claims = model.t * growth * (1 - ceded) / float(model.spread(ceded))
+    if model.layer:  # which pays on the claims above the pivot too
+        return _Sum(1.0, model.t, model.dispersion)
+    offset = model.copies * float(nodes.amount(model, np.array(zone.middle)))
+    return _Sum(1 - model.short, claims, model.dispersion / max(growth, 1e-9), ceded, offset)
+
+
+def _claim_transform(model: Model, ceded: float) -> tuple[float, Complex, Complex]:
+    """A frequency step, and at its multiples a claim's transform, plain and weighted by size."""
+    typical, top = model.size._quantile(np.array([2.3, np.log(100 * max(model.t, 1))]))
     top = min(1.5 * top, 50 * typical)
-    if model.pays_below and task.zone:
-        offset = (
-            model.rank
-            * float(nodes.amount(model, np.array(task.zone.middle)))
-            * (model.copies > 1 or bool(model.layer))
-        )
-        claims = max(model.t - model.rank, np.sqrt(model.t))
-    elif task.zone:  # only the short years are plain sums
-        most = model.rank
-        if model.count._tails(most + 1, 1.0)[0] < task.small:
-            return []
     cells = 8192 if model.atoms.size else 512
-    x = np.linspace(0, top, cells + 1)
-    survival = np.exp(-size._hazard(x))
-    if model.pays_below and task.zone:  # the claims below the pivot
-        ceded = min(model.rank / model.t, 0.5)
-        survival = np.maximum(survival - ceded, 0) / (1 - ceded)
-    masses, x = -np.diff(survival), x[1:] - top / cells / 2
-    claim, moment = fft.rfft([masses, masses * x], _PADDING * cells)
+    x = top / cells * np.arange(cells + 1)
+    masses = -np.diff(np.maximum(np.exp(-model.size._hazard(x)) - ceded, 0)) / (1 - ceded)
+    claim, moment = fft.rfft([masses, masses * (x[1:] - x[1] / 2)], _PADDING * cells)
+    return 2 * np.pi / (_PADDING * top), claim, moment
+
+
+def _revivals(task: Task) -> list[Ripple]:
+    model, part = task.model, _plain_sum(task)
+    if not part.chance * part.claims > 0:
+        return []
+    step, claim, moment = _claim_transform(model, part.ceded)
     # A year's peak is too narrow for these frequencies, so the claim's modulus stands in for it.
     real = claim.real
     peaks = 1 + np.flatnonzero((real[1:-1] >= real[2:]) & (real[1:-1] > real[:-2]))
     moduli = np.minimum(np.maximum(abs(claim[peaks]), abs(claim[peaks - 1])), 1)
-    exponents = claims * (np.append(moduli, np.minimum.accumulate(real)[peaks]) - 1) + 0j
-    year = core.compound_transform(exponents.view(np.float64), model.dispersion, 0.0, 0.0).real
-    rises = year[: len(peaks)] - year[len(peaks) :]
+    exponents = part.claims * (np.append(moduli, claim) - 1)
+    year = abs(1 + core.compound_transform(exponents.view(np.float64), part.dispersion, 0.0, 0.0))
+    rises = part.chance * (year[: len(peaks)] - np.minimum.accumulate(year[len(peaks) :])[peaks])
     ripples = []
     for i in np.argsort(-rises / peaks)[: min(200, (rises > task.tolerance / 100).sum())]:
         k, coherence = peaks[i], moduli[i]
-        number = claims * coherence / (1 + model.dispersion * claims * (1 - coherence))
-        if number >= _FEWEST_CLAIMS:
-            frequency, delay = 2 * np.pi * k / (_PADDING * top), abs(moment[k] / claim[k])
-            width = np.sqrt(number * max(1 + model.dispersion * number, 0.1))
-            height = 4 * rises[i] / (frequency * delay * np.sqrt(1 + 2 * np.pi * width**2))
-            logs = max(np.log(height / task.tolerance) + 3, 3)
-            reach = np.sqrt(2 * logs) * width
-            high = min(
-                number + reach + logs * (1 + max(model.dispersion, 0) * number) / 3, most + 1
-            )
-            ripples.append(
-                Ripple(frequency, height, delay * (number - reach), delay * high + 3 * offset)
-            )
+        # The years that make this ripple have about so many claims, each adding `delay`.
+        number = part.claims * coherence / (1 + part.dispersion * part.claims * (1 - coherence))
+        if number < _FEWEST_CLAIMS and i > 0:
+            continue
+        delay, width = (
+            abs(moment[k] / claim[k]),
+            np.sqrt(number * max(1 + part.dispersion * number, 0.1)),
+        )
+        height = 4 * rises[i] / (step * k * delay * np.sqrt(1 + 2 * np.pi * width**2))
+        logs = max(np.log(height / task.tolerance) + 3, 3)
+        odds = max(model.dispersion, 0) * model.t
+        slow = -1 / np.log(max(coherence * odds / (1 + odds), 1e-300))  # a geometric tail of counts
+        reach = np.sqrt(2 * logs) * width
+        high = min(number + reach + logs * max(slow, 1 / 3), part.most + 1)
+        ripples.append(
+            Ripple(step * k, height, delay * (number - reach), delay * high + 2 * part.offset)
+        )
     return ripples
 
 

@@ -46,7 +46,7 @@ class Spectral(Solver):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         # At a jump the error is half of it, and two levels differ by a fifth of it.
-        self.safety = 4.0 if self.model.atoms.size or self.model.layer else 1.5
+        self.safety = 4.0 if self.model.atoms.size or self.model.layer else 2.0
 
     def cost(self, low: float, high: float, level: int) -> float:
         count = frame_for(low, high, level, self.task.tolerance, 0).frequencies

@@ -178,11 +178,7 @@ def transform(
         claim = model.t * _one_claim(model, frame, model.t)
         shift = frame.damping * frame.start, frame.start / frame.period
         return core.compound_transform(claim.view(np.float64), model.dispersion, *shift), 0.0
-    values, doubt = (
-        _pivot_years(model, frame, zone)
-        if len(zone.z) > 1
-        else (np.zeros(frame.frequencies, complex), 0.0)
-    )
+    values, doubt = _pivot_years(model, frame, zone)
     if keep_zero or (model.pays_above and model.short > frame.small):
         values = values + _short_years(model, frame, keep_zero)
     return values, doubt

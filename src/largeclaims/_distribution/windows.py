@@ -121,8 +121,6 @@ class _Search:
                 start, end = self._left(attempt, low, high)
                 if end - start <= _PROGRESS * (high - low):
                     self.levels[solver], self.latest = max(level - (level > 2), 1), solver
-                    if solver is spectral and attempt.values[len(attempt.values) // 25] > 0.99:
-                        self.levels[solver] = max(level, 2)  # far out in a tail, take long strides
                     return attempt, start, end
                 best = min(best, float(attempt.errors.max()))
                 excess = (
