@@ -8,7 +8,7 @@ from libc.float cimport DBL_MIN
 
 from elementary cimport exp, log_ratio, log_ratio_given, nearest
 from gamma_ratio cimport log_density
-from vec cimport above, below, eq, fma, only, splat, vabs, vec, vmax, where
+from vec cimport LANES, above, below, counting, eq, fma, only, splat, store, vabs, vec, vmax, where
 
 
 cdef struct Law:
@@ -46,12 +46,34 @@ cdef inline vec poisson_peak(vec s) noexcept nogil:
     return where(above(s, 0.0), log_density(s, s) / s, splat(1.0))
 
 
+cdef inline vec peak_from(Law law, vec own, vec of_shape, vec of_after) noexcept nogil:
+    cdef vec after = law.shape + law.k
+    cdef vec ratio = of_shape / of_after
+    cdef vec binomial = only(~above(after, 0.0), splat(1.0) / ratio)
+    return own * where(above(law.shape, 0.0), ratio * law.shape / after, binomial)
+
+
 cdef inline vec peak(Law law) noexcept nogil:
     """The mass at k when the mean is k."""
-    cdef vec after = law.shape + law.k
-    cdef vec ratio = poisson_peak(vabs(law.shape)) / poisson_peak(vabs(after))
-    cdef vec binomial = only(~above(after, 0.0), splat(1.0) / ratio)
-    return poisson_peak(law.k) * where(above(law.shape, 0.0), ratio * law.shape / after, binomial)
+    return peak_from(
+        law, poisson_peak(law.k), poisson_peak(vabs(law.shape)),
+        poisson_peak(vabs(law.shape + law.k)),
+    )
+
+
+cdef inline vec common_peak(Law law) noexcept nogil:
+    """`peak` where all lanes hold one law, with its three parts side by side instead."""
+    cdef double[3] peaks
+    cdef double[LANES] lanes
+    cdef vec place, s
+    cdef int i, k
+    for k in range((2 + LANES) // LANES):
+        place = counting(k * LANES)
+        s = where(below(place, 1.5), law.shape, law.shape + law.k)
+        store(lanes, poisson_peak(vabs(where(below(place, 0.5), law.k, s))))
+        for i in range(min(LANES, 3 - k * LANES)):
+            peaks[k * LANES + i] = lanes[i]
+    return peak_from(law, splat(peaks[0]), splat(peaks[1]), splat(peaks[2]))
 
 
 cdef inline vec mass(vec k, vec mean, vec dispersion, vec spread) noexcept nogil:

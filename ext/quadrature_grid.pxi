@@ -45,6 +45,11 @@ cdef double rough_deviance(const CountModel* count, double k, Point at) noexcept
     return first - (1.0 / d + k) * libm.log((1.0 + d * k) / at.spread)
 
 
+cdef inline double rough_hazard(Point at) noexcept nogil:
+    """-log(1 - u)."""
+    return at.u if at.u < 0.2 else -libm.log(at.v)
+
+
 cdef double mode_of(const CountModel* count, double k) noexcept nogil:
     """Where the density in z of the k-th point peaks: a root of a quadratic in u."""
     cdef double t = count.t
@@ -142,7 +147,7 @@ cdef int march_left(
         while i >= 0 and breaks.data[i] >= z:
             i -= 1
         at = point_at(count, z)
-        depth = rough_deviance(count, k, at) - libm.log(at.v)
+        depth = rough_deviance(count, k, at) + rough_hazard(at)
         if z == restart:  # all of a payment's variance may lie past a break
             base = depth if z == mode or depth < UNDERFLOW else -INFINITY
         depth -= base + (restart - z) * problem.order / problem.count.alpha
@@ -191,7 +196,7 @@ cdef int64_t march_right(
             weighs = z == mode or at.mean <= k or fall < allowed
             if not (weighs or has_rest(problem)):
                 break
-            fall -= libm.log(at.v)
+            fall += rough_hazard(at)
             if z == restart:
                 base = fall
             elif alone and at.mean > k and fall > allowed:  # u is as good as 1

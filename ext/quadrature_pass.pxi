@@ -93,7 +93,7 @@ cdef void weigh_nodes(Pass* work) noexcept nogil:
     """In log u, the density of the k-th point is k times the chance of k points before u."""
     cdef const CountModel* count = &work.problem.count
     cdef count_law.Law law = count_law.law_at(splat(work.problem.pivot), splat(count.dispersion))
-    cdef vec height = law.k * count_law.peak(law)
+    cdef vec height = law.k * count_law.common_peak(law)
     # Where k is small, k log(k / mean) loses no digits that count if taken from the hazard.
     cdef bint shallow = work.problem.pivot <= 32
     cdef vec offset = log_ratio(law.k, splat(max(count.t, 1e-300)))
