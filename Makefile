@@ -46,7 +46,7 @@ sanitize:
 	CC=gcc LARGECLAIMS_BUILD_SANITIZE=1 \
 	build/sanitize/bin/python -m pip install --quiet . hypothesis mpmath pytest setuptools
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
-	ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc \
+	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 UBSAN_OPTIONS=print_stacktrace=1 \
 	build/sanitize/bin/python -m pytest --capture=sys $(SANITIZED_TESTS)
 
 clean:
