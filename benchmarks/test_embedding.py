@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from numpy.testing import assert_array_equal
 import largeclaims as lc
 from largeclaims import poisson_pareto as pp
 
-POINTS = 200_000
+POINTS = 8192  # short rounds, so that the best of them ran undisturbed
 random = np.random.default_rng(0)
 MIXED = (
     random.integers(1, 21, POINTS).astype(float),
@@ -46,15 +47,16 @@ def loops(tmp_path_factory):
 def test_one_call_from_c(loops, best_time, report, label, inputs):
     out = np.empty(POINTS)
     for form, loop in [("scalar", loops.one_by_one), ("array", loops.at_once)]:
-        seconds = best_time(lambda loop=loop: loop(*inputs, out), rounds=15)
+        seconds = best_time(lambda loop=loop: loop(*inputs, out), rounds=200)
         assert_array_equal(out, pp.total_corr(*inputs))
         report(f"total_corr from C, {form} form, {label}: {1e9 * seconds / POINTS:.1f} ns a point")
 
 
 def test_calls_from_two_threads(loops, best_time, report):
-    outs = np.empty((2, POINTS))
+    inputs = np.tile(MIXED, 32)
+    outs = np.empty((2, 32 * POINTS))
     with ThreadPoolExecutor(2) as pool:
-        both = best_time(lambda: list(pool.map(lambda out: loops.one_by_one(*MIXED, out), outs)))
-    assert_array_equal(outs, [pp.total_corr(*MIXED)] * 2)
-    one = best_time(lambda: loops.one_by_one(*MIXED, outs[0]))
+        both = best_time(lambda: list(pool.map(partial(loops.one_by_one, *inputs), outs)))
+    assert_array_equal(outs, [pp.total_corr(*inputs)] * 2)
+    one = best_time(lambda: loops.one_by_one(*inputs, outs[0]))
     report(f"total_corr from C, scalar form: two threads do {2 * one / both:.2f}x the calls of one")
