@@ -56,11 +56,24 @@ cdef inline Slots to_cumulants(int order, Slots s) noexcept nogil:
     return s
 
 
-cdef inline Slots compound(int order, vec dispersion, Slots s) noexcept nogil:
-    """The cumulants of a sum over a count, from a claim's raw moments times the mean count."""
+cdef inline Slots compound(
+    int order, vec count, vec dispersion, vec spread, Slots least, Slots s
+) noexcept nogil:
+    """The cumulants of a sum over a count of that mean, dispersion and variance over mean.
+
+    `s` is the mean count times the raw moments of a payment less a constant, `least`. The
+    constant's terms all have the spread as a factor, so a fixed count cancels nothing.
+    """
+    cdef vec c = least.a
+    cdef vec skew
     if order == 2:
         s.c = fma(dispersion * s.a, s.b, s.c)
+        s.b = fma(count, least.b, s.b)
+        s.c = s.c + spread * fma(c, s.b, least.b * s.a)
     elif order == 3:
+        skew = c * (2.0 * spread - 1.0) * fma(count, c, 3.0 * s.a)
         s.c = fma(dispersion * s.a, fma(2.0 * dispersion * s.a, s.a, 3.0 * s.b), s.c)
-        s.b = fma(dispersion * s.a, s.a, s.b)
+        s.c = s.c + spread * c * (3.0 * fma(2.0 * dispersion * s.a, s.a, s.b) + skew)
+        s.b = fma(dispersion * s.a, s.a, s.b) + spread * c * fma(count, c, 2.0 * s.a)
+    s.a = fma(count, c, s.a)
     return s

@@ -145,7 +145,7 @@ cdef class Quadrature:
         )
         cdef double* space = self.workspace.data
         work.u, work.du = space, space + nodes
-        work.spread, work.weight = space + 2 * nodes, space + 3 * nodes
+        work.v, work.weight = space + 2 * nodes, space + 3 * nodes
         for k in range(slots):
             work.state[k] = space + (4 + k) * nodes
             work.rest[k] = space + (4 + slots + k) * nodes
@@ -159,11 +159,11 @@ cdef class Quadrature:
         return 0
 
     def integrate(self, cnp.ndarray amounts, cnp.ndarray values, cnp.ndarray errors):
-        """Given Q at the hazards, set each laid row's cumulant and its relative error."""
+        """Given Q at the hazards, set each laid row's cumulant, and its error and scale."""
         cdef const double* x = doubles(amounts, self.panels.size // 3 * NODES)
         cdef const double* hazards = doubles(self.hazards, self.panels.size // 3 * NODES)
         cdef double* value = doubles(values, self.count)
-        cdef double* error = doubles(errors, self.count)
+        cdef double* error = doubles(errors, 2 * self.count)
         cdef const int64_t* chosen = <const int64_t*>cnp.PyArray_DATA(self.rows)
         cdef Problem problem
         cdef Pass work
@@ -179,9 +179,11 @@ cdef class Quadrature:
                 work.hazards = hazards + NODES * work.grid.start
                 work.amounts = x + NODES * work.grid.start
                 self.prepare(&work)
-                result = estimate(&work, &error[chosen[i]])
+                result = estimate(&work, &error[2 * chosen[i]])
                 for _power in range(self.order):
                     result /= work.unit
+                    error[2 * chosen[i]] /= work.unit
+                    error[2 * chosen[i] + 1] /= work.unit
                 value[chosen[i]] = result
             clear_flags()
         raise_pending()

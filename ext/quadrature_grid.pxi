@@ -20,6 +20,7 @@ cdef struct Grid:
     int64_t panels
     int64_t active  # panels on which the pivot has weight; the others serve the rest alone
     int64_t mode  # the panel whose left edge is the pivot's mode
+    bint widest  # no higher level reaches further towards u = 1
     bint complete  # the active panels reach u = 1, so years without a pivot count
 
 
@@ -173,7 +174,7 @@ cdef int march_left(
 
 cdef int64_t march_right(
     const Problem* problem, const CountModel* count, double k, double mode, const Buffer* breaks,
-    Buffer* marks, bint* complete,
+    Buffer* marks, int level, Grid* grid,
 ) except -1 nogil:
     """Push the right edge of each panel from the mode on. Returns how many are active."""
     cdef int64_t i = 0, active = 0
@@ -185,7 +186,9 @@ cdef int64_t march_right(
     cdef double fall, width
     cdef bint weighs = problem.pivot > 0
     cdef Point at
-    if last_break > mode:
+    if level and not step_count(problem):
+        allowed = UNDERFLOW
+    elif last_break > mode:
         allowed += min(rough_deviance(count, k, point_at(count, last_break)), UNDERFLOW)
     while z < end and active * step_count(problem) <= MAX_STEP_WORK:
         while i < breaks.size and breaks.data[i] <= z:
@@ -213,7 +216,8 @@ cdef int64_t march_right(
         if i < breaks.size and breaks.data[i] <= z:
             z = restart = breaks.data[i]
         push(marks, z)
-    complete[0] = weighs
+    grid.complete = weighs
+    grid.widest = weighs or step_count(problem) or level > 0
     return active
 
 
@@ -243,7 +247,7 @@ cdef int lay_grid(
     marks.size = 0
     march_left(problem, &count, k, mode, breaks, level, marks)
     cdef int64_t left = marks.size // 2
-    cdef int64_t active = march_right(problem, &count, k, mode, breaks, marks, &grid.complete)
+    cdef int64_t active = march_right(problem, &count, k, mode, breaks, marks, level, grid)
     cdef int64_t right = marks.size - 2 * left
     if ((left + active) << level) * step_count(problem) > MAX_STEP_WORK:
         with gil:

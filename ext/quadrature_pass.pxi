@@ -12,7 +12,10 @@ from cumulants cimport (
 )
 from elementary cimport exp, exp_and_expm1, log_ratio
 from panels cimport FROM_LEFT, FROM_RIGHT, NODES, apply_rule, left_remainder
-from vec cimport LANES, above, counting, first, fma, le, load, only, reciprocal, splat, total, vec
+from vec cimport (
+    LANES, above, below, counting, first, fma, le, load, mask, only, reciprocal, splat, store,
+    total, vec, where,
+)
 
 
 cdef struct Pass:
@@ -25,10 +28,11 @@ cdef struct Pass:
     bint rough  # add each integral's error estimate to it
     double errors  # the sum of those estimates
     double[2] centre
+    double[2] least  # the payments on the smallest claim of the rest
     # On the active nodes:
     double* u
     double* du  # du / dz times the panel's width
-    double* spread
+    double* v  # 1 - u
     double* weight  # the density of the pivot's point, times the width
     double* state[3]
     double* rest[3]
@@ -104,7 +108,7 @@ cdef void weigh_nodes(Pass* work) noexcept nogil:
         store(&work.du[i], measure(work, i, &u, &v))
         spread = fma(u, splat(count.spread), v)
         store(&work.u[i], u)
-        store(&work.spread[i], spread)
+        store(&work.v[i], v)
         v = v * height * work.panels[3 * (i // NODES) + 1]
         u = count.t * u
         logarithm = offset + load(&work.hazards[i]) if shallow else count_law.log_gap(law, u)
@@ -264,20 +268,20 @@ cdef inline int64_t add_ranks(int order, Pass* work) noexcept nogil:
 cdef inline void integrate_rest(
     int order, Pass* work, int64_t first_panel, double* beyond
 ) noexcept nogil:
-    """The rest's raw moments within each active panel, and in `beyond` over the others."""
+    """The rest's moments about `least` in each active panel, and in `beyond` over the others."""
     cdef double[3][NODES] buffer
     cdef double* f[3]
-    cdef double[2] nothing = [0.0, 0.0]
     cdef vec u, v, du
     cdef Slots s
     cdef int64_t i, k, panel
     f[0], f[1], f[2] = buffer[0], buffer[1], buffer[2]
     beyond[0] = beyond[1] = beyond[2] = 0.0
+    payments_at(order, work, work.problem.rest, work.grid.panels * NODES - 1, work.least)
     for panel in range(work.grid.panels - 1, first_panel - 1, -1):
         for k in range(NODES // LANES):
             i = panel * NODES + k * LANES
             du = load(&work.du[i]) if panel < work.grid.active else measure(work, i, &u, &v)
-            s = payments(order, work, work.problem.rest, load(&work.amounts[i]), nothing)
+            s = payments(order, work, work.problem.rest, load(&work.amounts[i]), work.least)
             write(f, order, k * LANES, times(du, to_raw(order, s)))
         for k in range(slot_count(order)):
             if panel < work.grid.active:
@@ -298,7 +302,8 @@ cdef inline void add_rest(int order, Pass* work, int64_t first_panel) noexcept n
     cdef double growth = 1.0 + count.dispersion * work.problem.pivot
     cdef int64_t mode = work.grid.mode
     cdef double[3] after, at_mode, change
-    cdef vec rate, rate_change
+    cdef vec u, v, spread, rate, moved
+    cdef mask far
     cdef Slots s, local, means
     cdef int64_t i, k, panel
     integrate_rest(order, work, first_panel, after)
@@ -320,29 +325,41 @@ cdef inline void add_rest(int order, Pass* work, int64_t first_panel) noexcept n
         for k in range(slot_count(order)):
             change[k] += work.rest_totals[3 * panel + k]
 
-    cdef double mode_u = work.u[mode * NODES], mode_spread = work.spread[mode * NODES]
+    cdef double mode_u = work.u[mode * NODES], mode_v = work.v[mode * NODES]
+    cdef double mode_spread = mode_v + mode_u * count.spread
+    cdef double mode_rate = count.t * growth / mode_spread
+    cdef Slots least = shift(order, work.least, 1.0)
+    cdef Slots typical = times(
+        splat(mode_rate), add(splat_slots(at_mode), times(splat(mode_v), least))
+    )
+    # What the mean gains as the rate and the room below the pivot change, per unit of `moved`.
+    cdef Slots gain = add(
+        times(splat(count.dispersion * count.t), splat_slots(at_mode)),
+        times(splat(count.spread), least),
+    )
     for panel in range(work.grid.active - 1, first_panel - 1, -1):
         for k in range(NODES // LANES):
             i = panel * NODES + k * LANES
-            rate = splat(count.t * growth) / load(&work.spread[i])
-            rate_change = rate * (mode_u - load(&work.u[i])) * (
-                count.dispersion * count.t / mode_spread
-            )
+            u, v = load(&work.u[i]), load(&work.v[i])
+            spread = fma(u, splat(count.spread), v)
+            rate = splat(count.t * growth) / spread
+            moved = rate * (mode_u - u) / splat(mode_spread)
             local = read(work.rest, order, i)
-            s = times(rate, add(local, splat_slots(after)))
-            s = compound(order, splat(count.dispersion / growth), s)
-            means = add(
-                times(rate, add(local, splat_slots(&edges[3 * panel]))),
-                times(rate_change, splat_slots(at_mode)),
+            s = compound(
+                order, rate * v, splat(count.dispersion / growth), splat(count.spread) / spread,
+                least, times(rate, add(local, splat_slots(after))),
             )
-            s.a = means.a
+            means = add(times(rate, add(local, splat_slots(&edges[3 * panel]))), times(moved, gain))
+            far = below(spread, 0.5 * mode_spread)  # there the rate may be huge, and they cancel
+            s.a = where(far, s.a - typical.a, means.a)
             if order == 2:
-                s.b = means.b
+                s.b = where(far, s.b - typical.b, means.b)
             write(work.state, order, i, add(read(work.state, order, i), s))
         for k in range(slot_count(order)):
             after[k] += work.rest_totals[3 * panel + k]
-    for k in range(2 if order == 2 else 1):
-        work.centre[k] += count.t * growth / mode_spread * at_mode[k]
+    work.centre[0] += first(typical.a)
+    if order == 2:
+        work.centre[1] += first(typical.b)
 
 
 cdef inline void add_weighted(int order, vec weight, Slots s, double* sums) noexcept nogil:
@@ -404,7 +421,11 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
         integrate_rest(order, work, 0, sums)
         s = times(splat(count.t), splat_slots(sums))
         size[0] = 1e-6 * libm.fabs(first(s.c))
-        return finish(order, compound(order, splat(count.dispersion), s), size)
+        s = compound(
+            order, splat(count.t), splat(count.dispersion), splat(count.spread),
+            shift(order, work.least, 1.0), s,
+        )
+        return finish(order, s, size)
 
     work.errors = work.centre[1] = 0.0
     start_with_top(order, work, claim)
@@ -446,10 +467,11 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
     return finish(order, add(to_cumulants(order, splat_slots(sums)), shift(order, base, 1.0)), size)
 
 
-cdef double estimate(Pass* work, double* relative_error) noexcept nogil:
-    """The cumulant. Its error is how far it moves when every integral is off by its own.
+cdef double estimate(Pass* work, double* errors) noexcept nogil:
+    """The cumulant, with its error and the scale to judge that by in `errors`.
 
-    For the mean of a top run and its pivot, the sum of those errors bounds that already.
+    The error is how far it moves when every integral is off by its own. For the mean of a top
+    run and its pivot, the sum of those errors bounds that already.
     """
     cdef const Problem* problem = work.problem
     cdef double size, unused
@@ -460,7 +482,10 @@ cdef double estimate(Pass* work, double* relative_error) noexcept nogil:
     if not (direct and not has_rest(problem) and error <= 1e-11 * size):
         work.rough = True
         error = libm.fabs(run_pass(work, &unused) - value)
-    relative_error[0] = error / (size + 1e-280)
+    # A payment that is constant over the pivot's usual range may vary in the rarest years.
+    if value == 0.0 and problem.order > 1 and problem.pivot and not work.grid.widest:
+        error = INFINITY
+    errors[0], errors[1] = error, size
     return value
 
 

@@ -42,7 +42,8 @@ def test_the_ends(net):
     fixed = lc.Portfolio(lc.Binomial(4, 1), lc.Empirical([1, 3]))
     assert fixed.distribution(NET).ppf([0, 1]).tolist() == [3, 9]
     assert fixed.distribution(lc.Ecomor(2)).ppf([0, 1]).tolist() == [0, 4]
-    assert BOOK.distribution(lc.Largest(2, limit=7)).ppf(1) == 14
+    capped = BOOK.distribution(lc.Largest(2, limit=7))
+    assert capped.ppf([1 - 1e-13, 1]).tolist() == capped.tvar([1 - 1e-13, 1]).tolist() == [14, 14]
 
 
 def test_tvar_includes_the_tail_beyond_the_table():

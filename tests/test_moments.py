@@ -250,3 +250,37 @@ def test_too_many_ranks_apart_are_refused_at_once():
 def test_an_overflow_is_an_error_and_not_inf():
     with pytest.raises(lc.ToleranceError, match="overflows"):
         lc.Portfolio(lc.Poisson(5), lc.LogNormal(0, 30)).var(lc.Largest(2))
+
+
+def test_a_fixed_count_of_claims_that_vary_little_beside_their_size():
+    book, least = lc.Portfolio(lc.Binomial(4, 1), lc.Exponential(1, 1e5)), lc.NthLargest(4)
+    got = [
+        book.var(least),
+        book.var(lc.Total()),
+        book.corr(lc.Total(), least),
+        book.skewness(least),
+    ]
+    assert_allclose(got, [1 / 16, 4, 0.5, 2], 1e-9)
+    uniform = lc.Portfolio(lc.Binomial(4, 1), stats.uniform(2, 3))
+    assert uniform.skewness(least) == pytest.approx(stats.beta(1, 4).stats("s"), rel=1e-9)
+    many = lc.Portfolio(lc.Binomial(10_000, 1), lc.Pareto(3))
+    expected = 30_000 / (29_999**2 * 29_998)
+    assert many.var(lc.NthLargest(10_000)) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_a_constant_payment():
+    book = lc.Portfolio(lc.Binomial(5, 1), lc.Pareto(3, 10))
+    for cover in (lc.ExcessOfLoss(attachment=2, limit=3), lc.Largest(2, limit=3)):
+        assert book.std(cover) == 0
+        assert np.isnan([book.skewness(cover), book.corr(cover, lc.Total())]).all()
+    # Only the years with fewer than three claims pay less than 15.
+    rare, missing = lc.Portfolio(lc.Poisson(100), book.size), 5.0 * np.arange(3, 0, -1)
+    expected = missing**2 @ stats.poisson.pmf([0, 1, 2], 100)
+    assert rare.var(lc.Largest(3, limit=5)) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_independent_payments():
+    """Exponential excesses forget the claim below them."""
+    book, cover = lc.Portfolio(lc.Poisson([100, 400]), lc.Exponential(1)), lc.Ecomor(3)
+    for other in (lc.Retained(cover), lc.NthLargest(4)):
+        assert_allclose(book.corr(cover, other), 0, atol=1e-12)

@@ -121,7 +121,7 @@ def test_reprs():
     assert repr(BOOK) == "Portfolio(Poisson(mean=100.0), Pareto(alpha=2.25, threshold=1000.0))"
     book = lc.Portfolio(BOOK.count, SIZES["scipy"])
     for twin in (eval(repr(book), {"scipy": scipy, **vars(lc)}), pickle.loads(pickle.dumps(book))):
-        assert twin.mean(TOP) == book.mean(TOP)
+        assert (twin, twin.mean(TOP)) == (book, book.mean(TOP))
 
 
 def test_an_array_parameter_is_copied():
@@ -199,3 +199,8 @@ def test_apply(cover, paid):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_best_layer_may_lie_far_out():
+    book, far = lc.Portfolio(lc.Poisson(10), lc.Pareto(3)), lc.ExcessOfLoss(attachment=1000)
+    assert book.equivalent_layer(far, match="corr").attachment == pytest.approx(1000, rel=1e-5)

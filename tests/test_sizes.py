@@ -69,6 +69,8 @@ def test_a_sizes_functions_agree(size):
 def test_the_mean_excess_at_its_ends():
     assert lc.Pareto([1, 3], 2).mean_excess(10).tolist() == [np.inf, 5]
     assert np.isnan(lc.Empirical(SAMPLE).mean_excess(7))
+    x = np.array([590, 700, 3000])
+    assert lc.Gamma(2, 1).mean_excess(x) == pytest.approx(1 + 1 / (1 + x), rel=1e-10)
     assert lc.Weibull(1, 3).mean_excess(6000) == pytest.approx(3, rel=1e-10)
 
 

@@ -128,7 +128,8 @@ class Portfolio(HoldsSizes):
         """
 
         def formula(variance: Array, third: Array) -> Array:
-            return np.where(np.isinf(third), third, third / variance / np.sqrt(variance))
+            ratio = np.where(variance > 0, third / variance / np.sqrt(variance), np.nan)
+            return np.where(np.isinf(third), third, ratio)
 
         return self._combine(formula, (cover, cover), (cover, cover, cover))
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
@@ -218,9 +218,15 @@ class Distribution(Value):
             highest = max(pays(most, 0), pays(few, most - few if fixed else 0))
             return max(pays(0, most), 0.0) if fixed else 0.0, highest if highest < 1e280 else np.inf
 
+    def _at_top(self, p: Array) -> NDArray[np.bool_]:
+        """Whether the quantile is surely the most that can be paid."""
+        if not (p > 1 - _CLEARANCE * self.error).any() or self._support[1] == np.inf:
+            return np.asarray(p == 1)
+        return np.asarray((p == 1) | (p > self.cdf(self._support[1] * (1 - 1e-9)) + self.error))
+
     def _fine_enough(self, p: Array) -> "Distribution":
         """This distribution, or one whose error is small beside the probabilities' tails."""
-        inner = p[(p > self.atom) & (p < 1)]
+        inner = p[(p > self.atom) & ~self._at_top(p)]
         tail = float(np.minimum(inner, 1 - inner).min(initial=1))
         for candidate in (self, *self._finer):
             if tail >= _CLEARANCE * candidate.error * (1 - 1e-9):
@@ -235,8 +241,8 @@ class Distribution(Value):
 
     def _ppf(self, p: Array) -> Array:
         x = np.where(p <= self.atom, 0.0, self._fine_enough(p)._invert(p))
-        if ((p == 0) | (p == 1)).any():
-            x = np.where(p == 0, self._support[0], np.where(p == 1, self._support[1], x))
+        if ((top := self._at_top(p)) | (p == 0)).any():
+            x = np.where(p == 0, self._support[0], np.where(top, self._support[1], x))
         return x
 
     def ppf(self, p: ArrayLike) -> Numbers:
@@ -298,7 +304,7 @@ class Distribution(Value):
         def average(p: Array) -> Array:
             at_risk = self._ppf(p)
             beyond = self._fine_enough(p)._stop_loss(at_risk)
-            return np.where(p < 1, at_risk + beyond / (1 - p), at_risk)
+            return np.where(self._at_top(p), at_risk, at_risk + beyond / (1 - p))
 
         return self._evaluate(average, checks.probability("p", p))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._counts import Count, Poisson
+from largeclaims._counts import Binomial, Count, Poisson
 from largeclaims._covers import Cover, Ecomor, ExcessOfLoss, Largest, NthLargest, Retained, Total
 from largeclaims._engines.plan import Plan
 from largeclaims._kernels import core
@@ -83,7 +83,7 @@ def _layer_moments(size: Pareto, attachment: Numbers, limit: Numbers) -> tuple[A
 
 
 def _per_claim_moment(count: Count, size: Pareto, cover: Cover, *again: Cover) -> Array:
-    """For a total, a layer or what a layer leaves, under any count."""
+    """For a total, a layer or what a layer leaves."""
     layer = cover.cover if isinstance(cover, Retained) else cover
     attachment, limit = getattr(layer, "attachment", 0.0), getattr(layer, "limit", np.inf)
     if layer is cover:
@@ -138,7 +138,9 @@ def cumulant(count: Count, size: Size, covers: tuple[Cover, ...]) -> Plan | None
         name = _kernel_name(covers[0])
         if name and isinstance(count, Poisson):
             return _ranked_moment(name, len(covers))
-        return Plan(_per_claim_moment, _LAYER_BLOCK) if _is_per_claim(covers[0]) else None
+        cancels = len(covers) == 2 and isinstance(count, Binomial)
+        usable = _is_per_claim(covers[0]) and not cancels
+        return Plan(_per_claim_moment, _LAYER_BLOCK) if usable else None
     correlate = _correlation(count, size, *covers)
     if correlate is None:
         return None

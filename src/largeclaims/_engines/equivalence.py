@@ -36,11 +36,19 @@ def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
 def attachment_with_highest(
     correlation: Callable[[Array], Array], size: Size, t: Numbers, shape: tuple[int, ...]
 ) -> Array:
-    """Scan from 0 to where one year in a million has a claim, then close in on the best."""
+    """Scan from 0 to where one year in a million has a claim, and further while the best is last."""
     along = (-1,) + (1,) * len(shape)
-    reach = np.log(np.maximum(t, 1.0)) + 14
-    with np.errstate(all="ignore"):
-        grid = size._quantile(np.linspace(0, 1, _SCAN).reshape(along) * reach)
-    grid = np.minimum(np.broadcast_to(grid, (_SCAN, *shape)), 1e300)
-    grid = np.concatenate([grid[:1] * np.linspace(0, 0.75, 4).reshape(along), grid])
-    return maximise(correlation, grid)
+    reach = np.broadcast_to(np.log(np.maximum(t, 1.0)) + 14, shape)
+    while (reach < 700).all():
+        with np.errstate(all="ignore"):
+            grid = np.minimum(
+                size._quantile(np.linspace(0, 1, _SCAN).reshape(along) * reach), 1e300
+            )
+        grid = np.concatenate([grid[:1] * np.linspace(0, 0.75, 4).reshape(along), grid])
+        best = maximise(correlation, grid)
+        # Near the end of a bounded size the grid has stopped growing, and nothing lies further.
+        further = (best > grid[-2]) & (grid[-1] > grid[-2] * (1 + 1e-9))
+        if not further.any():
+            return best
+        reach = np.where(further, 2.5 * reach, reach)
+    raise ToleranceError("the correlation still rises where a claim has a chance of 1e-100 or less")

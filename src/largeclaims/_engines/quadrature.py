@@ -32,7 +32,8 @@ def _cover_breaks(size: Size, payments: list[Bands]) -> Array:
 def _compute(count: Count, size: Size, *covers: Cover) -> Array:
     shape = shape_of(count, size, *covers)
     count, size = count._flat(shape), size._flat(shape)
-    bands = {id(cover): cover._flat(shape)._bands() for cover in covers}
+    flat = {id(cover): cover._flat(shape) for cover in covers}
+    bands = {key: cover._bands() for key, cover in flat.items()}
     payments = [bands[id(cover)] for cover in covers]
     needed, otherwise, index = existence.classify(
         payments, count.mean, count._most, size._tail_index
@@ -46,6 +47,11 @@ def _compute(count: Count, size: Size, *covers: Cover) -> Array:
     def quantile(rows: Rows, hazards: Array) -> Array:
         return size._take(rows)._quantile(hazards)
 
+    def floor() -> Array:
+        """A covariance that is 0 by independence has no terms of its own to be judged by."""
+        first, second = (np.sqrt(_compute(count, size, cover, cover)) for cover in flat.values())
+        return np.broadcast_to(np.nan_to_num(first * second, posinf=0) / 1000, len(counts))
+
     values = integrate(
         len(covers),
         counts,
@@ -53,6 +59,7 @@ def _compute(count: Count, size: Size, *covers: Cover) -> Array:
         (_cover_breaks(size, list(bands.values())), _as_rows(size._sorted_breaks(), 1)),
         quantile,
         np.flatnonzero(needed),
+        floor if len(flat) == 2 else None,
     )
     if len(covers) == 2 and covers[0] is covers[1]:
         values = np.maximum(values, 0)  # a variance of 0 may round below it

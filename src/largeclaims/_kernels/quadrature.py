@@ -37,22 +37,30 @@ def integrate(
     breaks: tuple[Array, Array],
     quantile: Callable[[Rows, Array], Array],
     rows: Rows,
+    floor: Callable[[], Array] | None = None,
 ) -> Array:
     """The cumulant of each of those rows, and 0 in the others.
 
     `quantile(rows, hazards)` gives the claim amounts, for a column of rows. See
-    ``core.Quadrature`` for the other arrays.
+    ``core.Quadrature`` for the other arrays. `floor()` gives scales against which to judge
+    the errors of results near 0, and is called only if some result needs it.
     """
     tables = (np.ascontiguousarray(table) for table in (counts, *bands, *breaks))
     problems = core.Quadrature(order, *tables)
-    values, errors = np.zeros((2, len(counts)))
+    values, errors, floors = np.zeros((3, len(counts)))
+    measures = np.zeros((len(counts), 2))
     for level in range(_LEVELS):
         done = panels = 0
         while done < len(rows):
             laid, hazards, owners = problems.lay(rows[done:], level)
-            problems.integrate(_amounts(quantile, owners[:, None], hazards), values, errors)
+            problems.integrate(_amounts(quantile, owners[:, None], hazards), values, measures)
             done += laid
             panels = max(panels, len(owners))
+        with np.errstate(all="ignore"):
+            if floor and level:
+                floors, floor = floor(), None
+            error, scale = measures[rows].T
+            errors[rows] = error / (np.maximum(scale, floors[rows]) + 1e-280)
         rows = rows[~(errors[rows] <= _WANTED)]
         if not rows.size or 2 * panels > _MOST_PANELS:
             break
@@ -62,6 +70,6 @@ def integrate(
     if worst > _PROMISED:
         raise ToleranceError(
             f"the quadrature reached a relative error of {worst:.1e}, not {_PROMISED:g}: the "
-            "claim size is too rough or its tail too near the edge of having this moment"
+            "claim size may be too rough, or its tail too near the edge of having this moment"
         )
     return values

@@ -11,6 +11,8 @@ from largeclaims._kernels import core
 from largeclaims._sizes.base import Size
 from largeclaims._sizes.table import QuantileTable
 
+_FAR_HAZARD = 600.0
+
 
 def exprel(x: Numbers) -> Array:
     """(exp(x) - 1) / x, which is 1 at 0."""
@@ -178,6 +180,16 @@ class LogNormal(Size):
         return np.where(x > 0, rate / np.sqrt(2 * np.pi), 0.0)
 
 
+def _far_gamma_tail(shape: Array, x: Array) -> tuple[Array, Array]:
+    """The hazard and its rate where the survival function underflows, by DLMF 8.9.2."""
+    from scipy.special import gammaln
+
+    fraction = x + 41 - shape
+    for k in range(20, 0, -1):
+        fraction = x + (2 * k - 1) - shape - k * (k - shape) / fraction
+    return x - shape * np.log(x) + gammaln(shape) + np.log(fraction), fraction / x
+
+
 class Gamma(Size):
     """The gamma distribution, with mean shape * scale.
 
@@ -202,6 +214,8 @@ class Gamma(Size):
         hazard, low = np.empty(shape.shape), reduced < shape
         hazard[low] = -np.log1p(-gammainc(shape[low], reduced[low]))
         hazard[~low] = -np.log(gammaincc(shape[~low], reduced[~low]))
+        if (far := (hazard > _FAR_HAZARD) & (reduced < np.inf)).any():
+            hazard[far] = _far_gamma_tail(shape[far], reduced[far])[0]
         return hazard
 
     def _quantile(self, hazard: Numbers) -> Array:
@@ -210,7 +224,13 @@ class Gamma(Size):
         shape, hazard = np.broadcast_arrays(self.shape, hazard)
         reduced, low = np.empty(shape.shape), hazard < np.log(2)
         reduced[low] = gammaincinv(shape[low], -np.expm1(-hazard[low]))
-        reduced[~low] = gammainccinv(shape[~low], np.exp(-hazard[~low]))
+        reduced[~low] = gammainccinv(shape[~low], np.exp(-np.minimum(hazard[~low], _FAR_HAZARD)))
+        if (far := hazard > _FAR_HAZARD).any():
+            x = reduced[far]
+            for _ in range(8):  # Newton's method, on a function that is all but straight
+                reached, rate = _far_gamma_tail(shape[far], x)
+                x = x + (hazard[far] - reached) / rate
+            reduced[far] = np.where(hazard[far] < np.inf, x, np.inf)
         return self.scale * reduced
 
     def _hazard_rate(self, x: Numbers) -> Array:
