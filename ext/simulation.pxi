@@ -2,11 +2,13 @@
 #
 # The uniforms come from eight interleaved xoshiro256++ generators (Blackman and Vigna), so the
 # stream is the same for every vector width.
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from bands cimport Band, pay, pays
+from bands cimport Band, pay, pays, same_payment, simplest
 from elementary cimport expm1, log, log_ratio
+from quantiles cimport pareto_quantile
 from vec cimport (
     LANES, above, below, bits, counting, fma, from_bits, load, lt, only, splat, store, to_bits,
     total, vec, vmax,
@@ -154,14 +156,19 @@ cdef class Years:
         done[0] += run
         return run
 
-    def draw_rest(self):
-        """The next hazards of the claims below the ranked ones, year after year."""
+    def draw_rest(self, double power=0.0, double threshold=1.0):
+        """The next hazards of the claims below the ranked ones, year after year.
+
+        With a `power` of 1 / alpha, their Pareto amounts instead, which saves a pass.
+        """
         cdef int64_t room = cnp.PyArray_SIZE(self.rest_hazards) - STREAMS
         cdef double* hazards = <double*>cnp.PyArray_DATA(self.rest_hazards)
         cdef const double* levels = <double*>cnp.PyArray_DATA(self.levels)
-        cdef int64_t k, run = 1, size = 0
+        cdef int64_t i, k, run = 1, size = 0
         cdef Random random
         cdef vec u
+        cdef vec[3] terms
+        terms[1], terms[2] = splat(power), splat(threshold)
         cdef int group
         with nogil:
             self.resume(&random)
@@ -179,6 +186,10 @@ cdef class Years:
             store(&hazards[size], splat(0.5))
             for k in range(size // LANES + 1):
                 store(&hazards[k * LANES], -log(load(&hazards[k * LANES])))
+                if power and (k & 63 == 63 or k == size // LANES):  # while still in cache
+                    for i in range(k - (k & 63), k + 1):
+                        terms[0] = load(&hazards[i * LANES])
+                        store(&hazards[i * LANES], pareto_quantile(terms))
         self.rest_size = size
         return self.rest_hazards[:size + LANES if size else 0]
 
@@ -189,20 +200,27 @@ cdef class Years:
         cdef int64_t cover, year = 0, k, run, size
         cdef double done = 0.0
         cdef Band terms
+        cdef Band everything = Band(INFINITY, 1.0, 0.0, 0.0, INFINITY)
+        cdef bint whole
         cdef vec sums, payment
         with nogil:
             for cover in range(self.covers):
                 while band.last < INFINITY:
                     band += 1
-                terms = band[0]
+                terms = simplest(band[0])
+                whole = same_payment(&terms, &everything)
                 band += 1
                 year, done, size, run = self.added_year, self.added_claims, 0, 1
                 while run:
                     run = self.next_run(&year, &done, self.rest_size - size)
                     if run and pays(&terms):
                         sums = splat(0.0)
-                        for k in range(run // LANES):
-                            sums = sums + pay(&terms, load(&x[size + k * LANES]))
+                        if whole:
+                            for k in range(run // LANES):
+                                sums = sums + load(&x[size + k * LANES])
+                        else:
+                            for k in range(run // LANES):
+                                sums = sums + pay(&terms, load(&x[size + k * LANES]))
                         payment = pay(&terms, load(&x[size + run - run % LANES]))
                         sums = sums + only(lt(counting(0.0), splat(run % LANES)), payment)
                         paid[cover * self.width + year] += total(sums)

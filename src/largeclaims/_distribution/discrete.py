@@ -38,7 +38,7 @@ def _more_claims(model: Model, claims: Array, more: Array, share: float, after: 
 def enumerated(task: Task) -> tuple[Table, float] | None:
     """Take the atoms from the largest down, keeping each likely (claims so far, paid so far)."""
     model = task.model
-    most = model.most_claims(1.0, task.small) if model.pays_below else model.rank
+    most = task.most_claims if model.pays_below else model.rank
     if most > 5000 or len(model.atoms) > 500:
         return None
     ranks = np.arange(1, 2 * most + model.rank + 3)

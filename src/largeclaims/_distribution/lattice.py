@@ -93,7 +93,7 @@ class Lattice(Solver):
         self.passband = np.inf if unit else 1.0  # in radians a step
         self.gain = 5.0 if unit else 14.0
         self._plain = lru_cache(3)(self._one_step)
-        self._rows = lru_cache(3)(self._count_rows)
+        self._rows_below = lru_cache(None)(self._count_rows)
 
     @classmethod
     def all_for(cls, task: Task) -> list["Lattice"]:
@@ -114,6 +114,10 @@ class Lattice(Solver):
             step = self.unit * 2.0 ** min(np.floor(np.log2(step / self.unit)), -2)
         return float(step / 2**level)
 
+    def _rows(self, high: float) -> int:
+        """Rounding up lets all levels of a window share one count."""
+        return self._rows_below(float(2 ** (np.ceil(6 * np.log2(high)) / 6)))
+
     def _count_rows(self, high: float) -> int:
         """The most claims that a year within the window has beside its pivot, and one."""
         model, small = self.model, self.task.small
@@ -122,7 +126,7 @@ class Lattice(Solver):
         claims = int(min(claims, 1.01 * high / lowest + 1 if lowest else claims))
         if model.kind == "top":
             return min(claims + 1, model.rank)
-        return max(min(claims, model.most_claims(1.0, small) - model.rank + 1), 1)
+        return max(min(claims, self.task.most_claims - model.rank + 1), 1)
 
     def _pivots(self, level: int) -> tuple[Array, Array, Array]:
         """The amounts, survival probabilities and weights of the pivot's nodes."""

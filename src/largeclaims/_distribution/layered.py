@@ -26,7 +26,7 @@ class Layered(Lattice):
         super().__init__(task, unit)
         assert task.model.layer
         self.attachment, self.limit = task.model.layer.attachment, task.model.layer.limit
-        self.most = task.model.most_claims(1.0, task.small)
+        self.most = task.most_claims
         self.with_atoms = with_atoms and bool(task.model.atoms.size)
         self.safety, self.passband = (2.0, np.inf) if with_atoms else (5.0, 1.0)
 

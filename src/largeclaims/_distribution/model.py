@@ -17,6 +17,7 @@ from largeclaims._sizes.base import Size
 
 Kind = Literal["each", "rank", "top", "excess", "rest", "layered"]
 
+_DEVIATIONS = np.geomspace(1, 46, 48) - 0.9
 _FINEST_LATTICE = 10**9  # steps up to the largest atom
 
 
@@ -71,7 +72,7 @@ class Model:
         """The most claims that a part of that probability has, but for a small chance."""
         mean = self.t * share
         width = np.sqrt(mean * float(self.spread(share))) + max(float(self.spread(share)), 1)
-        numbers = np.unique(np.ceil(mean + width * np.linspace(0.1, 45, 150)))
+        numbers = np.unique(np.ceil(mean + width * _DEVIATIONS))
         return (
             int(
                 numbers[min((self.count._tails(numbers, share)[1] > small).sum(), len(numbers) - 1)]

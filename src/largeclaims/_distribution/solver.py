@@ -18,6 +18,10 @@ class Task:
         self.zone = Zone.of(model, self.small) if model.rank else None
 
     @cached_property
+    def most_claims(self) -> int:
+        return self.model.most_claims(1.0, self.small)
+
+    @cached_property
     def one_claim(self) -> Table:
         return self.model.one_claim_table(self.tolerance / 50)
 

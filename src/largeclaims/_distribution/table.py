@@ -56,7 +56,7 @@ class Table(NamedTuple):
         """The value and the slope. The table is flat outside its knots."""
         cell = self.cell(x) if cell is None else cell
         width, a, b, c, d = self.cubic(cell)
-        s = np.clip((x - self.knots[cell]) / width, 0, 1)
+        s = np.minimum(np.maximum((x - self.knots[cell]) / width, 0), 1)
         inside = (x >= self.knots[0]) & (x <= self.knots[-1])
         return a + s * (b + s * (c + s * d)), inside * (b + s * (2 * c + 3 * s * d)) / width
 

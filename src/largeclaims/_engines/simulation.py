@@ -11,6 +11,7 @@ from largeclaims._covers import Bands, Cover
 from largeclaims._kernels import core
 from largeclaims._kernels.threads import share
 from largeclaims._sizes.base import Size
+from largeclaims._sizes.parametric import Pareto
 
 _LOT = 2**15  # claims drawn at once, which stay in the second-level cache
 _BLOCK = 2**19  # claims under one seed
@@ -64,6 +65,9 @@ def simulate(
     lot = max(8, _LOT // max(depth, len(covers), 2) // 8 * 8)
     bands = np.concatenate([bands.packed() for bands in payments])
     sampler = size._sampler()
+    pareto: tuple[float, ...] = ()
+    if isinstance(size, Pareto):
+        pareto = 1 / float(size.alpha), max(float(size.threshold), floor)
 
     def amounts(hazards: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -81,8 +85,8 @@ def simulate(
             length = min(lot, end - start)
             some = None if counts is None else counts[start - number * block :][:length]
             paid = drawn.add_top(amounts(drawn.draw_top(length, mean, some)))
-            while rest and (hazards := drawn.draw_rest()).size:
-                drawn.add_rest(amounts(hazards))
+            while rest and (values := drawn.draw_rest(*pareto)).size:
+                drawn.add_rest(values if pareto else amounts(values))
                 yield
             out[:, start : start + length] = paid
             yield
