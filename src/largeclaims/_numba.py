@@ -4,7 +4,7 @@ Compiled code calls the C API's functions by symbol and holds no address, so it 
 """
 
 # numba joins tuples of mixed types only with +, and its types and IR values are all Any.
-# ruff: noqa: ANN401, RUF005
+# ruff: noqa: RUF005
 import ctypes
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any

@@ -36,7 +36,7 @@ def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
 def attachment_with_highest(
     correlation: Callable[[Array], Array], size: Size, t: Numbers, shape: tuple[int, ...]
 ) -> Array:
-    """Scan from 0 to where one year in a million has a claim, and further while the best is last."""
+    """Scan from 0 to a claim of one year in a million, and further while the best is last."""
     along = (-1,) + (1,) * len(shape)
     reach = np.broadcast_to(np.log(np.maximum(t, 1.0)) + 14, shape)
     while (reach < 700).all():
