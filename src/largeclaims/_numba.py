@@ -3,7 +3,7 @@
 Compiled code calls the C API's functions by symbol and holds no address, so it can be cached.
 """
 
-# numba joins tuples of mixed types only with +, and its types and IR values are all Any.
+# numba joins tuples of mixed types only with +.
 # ruff: noqa: RUF005
 import ctypes
 from collections.abc import Callable, Sequence

@@ -33,6 +33,10 @@ class Sizes(NamedTuple):
         return Sizes(*(column[which] for column in self))  # type: ignore[call-overload]
 
 
+def binned(points: Array, masses: Array, length: int) -> Array:
+    return np.bincount(points.astype(np.intp), masses, length).astype(np.float64)
+
+
 def _ties(model: Model, masses: Array, small: float) -> Array:
     """How many of a year's claims can share each size."""
     chance, ties = np.ones(len(masses)), np.zeros(len(masses))
@@ -48,7 +52,7 @@ def _powers(sizes: Sizes, rows: int, length: int) -> Array:
     powers = np.zeros((rows, length))
     powers[0, 0] = 1
     if len(sizes.points) and rows > 1:
-        powers[1] = np.bincount(sizes.points.astype(np.intp), sizes.masses, length)
+        powers[1] = binned(sizes.points, sizes.masses, length)
         padded = fft.next_fast_len(2 * length, real=True)
         claim = fft.rfft(powers[1], padded)
         for j in range(2, rows):

@@ -198,9 +198,7 @@ class Lattice(Solver):
         """The probabilities at the points, but for the years that pay on one claim."""
         model = self.model
         if model.kind in ("each", "excess"):
-            masses = np.bincount(sizes.points.astype(np.intp), sizes.masses, length).astype(
-                np.float64
-            )
+            masses = convolution.binned(sizes.points, sizes.masses, length)
             circle = Circle(length, self.task.tolerance)
             if model.kind == "each":
                 return self._each(masses, circle)

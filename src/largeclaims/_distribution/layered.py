@@ -71,7 +71,7 @@ class Layered(Lattice):
             reaching, beyond = np.exp(-model.size._hazard(ends * (1 + SAME)))
             excess = np.round((model.atoms - ends[1]) / step) * self.with_atoms
             kept = (excess > 0) & (excess < length)
-            high = np.bincount(excess[kept].astype(np.intp), model.atom_masses[kept], length)
+            high = convolution.binned(excess[kept], model.atom_masses[kept], length)
         else:
             reaching = cell_averages(model, ends[:1], step, length)[0]
             above = (
@@ -81,14 +81,12 @@ class Layered(Lattice):
 
         def of(which: object) -> Complex:
             some = sizes.take(which)
-            return circle.forward(
-                np.bincount(some.points.astype(np.intp), some.masses, length) * 1.0
-            )
+            return circle.forward(convolution.binned(some.points, some.masses, length))
 
         def moved(points: float) -> Complex:
             return circle.forward((np.arange(length) == points) * 1.0)
 
-        attached, excesses = moved(first), circle.forward(high * 1.0)
+        attached, excesses = moved(first), circle.forward(high)
         upper, no_shift = attached * (reaching - beyond + excesses), moved(0)
         values = self._per_claim_years(
             range(min(n, self.most) + 1), upper, of(sizes.points <= first), no_shift
