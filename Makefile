@@ -18,7 +18,8 @@ test: $(VENV)/.with-test
 lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ext/*.pyx ext/*.pxd ext/*.pxi src/largeclaims/*.pxd examples/embedding/*.pyx
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint \
+		ext/*.pyx ext/*.pxd ext/*.pxi src/largeclaims/*.pxd examples/embedding/*.pyx
 	$(BIN)/mypy
 
 bench: $(VENV)/.with-bench
