@@ -16,7 +16,7 @@ from largeclaims._distribution.model import Model
 from largeclaims._kernels import core
 from largeclaims._kernels.threads import share
 
-MOST_ROWS = 64
+MOST_ROWS = 150
 _SIZES_AT_ONCE = 512
 _GROUPS = 4  # of sizes, for the threads. Their number does not depend on the threads'.
 _SHARED_WORK = 2e8

@@ -210,9 +210,9 @@ class Lattice(Solver):
 
     def curve(self, low: float, high: float, level: int) -> Curve:
         curve = self._plain(high, level)
-        if self.unit or self.model.atoms.size:
+        if self.safety > 2 or (self.unit and not level):
             return curve
-        # Without atoms the error goes as the step squared, and Richardson's rule removes that.
+        # Unless atoms lie off the points, the error goes as the step squared: Richardson's rule.
         fine = curve.table
         coarse = self._plain(high, level - 1).table.on(fine.knots)
         better = (a + (a - b) / 3 for a, b in zip(fine[1:], coarse[1:], strict=True))
@@ -220,7 +220,7 @@ class Lattice(Solver):
 
     def _one_step(self, high: float, level: int) -> Curve:
         model, step = self.model, self._step(high, level)
-        cells = int(np.ceil(high / step - 1e-9))
+        cells = 4 * int(np.ceil(high / step / 4 - 1e-9))
         step, length = step / self.split, (cells + 2) * self.split
         above = np.minimum.accumulate(
             np.clip(cell_averages(model, np.zeros(1), step, length), 0, 1)
@@ -239,17 +239,11 @@ class Lattice(Solver):
         jumps = Table.steps(points.astype(np.float64) * step, np.maximum(atomic[points], 0))
         averages = np.cumsum(law - atomic).reshape(-1, self.split).mean(axis=1)
         step *= self.split
-        knots, a = step * np.arange(cells + 1.0), np.concatenate([[0, 0], averages])
-        before, after = a[1:-2], a[2:-1]
-        if self.unit:  # a kink may sit on any point, and spoils only one of these three
-            guesses = [(before + after) / 2, 1.5 * before - a[:-3] / 2, 1.5 * after - a[3:] / 2]
-            table = Table.linear(knots, np.append(0, np.median(guesses, axis=0)[1:]))
+        knots = step * np.arange(cells + 1.0)
+        if self.unit:
+            table = Table.from_averages_between(knots, averages[:cells], round(self.unit / step))
         else:
-            values = (7 * (before + after) - a[:-3] - a[3:]) / 12
-            values[:2] = 0, (1.5 * after[1] - a[4] / 2 + (before[1] + after[1]) / 2) / 2
-            slopes = (after - before) / step
-            slopes[0] = 2 * values[1] / step - slopes[1]
-            table = Table.smooth(knots, values, slopes)
+            table = Table.from_averages(knots, averages)
         passband = self.passband / step
         return Curve(table, (jumps, *self._exact()), self.task.tolerance / 20, passband)
 

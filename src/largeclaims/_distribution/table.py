@@ -10,6 +10,10 @@ from largeclaims._checks import Array
 
 SAME = 1e-12  # amounts this close, relatively, are one amount: 0.1 + 0.2 is 0.3
 
+_CUBIC_OF_AVERAGES = np.linalg.inv(
+    np.diff(np.arange(5.0) ** np.arange(1, 5)[:, None]) / np.arange(1, 5)[:, None]
+)
+
 
 class Table(NamedTuple):
     """Cell i runs from knots[i] to knots[i + 1], with a value and a slope at each end."""
@@ -28,6 +32,37 @@ class Table(NamedTuple):
     def linear(cls, knots: Array, values: Array) -> "Table":
         slopes = np.diff(values) / np.diff(knots)
         return cls(knots, values[:-1], values[1:], slopes, slopes)
+
+    @classmethod
+    def from_averages(cls, knots: Array, averages: Array) -> "Table":
+        """A smooth function from 0, from its averages over even cells and two more."""
+        step, a = knots[1], np.concatenate([[0, 0], averages])
+        before, after = a[1:-2], a[2:-1]
+        values = (7 * (before + after) - a[:-3] - a[3:]) / 12
+        values[:2] = 0, (1.5 * after[1] - a[4] / 2 + (before[1] + after[1]) / 2) / 2
+        slopes = (after - before) / step
+        slopes[0] = 2 * values[1] / step - slopes[1]
+        return cls.smooth(knots, values, slopes)
+
+    @classmethod
+    def from_averages_between(cls, knots: Array, averages: Array, span: int) -> "Table":
+        """The same, where a kink may sit on every `span`-th knot. Counts are multiples of 4.
+
+        Each cell takes the cubic that has the averages of four cells on its side of those knots:
+        the central four, unless another four are far smoother, as beside a kink on another knot.
+        """
+        cell = np.arange(len(averages))
+        piece = cell - cell % min(span, len(cell))
+        last = np.minimum(piece + min(span, len(cell)), len(cell)) - 4
+        choices = np.clip(cell - np.array([[1], [2], [0], [3]]), piece, last)
+        roughness = abs(np.diff(averages, 3))[choices] * np.array([[1], [3], [9], [9]])
+        first = choices[roughness.argmin(axis=0), cell]
+        b, c, d, e = (averages[first[:, None] + np.arange(4)] @ _CUBIC_OF_AVERAGES).T
+        ends = np.array([cell - first, cell - first + 1.0])
+        start, end = b + ends * (c + ends * (d + ends * e))
+        slopes = (c + ends * (2 * d + 3 * ends * e)) / knots[1]
+        values = np.concatenate([[0], (end[:-1] + start[1:]) / 2, end[-1:]])
+        return cls(knots, values[:-1], values[1:], slopes[0], slopes[1])
 
     @classmethod
     def steps(cls, amounts: Array, masses: Array) -> "Table":
