@@ -17,7 +17,7 @@ from largeclaims._kernels import core
 from largeclaims._kernels.threads import share
 
 MOST_ROWS = 150
-_SIZES_AT_ONCE = 512
+_SIZES_AT_ONCE = 1024
 _GROUPS = 4  # of sizes, for the threads. Their number does not depend on the threads'.
 _SHARED_WORK = 2e8
 
@@ -101,7 +101,8 @@ def rest_law(
 
     Under a layer, `aside` of the n largest are of other sizes, and pivots lie `after` a point.
     """
-    sizes = sizes.take(sizes.points * model.copies < length)
+    other = 0 if model.layer else sizes.points.min(initial=length)  # the least second payment
+    sizes = sizes.take(sizes.points * model.copies + other < length)
     n, ties = model.rank - 1 - aside, np.minimum(_ties(model, sizes.masses, small), rows)
     j, i = np.arange(rows)[:, None], np.arange(1, rows + 1)
     claims = (aside + n + j + i).astype(np.float64)
@@ -113,10 +114,10 @@ def rest_law(
         upper = (sizes.above[part] + sizes.masses[part])[:, None]
         here = sizes.masses[part, None] / upper
         # At least i of n + i claims are at the size: a negative binomial tail.
-        fewer = np.cumsum(binom(n + most - 1, n) * here ** (most - 1), axis=1) * (1 - here) ** (
-            n + 1
-        )
-        tail = upper ** (n + most) * (1 - fewer) * (most <= ties[part, None])
+        steps = np.hstack([(1 - here) ** (n + 1), here * ((n + most[:-1]) / most[:-1])])
+        fewer = steps.cumprod(axis=1).cumsum(axis=1)
+        powers = upper**n * np.broadcast_to(upper, steps.shape).cumprod(axis=1)
+        tail = powers * (1 - fewer) * (most <= ties[part, None])
         tail *= sizes.points[part, None] > after
         return np.asarray(ways[:, : len(most)] * tail[:, None, :])
 

@@ -214,8 +214,8 @@ class Lattice(Solver):
             return curve
         # Unless atoms lie off the points, the error goes as the step squared: Richardson's rule.
         fine = curve.table
-        coarse = self._plain(high, level - 1).table.on(fine.knots)
-        better = (a + (a - b) / 3 for a, b in zip(fine[1:], coarse[1:], strict=True))
+        coarse = self._plain(high, level - 1).table.halved()
+        better = (a + (a - b[: len(a)]) / 3 for a, b in zip(fine[1:], coarse[1:], strict=True))
         return curve._replace(table=Table(fine.knots, *better))
 
     def _one_step(self, high: float, level: int) -> Curve:
@@ -230,22 +230,22 @@ class Lattice(Solver):
         law = self._law(sizes, step, length, level, False)
 
         atomic = np.zeros(length)
-        atomic[0], points = model.zero, np.zeros(1, dtype=np.intp)
+        atomic[0], exact = model.zero, self._exact()
         if self.unit:
             survival = np.exp(-model.size._hazard(model.atoms * (1 + SAME)))
             sizes = Sizes(np.round(model.atoms / step), model.atom_masses, survival)
             atomic = self._law(sizes.take(sizes.points < length), step, length, level, True)
             points = np.arange(0, length, round(self.unit / step))
-        jumps = Table.steps(points.astype(np.float64) * step, np.maximum(atomic[points], 0))
+            exact += (Table.steps(points.astype(np.float64) * step, np.maximum(atomic[points], 0)),)
         averages = np.cumsum(law - atomic).reshape(-1, self.split).mean(axis=1)
         step *= self.split
         knots = step * np.arange(cells + 1.0)
         if self.unit:
             table = Table.from_averages_between(knots, averages[:cells], round(self.unit / step))
         else:
-            table = Table.from_averages(knots, averages)
+            table = Table.from_averages(knots, averages).raised(model.zero)
         passband = self.passband / step
-        return Curve(table, (jumps, *self._exact()), self.task.tolerance / 20, passband)
+        return Curve(table, exact, self.task.tolerance / 20, passband)
 
     def _exact(self) -> tuple[Table, ...]:
         return (self.task.one_claim,)

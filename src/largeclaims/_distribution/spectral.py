@@ -64,5 +64,5 @@ class Spectral(Solver):
         values, doubt = transform(self.model, frame, self.task.zone)
         zero = 0.0 if low else self.model.zero
         table, passband = invert(values + (1 - zero), frame, high, tolerance)
-        table = table._replace(start=table.start + zero, end=table.end + zero)
+        table = table.raised(zero)
         return Curve(table, (), doubt + tolerance / 20 * min(1.0, 1.1 - table.end[-1]), passband)

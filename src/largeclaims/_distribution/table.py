@@ -83,9 +83,10 @@ class Table(NamedTuple):
 
     def cubic(self, cell: Any) -> tuple[Array, Array, Array, Array, Array]:
         """The cell's width, and its coefficients in the share of that width."""
-        width, rise = self.knots[cell + 1] - self.knots[cell], self.end[cell] - self.start[cell]
+        start = self.start[cell]
+        width, rise = self.knots[cell + 1] - self.knots[cell], self.end[cell] - start
         first, last = self.start_slope[cell] * width, self.end_slope[cell] * width
-        return width, self.start[cell], first, 3 * rise - 2 * first - last, first + last - 2 * rise
+        return width, start, first, 3 * rise - 2 * first - last, first + last - 2 * rise
 
     def at(self, x: Array, cell: Any = None) -> tuple[Array, Array]:
         """The value and the slope. The table is flat outside its knots."""
@@ -98,10 +99,23 @@ class Table(NamedTuple):
     def on(self, knots: Array) -> "Table":
         """The same function on other knots, which include all of its own within their range."""
         middles = (knots[:-1] + knots[1:]) / 2
-        cell = np.clip(np.searchsorted(self.knots, middles) - 1, 0, len(self.start) - 1)
-        (start, first), (end, last) = self.at(knots[:-1], cell), self.at(knots[1:], cell)
+        cell = self.knots[1:-1].searchsorted(middles)
+        (start, end), (first, last) = self.at(np.array([knots[:-1], knots[1:]]), cell)
         inside = (middles > self.knots[0]) & (middles < self.knots[-1])
         return Table(knots, start, end, first * inside, last * inside)
+
+    def halved(self) -> "Table":
+        """The same function with each cell cut in two, which is quicker than `on`."""
+        width = np.diff(self.knots)
+        middle = (self.start + self.end) / 2 + width * (self.start_slope - self.end_slope) / 8
+        slope = 1.5 * (self.end - self.start) / width - (self.start_slope + self.end_slope) / 4
+        left = self.knots[:-1], self.start, middle, self.start_slope, slope
+        right = self.knots[:-1] + width / 2, middle, self.end, slope, self.end_slope
+        knots, *columns = np.stack([left, right], axis=-1).reshape(5, -1)
+        return Table(np.append(knots, self.knots[-1]), *columns)
+
+    def raised(self, by: float) -> "Table":
+        return self._replace(start=self.start + by, end=self.end + by)
 
     def moved(self, by: float) -> "Table":
         """The law of the amount plus a constant, without any cell that rounds away."""

@@ -120,7 +120,8 @@ class _Search:
                 attempt = self._attempt(solver, curve(solver, level), curve(solver, level - 1), low)
                 start, end = self._left(attempt, low, high)
                 if end - start <= _PROGRESS * (high - low):
-                    self.levels[solver], self.latest = max(level - (level > 2), 1), solver
+                    self.latest = solver
+                    self.levels[solver] = level - (level > (2 if solver is spectral else 3))
                     return attempt, start, end
                 best = min(best, float(attempt.errors.max()))
                 excess = (
