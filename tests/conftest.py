@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from largeclaims import _kernels
-from largeclaims._engines import closed_form
+from largeclaims._portfolio import closed_form
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")

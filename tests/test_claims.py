@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import largeclaims as lc
-from largeclaims._data.claims import Claims
+from largeclaims._listing.claims import Claims
 
 DAYS = [datetime.date(2019, 12, 31), None, datetime.date(2021, 1, 1), datetime.date(2021, 2, 1)]
 

@@ -161,7 +161,7 @@ def test_a_coarse_bound_covers_the_gap_to_a_fine_result(seed):
 @pytest.mark.parametrize("route", ["enumerated", "on_lattice", "windows"])
 def test_enumeration_with_ties(count, most, amounts, route, monkeypatch):
     """On decimal amounts, each of the three routes for atoms is made to do the work."""
-    from largeclaims._distribution import discrete
+    from largeclaims._portfolio.distribution import discrete
 
     covers = COVERS + LAYERED
     if route != "enumerated":

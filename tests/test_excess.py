@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import largeclaims as lc
-from largeclaims._data.excess import constant_excess_test, deductible_effect, mean_excess
+from largeclaims._extremes.excess import constant_excess_test, deductible_effect, mean_excess
 
 TAILS = {
     "exponential": lc.Exponential(1),

@@ -12,8 +12,8 @@ from scipy import integrate, optimize, stats
 
 import largeclaims as lc
 from largeclaims import extremes
-from largeclaims._data import maxima_methods
-from largeclaims._data.maxima_bases import as_base
+from largeclaims._extremes import maxima_methods
+from largeclaims._extremes.maxima_bases import as_base
 from largeclaims.extremes import compare_premiums, empirical_premium, fit_maxima
 
 DANISH = Path(__file__).parents[2] / "shared" / "data" / "danish_fire.csv"

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 from support import LISTINGS, ROOT, needs_listings
 
 import largeclaims as lc
-from largeclaims._data import estimators
+from largeclaims._fitting import estimators
 
 TOP3 = lc.Largest(3)
 PARETO = lc.Pareto(2.5, 10)

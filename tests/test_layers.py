@@ -6,12 +6,13 @@ from pathlib import Path
 import largeclaims
 
 LAYERS = [
-    "_version _errors _kernels _checks _value _search _config _c_api poisson_pareto",
-    "_sizes _counts _covers",
-    "_engines _distribution",
+    "_version _errors _kernels _checks _search _config _c_api poisson_pareto",
+    "_model",
     "_portfolio credibility",
-    "_data extremes",
-    "_cli plot _plots _sweep _numba __main__ __init__",
+    "_listing",
+    "_fitting _extremes extremes",
+    "_quote",
+    "_cli plot _plots _sweep _numba _data __main__ __init__",
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
 PACKAGE = Path(largeclaims.__file__).parent

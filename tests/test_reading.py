@@ -7,8 +7,9 @@ import sys
 import pytest
 
 from largeclaims._cli import listing
-from largeclaims._data.claims import Claims
-from largeclaims._data.reading import read_claims, read_maxima, source
+from largeclaims._listing import source
+from largeclaims._listing.claims import Claims
+from largeclaims._listing.read import read_claims, read_maxima
 
 AMOUNTS = [1250000.5, 980.25, 45210.0]
 YEARS = [2015, 2015, 2018]

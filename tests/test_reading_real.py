@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import largeclaims as lc
-from largeclaims._data.reading import read_claims
+from largeclaims._listing.read import read_claims
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -7,8 +7,9 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from largeclaims._data.claims import Claims
-from largeclaims._data.reading import read_claims, workbook
+from largeclaims._listing import workbook
+from largeclaims._listing.claims import Claims
+from largeclaims._listing.read import read_claims
 
 ROWS = [
     ["Date", "Amount"],

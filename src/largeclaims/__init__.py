@@ -56,8 +56,10 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from largeclaims import credibility, poisson_pareto
 from largeclaims._config import get_include, show_config
-from largeclaims._counts import Binomial, Count, NegativeBinomial, Poisson
-from largeclaims._covers import (
+from largeclaims._errors import ToleranceError
+from largeclaims._kernels.threads import threads
+from largeclaims._model.counts import Binomial, Count, NegativeBinomial, Poisson
+from largeclaims._model.covers import (
     Cover,
     Ecomor,
     ExcessOfLoss,
@@ -67,13 +69,10 @@ from largeclaims._covers import (
     Retained,
     Total,
 )
-from largeclaims._errors import ToleranceError
-from largeclaims._kernels.threads import threads
-from largeclaims._portfolio import Portfolio
-from largeclaims._sizes.base import Size
-from largeclaims._sizes.composite import ConstantExcess, Spliced, Truncated
-from largeclaims._sizes.empirical import Empirical
-from largeclaims._sizes.parametric import (
+from largeclaims._model.sizes.base import Size
+from largeclaims._model.sizes.composite import ConstantExcess, Spliced, Truncated
+from largeclaims._model.sizes.empirical import Empirical
+from largeclaims._model.sizes.parametric import (
     Exponential,
     Gamma,
     GeneralizedPareto,
@@ -82,29 +81,30 @@ from largeclaims._sizes.parametric import (
     PiecewisePareto,
     Weibull,
 )
+from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._version import __version__
 
 if _TYPE_CHECKING:
     from largeclaims import extremes, plot
-    from largeclaims._data.claims import Claims
-    from largeclaims._data.excess import constant_excess_test, deductible_effect, mean_excess
-    from largeclaims._data.fitting import Fit, fit
-    from largeclaims._data.reading import read_claims
-    from largeclaims._distribution.result import Distribution
+    from largeclaims._extremes.excess import constant_excess_test, deductible_effect, mean_excess
+    from largeclaims._fitting.fitting import Fit, fit
+    from largeclaims._listing.claims import Claims
+    from largeclaims._listing.read import read_claims
+    from largeclaims._portfolio.distribution.result import Distribution
     from largeclaims._sweep import sweep
 
 # These load at their first use, which keeps the import near NumPy's own time.
 _LATE = {
-    "Claims": "_data.claims",
-    "Distribution": "_distribution.result",
-    "Fit": "_data.fitting",
-    "constant_excess_test": "_data.excess",
-    "deductible_effect": "_data.excess",
+    "Claims": "_listing.claims",
+    "Distribution": "_portfolio.distribution.result",
+    "Fit": "_fitting.fitting",
+    "constant_excess_test": "_extremes.excess",
+    "deductible_effect": "_extremes.excess",
     "extremes": "extremes",
-    "fit": "_data.fitting",
-    "mean_excess": "_data.excess",
+    "fit": "_fitting.fitting",
+    "mean_excess": "_extremes.excess",
     "plot": "plot",
-    "read_claims": "_data.reading",
+    "read_claims": "_listing.read",
     "sweep": "_sweep",
 }
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks, poisson_pareto
 from largeclaims._kernels.threads import threads
-from largeclaims._value import blocks
+from largeclaims._model.value import blocks
 
 if TYPE_CHECKING:
     import xarray

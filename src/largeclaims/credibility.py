@@ -9,9 +9,11 @@ from typing import Literal as _Literal
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from largeclaims import _checks, _counts, _covers
-from largeclaims._portfolio import Portfolio as _Portfolio
-from largeclaims._sizes import parametric as _parametric
+from largeclaims import _checks
+from largeclaims._model import counts as _counts
+from largeclaims._model import covers as _covers
+from largeclaims._model.sizes import parametric as _parametric
+from largeclaims._portfolio.portfolio import Portfolio as _Portfolio
 
 __all__ = ["betterment", "claim_count_standard", "full_standard", "large_n_retained_mean"]
 
@@ -75,7 +77,7 @@ def full_standard(
         inf where the moment needed does not exist, and nan where the cover never pays.
     """
     if _checks.one_of("method", method, ("normal", "exact")) == "exact":
-        from largeclaims._distribution import years
+        from largeclaims._portfolio.distribution import years
 
         return years.full_standards(
             _portfolio(book),

@@ -3,9 +3,9 @@
 Premiums are per claim, as in the paper, unless ``per="year"`` is asked for.
 """
 
-from largeclaims._data.maxima import MaximaFit, fit_maxima
-from largeclaims._data.maxima_comparison import PremiumComparison, compare_premiums
-from largeclaims._data.maxima_empirical import EmpiricalPremium, empirical_premium
+from largeclaims._extremes.maxima import MaximaFit, fit_maxima
+from largeclaims._extremes.maxima_comparison import PremiumComparison, compare_premiums
+from largeclaims._extremes.maxima_empirical import EmpiricalPremium, empirical_premium
 
 __all__ = [
     "EmpiricalPremium",

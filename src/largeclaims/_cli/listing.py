@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from largeclaims._checks import Array
-from largeclaims._data import reading
-from largeclaims._data.claims import Claims
-from largeclaims._data.reading.dates import ORDERS
+from largeclaims._listing import read as reading
+from largeclaims._listing.claims import Claims
+from largeclaims._listing.dates import ORDERS
 
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 

@@ -9,8 +9,8 @@ import numpy as np
 from largeclaims import extremes
 from largeclaims._checks import Array
 from largeclaims._cli import listing, output, terms
-from largeclaims._data.claims import Claims
-from largeclaims._sizes.parametric import Pareto
+from largeclaims._listing.claims import Claims
+from largeclaims._model.sizes.parametric import Pareto
 
 _BASES: dict[str, Any] = {"exponential": "exponential", "normal": "normal", "pareto": Pareto(2.0)}
 _METHODS = ("likelihood", "moments", "least_squares")

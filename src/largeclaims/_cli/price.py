@@ -6,10 +6,10 @@ from typing import Any
 
 from largeclaims import _checks as checks
 from largeclaims._cli import listing, output, price_report, price_table, terms
-from largeclaims._covers import Ecomor, Largest
-from largeclaims._data import fitting
+from largeclaims._fitting import fitting
+from largeclaims._model.covers import Ecomor, Largest
 from largeclaims._plots import canvas, page
-from largeclaims._portfolio import PRINCIPLES
+from largeclaims._portfolio.portfolio import PRINCIPLES
 
 _PICTURES = (".png", ".pdf", ".svg")
 _EXAMPLES = """examples:

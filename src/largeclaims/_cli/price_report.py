@@ -7,11 +7,11 @@ import numpy as np
 
 from largeclaims import credibility
 from largeclaims._cli import terms
-from largeclaims._covers import Cover, Retained, Total
-from largeclaims._data.fitting import Fit
-from largeclaims._engines.existence import leading_rank
-from largeclaims._portfolio import Portfolio
-from largeclaims._sizes.composite import Spliced
+from largeclaims._fitting.fitting import Fit
+from largeclaims._model.covers import Cover, Retained, Total
+from largeclaims._model.sizes.composite import Spliced
+from largeclaims._portfolio.existence import leading_rank
+from largeclaims._portfolio.portfolio import Portfolio
 
 CONFIDENCE = 0.9
 _FINER = 100  # the chance beyond the VaR, over the error allowed in it

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from largeclaims._cli import output, terms
-from largeclaims._covers import Cover
+from largeclaims._model.covers import Cover
 
 _LOADED = {"std": "std dev", "expected": "mean", "variance": "variance"}
 _CHOICES = {"given": "as given", "k largest": "the next claim", "Guillou-Hall": "by Guillou-Hall"}

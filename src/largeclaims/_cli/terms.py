@@ -6,7 +6,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from decimal import Decimal
 
-from largeclaims._covers import Cover, ExcessOfLoss
+from largeclaims._model.covers import Cover, ExcessOfLoss
 
 _FACTORS = {"": 1, "k": 10**3, "m": 10**6, "mio": 10**6, "bn": 10**9}
 _AMOUNT = re.compile(

@@ -1,1 +1,1 @@
-"""From a claims listing to a fitted portfolio."""
+"""Names that stored pickles hold. Nothing else may use them."""

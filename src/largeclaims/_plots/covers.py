@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
-from largeclaims._covers import Cover, Ecomor, Largest, Retained, Total, as_cover
-from largeclaims._data.fitting import Fit
+from largeclaims._fitting.fitting import Fit
+from largeclaims._model.covers import Cover, Ecomor, Largest, Retained, Total, as_cover
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
-from largeclaims._portfolio import Portfolio
+from largeclaims._portfolio.portfolio import Portfolio
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from largeclaims._covers import Cover
-from largeclaims._data.fitting import Fit
+from largeclaims._fitting.fitting import Fit
+from largeclaims._model.covers import Cover
+from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._plots import canvas, covers, tails
-from largeclaims._sizes.parametric import Pareto
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

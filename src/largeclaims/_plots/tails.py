@@ -7,14 +7,15 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
-from largeclaims._data import estimators, excess
-from largeclaims._data.claims import Claims
-from largeclaims._data.fitting import Fit
-from largeclaims._data.maxima import MaximaFit, fit_record
-from largeclaims._data.maxima_comparison import _yearly
+from largeclaims._extremes import excess
+from largeclaims._extremes.maxima import MaximaFit, fit_record
+from largeclaims._extremes.maxima_comparison import _yearly
+from largeclaims._fitting import estimators
+from largeclaims._fitting.fitting import Fit
+from largeclaims._listing.claims import Claims
+from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, DOTS, GUIDE, LARGE_DOTS, RED
-from largeclaims._sizes.parametric import Pareto
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,1 +1,0 @@
-"""The ways of answering a portfolio's questions."""

@@ -1,0 +1,1 @@
+"""Jung's yearly maxima and Taylor's mean excess."""

@@ -1,0 +1,1 @@
+"""Fits a count and a size to a listing."""

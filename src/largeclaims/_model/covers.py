@@ -1,0 +1,275 @@
+"""Covers: what a contract pays on one year's claims.
+
+Every cover is a list of bands. A band takes the ranks after the band before it, up to its
+`last`. On each of those claims it pays the share `inside` of one layer and the share
+`outside` of the rest. That form is exact under taking the complement, and it is all that the
+general engines know of a cover.
+"""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from largeclaims import _checks as checks
+from largeclaims._checks import Array, Numbers
+from largeclaims._kernels import core
+from largeclaims._model.value import Value
+
+
+class Bands(NamedTuple):
+    """Arrays of one shape, whose last axis runs over the bands. The last band has no end."""
+
+    last: Array
+    inside: Array
+    outside: Array
+    attachment: Array
+    limit: Array
+
+    @classmethod
+    def of(cls, *rows: tuple[Numbers, Numbers, Numbers, Numbers]) -> "Bands":
+        """From rows of last rank, share, attachment and limit."""
+        shape = np.broadcast_shapes(*(np.shape(entry) for row in rows for entry in row))
+        bands = cls(*np.zeros((5, *shape, len(rows))))
+        columns = bands.last, bands.inside, bands.attachment, bands.limit
+        for i, row in enumerate(rows):
+            for column, entry in zip(columns, row, strict=True):
+                column[..., i] = entry
+        return bands
+
+    @property
+    def first(self) -> Array:
+        return np.concatenate([np.ones_like(self.last[..., :1]), self.last[..., :-1] + 1], axis=-1)
+
+    @property
+    def pays(self) -> NDArray[np.bool_]:
+        """Whether a band has ranks, and pays on some amounts."""
+        inside = (self.inside != 0) & (self.limit > 0)
+        outside = (self.outside != 0) & ((self.attachment > 0) | (self.limit < np.inf))
+        return np.asarray((self.first <= self.last) & (inside | outside))
+
+    def packed(self) -> Array:
+        """The layout of the kernels: (..., band, field)."""
+        return np.stack(self, axis=-1)
+
+
+_NOTHING = (np.inf, 0.0, 0.0, np.inf)
+
+
+class Cover(Value, ABC):
+    """What a contract pays on a year's claims. A claim of a rank that the year lacks is 0."""
+
+    @abstractmethod
+    def _bands(self) -> Bands: ...
+
+    def apply(self, amounts: ArrayLike) -> Numbers:
+        """The payment on one year's actual claims.
+
+        Parameters
+        ----------
+        amounts : array_like
+            The year's claims, in any order. With more axes, the last one holds a year's
+            claims, padded with zeros, and the others broadcast with the cover.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> lc.Ecomor(2).apply([3, 10, 1, 6])
+        10.0
+        """
+        claims = np.atleast_1d(checks.non_negative("amounts", amounts))
+        shape = checks.common_shape({"amounts": claims.shape[:-1], **dict(self._shapes())})
+        claims = np.sort(claims, axis=-1)[..., ::-1]
+        bands = self._bands()
+        ranks = np.arange(1, claims.shape[-1] + 1)
+        if self._shape:
+            which = (bands.last[..., None] < ranks).sum(axis=-2)
+        else:
+            which = np.searchsorted(bands.last, ranks)
+        terms = (np.take_along_axis(column, which, axis=-1) for column in bands[1:])
+        payments = core.UFUNCS["band_payment"](claims, *terms)
+        return checks.unwrap(np.broadcast_to(payments.sum(axis=-1), shape).copy())
+
+
+def as_cover(cover: object) -> Cover:
+    if not isinstance(cover, Cover):
+        raise ValueError(f"cover must be a cover, such as Largest(3) or Total(), got {cover!r}")
+    return cover
+
+
+class Total(Cover):
+    """All of the year's claims."""
+
+    def __init__(self) -> None:
+        self._freeze()
+
+    def _bands(self) -> Bands:
+        return Bands.of((np.inf, 1.0, 0.0, np.inf))
+
+
+class NthLargest(Cover):
+    """The year's n-th largest claim.
+
+    Parameters
+    ----------
+    n : array_like
+        The rank, from 1 for the largest claim up to 1,000,000.
+    """
+
+    n: Numbers
+
+    def __init__(self, n: ArrayLike) -> None:
+        self._freeze(n=checks.whole("n", n, 1))
+
+    def _bands(self) -> Bands:
+        return Bands.of((self.n - 1, 0.0, 0.0, np.inf), (self.n, 1.0, 0.0, np.inf), _NOTHING)
+
+
+class Largest(Cover):
+    """The year's n largest claims, or a layer of each of them.
+
+    Parameters
+    ----------
+    n : array_like
+        How many claims, from 0 to 1,000,000.
+    attachment : array_like, optional
+        The cover pays the part of each of those claims above this amount.
+    limit : array_like, optional
+        The most that it pays on one claim: the layer's width.
+    """
+
+    n: Numbers
+    attachment: Numbers
+    limit: Numbers
+
+    def __init__(
+        self, n: ArrayLike, *, attachment: ArrayLike = 0, limit: ArrayLike = np.inf
+    ) -> None:
+        self._freeze(
+            n=checks.whole("n", n),
+            attachment=checks.non_negative("attachment", attachment),
+            limit=checks.width("limit", limit),
+        )
+
+    def _bands(self) -> Bands:
+        return Bands.of((self.n, 1.0, self.attachment, self.limit), _NOTHING)
+
+
+class Ecomor(Cover):
+    """The year's n largest claims in excess of the next one.
+
+    Parameters
+    ----------
+    n : array_like
+        How many claims are paid on, from 0 to 1,000,000. This is Ammeter's count: Kremer's
+        ECOMOR(p) is ``Ecomor(p - 1)``.
+    """
+
+    n: Numbers
+
+    def __init__(self, n: ArrayLike) -> None:
+        self._freeze(n=checks.whole("n", n))
+
+    def _bands(self) -> Bands:
+        return Bands.of((self.n, 1.0, 0.0, np.inf), (self.n + 1, -self.n, 0.0, np.inf), _NOTHING)
+
+
+class ExcessOfLoss(Cover):
+    """One layer of every claim, with no aggregate limit: `limit` xs `attachment`.
+
+    Parameters
+    ----------
+    attachment : array_like
+        The cover pays the part of each claim above this amount.
+    limit : array_like, optional
+        The most that it pays on one claim: the layer's width, not its top.
+    """
+
+    attachment: Numbers
+    limit: Numbers
+
+    def __init__(self, *, attachment: ArrayLike, limit: ArrayLike = np.inf) -> None:
+        self._freeze(
+            attachment=checks.non_negative("attachment", attachment),
+            limit=checks.width("limit", limit),
+        )
+
+    def _bands(self) -> Bands:
+        return Bands.of((np.inf, 1.0, self.attachment, self.limit))
+
+
+class Ranked(Cover):
+    """A share of a layer of each rank: Berliner's (20), and Kremer's generalised cover.
+
+    Parameters
+    ----------
+    shares : array_like
+        One entry per rank along the last axis, the largest claim first. A share may be
+        negative: ``Ranked([1, 1, -2])`` is ``Ecomor(2)``.
+    attachments, limits : array_like, optional
+        The layer of each rank, or one for them all.
+
+    Examples
+    --------
+    >>> lc.Ranked([1, 0.5], attachments=[4, 2]).apply([3, 10, 1, 6])
+    8.0
+    """
+
+    _listed = ("shares", "attachments", "limits")
+    shares: Array
+    attachments: Numbers
+    limits: Numbers
+
+    def __init__(
+        self, shares: ArrayLike, *, attachments: ArrayLike = 0, limits: ArrayLike = np.inf
+    ) -> None:
+        terms = {
+            "shares": checks.finite("shares", shares),
+            "attachments": checks.non_negative("attachments", attachments),
+            "limits": checks.width("limits", limits),
+        }
+        shapes = {name: np.shape(value) for name, value in terms.items()}
+        if not shapes["shares"] or shapes["shares"][-1] > core.MAX_RANK:
+            raise ValueError(
+                f"shares must be a list with one entry per rank, at most {core.MAX_RANK:,}, "
+                f"got shape {shapes['shares']}"
+            )
+        for name, shape in shapes.items():
+            if shape and shape[-1] not in (1, shapes["shares"][-1]):
+                raise ValueError(
+                    f"{name} must be one number, or one for each of the "
+                    f"{shapes['shares'][-1]} shares, got {shape[-1]}"
+                )
+        self._freeze(**terms)
+
+    def _bands(self) -> Bands:
+        ranks = self.shares.shape[-1]
+        bands = Bands(*np.zeros((5, *self._shape, ranks + 1)))
+        columns = bands.last, bands.inside, bands.attachment, bands.limit
+        entries = np.arange(1, ranks + 1), self.shares, self.attachments, self.limits
+        for column, entry, end in zip(columns, entries, _NOTHING, strict=True):
+            column[..., :-1], column[..., -1] = entry, end
+        return bands
+
+
+class Retained(Cover):
+    """What is left of the year's claims after a cover has paid.
+
+    Parameters
+    ----------
+    cover : cover
+        ``Retained(Largest(n))`` is the papers' loss without its n largest claims.
+    """
+
+    cover: Cover
+
+    def __init__(self, cover: Cover) -> None:
+        self._freeze(cover=as_cover(cover))
+
+    def _bands(self) -> Bands:
+        bands = self.cover._bands()
+        return bands._replace(inside=1 - bands.inside, outside=1 - bands.outside)

@@ -1,0 +1,151 @@
+"""Takes a continuous `scipy.stats` distribution as a claim size."""
+
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from largeclaims import _checks as checks
+from largeclaims._checks import Array, Numbers
+from largeclaims._model.sizes.base import Size
+from largeclaims._model.sizes.parametric import (
+    Exponential,
+    Gamma,
+    GeneralizedPareto,
+    LogNormal,
+    Pareto,
+    Weibull,
+)
+from largeclaims._model.sizes.scipy_law import ScipyLaw
+from largeclaims._model.value import Value, literal
+
+# Families that have a class here, which is quicker than a table. Each takes SciPy's arguments.
+_ANY_LOCATION: dict[str, Callable[..., Size]] = {
+    "expon": lambda loc, scale: Exponential(scale, loc),
+    "genpareto": lambda c, loc, scale: GeneralizedPareto(c, scale, loc),
+    "lomax": lambda c, loc, scale: GeneralizedPareto(1 / c, scale / c, loc),
+}
+_AT_ZERO: dict[str, Callable[..., Size]] = {
+    "gamma": lambda a, loc, scale: Gamma(a, scale + loc),
+    "lognorm": lambda s, loc, scale: LogNormal(np.log(scale + loc), s),
+    "pareto": lambda b, loc, scale: Pareto(b, scale + loc),
+    "weibull_min": lambda c, loc, scale: Weibull(c, scale + loc),
+}
+
+
+class _Tabulated(Size):
+    """A grid of SciPy laws, each made when first used. `_which` numbers them."""
+
+    _which: Numbers
+    _law: Callable[[int], ScipyLaw]
+
+    def __init__(self, make: Callable[[int], Any], shape: tuple[int, ...]) -> None:
+        which = checks.unwrap(np.arange(np.prod(shape)).reshape(shape))
+        self._freeze(_which=which, _law=cache(lambda i: ScipyLaw(make(i))))
+        self._freeze(_tail_index=checks.unwrap(self._each(lambda law, _: law.tail_index, 0.0)))
+
+    def _each(self, method: Callable[[ScipyLaw, Array], Numbers], x: Numbers) -> Array:
+        which, x = np.broadcast_arrays(self._which, x)
+        out = np.empty(x.shape)
+        for i in np.unique(self._which):
+            chosen = which == i
+            out[chosen] = method(self._law(int(i)), x[chosen])
+        return out
+
+    def _hazard(self, x: Numbers) -> Array:
+        return self._each(ScipyLaw.hazard, x)
+
+    def _quantile(self, hazard: Numbers) -> Array:
+        return self._each(ScipyLaw.quantile, hazard)
+
+    def _hazard_rate(self, x: Numbers) -> Array:
+        return self._each(ScipyLaw.hazard_rate, x)
+
+    def _breaks(self) -> Array:
+        lists = [self._law(int(i)).table.breaks for i in np.ravel(self._which)]
+        breaks = np.zeros((len(lists), max(map(len, lists), default=0)))
+        for row, own in zip(breaks, lists, strict=True):
+            row[: len(own)] = own
+        return breaks.reshape(np.shape(self._which) + breaks.shape[1:])
+
+    def _sampler(self) -> Callable[[Array], Array]:
+        return self._law(int(self._which)).table
+
+
+def _arguments(frozen: Any) -> list[Array]:
+    """The shapes, location and scale of a frozen distribution."""
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return [np.array(given[name], dtype=np.float64) for name in names]
+
+
+def _is_stock(law: Any) -> bool:
+    """Whether it is a frozen distribution of one of SciPy's own families."""
+    family, stats = getattr(law, "dist", None), sys.modules.get("scipy.stats")
+    return family is not None and type(family) is type(getattr(stats, str(family.name), None))
+
+
+def describe(law: Any) -> str:
+    """Source text for a size, where SciPy's own repr is only an address."""
+    if not _is_stock(law):
+        return repr(law)
+    return f"scipy.stats.{law.dist.name}({', '.join(map(literal, _arguments(law)))})"
+
+
+def as_size(name: str, law: Any) -> Size:
+    """A size of ours as it is, and a SciPy distribution as one."""
+    if isinstance(law, Size):
+        return law
+    stats = sys.modules.get("scipy.stats")
+    if stats and isinstance(law, stats.rv_continuous) and not law.shapes:
+        law = law()
+    family = getattr(law, "dist", None)
+    frozen = stats is not None and isinstance(family, stats.rv_continuous)
+    kinds = {kind.__name__ for kind in type(law).__mro__}
+    if not (frozen or kinds & {"ContinuousDistribution", "Mixture"}):
+        raise ValueError(
+            f"{name} must be a claim size, such as Pareto(2.5), or a continuous scipy.stats "
+            f"distribution with its parameters (use Empirical for a discrete one), got {law!r}"
+        )
+    with np.errstate(all="ignore"):
+        lower = np.asarray(law.support()[0], dtype=np.float64)
+    if np.isnan(lower).any():
+        raise ValueError(f"{name} has parameters that SciPy rejects: {describe(law)}")
+    checks.require(
+        f"the smallest value of {name}",
+        lower,
+        lower >= 0,
+        "0 or more, as a claim cannot be negative (use a law on the positive numbers, such as "
+        "LogNormal, Gamma or scipy.stats.truncnorm)",
+    )
+    if not frozen:
+        if lower.ndim:
+            raise ValueError(
+                f"{name} has array parameters, which need a frozen scipy.stats distribution, "
+                "such as scipy.stats.lognorm(s)"
+            )
+        return _Tabulated(lambda _: law, ())
+    arguments = _arguments(law)
+    if _is_stock(law):
+        if law.dist.name in _ANY_LOCATION:
+            return _ANY_LOCATION[law.dist.name](*arguments)
+        if law.dist.name in _AT_ZERO and not arguments[-2].any():
+            return _AT_ZERO[law.dist.name](*arguments)
+    grid = np.broadcast_arrays(*arguments)
+    return _Tabulated(lambda i: law.dist(*(x.flat[i] for x in grid)), grid[0].shape)
+
+
+class HoldsSizes(Value):
+    """Keeps each size as it was given under its own name, and as a `Size` under a private one."""
+
+    def _hold(self, **laws: Any) -> None:
+        self._freeze(**laws, **{f"_{name}": as_size(name, law) for name, law in laws.items()})
+
+    def _key(self) -> tuple[object, ...]:
+        return tuple(describe(part) if _is_stock(part) else part for part in super()._key())
+
+    def _shown(self, name: str) -> str:
+        held = isinstance(getattr(self, f"_{name}", None), Size)
+        return describe(getattr(self, name)) if held else super()._shown(name)

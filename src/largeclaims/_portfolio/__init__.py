@@ -1,0 +1,1 @@
+"""A portfolio, and the ways of answering its questions."""

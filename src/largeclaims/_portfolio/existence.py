@@ -1,0 +1,45 @@
+"""Which moments exist, from the tail index alone.
+
+The k-th largest claim has the tail index k alpha. A payment has that of its first rank that
+grows with the claim. A product of payments whose first such ranks are r1 <= r2 <= ... has a
+mean when j < r_j alpha for every j.
+"""
+
+import numpy as np
+
+from largeclaims._checks import Array, Numbers
+from largeclaims._model.covers import Bands
+
+
+def leading_rank(bands: Bands, most: Numbers) -> tuple[Array, Array]:
+    """The first rank whose payment is unbounded, or inf, and the sign of that payment."""
+    slope = np.where(bands.limit < np.inf, bands.outside, bands.inside)
+    ranks = np.where((slope != 0) & (bands.first <= bands.last), bands.first, np.inf)
+    rank = ranks.min(axis=-1)
+    sign = np.sign(np.take_along_axis(slope, ranks.argmin(axis=-1)[..., None], axis=-1)[..., 0])
+    return np.where(rank <= most, rank, np.inf), np.where(rank < np.inf, sign, 1.0)
+
+
+def ever_pays(bands: Bands, most: Numbers) -> Array:
+    """Whether the cover pays on a rank that a year can have."""
+    pays: Array = np.where(bands.pays, bands.first, np.inf).min(axis=-1) <= np.minimum(most, 1e300)
+    return pays
+
+
+def classify(
+    payments: list[Bands], mean: Numbers, most: Numbers, tail_index: Numbers
+) -> tuple[Array, Array, Array]:
+    """For the joint cumulant of the payments: where it has to be computed, its value elsewhere,
+    and the tail index that the integrand shows.
+    """
+    distinct = {id(bands): bands for bands in payments}
+    leading = {key: leading_rank(bands, most) for key, bands in distinct.items()}
+    ranks, signs = zip(*(leading[id(bands)] for bands in payments), strict=True)
+    random = np.asarray(mean > 0)
+    for bands in distinct.values():
+        random = random & ever_pays(bands, most)
+    lowest, highest = np.minimum(ranks[0], ranks[-1]), np.maximum(ranks[0], ranks[-1])
+    exists = (lowest * tail_index > 1) & (highest * tail_index > len(payments))
+    infinite = np.inf * np.prod(np.broadcast_arrays(*signs), axis=0)
+    shown_index = np.where(lowest < np.inf, tail_index, np.inf)
+    return random & exists, np.where(random, infinite, 0.0), shown_index

@@ -1,0 +1,407 @@
+"""The portfolio: checks each question, and hands it to the first engine that can answer."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from largeclaims import _checks as checks
+from largeclaims._checks import Array, Numbers
+from largeclaims._model.counts import Count
+from largeclaims._model.covers import Cover, ExcessOfLoss, as_cover
+from largeclaims._model.sizes.base import Size
+from largeclaims._model.sizes.from_scipy import HoldsSizes
+from largeclaims._model.value import Value
+from largeclaims._portfolio import closed_form, equivalence, quadrature, rank_laws, simulation
+from largeclaims._portfolio.plan import Argument, Plan, shape_of
+
+if TYPE_CHECKING:
+    from largeclaims._portfolio.distribution.result import Distribution
+
+PRINCIPLES = ("expected", "std", "variance")
+_MOST_SIMULATED = 2**31  # numbers in one result: 17 GB
+
+
+class Portfolio(HoldsSizes):
+    """A year's claims: a random number of independent amounts.
+
+    Every numeric parameter of the count, the size and the covers broadcasts, so a sweep is
+    the same call as one price. Scalars in give a float out. A moment that does not exist is
+    inf, and a correlation with such a moment is nan.
+
+    Parameters
+    ----------
+    count : Poisson, NegativeBinomial or Binomial
+    size : size
+        One of this library's sizes, or a continuous `scipy.stats` distribution.
+
+    Examples
+    --------
+    >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+    >>> round(book.mean(lc.Largest(3)), 4)
+    24.6345
+    >>> book.std(lc.Retained(lc.Largest([1, 2, 3]))).round(2)
+    array([20.97, 19.8 , 19.11])
+    """
+
+    count: Count
+    size: Any
+    _size: Size
+
+    def __init__(self, count: Count, size: Any) -> None:
+        if not isinstance(count, Count):
+            raise ValueError(
+                f"count must be a Poisson, NegativeBinomial or Binomial, got {count!r}"
+            )
+        self._freeze(count=count)
+        self._hold(size=size)
+
+    def _plan(self, *covers: Cover) -> Plan:
+        """For the joint cumulant of the covers."""
+        model = self.count, self._size
+        return closed_form.cumulant(*model, covers) or quadrature.cumulant(*model, covers)
+
+    def _run(self, plan: Plan, *values: Value) -> Numbers:
+        return plan.run(self.count, self._size, values)
+
+    def _combine(
+        self, formula: Callable[..., Numbers], *cumulants: tuple[Cover, ...], **arrays: Numbers
+    ) -> Numbers:
+        """formula(*cumulants, *arrays), block by block."""
+        covers = list({id(cover): as_cover(cover) for key in cumulants for cover in key}.values())
+        extras = [Argument(name, value) for name, value in arrays.items()]
+        shape_of(self, *covers, *extras)
+        plans = [self._plan(*key) for key in cumulants]
+
+        def compute(count: Count, size: Size, *values: Any) -> Numbers:
+            part = {id(cover): value for cover, value in zip(covers, values, strict=False)}
+            results = (
+                np.asarray(plan.compute(count, size, *(part[id(cover)] for cover in key)))
+                for plan, key in zip(plans, cumulants, strict=True)
+            )
+            return formula(*results, *(extra.value for extra in values[len(covers) :]))
+
+        whole = Plan(compute, min(p.block for p in plans), all(p.threaded for p in plans))
+        return self._run(whole, *covers, *extras)
+
+    def mean(self, cover: Cover) -> Numbers:
+        """The mean yearly payment: the cover's pure premium.
+
+        Parameters
+        ----------
+        cover : cover
+        """
+        return self._combine(np.asarray, (cover,))
+
+    def var(self, cover: Cover) -> Numbers:
+        """The variance of the yearly payment.
+
+        Parameters
+        ----------
+        cover : cover
+        """
+        return self._combine(np.asarray, (cover, cover))
+
+    def std(self, cover: Cover) -> Numbers:
+        """The standard deviation of the yearly payment.
+
+        Parameters
+        ----------
+        cover : cover
+        """
+        return self._combine(np.sqrt, (cover, cover))
+
+    def skewness(self, cover: Cover) -> Numbers:
+        """The third central moment of the yearly payment, over the cubed standard deviation.
+
+        Parameters
+        ----------
+        cover : cover
+
+        Returns
+        -------
+        float or ndarray
+            inf where the third moment does not exist, and nan where the payment is constant.
+        """
+
+        def formula(variance: Array, third: Array) -> Array:
+            ratio = np.where(variance > 0, third / variance / np.sqrt(variance), np.nan)
+            return np.where(np.isinf(third), third, ratio)
+
+        return self._combine(formula, (cover, cover), (cover, cover, cover))
+
+    def cov(self, a: Cover, b: Cover) -> Numbers:
+        """The covariance of two covers' payments in one year.
+
+        Parameters
+        ----------
+        a, b : cover
+
+        Returns
+        -------
+        float or ndarray
+            It can be finite where one of the variances is not.
+        """
+        return self._combine(np.asarray, (a, a if as_cover(a) == as_cover(b) else b))
+
+    def corr(self, a: Cover, b: Cover) -> Numbers:
+        """The correlation of two covers' payments in one year.
+
+        Parameters
+        ----------
+        a, b : cover
+
+        Returns
+        -------
+        float or ndarray
+            nan where either variance is infinite or 0.
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(18), lc.Pareto(2.5))
+        >>> round(book.corr(lc.Largest(3), lc.Total()), 4)  # Berliner's rho
+        0.7566
+        """
+        b = a if as_cover(a) == as_cover(b) else b
+        if plan := closed_form.correlation(self.count, self._size, a, b):
+            return self._run(plan, a, b)
+
+        def formula(covariance: Array, first: Array, second: Array) -> Array:
+            scale = np.sqrt(first) * np.sqrt(second)
+            usable = (scale > 0) & (scale < np.inf)
+            return np.where(usable, np.clip(covariance / scale, -1, 1), np.nan)
+
+        return self._combine(formula, (a, b), (a, a), (b, b))
+
+    def premium(
+        self,
+        cover: Cover,
+        principle: Literal["expected", "std", "variance"] = "std",
+        loading: ArrayLike = 0.2,
+    ) -> Numbers:
+        """The mean payment plus a loading.
+
+        Parameters
+        ----------
+        cover : cover
+        principle : {"std", "expected", "variance"}, optional
+            What the loading multiplies: the standard deviation, the mean or the variance.
+        loading : array_like, optional
+            From 0. With 0 the premium is the mean, even where the variance is infinite.
+        """
+        checks.one_of("principle", principle, PRINCIPLES)
+
+        def formula(mean: Array, risk: Array, loading: Numbers) -> Array:
+            risk = np.sqrt(risk) if principle == "std" else risk
+            return mean + np.where(loading > 0, loading * risk, 0.0)
+
+        risk = (cover,) if principle == "expected" else (cover, cover)
+        return self._combine(
+            formula, (cover,), risk, loading=checks.non_negative("loading", loading)
+        )
+
+    def equivalent_layer(
+        self, cover: Cover, match: Literal["mean", "corr"] = "mean", *, limit: ArrayLike = np.inf
+    ) -> ExcessOfLoss:
+        """The excess-of-loss layer that is most like a cover.
+
+        Parameters
+        ----------
+        cover : cover
+        match : {"mean", "corr"}, optional
+            Find the attachment with the same pure premium, or with the highest correlation.
+        limit : array_like, optional
+            The layer's width.
+
+        Returns
+        -------
+        ExcessOfLoss
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+        >>> round(book.equivalent_layer(lc.Largest(3)).attachment, 4)
+        2.5659
+        """
+        checks.one_of("match", match, ("mean", "corr"))
+        ground_up = ExcessOfLoss(attachment=0, limit=limit)
+        shape = shape_of(self, as_cover(cover), ground_up)
+        moment, word = (self.mean, "mean") if match == "mean" else (self.var, "variance")
+        value, most = moment(cover), moment(ground_up)
+        good = (value > 0) & (value < np.inf)
+        checks.require(f"the cover's {word}", value, good, "finite and above 0 to match a layer")
+        checks.require(f"a layer's {word}", most, most < np.inf, "finite (give a finite limit)")
+        if match == "mean":
+            allowed = "at most that of the layer from 0 (give a wider limit)"
+            checks.require("the cover's mean", value, value <= most * (1 + 1e-12), allowed)
+            per_claim = np.broadcast_to(value / self.count.mean, shape)
+            attachment = equivalence.attachment_with_mean(self._size, per_claim, ground_up.limit)
+        else:
+            checks.require("limit", ground_up.limit, ground_up.limit > 0, "above 0")
+            attachment = equivalence.attachment_with_highest(
+                lambda at: np.asarray(self.corr(cover, ExcessOfLoss(attachment=at, limit=limit))),
+                self._size,
+                self.count.mean,
+                shape,
+            )
+        return ExcessOfLoss(attachment=attachment, limit=limit)
+
+    def _pointwise(self, formula: Callable[..., Array], block: int, **arrays: Numbers) -> Numbers:
+        def compute(count: Count, size: Size, *parts: Argument) -> Array:
+            return formula(count, size, *(part.value for part in parts))
+
+        extras = (Argument(name, value) for name, value in arrays.items())
+        return self._run(Plan(compute, max(block, 1)), *extras)
+
+    def _rank_law(self, formula: Callable[..., Array], n: ArrayLike, x: ArrayLike) -> Numbers:
+        return self._pointwise(formula, 2**14, n=checks.whole("n", n, 1), x=checks.amount("x", x))
+
+    def rank_cdf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
+        """The probability that the n-th largest claim is at most x: Berliner's (2).
+
+        Parameters
+        ----------
+        n : array_like
+            The rank, from 1. The claim counts as 0 in a year with fewer than n.
+        x : array_like
+        """
+        return self._rank_law(lambda *arguments: rank_laws.tails(*arguments)[0], n, x)
+
+    def rank_sf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
+        """The probability that the n-th largest claim is above x.
+
+        Parameters
+        ----------
+        n : array_like
+            The rank, from 1.
+        x : array_like
+        """
+        return self._rank_law(lambda *arguments: rank_laws.tails(*arguments)[1], n, x)
+
+    def rank_pdf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
+        """The density of the n-th largest claim: Berliner's (19).
+
+        It leaves out the probability of having fewer than n claims, and that of a size's atoms.
+
+        Parameters
+        ----------
+        n : array_like
+            The rank, from 1.
+        x : array_like
+        """
+        return self._rank_law(lambda c, s, n, x: rank_laws.joint_density(c, s, [n], [x]), n, x)
+
+    def _joint_law(
+        self, formula: Callable[..., Array], listed: Sequence[int], amounts: Sequence[ArrayLike]
+    ) -> Numbers:
+        order = np.asarray(checks.whole("ranks", listed, 1))
+        if order.ndim != 1 or not order.size or (np.diff(order) <= 0).any():
+            raise ValueError(f"ranks must be a strictly ascending list, got {listed!r}")
+        if not hasattr(amounts, "__len__") or len(amounts) != order.size:
+            raise ValueError(f"amounts must have one entry for each of the {order.size} ranks")
+        whole = [int(rank) for rank in order]
+        arrays = {f"amounts[{i}]": checks.amount("amounts", x) for i, x in enumerate(amounts)}
+        return self._pointwise(
+            lambda c, s, *x: formula(c, s, whole, x), 2**17 // whole[-1], **arrays
+        )
+
+    def joint_cdf(self, ranks: Sequence[int], amounts: Sequence[ArrayLike]) -> Numbers:
+        """The probability that each of several ranks is at most its amount: Berliner's (4).
+
+        Parameters
+        ----------
+        ranks : sequence of int
+            Ascending, from 1.
+        amounts : sequence of array_like
+            One for each rank. They broadcast.
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(10), lc.Pareto(3))
+        >>> round(book.joint_cdf([1, 3], [4.0, 2.0]), 6)
+        0.771241
+        """
+        return self._joint_law(rank_laws.joint_probability, ranks, amounts)
+
+    def joint_pdf(self, ranks: Sequence[int], amounts: Sequence[ArrayLike]) -> Numbers:
+        """The joint density of several ranks. For ranks 1 to n it is Berliner's (8).
+
+        Parameters
+        ----------
+        ranks : sequence of int
+            Ascending, from 1.
+        amounts : sequence of array_like
+            One for each rank. They broadcast. The density is 0 unless they descend.
+        """
+        return self._joint_law(rank_laws.joint_density, ranks, amounts)
+
+    def distribution(self, cover: Cover, tol: float = 1e-6) -> "Distribution":
+        """The whole distribution of a cover's yearly payment.
+
+        Parameters
+        ----------
+        cover : cover
+            Any but `Ranked`, with scalar parameters, as the portfolio must have.
+        tol : float, optional
+            The absolute error allowed in the distribution function, from 1e-12 to 0.01.
+
+        Returns
+        -------
+        Distribution
+
+        Raises
+        ------
+        ToleranceError
+            If `tol` takes more than a few seconds of work. It says what can be reached.
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+        >>> net = book.distribution(lc.Retained(lc.Largest(1)))
+        >>> round(net.ppf(0.995), 2), round(net.tvar(0.995), 2)
+        (227.81, 237.35)
+        """
+        from largeclaims._portfolio.distribution.result import Distribution
+
+        return Distribution(self, cover, tol)
+
+    def simulate(
+        self,
+        covers: Cover | Sequence[Cover],
+        years: int,
+        seed: "int | np.random.SeedSequence | np.random.Generator | None" = None,
+    ) -> Array:
+        """What covers pay in simulated years, all on the same claims.
+
+        Only the claims that the covers need are drawn, so the n largest cost O(n) a year.
+
+        Parameters
+        ----------
+        covers : cover or sequence of covers
+        years : int
+        seed : int, SeedSequence or Generator, optional
+            The same seed and covers give the same years, whatever the thread count.
+
+        Returns
+        -------
+        ndarray
+            Of shape (covers, years), without the first axis for a lone cover. Array parameters
+            put their axes before the last, and each element starts from the same seed.
+        """
+        listed = [covers] if not isinstance(covers, Sequence) else covers
+        listed = [as_cover(cover) for cover in listed]
+        years = int(checks.single("years", checks.whole("years", years, 0, _MOST_SIMULATED)))
+        shape = shape_of(self, *listed)
+        numbers = len(listed) * math.prod(shape) * years
+        if numbers > _MOST_SIMULATED:
+            raise ValueError(f"one call may give {_MOST_SIMULATED:,} numbers, not {numbers:,}")
+        root = simulation.seed_sequence(seed)
+        out = np.empty((len(listed), *shape, years))
+        for index in itertools.product(*map(range, shape)) if numbers else ():
+            parts = [cover._part(index) for cover in listed]
+            model = self.count._part(index), self._size._part(index)
+            simulation.simulate(*model, parts, root, np.moveaxis(out, 0, -2)[index])
+        return out if isinstance(covers, Sequence) else out[0]
