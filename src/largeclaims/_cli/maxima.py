@@ -11,6 +11,7 @@ from largeclaims._checks import Array
 from largeclaims._cli import listing, output, terms
 from largeclaims._listing.claims import Claims
 from largeclaims._model.sizes.parametric import Pareto
+from largeclaims._quote.names import cover_name
 
 _BASES: dict[str, Any] = {"exponential": "exponential", "normal": "normal", "pareto": Pareto(2.0)}
 _METHODS = ("likelihood", "moments", "least_squares")
@@ -122,7 +123,7 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
     decimals = output.decimals_for(max(sizes, default=0))
     titles = (key.replace("empirical_std_error", "its std error") for key in columns)
     premiums = [[f"Premium per {report['per']}", *titles]] + [
-        [terms.cover_name(layer), *(output.money(entry[key], decimals) for key in columns)]
+        [cover_name(layer), *(output.money(entry[key], decimals) for key in columns)]
         for layer, entry in zip(args.layer, report["layers"], strict=True)
     ]
     shown = [

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from largeclaims import _checks as checks
-from largeclaims._cli import listing, output, price_report, price_table, terms
+from largeclaims._cli import listing, output, price_table, terms
 from largeclaims._fitting import fitting
 from largeclaims._model.covers import Ecomor, Largest
 from largeclaims._plots import canvas, page
 from largeclaims._portfolio.portfolio import PRINCIPLES
+from largeclaims._quote import report as price_report
+from largeclaims._quote.names import cover_name
 
 _PICTURES = (".png", ".pdf", ".svg")
 _EXAMPLES = """examples:
@@ -110,7 +112,7 @@ def run(args: argparse.Namespace) -> None:
     if args.plot:
         with output.whole_file(args.plot) as partial:
             first = args.covers[0]
-            page.save_page(fit, first, partial, suffix[1:], args.level, terms.cover_name(first))
+            page.save_page(fit, first, partial, suffix[1:], args.level, cover_name(first))
     if args.json:
         text = output.as_json(report)
     elif args.csv:

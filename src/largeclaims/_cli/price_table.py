@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from largeclaims._cli import output, terms
+from largeclaims._cli import output
 from largeclaims._model.covers import Cover
+from largeclaims._quote.names import cover_name
 
 _LOADED = {"std": "std dev", "expected": "mean", "variance": "variance"}
 _CHOICES = {"given": "as given", "k largest": "the next claim", "Guillou-Hall": "by Guillou-Hall"}
@@ -65,7 +66,7 @@ def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
         "std": "standard deviation",
         "premium": f"premium: mean + {loading} {_LOADED[report['principle']]}",
     }
-    names = map(terms.cover_name, covers)
+    names = map(cover_name, covers)
     lows, highs = zip(*(entry["interval"] for entry in entries), strict=True)
     body = [
         ["", *names, "Gross"],

@@ -32,13 +32,6 @@ def layer(text: str) -> ExcessOfLoss:
     return ExcessOfLoss(attachment=amount(parts[1]), limit=limit)
 
 
-def cover_name(cover: Cover) -> str:
-    if not isinstance(cover, ExcessOfLoss):
-        return repr(cover)
-    limit = "unlimited" if cover.limit == math.inf else f"{cover.limit:,.12g}"
-    return f"{limit} xs {cover.attachment:,.12g}"
-
-
 def rate(text: str) -> float:
     """0.03 or 3%."""
     try:

@@ -53,6 +53,10 @@ class Fit(Value):
         includes those below the threshold, and its ``burning_cost`` is the one to compare.
     warnings : tuple of str
         About the data. `price_warnings` has those about a cover.
+    inflation : float
+        The yearly rate at which the amounts were indexed.
+    relative_exposure : ndarray
+        Each year's exposure over that of the year to be priced.
     """
 
     portfolio: Portfolio
@@ -62,7 +66,8 @@ class Fit(Value):
     tail_amounts: Array
     claims: Claims
     warnings: tuple[str, ...]
-    _exposure: Array
+    inflation: float
+    relative_exposure: Array
     _listed_amounts: Array  # those below the threshold too, largest first
     _call: dict[str, Any]
 
@@ -73,7 +78,7 @@ class Fit(Value):
         return partial(fit, **self._call), ()
 
     def _key(self) -> tuple[object, ...]:
-        return self.portfolio, self.claims, self._exposure.tobytes()
+        return self.portfolio, self.claims, self.relative_exposure.tobytes()
 
     def __repr__(self) -> str:
         return f"<Fit of {len(self.claims):,} claims: {self.portfolio.count!r}, tail {self.tail!r}>"
@@ -118,7 +123,7 @@ class Fit(Value):
         draws = int(checks.single("draws", checks.whole("draws", draws, 100, _MOST_DRAWS)))
         random = np.random.default_rng(seed_sequence(seed))
         book, claims = self.portfolio, len(self.tail_amounts)
-        count = resampling.counts(book.count, self._exposure, draws, random)
+        count = resampling.counts(book.count, self.relative_exposure, draws, random)
         size: Any = resampling.tails(self.tail, claims, draws, random)
         correction: Numbers = 1.0
         if isinstance(book.size, Spliced):
@@ -149,7 +154,7 @@ class Fit(Value):
     def _past(self) -> Portfolio:
         """The model at the period's average exposure, which is what experience compares with."""
         book = self.portfolio
-        return Portfolio(book.count._thinned(float(self._exposure.mean())), book.size)
+        return Portfolio(book.count._thinned(float(self.relative_exposure.mean())), book.size)
 
     def _reach(self, cover: Cover) -> Iterator[str]:
         if "below the threshold" not in self.claims.left_out or isinstance(
@@ -317,7 +322,8 @@ def fit(
         tail_amounts=tail_amounts,
         claims=used,
         warnings=tuple(warnings),
-        _exposure=relative,
+        inflation=inflation,
+        relative_exposure=relative,
         _listed_amounts=descending,
         _call=call,
     )

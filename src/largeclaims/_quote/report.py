@@ -1,4 +1,4 @@
-"""The figures of `largeclaims price`, in the shape of its JSON."""
+"""The figures of a quote, in the shape of the JSON of `largeclaims price`."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
@@ -6,22 +6,16 @@ from typing import Any, Literal
 import numpy as np
 
 from largeclaims import credibility
-from largeclaims._cli import terms
 from largeclaims._fitting.fitting import Fit
 from largeclaims._model.covers import Cover, Retained, Total
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._portfolio.existence import leading_rank
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._quote.names import loss_name
 
 CONFIDENCE = 0.9
 _FINER = 100  # the chance beyond the VaR, over the error allowed in it
 _TOTAL = Total()
-
-
-def _name(loss: Cover) -> str:
-    if isinstance(loss, Retained):
-        return f"the loss retained after {terms.cover_name(loss.cover)}"
-    return "the gross loss" if loss == _TOTAL else terms.cover_name(loss)
 
 
 def _model(fit: Fit) -> dict[str, Any]:
@@ -48,7 +42,7 @@ def _loss(book: Portfolio, cover: Cover, level: float, warnings: list[str]) -> d
         at_risk, beyond = float(law.ppf(level)), float(law.tvar(level))
     except ValueError as error:
         at_risk = beyond = np.nan
-        warnings.append(f"No VaR or TVaR for {_name(cover)}: {str(error).rstrip('.')}.")
+        warnings.append(f"No VaR or TVaR for {loss_name(cover)}: {str(error).rstrip('.')}.")
     mean, std = float(book.mean(cover)), float(book.std(cover))
     return {"mean": mean, "std": std, "value_at_risk": at_risk, "tail_value_at_risk": beyond}
 
@@ -59,7 +53,7 @@ def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
     for loss in losses:
         rank = float(leading_rank(loss._bands(), np.inf)[0])
         if rank * index <= 2:
-            groups.setdefault(rank, []).append(_name(loss))
+            groups.setdefault(rank, []).append(loss_name(loss))
     for rank, names in groups.items():
         order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
         yield (
@@ -74,12 +68,12 @@ def _footing(fit: Fit) -> Iterator[str]:
         yield "The gross and retained losses, like all figures, omit the small claims left out."
     if fit.threshold_method == "Guillou-Hall":
         yield "The intervals take the chosen threshold as known, so they are somewhat too narrow."
-    if inflation := fit._call["inflation"]:
-        yield f"Amounts are in the money of {fit.claims.period[1]}, at {inflation:.2%} a year."
-    if (fit._exposure != 1).any():
+    if fit.inflation:
+        yield f"Amounts are in the money of {fit.claims.period[1]}, at {fit.inflation:.2%} a year."
+    if (fit.relative_exposure != 1).any():
         yield (
             "Burning costs are not scaled for exposure: the year priced has "
-            f"{1 / fit._exposure.mean():.3g} times that of the average year observed."
+            f"{1 / fit.relative_exposure.mean():.3g} times that of the average year observed."
         )
 
 
@@ -97,7 +91,7 @@ def build(
     priced = []
     for cover in covers:
         premium = book.premium(cover, principle, loading)
-        warnings += (w.replace(repr(cover), _name(cover)) for w in fit.price_warnings(cover))
+        warnings += (w.replace(repr(cover), loss_name(cover)) for w in fit.price_warnings(cover))
         priced.append(
             {
                 "cover": repr(cover),
