@@ -57,6 +57,7 @@ cdef void api_array(
     call.start, call.stop, call.block, call.threads = 0, count, BLOCK, 1
     for i in range(call.kernel.inputs + 1):
         data[i], steps[i] = <char*>operands[i], strides[i]
+    call.shifted = False
     enter_default_floats(&saved)
     for i in range((call.stop + BLOCK - 1) // BLOCK):
         run_block(&call, i)

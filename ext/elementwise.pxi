@@ -57,6 +57,7 @@ cdef struct Call:
     int64_t stop
     int64_t block
     int64_t threads
+    bint shifted  # the output overwrites inputs of other elements
 
 
 cdef inline vec apply(Formula formula, int inputs, const double** columns, int i) noexcept nogil:
@@ -170,7 +171,7 @@ cdef void run_block(void* context, int64_t chunk) noexcept nogil:
         columns[i] = read_column(call, i, start, count, buffers[i])
     cdef char* out = element(call, inputs, start)
     cdef cnp.npy_intp stride = call.strides[inputs]
-    cdef bint direct = stride == sizeof(double) and count == size
+    cdef bint direct = stride == sizeof(double) and count == size and not call.shifted
     cdef double* results = <double*>out if direct else &buffers[MAX_INPUTS][0]
 
     cdef bint sortable = kernel.classify != NULL and size > 2 * LANES > 2
@@ -186,6 +187,32 @@ cdef void run_block(void* context, int64_t chunk) noexcept nogil:
     if not direct:
         for i in range(count):
             (<double*>(out + i * stride))[0] = results[i]
+
+
+cdef bint overwrites_inputs(const Call* call, int64_t count) noexcept nogil:
+    """Whether an element's result may land on another element's input.
+
+    NumPy makes no copy where a loop that runs in order would read each input before writing
+    over it. So such a call takes its blocks in order, and reads each whole before writing it.
+    """
+    cdef int inputs = call.kernel.inputs
+    cdef int64_t step = call.strides[inputs]
+    cdef int64_t reach = (count - 1) * step
+    cdef int64_t gap, span, place
+    cdef int64_t width = sizeof(double)
+    cdef int i
+    for i in range(inputs):
+        gap, span = call.data[i] - call.data[inputs], (count - 1) * call.strides[i]
+        if gap + min(span, 0) >= max(reach, 0) + width:
+            continue
+        if gap + max(span, 0) + width <= min(reach, 0):
+            continue
+        if step and call.strides[i] == step:
+            place = max(gap, -gap) % max(step, -step)
+            if gap == 0 or width <= place <= max(step, -step) - width:  # in place, or interleaved
+                continue
+        return True
+    return False
 
 
 cdef bint interrupted() noexcept nogil:
@@ -217,7 +244,9 @@ cdef void loop(
     cdef Call call
     call.kernel, call.data, call.strides = <const Kernel*>kernel, data, strides
     cdef int64_t cost = call.kernel.cost
-    cdef int64_t threads = thread_count() if sizes[0] * cost >= SHARED_WORK else 1
+    call.shifted = sizes[0] > 1 and overwrites_inputs(&call, sizes[0])
+    cdef bint shared = sizes[0] * cost >= SHARED_WORK and not call.shifted
+    cdef int64_t threads = thread_count() if shared else 1
     cdef int64_t slab = max(SIGNAL_WORK // cost, LANES) * threads
     call.block = max(BLOCK // cost, LANES)
     call.threads = threads

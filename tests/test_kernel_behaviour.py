@@ -49,6 +49,31 @@ def test_an_element_depends_on_nothing_else(core, name):
     assert_array_equal(ufunc(*in_place, out=in_place[-1]), expected)
 
 
+OVERLAPS = {
+    "out one behind": (np.s_[1:20_001], np.s_[:20_000]),
+    "out a block behind": (np.s_[700:20_700], np.s_[:20_000]),
+    "out one ahead": (np.s_[:20_000], np.s_[1:20_001]),
+    "out packs the input": (np.s_[:40_000:2], np.s_[:20_000]),
+    "both backwards": (np.s_[20_000:0:-1], np.s_[20_001:1:-1]),
+    "out backwards": (np.s_[1:20_001], np.s_[20_000:0:-1]),
+    "both strided": (np.s_[2:40_002:2], np.s_[:40_000:2]),
+    "interleaved": (np.s_[1:40_001:2], np.s_[:40_000:2]),
+    "one input for all": (np.s_[5:6], np.s_[:20_000]),
+}
+
+
+@pytest.mark.parametrize("name", ["largest_mean", "total_corr", "nth_moment", "xl_corr"])
+@pytest.mark.parametrize("overlap", OVERLAPS)
+def test_an_out_that_overlaps_an_input_changes_nothing(core, name, overlap):
+    ufunc, (given, written) = core.UFUNCS[name], OVERLAPS[overlap]
+    for count in (1, 3):
+        t = np.exp(np.random.default_rng(5).uniform(0, 7, 40_002))
+        inputs = {"nth_moment": (3.0, 1.0, 2.5), "xl_corr": (3.0, 2.5, 50.0)}.get(name, (3.0, 2.5))
+        expected = ufunc(*inputs, np.broadcast_to(t[given], 20_000).copy())
+        with lc.threads(count):
+            assert_array_equal(ufunc(*inputs, t[given], out=t[written]), expected)
+
+
 def test_broadcasting_and_casting_change_nothing():
     n, alpha, t = np.ix_(np.arange(1, 21), np.linspace(2.1, 5, 50), np.geomspace(1, 1e3, 64))
     full = (np.array(x, dtype=float) for x in np.broadcast_arrays(n, alpha, t))
