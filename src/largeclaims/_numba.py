@@ -136,20 +136,46 @@ def _shapes(inputs: Any) -> _Implementation:
     return lambda inputs: _shapes(inputs[1:])
 
 
+@extending.register_jitable
+def _extent(vector: Any) -> tuple[int, int]:
+    """The address of a 1-D array's lowest byte, and that after its highest."""
+    first, span = np.intp(vector.ctypes.data), (vector.size - 1) * vector.strides[0]
+    return first + min(span, 0), first + max(span, 0) + vector.itemsize
+
+
+@extending.register_jitable
+def _is_overwritten(column: Any, out: Any) -> bool:
+    """Whether writing an element of one 1-D array may change another element's input."""
+    (low, high), (out_low, out_high) = _extent(column), _extent(out)
+    if out.size <= 1 or high <= out_low or out_high <= low:
+        return False
+    step = abs(out.strides[0])
+    if column.size != out.size or column.strides[0] != out.strides[0] or step < out.itemsize:
+        return True
+    # In step with each other, they are safe as the same array or as two columns of a table.
+    return low != out_low and not out.itemsize <= (low - out_low) % step <= step - out.itemsize
+
+
 @_compiled
-def _columns(inputs: Any, shape: Any) -> _Implementation:
-    """Each input as a number or a 1-D array of doubles. It is copied only if it has to be."""
+def _columns(inputs: Any, shape: Any, out: Any) -> _Implementation:
+    """Each input as a number or a 1-D array of doubles that writing the 1-D `out` leaves alone."""
     if not len(inputs):
-        return lambda inputs, shape: ()
+        return lambda inputs, shape, out: ()
     first = inputs[0]
-    if isinstance(first, _REAL) or (_is_doubles(first) and first.ndim == len(shape) == 1):
-        return lambda inputs, shape: inputs[:1] + _columns(inputs[1:], shape)
+    if isinstance(first, _REAL):
+        return lambda inputs, shape, out: inputs[:1] + _columns(inputs[1:], shape, out)
+    if first.ndim == 0:
+        return lambda inputs, shape, out: (inputs[0].item(),) + _columns(inputs[1:], shape, out)
 
-    def flatten(inputs: Any, shape: Any) -> Any:
-        column = np.broadcast_to(np.asarray(inputs[0], np.float64), shape).ravel()
-        return (column,) + _columns(inputs[1:], shape)
+    def keep(inputs: Any, shape: Any, out: Any) -> Any:
+        column = inputs[0].copy() if _is_overwritten(inputs[0], out) else inputs[0]
+        return (column,) + _columns(inputs[1:], shape, out)
 
-    return flatten
+    def flatten(inputs: Any, shape: Any, out: Any) -> Any:
+        column = np.broadcast_to(np.asarray(inputs[0], np.float64), shape).flatten()
+        return (column,) + _columns(inputs[1:], shape, out)
+
+    return keep if _is_doubles(first) and first.ndim == len(shape) == 1 else flatten
 
 
 @_compiled
@@ -162,17 +188,22 @@ def _evaluate(kernel: Any, inputs: Any, out: Any) -> _Implementation:
     def allocate(kernel: Any, inputs: Any, out: Any) -> Any:
         return _evaluate(kernel, inputs, np.empty(np.broadcast_shapes(*_shapes(inputs))))
 
+    def fill_number(kernel: Any, inputs: Any, out: Any) -> Any:
+        out[()] = _scalar(kernel, _columns(inputs, out.shape, out))
+        return out
+
     def fill_vector(kernel: Any, inputs: Any, out: Any) -> Any:
         for shape in (out.shape,) + _shapes(inputs):
             if shape[0] != 1 and shape[0] != out.size:
                 raise ValueError("the inputs do not broadcast to the shape of out")
-        _array(kernel, out.size, _columns(inputs, out.shape) + (out,))
+        _array(kernel, out.size, _columns(inputs, out.shape, out) + (out,))
         return out
 
     def fill(kernel: Any, inputs: Any, out: Any) -> Any:
-        flat = out.ravel()  # a copy, unless out is C-contiguous
-        _array(kernel, out.size, _columns(inputs, out.shape) + (flat,))
-        if not out.flags.c_contiguous:
+        # numba's ravel goes by the layout in the array's type, and this by the array's own.
+        flat = np.ascontiguousarray(out).ravel()
+        _array(kernel, out.size, _columns(inputs, out.shape, flat) + (flat,))
+        if flat.ctypes.data != out.ctypes.data:
             out[...] = flat.reshape(out.shape)
         return out
 
@@ -180,6 +211,8 @@ def _evaluate(kernel: Any, inputs: Any, out: Any) -> _Implementation:
         return allocate if arrays else lambda kernel, inputs, out: _scalar(kernel, inputs)
     if not (_is_doubles(out) and out.mutable) or any(kind.ndim > out.ndim for kind in arrays):
         return None
+    if out.ndim == 0:
+        return fill_number
     return fill_vector if all(kind.ndim == 1 for kind in (*arrays, out)) else fill
 
 
