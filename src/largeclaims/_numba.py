@@ -136,14 +136,12 @@ def _shapes(inputs: Any) -> _Implementation:
     return lambda inputs: _shapes(inputs[1:])
 
 
-@extending.register_jitable
-def _extent(vector: Any) -> tuple[int, int]:
+def _extent(vector: Any) -> tuple[Any, Any]:
     """The address of a 1-D array's lowest byte, and that after its highest."""
     first, span = np.intp(vector.ctypes.data), (vector.size - 1) * vector.strides[0]
     return first + min(span, 0), first + max(span, 0) + vector.itemsize
 
 
-@extending.register_jitable
 def _is_overwritten(column: Any, out: Any) -> bool:
     """Whether writing an element of one 1-D array may change another element's input."""
     (low, high), (out_low, out_high) = _extent(column), _extent(out)
@@ -249,6 +247,8 @@ def _product_table(n: Any, alpha: Any, t: Any) -> _Implementation:
 def register() -> None:
     """Called by numba, once, before it first compiles or loads a cached function."""
     _add_symbols()
+    for helper in (_extent, _is_overwritten):
+        extending.register_jitable(helper)
     for kernel, name in enumerate(core.API_KERNELS):
         _teach(kernel, getattr(poisson_pareto, name))
     extending.overload(poisson_pareto.product_table, strict=False)(_product_table)
