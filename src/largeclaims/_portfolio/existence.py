@@ -26,6 +26,14 @@ def ever_pays(bands: Bands, most: Numbers) -> Array:
     return pays
 
 
+def claim_order(payments: list[Bands], mean: Numbers, most: Numbers) -> Array:
+    """The order of the claim's moment that their joint cumulant needs: the largest j / r_j."""
+    first, last = (leading_rank(bands, most)[0] for bands in (payments[0], payments[-1]))
+    order = np.maximum(1 / np.minimum(first, last), len(payments) / np.maximum(first, last))
+    pays = np.logical_and(ever_pays(payments[0], most), ever_pays(payments[-1], most))
+    return np.where(pays & (mean > 0), order, 0.0)
+
+
 def classify(
     payments: list[Bands], mean: Numbers, most: Numbers, tail_index: Numbers
 ) -> tuple[Array, Array, Array]:

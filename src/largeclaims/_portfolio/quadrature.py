@@ -38,6 +38,8 @@ def _compute(count: Count, size: Size, *covers: Cover) -> Array:
     needed, otherwise, index = existence.classify(
         payments, count.mean, count._most, size._tail_index
     )
+    order = existence.claim_order(payments, count.mean, count._most)
+    size._require_settled(order, np.log1p(count.mean))
     counts = np.empty((math.prod(shape), 5))
     columns = count.mean, count._dispersion, count._spread, count._most, index
     for i, column in enumerate(columns):

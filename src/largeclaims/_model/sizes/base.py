@@ -14,6 +14,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels.quadrature import Rows, integrate
 from largeclaims._model.covers import Bands
+from largeclaims._model.sizes.tail import require_settled
 from largeclaims._model.value import Value, blocks, part_of
 
 
@@ -38,6 +39,14 @@ class Size(Value, ABC):
     def _breaks(self) -> Array:
         """The hazards at which the quantile is not smooth, along a last axis."""
         return np.empty(0)
+
+    def _tail_doubt(self, order: Numbers, hazard: Numbers) -> Numbers:
+        """The relative error of a moment from claims at that hazard, if the tail is a guess."""
+        return 0.0
+
+    def _require_settled(self, order: Numbers, hazard: Numbers = 0.0) -> None:
+        """Refuse a moment of that order which the tail does not settle. 0 is a bounded one."""
+        require_settled(order, self._tail_doubt(order, hazard))
 
     def _sorted_breaks(self) -> Array:
         with np.errstate(all="ignore"):
@@ -156,6 +165,7 @@ class Size(Value, ABC):
         )
 
     def _layer_mean(self, attachment: Numbers, limit: Numbers) -> Array:
+        self._require_settled(np.where(limit == np.inf, 1.0, 0.0))
         survival = np.exp(-self._hazard(attachment))
         given = self._layer_given(attachment, np.where(survival > 0, limit, 0.0))
         mean = np.where(survival > 0, survival * given, 0.0)
@@ -177,5 +187,7 @@ class Size(Value, ABC):
         return self._evaluate(self._mean_excess, x=checks.non_negative("x", x))
 
     def _mean_excess(self, x: Numbers) -> Array:
+        hazard = self._hazard(x)
+        self._require_settled(np.where(hazard < np.inf, 1.0, 0.0), hazard)
         excess = np.where(self._tail_index > 1, self._layer_given(x, np.inf), np.inf)
-        return np.where(self._hazard(x) < np.inf, excess, np.nan)
+        return np.where(hazard < np.inf, excess, np.nan)

@@ -65,6 +65,9 @@ class Truncated(HoldsSizes, Size):
         index = np.where(self.upper < np.inf, np.inf, self._size._tail_index)
         self._freeze(_top=top, _tail_index=checks.unwrap(index))
 
+    def _tail_doubt(self, order: Numbers, hazard: Numbers) -> Numbers:
+        return self._size._tail_doubt(np.where(self.upper < np.inf, 0.0, order), hazard)
+
     def _hazard(self, x: Numbers) -> Array:
         return _cut_hazard(self._size._hazard(x), self._top)
 
@@ -99,6 +102,10 @@ class _Joined(HoldsSizes, Size):
     _point: Numbers
     _joint: Numbers
     _skipped: Numbers = 0.0  # the tail's own hazard at the point
+
+    def _tail_doubt(self, order: Numbers, hazard: Numbers) -> Numbers:
+        own = np.maximum(hazard - self._joint, 0) + self._skipped
+        return self._tail._tail_doubt(np.where(self._joint < np.inf, order, 0.0), own)
 
     def _hazard(self, x: Numbers) -> Array:
         above = self._joint + (self._tail._hazard(x) - self._skipped)

@@ -44,14 +44,20 @@ class _Tabulated(Size):
     def __init__(self, make: Callable[[int], Any], shape: tuple[int, ...]) -> None:
         which = checks.unwrap(np.arange(np.prod(shape)).reshape(shape))
         self._freeze(_which=which, _law=cache(lambda i: ScipyLaw(make(i))))
-        self._freeze(_tail_index=checks.unwrap(self._each(lambda law, _: law.tail_index, 0.0)))
 
-    def _each(self, method: Callable[[ScipyLaw, Array], Numbers], x: Numbers) -> Array:
-        which, x = np.broadcast_arrays(self._which, x)
-        out = np.empty(x.shape)
+    @property
+    def _tail_index(self) -> Numbers:  # type: ignore[override]
+        return checks.unwrap(self._each(lambda law: law.table.tail_index))
+
+    def _tail_doubt(self, order: Numbers, hazard: Numbers) -> Numbers:
+        return self._each(lambda law, *moment: law.table.doubt(*moment), order, hazard)
+
+    def _each(self, method: Callable[..., Numbers], *arguments: Numbers) -> Array:
+        which, *arrays = np.broadcast_arrays(self._which, *arguments)
+        out = np.empty(which.shape)
         for i in np.unique(self._which):
             chosen = which == i
-            out[chosen] = method(self._law(int(i)), x[chosen])
+            out[chosen] = method(self._law(int(i)), *(x[chosen] for x in arrays))
         return out
 
     def _hazard(self, x: Numbers) -> Array:

@@ -140,8 +140,8 @@ class ScipyLaw:
             y = solve_increasing(lambda y, _: level(y), target, marks[after - 1], marks[after])
             return np.where(target <= reach, self.lower + np.exp(y), np.inf)
 
-        return QuantileTable(quantile, self.tail_index)
+        return QuantileTable(quantile, self.lower, self.upper)
 
     def quantile(self, hazard: Numbers) -> Array:
-        amounts = np.clip(self.table(np.asarray(hazard)), self.lower, self.upper)
+        amounts = self.table(np.asarray(hazard))
         return np.where(hazard > 0, np.where(hazard < np.inf, amounts, self.upper), self.lower)

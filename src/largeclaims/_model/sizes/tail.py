@@ -1,0 +1,85 @@
+"""What the end of a table tells of the tail beyond it, and which moments that settles."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from largeclaims._checks import Array, Numbers
+from largeclaims._errors import ToleranceError
+
+_MOST_DOUBT = 1e-9  # the accuracy promised for a moment
+_SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 7 / 8, 15 / 16, 1])  # of the table's end, where it is read
+_STEADY = 2e-13  # slopes that agree this well are one power
+_ROUNDING = 2e-14  # of a steady slope
+_LARGEST_DENOMINATOR = 10**6  # of an index that is taken to be exact, as 2 or 1 / 3
+_CONVERGING = 0.75  # each doubling of the hazard moves an index that has a limit by less
+_DRIFTS_LEFT = 4  # more than the sum of the powers of _CONVERGING
+
+
+class Tail(NamedTuple):
+    slope: float  # of log(Q - lower) in y, where the table ends
+    tail_index: float
+    exists_below: float
+    fails_from: float
+
+
+BOUNDED = Tail(0.0, np.inf, np.inf, np.inf)
+
+
+def measure(log_excess: Callable[[Array], Array], end: float, blur: float) -> Tail:
+    """Read the tail index off log(Q - lower) up to y = `end`, where y is uncertain by `blur`."""
+    y = end * _SHARES
+    values = log_excess(y)
+
+    def slope(first: int, last: int) -> np.float64:
+        return np.float64(max((values[last] - values[first]) / (y[last] - y[first]), 0.0))
+
+    early, middle, late, before, last = (
+        slope(*ends) for ends in [(0, 1), (1, 2), (2, 5), (3, 4), (4, 5)]
+    )
+    if last == 0:
+        return BOUNDED
+    if abs(last - before) < _STEADY * last:
+        index = float(1 / (late if abs(late - last) < _STEADY * last else slope(3, 5)))
+        exact = float(Fraction(index).limit_denominator(_LARGEST_DENOMINATOR))
+        if abs(exact - index) < _ROUNDING * index:
+            return Tail(1 / exact, exact, exact, exact)
+        return Tail(1 / index, index, index * (1 - _ROUNDING), index * (1 + _ROUNDING))
+    noise = _STEADY + blur / (y[5] - y[4])
+    # The middle slope counts too, since a tail that was heavier there has more weight out here.
+    steepest = max(middle, late, last) + _DRIFTS_LEFT * max(late - middle, last - late, 0)
+    exists_below = float((1 - min(noise, 0.5)) / steepest)
+    drift, earlier_drift = abs(1 / late - 1 / middle), abs(1 / middle - 1 / early)
+    converges = drift <= _CONVERGING * earlier_drift + noise / late
+    if not (converges and abs(1 / last - 1 / late) <= drift + noise / late):
+        return Tail(float(last), np.inf, exists_below, np.inf)
+    fails_from = (1 + noise) / min(late, last) + _DRIFTS_LEFT * drift
+    return Tail(float(last), float(1 / last), exists_below, float(fails_from))
+
+
+def doubt(order: Numbers, exists_below: float, fails_from: float, depth: Numbers) -> Array:
+    """The relative error that a tail's extrapolation may bring to a moment.
+
+    The order is that of the single claim's moment which has to exist, and `depth` is the hazard
+    from the claims that make up the moment to the start of the extrapolation.
+    """
+    slowest, fastest = 1 - np.divide(order, exists_below), 1 - np.divide(order, fails_from)
+    error = np.exp(-slowest * np.maximum(depth, 0)) * (1 - slowest / fastest)
+    return np.where(fastest <= 0, 0.0, np.where(slowest <= 0, np.inf, error))
+
+
+def require_settled(order: Numbers, error: Numbers) -> None:
+    """Raise if any of those doubts is too large."""
+    if np.any(error > _MOST_DOUBT):
+        orders, errors = np.broadcast_arrays(order, error)
+        worst = errors.argmax()
+        moment = f"its moment of order {orders.flat[worst]:.4g}"
+        effect = f"{moment} is uncertain by {errors.flat[worst]:.0e}, not {_MOST_DOUBT:g}"
+        if errors.flat[worst] == np.inf:
+            effect = f"it is not known whether {moment} exists"
+        raise ToleranceError(
+            f"the claim size's tail is not settled as far as it can be computed, so {effect}: "
+            "give the cover a limit, truncate the size, or use one of this library's sizes"
+        )
