@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike as _ArrayLike
 from largeclaims import _checks
 from largeclaims._model import counts as _counts
 from largeclaims._model import covers as _covers
+from largeclaims._model.display import short as _short
 from largeclaims._model.sizes import parametric as _parametric
 from largeclaims._portfolio.portfolio import Portfolio as _Portfolio
 
@@ -22,7 +23,7 @@ _TOTAL = _covers.Total()
 
 def _portfolio(book: object) -> _Portfolio:
     if not isinstance(book, _Portfolio):
-        raise ValueError(f"book must be a Portfolio, got {book!r}")
+        raise ValueError(f"book must be a Portfolio, got {_short(book)}")
     return book
 
 
@@ -138,7 +139,7 @@ def large_n_retained_mean(book: _Portfolio, n: _ArrayLike) -> _checks.Numbers:
         At most the mean number of claims.
     """
     if not isinstance(_portfolio(book)._size, _parametric.Pareto):
-        raise ValueError(f"book must have Pareto claims for Derron's (12), got {book.size!r}")
+        raise ValueError(f"book must have Pareto claims for Derron's (12), got {_short(book.size)}")
 
     def formula(
         count: _counts.Count, size: _parametric.Pareto, n: _checks.Numbers

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._model import display
 from largeclaims._model.covers import Cover, as_cover
 from largeclaims._model.value import Value, blocks
 
@@ -186,8 +187,10 @@ class Claims(Value):
         notes = {name: self.__dict__[name] for name in ("_left_out", "_last_date_fraction")}
         return partial(type(self), **self._arguments()), (), {**notes, "_lines": self._lines}
 
+    _repr_pretty_ = display.pretty
+
     def __repr__(self) -> str:
-        if len(self) > np.get_printoptions()["threshold"]:
+        if len(self) > np.get_printoptions()["threshold"] or display.too_long(len(self)):
             return f"<Claims: {len(self):,} from {self.period[0]} to {self.period[1]}>"
         return f"Claims({self.amounts.tolist()}, {self.years.tolist()}, period={self.period})"
 

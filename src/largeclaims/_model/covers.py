@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
+from largeclaims._model.display import short
 from largeclaims._model.value import Value
+from largeclaims._words import counted
 
 
 class Bands(NamedTuple):
@@ -97,7 +99,9 @@ class Cover(Value, ABC):
 
 def as_cover(cover: object) -> Cover:
     if not isinstance(cover, Cover):
-        raise ValueError(f"cover must be a cover, such as Largest(3) or Total(), got {cover!r}")
+        raise ValueError(
+            f"cover must be a cover, such as Largest(3) or Total(), got {short(cover)}"
+        )
     return cover
 
 
@@ -242,7 +246,7 @@ class Ranked(Cover):
             if shape and shape[-1] not in (1, shapes["shares"][-1]):
                 raise ValueError(
                     f"{name} must be one number, or one for each of the "
-                    f"{shapes['shares'][-1]} shares, got {shape[-1]}"
+                    f"{counted(shapes['shares'][-1], 'share')}, got {shape[-1]}"
                 )
         self._freeze(**terms)
 

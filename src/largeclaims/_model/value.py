@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 import numpy as np
 
 from largeclaims._checks import Array, common_shape
+from largeclaims._model import display
 
 Index: TypeAlias = tuple[int | slice, ...]
 
@@ -106,6 +107,9 @@ class Value:
     def _shown(self, name: str) -> str:
         return literal(getattr(self, name))
 
+    __str__ = display.short
+    _repr_pretty_ = display.pretty
+
     def __repr__(self) -> str:
         shown = []
         positional = True
@@ -121,6 +125,8 @@ class Value:
 
 def literal(value: object) -> str:
     """Source text that needs no import."""
+    if isinstance(value, np.ndarray) and display.too_long(value.size):
+        return display.ends(value, literal)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list):

@@ -12,11 +12,13 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.counts import Count
 from largeclaims._model.covers import Cover, ExcessOfLoss, as_cover
+from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes
 from largeclaims._model.value import Value
 from largeclaims._portfolio import closed_form, equivalence, quadrature, rank_laws, simulation
 from largeclaims._portfolio.plan import Argument, Plan, shape_of
+from largeclaims._words import counted
 
 if TYPE_CHECKING:
     from largeclaims._portfolio.distribution.result import Distribution
@@ -54,7 +56,7 @@ class Portfolio(HoldsSizes):
     def __init__(self, count: Count, size: Any) -> None:
         if not isinstance(count, Count):
             raise ValueError(
-                f"count must be a Poisson, NegativeBinomial or Binomial, got {count!r}"
+                f"count must be a Poisson, NegativeBinomial or Binomial, got {short(count)}"
             )
         self._freeze(count=count)
         self._hold(size=size)
@@ -301,7 +303,9 @@ class Portfolio(HoldsSizes):
         if order.ndim != 1 or not order.size or (np.diff(order) <= 0).any():
             raise ValueError(f"ranks must be a strictly ascending list, got {listed!r}")
         if not hasattr(amounts, "__len__") or len(amounts) != order.size:
-            raise ValueError(f"amounts must have one entry for each of the {order.size} ranks")
+            raise ValueError(
+                f"amounts must have one entry for each of the {counted(order.size, 'rank')}"
+            )
         whole = [int(rank) for rank in order]
         arrays = {f"amounts[{i}]": checks.amount("amounts", x) for i, x in enumerate(amounts)}
         return self._pointwise(

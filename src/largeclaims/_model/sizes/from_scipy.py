@@ -9,6 +9,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.parametric import (
     Exponential,
@@ -113,7 +114,8 @@ def as_size(name: str, law: Any) -> Size:
     if not (frozen or kinds & {"ContinuousDistribution", "Mixture"}):
         raise ValueError(
             f"{name} must be a claim size, such as Pareto(2.5), or a continuous scipy.stats "
-            f"distribution with its parameters (use Empirical for a discrete one), got {law!r}"
+            f"distribution with its parameters (use Empirical for a discrete one), "
+            f"got {short(law)}"
         )
     with np.errstate(all="ignore"):
         lower = np.asarray(law.support()[0], dtype=np.float64)

@@ -12,6 +12,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
+from largeclaims._model import display
 from largeclaims._model.covers import Cover, Largest, as_cover
 from largeclaims._model.value import Value
 from largeclaims._portfolio.distribution import discrete, nodes, windows
@@ -102,7 +103,7 @@ class Distribution(Value):
                     f"tol={reachable:g} can be" if reachable <= 0.01 else "use Portfolio.simulate"
                 )
                 raise ToleranceError(
-                    f"tol={tol:g} cannot be reached for {cover!r} within the work limit; {advice}"
+                    f"tol={tol:g} cannot be reached for {cover} within the work limit; {advice}"
                 ) from None
             table.start[0] = model.zero
             self.__dict__.update(
@@ -118,6 +119,8 @@ class Distribution(Value):
 
     def __reduce__(self) -> Any:
         return operator.methodcaller("distribution", self.cover, self.tol), (self.book,)
+
+    _repr_pretty_ = display.pretty
 
     def __repr__(self) -> str:
         return f"{self.book!r}.distribution({self.cover!r}, tol={self.tol:g})"

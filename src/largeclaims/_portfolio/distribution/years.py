@@ -20,6 +20,7 @@ from largeclaims._portfolio.distribution.model import Model, reduce
 from largeclaims._portfolio.distribution.nodes import Zone
 from largeclaims._portfolio.distribution.transform import transform
 from largeclaims._portfolio.plan import Argument, shape_of
+from largeclaims._words import counted
 
 if TYPE_CHECKING:
     from largeclaims._portfolio.portfolio import Portfolio
@@ -53,8 +54,8 @@ def _coverage(
     if change <= 2000 * tolerance:
         return float(np.clip(previous, 0, 1))
     raise ToleranceError(
-        f"the chance for {years:,} years could be had only to {change:.1g}, as their sum is too "
-        "rough: use method='normal', or Portfolio.simulate"
+        f"the chance for {counted(years, 'year')} could be had only to {change:.1g}, "
+        "as their sum is too rough: use method='normal', or Portfolio.simulate"
     )
 
 
