@@ -148,7 +148,7 @@ def plain_guillou_hall(x):
 @pytest.mark.parametrize("seed", range(4))
 def test_guillou_hall_follows_its_definition(size, seed):
     x = np.sort(listing([200], size, seed).amounts)[::-1]
-    assert estimators.guillou_hall(x) == max(plain_guillou_hall(x), 10)
+    assert estimators.tail_length(x)[0] == max(plain_guillou_hall(x), 10)
 
 
 def test_a_chosen_threshold_splices_the_observed_body_below_it():

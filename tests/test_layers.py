@@ -6,7 +6,7 @@ from pathlib import Path
 import largeclaims
 
 LAYERS = [
-    "_version _errors _words _kernels _checks _search _config _c_api poisson_pareto",
+    "_version _errors _words _public _kernels _checks _search _config _c_api poisson_pareto",
     "_model",
     "_portfolio credibility",
     "_listing",

@@ -9,8 +9,10 @@ __all__ = [
     "Binomial",
     "Claims",
     "ConstantExcess",
+    "ConstantExcessTest",
     "Count",
     "Cover",
+    "DeductibleEffect",
     "Distribution",
     "Ecomor",
     "Empirical",
@@ -19,8 +21,10 @@ __all__ = [
     "Fit",
     "Gamma",
     "GeneralizedPareto",
+    "GoodnessOfFit",
     "Largest",
     "LogNormal",
+    "MeanExcess",
     "NegativeBinomial",
     "NthLargest",
     "Pareto",
@@ -54,7 +58,7 @@ __all__ = [
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from largeclaims import credibility, poisson_pareto
+from largeclaims import _data, _public, credibility, poisson_pareto
 from largeclaims._config import get_include, show_config
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels.threads import threads
@@ -86,8 +90,16 @@ from largeclaims._version import __version__
 
 if _TYPE_CHECKING:
     from largeclaims import extremes, plot
-    from largeclaims._extremes.excess import constant_excess_test, deductible_effect, mean_excess
-    from largeclaims._fitting.fitting import Fit, fit
+    from largeclaims._extremes.excess import (
+        ConstantExcessTest,
+        DeductibleEffect,
+        MeanExcess,
+        constant_excess_test,
+        deductible_effect,
+        mean_excess,
+    )
+    from largeclaims._fitting.fitting import fit
+    from largeclaims._fitting.result import Fit, GoodnessOfFit
     from largeclaims._listing.claims import Claims
     from largeclaims._listing.read import read_claims
     from largeclaims._portfolio.distribution.result import Distribution
@@ -96,8 +108,12 @@ if _TYPE_CHECKING:
 # These load at their first use, which keeps the import near NumPy's own time.
 _LATE = {
     "Claims": "_listing.claims",
+    "ConstantExcessTest": "_extremes.excess",
+    "DeductibleEffect": "_extremes.excess",
     "Distribution": "_portfolio.distribution.result",
-    "Fit": "_fitting.fitting",
+    "Fit": "_fitting.result",
+    "GoodnessOfFit": "_fitting.result",
+    "MeanExcess": "_extremes.excess",
     "constant_excess_test": "_extremes.excess",
     "deductible_effect": "_extremes.excess",
     "extremes": "extremes",
@@ -108,6 +124,9 @@ _LATE = {
     "sweep": "_sweep",
 }
 
+_public.rehome(__name__, *map(globals().get, __all__))
+_data.forward_former_modules()
+
 
 if not _TYPE_CHECKING:
 
@@ -116,6 +135,7 @@ if not _TYPE_CHECKING:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         module = _import_module(f"{__name__}.{_LATE[name]}")
         globals()[name] = module if name == _LATE[name] else getattr(module, name)
+        _public.rehome(__name__, globals()[name])
         return globals()[name]
 
 

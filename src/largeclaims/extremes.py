@@ -3,6 +3,7 @@
 Premiums are per claim, as in the paper, unless ``per="year"`` is asked for.
 """
 
+from largeclaims import _public
 from largeclaims._extremes.maxima import MaximaFit, fit_maxima
 from largeclaims._extremes.maxima_comparison import PremiumComparison, compare_premiums
 from largeclaims._extremes.maxima_empirical import EmpiricalPremium, empirical_premium
@@ -16,5 +17,4 @@ __all__ = [
     "fit_maxima",
 ]
 
-# Pickles and tracebacks name the public home of a class, which never moves.
-EmpiricalPremium.__module__ = MaximaFit.__module__ = PremiumComparison.__module__ = __name__
+_public.rehome(__name__, *map(globals().get, __all__))

@@ -3,7 +3,10 @@
 Each function draws on the Axes `ax`, or on a new pyplot figure, and returns that Axes.
 """
 
+from largeclaims import _public
 from largeclaims._plots.covers import correlation, distribution, premium
 from largeclaims._plots.tails import gumbel, hill, mean_excess, tail_fit
 
 __all__ = ["correlation", "distribution", "gumbel", "hill", "mean_excess", "premium", "tail_fit"]
+
+_public.rehome(__name__, *map(globals().get, __all__))

@@ -14,6 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from largeclaims import _words as words
+
 WIDTH = 100
 _LINES_SHOWN = 5
 
@@ -43,7 +45,7 @@ def money(amount: float | None, decimals: int) -> str:
     if math.isinf(amount):
         return "infinite"
     if amount and not 10.0**-decimals <= abs(amount) < 1e18:
-        return f"{amount:.2g}"
+        return words.amount(amount, 2)
     return f"{amount:,.{decimals}f}"
 
 
@@ -69,8 +71,8 @@ def left_out(report: dict[str, Any]) -> Iterator[str]:
     for reason, lines in report["left_out"].items():
         shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
         more = ", ...; all in --json" if len(lines) > _LINES_SHOWN else ""
-        plural = "s" * (len(lines) > 1)
-        yield f"{len(lines):,} row{plural} left out: {reason} (line{plural} {shown}{more})"
+        where = f"line{'s' * (len(lines) > 1)} {shown}{more}"
+        yield f"{words.counted(len(lines), 'row')} left out: {reason} ({where})"
 
 
 def remark_on_stderr(report: dict[str, Any]) -> None:

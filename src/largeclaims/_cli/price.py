@@ -6,7 +6,7 @@ from typing import Any
 
 from largeclaims import _checks as checks
 from largeclaims._cli import listing, output, price_table, terms
-from largeclaims._fitting import fitting
+from largeclaims._fitting import fitting, likelihood
 from largeclaims._model.covers import Ecomor, Largest
 from largeclaims._plots import canvas, page
 from largeclaims._portfolio.portfolio import PRINCIPLES
@@ -49,9 +49,9 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         "--threshold", type=terms.amount, metavar="X", help="use the claims from X up"
     )
     tail.add_argument("--k", type=int, help="use the K largest claims")
-    model.add_argument("--size", choices=fitting.SIZES, default="pareto", help="default: pareto")
+    model.add_argument("--size", choices=likelihood.SIZES, default="pareto", help="default: pareto")
     model.add_argument(
-        "--count", choices=fitting.COUNTS, default="poisson", help="default: poisson"
+        "--count", choices=likelihood.COUNTS, default="poisson", help="default: poisson"
     )
     model.add_argument(
         "--period", type=terms.period, metavar="FIRST-LAST", help="the years observed"
@@ -84,7 +84,8 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 def run(args: argparse.Namespace) -> None:
     if not args.covers:
         raise ValueError("give a cover to price: --largest N, --ecomor N or --layer 'L xs A'")
-    checks.open_probability("--level", args.level)
+    allowed = "a probability above 0 and below 1, such as 0.995 or 99.5%"
+    checks.require("--level", args.level, 0 < args.level < 1, allowed)
     checks.non_negative("--loading", args.loading)
     output.refuse_to_overwrite(args.file, args.output, args.plot)
     if args.plot:

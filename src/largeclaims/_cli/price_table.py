@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from largeclaims import _words as words
 from largeclaims._cli import output
 from largeclaims._model.covers import Cover
 from largeclaims._quote.names import cover_name
 
 _LOADED = {"std": "std dev", "expected": "mean", "variance": "variance"}
-_CHOICES = {"given": "as given", "k largest": "the next claim", "Guillou-Hall": "by Guillou-Hall"}
+_CHOICES = {"given": "as given", "k largest": "the next claim"}
 
 
 def _heading(report: dict[str, Any]) -> list[str]:
@@ -23,16 +24,18 @@ def _heading(report: dict[str, Any]) -> list[str]:
     else:
         scale = output.money(size["scale"], output.decimals_for(size["scale"]))
         tail = f"generalized Pareto, xi {size['xi']:.3f}, scale {scale}"
-    years = f"{report['years']} years, {first} to {last}" if last > first else f"1 year, {first}"
-    threshold = format(size["threshold"], ",.0f" if size["threshold"] >= 1e6 else ",.7g")
-    below = report["claims"] - report["tail_claims"]
+    years = f"{words.counted(report['years'], 'year')}, {first}" + f" to {last}" * (last > first)
+    method, below = report["threshold_method"], report["claims"] - report["tail_claims"]
+    choice = _CHOICES.get(method, f"by {method}")
+    body = f"; the {words.counted(below, 'claim up to it is', 'claims up to it are')} the body"
+    floor = f"{words.amount(report['floor'])}, the least that every year could have reported"
     return [
         f"Claims     {report['claims']:,} in {years}",
         *(f"           {line}" for line in output.left_out(report)),
+        *([f"Floor      {floor}"] if report["inflation"] else []),
         f"Count      {number}",
-        f"Threshold  {threshold}, {_CHOICES[report['threshold_method']]}"
-        + (f"; the {below:,} claims up to it are the body" if below else ""),
-        f"Tail       {tail}, from {report['tail_claims']:,} claims",
+        f"Threshold  {words.amount(size['threshold'])}, {choice}{body * bool(below)}",
+        f"Tail       {tail}, from {words.counted(report['tail_claims'], 'claim')}",
         f"Fit        Kolmogorov-Smirnov distance {test['statistic']:.3f}, p = {test['pvalue']:.3f}",
     ]
 
@@ -45,7 +48,7 @@ def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
     entries, gross = report["covers"], report["gross"]
     typical = [entry["burning_cost"] for entry in entries if entry["burning_cost"] > 0]
     decimals = output.decimals_for(min(typical, default=gross["burning_cost"]))
-    level, loading = f"{100 * report['level']:.10g}%", f"{report['loading']:g}"
+    level, loading = words.percent(report["level"]), words.amount(report["loading"])
 
     def row(label: str, values: Sequence[float], whole: float | None = None) -> list[str]:
         cells = [output.money(value, decimals) for value in values]

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 
+from largeclaims import _words as words
+
 _BAR = 24
 _REDRAW_SECONDS = 0.1
 
 
 def _line(done: int, total: int, seconds: float) -> str:
     bar = ("#" * (_BAR * done // total)).ljust(_BAR, "-")
-    line = f"{100 * done // total:3}% [{bar}] {done:,} of {total:,} rows"
+    line = f"{100 * done // total:3}% [{bar}] {done:,} of {words.counted(total, 'row')}"
     if 0 < done < total:
         line += f", {timedelta(seconds=round(seconds * (total - done) / done))} left"
     return line

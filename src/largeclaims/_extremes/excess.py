@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
+from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
+from largeclaims._public import rehome
 
 _FEWEST = 10  # claims on each side of `upper`; with fewer, chi-squared is no guide
 _SHAPE_TERMS = 3
@@ -223,6 +225,9 @@ class ConstantExcessTest:
     upper_excess: float
 
 
+rehome("largeclaims", ConstantExcessTest, DeductibleEffect, MeanExcess)
+
+
 def _time_on_test(inside: Array, survivors: int) -> tuple[Array, float]:
     """The sum over all claims of min(claim, x), at each claim x inside (0, 1], and at 1.
 
@@ -292,15 +297,15 @@ def constant_excess_test(amounts: ArrayLike, lower: float, upper: float) -> Cons
     claims = sorted_amounts(amounts)
     lower = checks.single("lower", checks.non_negative("lower", lower))
     upper = checks.single("upper", checks.non_negative("upper", upper))
-    checks.require("upper", upper, upper > lower, f"above lower, which is {lower:g}")
+    checks.require("upper", upper, upper > lower, f"above lower, which is {words.amount(lower)}")
     first, last = np.searchsorted(claims, [lower, upper], side="right")
     width = upper - lower
     inside, excesses = (claims[first:last] - lower) / width, (claims[last:] - upper) / width
     if min(inside.size, excesses.size) < _FEWEST:
         raise ValueError(
-            f"amounts must have at least {_FEWEST} claims between lower={lower:g} and "
-            f"upper={upper:g} and at least {_FEWEST} above upper, got {inside.size} and "
-            f"{excesses.size}"
+            f"amounts must have at least {_FEWEST} claims between lower={words.amount(lower)} and "
+            f"upper={words.amount(upper)} and at least {_FEWEST} above upper, got "
+            f"{inside.size:,} and {excesses.size:,}"
         )
     times, total = _time_on_test(inside, excesses.size)
     scale = total / inside.size

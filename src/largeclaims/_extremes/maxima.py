@@ -2,12 +2,13 @@
 
 import warnings
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
+from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
 from largeclaims._extremes import maxima_methods as methods
 from largeclaims._extremes.maxima_bases import Base, Law, as_base, log_complement
@@ -35,8 +36,8 @@ class Record(NamedTuple):
         numbers = np.asarray(checks.whole("counts", counts, 0, _MAX_COUNT), dtype=np.float64)
         if numbers.shape not in ((), tops.shape):
             raise ValueError(
-                f"counts must be one number, or one for each of the {tops.size} maxima, "
-                f"got shape {numbers.shape}"
+                "counts must be one number, or one for each maximum, got shape "
+                f"{numbers.shape} for {words.counted(tops.size, 'maximum', 'maxima')}"
             )
         numbers = np.broadcast_to(numbers, tops.shape)
         empty = numbers == 0
@@ -97,6 +98,18 @@ class MaximaFit:
     pvalue: float | None = field(repr=False)
     warnings: tuple[str, ...]
     _law: Base = field(repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The base is stored as the user gave it."""
+        state = dict(vars(self))
+        state["given_base"] = state.pop("_law").given
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_law" not in state:  # release 6acb113 stored it
+            vars(self)["_law"] = as_base(vars(self).pop("given_base"))
+        self.maxima.flags.writeable = self.counts.flags.writeable = False
 
     def premium(
         self, attachment: ArrayLike, limit: ArrayLike = np.inf, *, per: str = "claim"
@@ -167,10 +180,12 @@ def _check_enough(record: Record, method: str) -> None:
             f"got {maxima.size}"
         )
     if not np.ptp(maxima):
-        raise ValueError(f"maxima must not all be equal, got {maxima[0]:g} in every year")
+        raise ValueError(
+            f"maxima must not all be equal, got {words.amount(maxima[0])} in every year"
+        )
     if method == "least_squares" and not np.ptp(counts):
         raise ValueError(
-            f"counts must differ for method='least_squares', got {counts[0]:.0f} in every year, "
+            f"counts must differ for method='least_squares', got {counts[0]:,.0f} in every year, "
             "which gives gamma = 0 whatever the maxima: use method='likelihood' or 'moments'"
         )
 
@@ -184,9 +199,14 @@ def _doubts(record: Record, method: str) -> list[str]:
     if maxima.size < _FEW_YEARS:
         doubts.append(f"only {maxima.size} yearly maxima: the fit is very uncertain")
     if method != "likelihood" and counts.mean() < _FEW_CLAIMS:
+        usual = words.counted(round(counts.mean(), 2), "claim")
         doubts.append(
-            f"Gumbel's approximation is poor with {counts.mean():.3g} claims a year: "
-            "the likelihood does not need it"
+            f"Gumbel's approximation is poor with {usual} a year: the likelihood does not need it"
+        )
+    if (tied := int((maxima == maxima.max()).sum())) > 1:
+        doubts.append(
+            f"{tied:,} yearly maxima are tied at the top, at {words.amount(maxima.max())}: that "
+            "looks like a policy limit, yet the fit takes the claims as uncapped"
         )
     mean = counts.sum() / years
     dispersion = np.sum((counts - mean) ** 2) / mean + (years - counts.size) * mean
@@ -222,8 +242,8 @@ def fit_record(record: Record, base: Law, method: str) -> tuple[MaximaFit, list[
             chi_squared = minimum / methods.GUMBEL_VARIANCE
             pvalue = float(chdtrc(x.size - 2, chi_squared))
             bias = (
-                f"with base {law.name}, least squares tends to {100 * shrinkage:.2g}% of the true "
-                "gamma, which overstates high layers: use the likelihood"
+                f"with base {law.name}, least squares tends to {words.percent(shrinkage, 2)} of "
+                "the true gamma, which overstates high layers: use the likelihood"
             )
             if shrinkage < _CLOSE:
                 grave.append(f"the counts are too close: {bias}")

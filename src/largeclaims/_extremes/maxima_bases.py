@@ -12,6 +12,7 @@ import numpy as np
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
+from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import as_size, describe
 from largeclaims._model.sizes.parametric import Exponential
@@ -34,6 +35,7 @@ class Base(ABC):
         self.name = given if isinstance(given, str) else describe(given)
 
     def __reduce__(self) -> tuple[Any, tuple[Any]]:
+        """For copies. A stored `MaximaFit` holds `given` alone."""
         return as_base, (self.given,)
 
     @abstractmethod
@@ -216,7 +218,7 @@ def as_base(given: Law) -> Base:
         return _Normal(given) if given == "normal" else _OfSize(given, Exponential(1.0))
     if isinstance(given, Size):
         if given._shape:
-            raise ValueError(f"base must have single numbers as parameters, got {given!r}")
+            raise ValueError(f"base must have single numbers as parameters, got {short(given)}")
         if given._atoms()[0].size:
             raise ValueError(
                 f"base must be continuous, got a {type(given).__name__} in which some amounts "
@@ -227,7 +229,7 @@ def as_base(given: Law) -> Base:
     if law is None:
         raise ValueError(
             "base must be 'exponential', 'normal', a claim size such as Pareto(2.5), or a "
-            f"continuous scipy.stats distribution with its parameters, got {given!r}"
+            f"continuous scipy.stats distribution with its parameters, got {short(given)}"
         )
     with np.errstate(all="ignore"):
         lower = law.support()[0]

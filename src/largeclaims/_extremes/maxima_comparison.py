@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
+from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
 from largeclaims._extremes.excess import read_only
 from largeclaims._extremes.maxima import MaximaFit, Record, checked_layer, claims_per, fit_record
 from largeclaims._extremes.maxima_bases import Law
 from largeclaims._extremes.maxima_empirical import EmpiricalPremium, empirical_premium
+from largeclaims._model.display import short
 
 _LAST_YEAR = 9999
 _NAMED_LAYERS = 3  # a warning counts the rest
@@ -93,7 +95,7 @@ def _yearly(listing: Listing) -> Record:
 
 
 def _money(amount: float) -> str:
-    return "unlimited" if amount == np.inf else f"{amount:,.{12 if amount >= 1e6 else 6}g}"
+    return "unlimited" if amount == np.inf else words.amount(amount)
 
 
 def _layer_warnings(start: Array, width: Array, maxima: Array) -> list[str]:
@@ -180,7 +182,7 @@ def compare_premiums(
     """
     start, width = checked_layer(attachment, limit)
     if isinstance(bases, str) or not isinstance(bases, Sequence) or not bases:
-        raise ValueError(f"bases must be a list of one or more bases, got {bases!r}")
+        raise ValueError(f"bases must be a list of one or more bases, got {short(bases)}")
     if isinstance(claims, Listing):
         if counts is not None:
             raise ValueError("counts must be None with a full listing, which has its own counts")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from largeclaims import _words as words
 from largeclaims._checks import Array
 
 FEW_CLAIMS = 30
@@ -57,8 +58,8 @@ def about_last_year(
         chance = bdtr(int(counts[-1]), int(counts.sum()), exposure[-1] / exposure.sum())
         if counts[-1] < 2 / 3 * expected and chance < THIN:
             yield (
-                f"The last year is thin: {year} has {counts[-1]:,.0f} claims where the other "
-                f"years suggest {expected:,.0f}. {advice}"
+                f"The last year is thin: {year} has {words.counted(counts[-1], 'claim')} where "
+                f"the rest of the period suggests {expected:,.0f}. {advice}"
             )
 
 
@@ -69,6 +70,7 @@ def about_price(name: str, price: float, experience: float) -> Iterator[str]:
         yield f"{name} is far from experience: it never paid, so the tail alone prices it."
     elif price > FAR * experience > 0 or experience > FAR * price >= 0:
         yield (
-            f"{name} is far from experience: the model's mean is {price / experience:.2g} times "
-            "the burning cost. Try a higher threshold or another tail."
+            f"{name} is far from experience: the model's mean is "
+            f"{words.amount(price / experience, 2)} times the burning cost. Try a higher "
+            "threshold or another tail."
         )

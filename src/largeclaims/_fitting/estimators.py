@@ -14,8 +14,10 @@ def spacings(descending: Array) -> Array:
     return np.asarray(np.arange(1, len(descending)) * -np.diff(np.log(descending)))
 
 
-def guillou_hall(descending: Array) -> int:
-    """How many of the largest claims to take as the tail (Guillou and Hall, 2001).
+def tail_length(descending: Array) -> tuple[int, str]:
+    """How many of the largest claims to take as the tail, and what settled that.
+
+    The rule is Guillou and Hall's (2001).
 
     Under a Pareto the scaled spacings of the log claims are exponential with one mean. T(k)
     measures their trend over the k largest. The answer is the least k from which the root mean
@@ -31,7 +33,14 @@ def guillou_hall(descending: Array) -> int:
     centre = k[k + k // 2 <= k[-1]].astype(int)
     low, high = centre - centre // 2 - 1, centre + centre // 2
     calm = centre[(squares[high] - squares[low]) / (high - low) < _CRITICAL**2]
-    return int(min(max(calm.max(initial=0) + 1, _FEWEST_IN_TAIL), k[-1]))
+    length, most = int(calm.max(initial=0)) + 1, len(descending) - 1
+    if descending[min(max(length, _FEWEST_IN_TAIL), most)] == descending[0]:
+        length = int(centre.max(initial=0)) + 1  # claims tied at the top are no tail
+    if max(length, _FEWEST_IN_TAIL) > most:
+        return most, "fallback: all but the smallest"
+    if length < _FEWEST_IN_TAIL:
+        return _FEWEST_IN_TAIL, f"fallback: {_FEWEST_IN_TAIL} largest"
+    return length, "Guillou-Hall" if length <= centre[-1] else "fallback: two thirds"
 
 
 def pareto_alpha(log_ratios: Array) -> Array:

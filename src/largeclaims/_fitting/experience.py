@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
+from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._listing.claims import Claims
 
@@ -28,8 +29,9 @@ def relative_exposure(
     values = np.asarray(checks.positive("exposure", exposure))
     if values.shape not in [(len(years),), (len(years) + 1,)]:
         raise ValueError(
-            f"exposure must have one entry for each of the {len(years)} years from {years[0]} to "
-            f"{years[-1]}, and may have one more for the year to be priced; got {values.size}"
+            f"exposure must have one entry for each year from {years[0]} to {years[-1]}, which is "
+            f"{words.counted(len(years), 'year')}, and may have one more for the year to be "
+            f"priced; got {values.size}"
         )
     return np.asarray(values[: len(years)] / values[-1])
 

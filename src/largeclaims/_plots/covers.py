@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
+from largeclaims import _words as words
 from largeclaims._checks import Array
-from largeclaims._fitting.fitting import Fit
+from largeclaims._fitting.result import Fit
 from largeclaims._model.covers import Cover, Ecomor, Largest, Retained, Total, as_cover
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
@@ -38,6 +39,13 @@ def _ranks(n: ArrayLike | None) -> Array:
 
 def _line(ranks: Array) -> dict[str, Any]:
     return {"marker": "o" * (len(ranks) <= 30), "markersize": 3.5}
+
+
+def _caution(ax: "Axes", book: Portfolio | Fit, *covers: Cover) -> None:
+    """Say so under the picture, if a fit lacks claims on which a cover pays."""
+    if isinstance(book, Fit) and (found := next(filter(None, map(book._reach, covers)), None)):
+        amount = canvas.short(found.amount, digits=3)
+        ax.set_xlabel(f"{ax.get_xlabel()}\nCaution: the fit lacks ceded claims below {amount}")
 
 
 def _finish(ax: "Axes", reason: str) -> "Axes":
@@ -81,6 +89,7 @@ def distribution(
     laws = [model.distribution(loss, least / 100) for loss in (Total(), net)]
     ends = np.array([law.ppf([0.01, 1 - least]) for law in laws])
     ax = canvas.axes(ax, "Gross and retained loss", "a year's loss", "chance of more")
+    _caution(ax, book, cover)
     low, high = ends.min(), ends.max()
     for law, (_, end), name, colour in zip(
         laws, ends, ("gross", "retained"), (RED, BLUE), strict=True
@@ -90,7 +99,7 @@ def distribution(
         label = f"{name}: VaR {canvas.short(at_risk, digits=3)}"
         ax.plot(amounts, law.sf(amounts), color=colour, label=label)
         ax.plot(at_risk, 1 - level, color=colour, **LARGE_DOTS)
-    ax.axhline(1 - level, label=f"level {100 * level:.10g}%", **GUIDE)
+    ax.axhline(1 - level, label=f"level {words.percent(level)}", **GUIDE)
     ax.set_ylim(least, 1.2)
     ax.set_yscale("log")
     canvas.amount_scale(ax, low, high)
@@ -117,6 +126,7 @@ def premium(book: Portfolio | Fit, n: ArrayLike | None = None, ax: "Axes | None"
     model, ranks = _portfolio(book), _ranks(n)
     means = [model.mean(family(ranks)) for family, _ in _FAMILIES]
     ax = canvas.axes(ax, "Premium", _RANKS, "mean payment a year")
+    _caution(ax, book, *(family(ranks) for family, _ in _FAMILIES))
     for (family, colour), mean in zip(_FAMILIES, means, strict=True):
         if np.isfinite(mean).any():
             ax.plot(ranks, mean, color=colour, label=f"{family.__name__}(n)", **_line(ranks))
@@ -146,6 +156,7 @@ def correlation(
     model, ranks = _portfolio(book), _ranks(n)
     values = [model.corr(family(ranks), Total()) for family, _ in _FAMILIES]
     ax = canvas.axes(ax, "Correlation with the total", _RANKS, "correlation")
+    _caution(ax, book, *(family(ranks) for family, _ in _FAMILIES))
     for (family, colour), value in zip(_FAMILIES, values, strict=True):
         if np.isfinite(value).any():
             ax.plot(ranks, value, color=colour, label=f"{family.__name__}(n)", **_line(ranks))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from largeclaims._fitting.fitting import Fit
+from largeclaims._fitting.result import Fit
 from largeclaims._model.covers import Cover
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._plots import canvas, covers, tails
@@ -55,7 +55,7 @@ def page(fit: Fit, cover: Cover, level: float = 0.995, name: str | None = None) 
             "Gumbel paper": partial(tails.gumbel, fit),
         },
         {
-            f"Gross, and retained after {name or repr(cover)}": partial(
+            f"Gross, and retained after {name or str(cover)}": partial(
                 covers.distribution, fit, cover, level=level
             ),
             "Premium": partial(covers.premium, fit, ranks),

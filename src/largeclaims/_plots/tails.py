@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
+from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._extremes import excess
 from largeclaims._extremes.maxima import MaximaFit, fit_record
 from largeclaims._extremes.maxima_comparison import _yearly
 from largeclaims._fitting import estimators
-from largeclaims._fitting.fitting import Fit
+from largeclaims._fitting.result import Fit
 from largeclaims._listing.claims import Claims
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._plots import canvas
@@ -43,7 +44,7 @@ def _ranks_above(amounts: Array) -> tuple[Array, Array]:
 
 def _level(level: float) -> tuple[float, str]:
     level = checks.single("level", checks.open_probability("level", level))
-    return level, f"{100 * level:.10g}% band"
+    return level, f"{words.percent(level)} band"
 
 
 def mean_excess(

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
+from warnings import catch_warnings
 
 import numpy as np
 
+from largeclaims import _words as words
 from largeclaims import credibility
-from largeclaims._fitting.fitting import Fit
+from largeclaims._fitting.result import Fit
 from largeclaims._model.covers import Cover, Retained, Total
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._portfolio.existence import leading_rank
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._quote import settings
 from largeclaims._quote.names import loss_name
 
 CONFIDENCE = 0.9
@@ -32,6 +35,8 @@ def _model(fit: Fit) -> dict[str, Any]:
         "size": size,
         "tail_claims": len(fit.tail_amounts),
         "threshold_method": fit.threshold_method,
+        "floor": fit.floor,
+        "inflation": fit.inflation,
         "goodness_of_fit": fit.goodness_of_fit._asdict(),
     }
 
@@ -42,7 +47,8 @@ def _loss(book: Portfolio, cover: Cover, level: float, warnings: list[str]) -> d
         at_risk, beyond = float(law.ppf(level)), float(law.tvar(level))
     except ValueError as error:
         at_risk = beyond = np.nan
-        warnings.append(f"No VaR or TVaR for {loss_name(cover)}: {str(error).rstrip('.')}.")
+        reason = str(error).replace(str(cover), "it").rstrip(".")
+        warnings.append(f"No VaR or TVaR for {loss_name(cover)}: {reason}.")
     mean, std = float(book.mean(cover)), float(book.std(cover))
     return {"mean": mean, "std": std, "value_at_risk": at_risk, "tail_value_at_risk": beyond}
 
@@ -57,8 +63,9 @@ def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
     for rank, names in groups.items():
         order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
         yield (
-            f"No finite {lacks} for {', '.join(names)}: that needs alpha above {order / rank:.3g}, "
-            f"and the tail's alpha is {index:.3f}. What rests on it is infinite or n/a."
+            f"No finite {lacks} for {', '.join(names)}: that needs alpha above "
+            f"{words.amount(order / rank, 3)}, and the tail's alpha is {index:.3f}. What rests on "
+            "it is infinite or n/a."
         )
 
 
@@ -66,14 +73,19 @@ def _footing(fit: Fit) -> Iterator[str]:
     """What the figures take in, where that is not the whole listing as it stands."""
     if "below the threshold" in fit.claims.left_out:
         yield "The gross and retained losses, like all figures, omit the small claims left out."
-    if fit.threshold_method == "Guillou-Hall":
+    if isinstance(fit.portfolio.size, Spliced):
         yield "The intervals take the chosen threshold as known, so they are somewhat too narrow."
     if fit.inflation:
-        yield f"Amounts are in the money of {fit.claims.period[1]}, at {fit.inflation:.2%} a year."
+        yield (
+            f"Amounts are in the money of {fit.claims.period[1]}, at "
+            f"{words.percent(fit.inflation)} a year. In that money the listing is complete only "
+            f"from its floor of {words.amount(fit.floor)}."
+        )
     if (fit.relative_exposure != 1).any():
         yield (
             "Burning costs are not scaled for exposure: the year priced has "
-            f"{1 / fit.relative_exposure.mean():.3g} times that of the average year observed."
+            f"{words.amount(1 / fit.relative_exposure.mean(), 3)} times that of the average year "
+            "observed."
         )
 
 
@@ -88,15 +100,18 @@ def build(
     book, warnings = fit.portfolio, list(fit.warnings)
     if fit.goodness_of_fit.pvalue < 0.01:
         warnings.append("The tail fits its claims badly. Try a higher threshold or another tail.")
+    warnings += (*settings.about_loading(loading, principle), *settings.about_level(level))
     priced = []
     for cover in covers:
         premium = book.premium(cover, principle, loading)
-        warnings += (w.replace(repr(cover), loss_name(cover)) for w in fit.price_warnings(cover))
+        warnings += (w.replace(str(cover), loss_name(cover)) for w in fit.price_warnings(cover))
+        with catch_warnings(action="ignore", category=UserWarning):  # it is among those
+            interval = fit.interval(cover, CONFIDENCE, seed=seed)
         priced.append(
             {
                 "cover": repr(cover),
                 **_loss(book, cover, level, warnings),
-                "interval": fit.interval(cover, CONFIDENCE, seed=seed),
+                "interval": interval,
                 "premium": premium,
                 "burning_cost": fit.claims.burning_cost(cover),
                 "total_corr": book.corr(cover, _TOTAL),
@@ -107,8 +122,8 @@ def build(
     gross = _loss(book, _TOTAL, level, warnings)
     return _model(fit) | {
         "principle": principle,
-        "loading": loading,
-        "level": level,
+        "loading": float(loading),
+        "level": float(level),
         "confidence": CONFIDENCE,
         "gross": gross | {"burning_cost": fit.claims.burning_cost(_TOTAL)},
         "covers": priced,

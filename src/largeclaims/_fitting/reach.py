@@ -1,0 +1,124 @@
+"""Whether a cover pays on claims too small for the model or the listing to hold.
+
+A missing claim is at most the amount from which both are complete. So the test is what the
+cover would pay on claims of that amount, in the ranks that the model leaves empty.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from largeclaims import _words as words
+from largeclaims._checks import Array
+from largeclaims._kernels import core
+from largeclaims._listing.claims import Claims
+from largeclaims._model.covers import Bands, Cover, ExcessOfLoss
+from largeclaims._portfolio.portfolio import Portfolio
+
+_OFTEN = 0.1  # the share of years in which a rank is empty
+_NEGLIGIBLE = 0.01  # shares of the burning cost
+_MATERIAL = 0.05
+_MOST_OVERSHOOT = 0.05  # of the smallest claim over the reporting threshold
+_MOST_SPACINGS = 7
+_CLAIMS_A_SPACING = 5
+
+
+class Holdings(NamedTuple):
+    """What a fit holds, and what its listing did. All amounts are in the last year's money."""
+
+    portfolio: Portfolio
+    modelled: Claims
+    listed_amounts: Array
+    """Largest first, so that those left out come last."""
+    listed_years: Array
+    floor: float
+    cut: float
+    """The threshold if the model has nothing below it, and otherwise 0."""
+    exposure: float
+    """Of the average year observed, over that of the year to be priced."""
+
+    @property
+    def left_out(self) -> Array:
+        return self.listed_amounts[len(self.modelled) :]
+
+    def reported_from(self) -> float:
+        """The floor, less the few spacings by which a smallest claim passes its threshold."""
+        held = self.listed_amounts[self.listed_amounts >= self.floor][::-1]
+        spacings = min(max(len(held) // _CLAIMS_A_SPACING, 1), _MOST_SPACINGS)
+        overshoot = held[: spacings + 1].max(initial=self.floor) - self.floor
+        return float(self.floor - min(overshoot, _MOST_OVERSHOOT * self.floor))
+
+
+class Reach(NamedTuple):
+    sentence: str
+    amount: float
+    """Below which claims are lacking."""
+    grave: bool
+    """Whether claims are surely lacking, and often. A year may just have had few claims."""
+
+
+def _empty_ranks(book: Portfolio, bands: Bands, amount: float) -> tuple[Array, Array]:
+    """For each band, how many ranks have no claim from `amount` up, and how often its last has.
+
+    An endless band is taken to lack as many claims as the model has.
+    """
+    endless = bands.last == np.inf
+    depth = int(min(bands.last[~endless].max(initial=1), core.MAX_RANK))
+    chances = np.append(0, book.rank_cdf(np.arange(1, depth + 1), np.nextafter(amount, 0)))
+    before, last = (np.minimum(x, depth).astype(np.intp) for x in (bands.first - 1, bands.last))
+    up_to = np.cumsum(chances)
+    empty = np.where(endless, book.count.mean, up_to[last] - up_to[before])
+    return empty, np.where(endless, 1.0, chances[last])
+
+
+def below(holdings: Holdings, cover: Cover) -> Reach | None:
+    """The warning, if the cover or any of an array of covers draws it."""
+    reported, left_out = holdings.reported_from(), holdings.left_out
+    complete = max(reported, holdings.cut, left_out.max(initial=0))
+    bands = cover._bands()
+    layer = ExcessOfLoss(attachment=bands.attachment, limit=bands.limit).apply([complete])
+    paid = np.where(bands.pays, bands.inside * layer + bands.outside * (complete - layer), 0.0)
+    if not paid.any():
+        return None
+    empty, chance = _empty_ranks(holdings.portfolio, bands, complete)
+    shift = (paid * empty).sum(axis=-1)
+    cost = np.abs(holdings.modelled.burning_cost(cover)) / holdings.exposure
+    by_threshold = left_out.size > 0 and holdings.cut >= reported
+    often = ((paid != 0) & (chance > _OFTEN)).any(axis=-1)
+    often &= by_threshold | (abs(shift) > _NEGLIGIBLE * cost)
+    drawn = often | (abs(shift) > _MATERIAL * cost)
+    if not drawn.any():
+        return None
+
+    floor = f"{words.amount(holdings.floor)}, the least that every year could have reported"
+    if by_threshold:
+        where = f"the threshold of {words.amount(holdings.cut)}, which the model leaves out"
+        remedy = "Lower the threshold, or let it be chosen"
+        if ((paid != 0) & (bands.last == np.inf) & (bands.attachment < reported)).any():
+            remedy = f"No threshold mends that, as the cover also pays below {floor}"
+    else:
+        where = f"{floor}. The listing is not complete there"
+        remedy = "It needs a listing that reaches lower"
+        remedy += "" if left_out.size else ", unless there are no smaller claims"
+    signs = set(np.sign(shift[drawn]).tolist())
+    wrong = "too low" if signs == {1} else "too high" if signs == {-1} else "wrong"
+    sentence = (
+        f"{cover} would {'often' if often.any() else 'sometimes'} pay on claims below {where}, "
+        f"so its price and burning cost may be {wrong}. {_evidence(holdings, cover)}{remedy}."
+    )
+    sure = left_out.size > 0 or bool(paid[bands.last == np.inf].any())
+    return Reach(sentence, max(holdings.cut, holdings.floor), sure and bool(often.any()))
+
+
+def _evidence(holdings: Holdings, cover: Cover) -> str:
+    """What the listing's own claims show, if it has any that the model lacks."""
+    if cover._shape or not holdings.left_out.size:
+        return ""
+    listing = Claims(
+        holdings.listed_amounts, holdings.listed_years, period=holdings.modelled.period
+    )
+    whole, part = (
+        words.amount(float(claims.burning_cost(cover)), 4)
+        for claims in (listing, holdings.modelled)
+    )
+    return f"With every listed claim the burning cost is {whole}, not {part}. " * (whole != part)
