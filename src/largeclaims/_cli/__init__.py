@@ -2,9 +2,10 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from largeclaims._cli import maxima, price, sweep
 from largeclaims._cli.output import printable
@@ -14,6 +15,11 @@ _COMMANDS = (price, maxima, sweep)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # argparse takes -1 for a value, but -1%, -1e-2 and -5m for flags. No flag starts so.
+        self._negative_number_matcher = re.compile(r"-(?:[^\w-]?\d|inf$)")
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {printable(message)} (see --help)\n")
 

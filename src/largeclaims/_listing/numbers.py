@@ -90,6 +90,11 @@ def is_currency(word: str) -> bool:
     return re.fullmatch(_CURRENCY, word, re.IGNORECASE) is not None
 
 
+def currency_named(word: str) -> str | None:
+    """One name for all the spellings of a currency, or None if the word is no currency."""
+    return _SAME_CURRENCY.get(word.lower(), word.lower()) if is_currency(word) else None
+
+
 def parse_numbers(column: Column, decimal: str | None = None, what: str = "amount") -> Array:
     """The column's numbers, with nan where one is missing."""
     cells = column.cells

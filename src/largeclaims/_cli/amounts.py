@@ -1,0 +1,121 @@
+"""Amounts and layers as an actuary types them. What could be read in two ways is refused."""
+
+import math
+import re
+from argparse import ArgumentTypeError
+from decimal import Decimal
+from typing import NamedTuple
+
+from largeclaims import _words as words
+from largeclaims._listing.numbers import currency_named
+from largeclaims._model.covers import ExcessOfLoss
+
+_THOUSAND, _MILLION = 10**3, 10**6
+# "mil" is left out: it is a million in English, and a thousand in Spanish.
+_UNITS = {
+    "": 1,
+    **dict.fromkeys(["k", "tsd", "thousand"], _THOUSAND),
+    **dict.fromkeys(["m", "mm", "mn", "mio", "mln", "mill", "million", "millions"], _MILLION),
+    **dict.fromkeys(["b", "bn", "bln", "mrd", "billion", "billions"], 10**9),
+}
+_PARTS = re.compile(
+    r"(?P<before>\D*?)"
+    r"(?P<digits>\.?\d(?:[\d.,_' ]*[\d.])?(?:e[-+]?\d{1,3})?)(?P<after>\D*)"
+)
+# In thousands or in lakhs, before a decimal point. Then in thousands, with a decimal comma.
+_WITH_POINT = re.compile(
+    r"(?:[1-9]\d{0,2}(?:[,_' ]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d*)(?:\.\d*)?(?:e[-+]?\d+)?", re.A
+)
+_WITH_COMMA = re.compile(r"[1-9]\d{0,2}(?:(?:\.\d{3}){2,}(?:,\d+)?|(?:[.' ]\d{3})+,\d+)", re.A)
+_DOTTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.A)
+_TYPOGRAPHY = str.maketrans("\u2019\u00d7", "'x")
+_EXCESS = re.compile(r"(?:in )?excess(?: of)?|(?:x/s|x/l|xol|xs|xl|x)(?![a-z])(?:\. | of\b)?|xs")
+_UNLIMITED = ("", "inf", "infinity", "infinite", "unl", "unlimited", "\u221e")
+# A bare number under 1,000 has lost its unit if the layer's other term is so many times it.
+_LOPSIDED = {"limit": 100, "attachment": 10**5}
+_EXAMPLES = "such as 2500000, 2,500,000 or 2.5m"
+
+
+class _Typed(NamedTuple):
+    text: str
+    digits: str
+    unit: int
+    currency: str | None
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.lower().translate(_TYPOGRAPHY).split())
+
+
+def _refusal(text: str, hint: str = "") -> ArgumentTypeError:
+    return ArgumentTypeError(f"{text!r} is not an amount {_EXAMPLES}{hint}")
+
+
+def _currency(word: str) -> str | None:
+    """US$ and A$ are currencies, but m$ and k$ hold a unit."""
+    return None if word[:-1] in _UNITS and word[1:].endswith("$") else currency_named(word)
+
+
+def _split(text: str) -> _Typed:
+    """Into the digits, the unit after them, and a currency before or after both."""
+    match = _PARTS.fullmatch(_tidy(text))
+    if match is None:
+        raise _refusal(text)
+    before, after = match["before"].strip(), match["after"].strip()
+    if before[-1:].isalpha() and match["digits"].startswith(".") and match["before"] == before:
+        raise _refusal(text, ": the point may be a decimal one, or end the currency's name")
+    if "-" in before:
+        raise _refusal(text, ": it cannot be negative")
+    for name, unit in _UNITS.items():
+        if after.startswith(name):
+            rest = after.removeprefix(name).removeprefix("." if name else "").strip()
+            currency = _currency(before or rest)
+            if not (before or rest) or (currency and not (before and rest)):
+                return _Typed(text, match["digits"], unit, currency)
+    raise _refusal(text)
+
+
+def _value(typed: _Typed, dots_group: bool = False) -> float:
+    """`dots_group` is whether the layer's other term has dots between its thousands."""
+    text, digits, unit, _ = typed
+    dotted = _DOTTED_THOUSANDS.fullmatch(digits) and unit < _MILLION
+    if _WITH_COMMA.fullmatch(digits) or (dotted and dots_group):
+        plain = re.sub("[.' ]", "", digits).replace(",", ".")
+    elif dotted and digits.endswith("0"):  # a decimal has no need of that zero
+        small, large = float(digits) * unit, float(digits.replace(".", "")) * unit
+        raise ArgumentTypeError(
+            f"{text!r} is ambiguous: write {words.amount(small)} or {large:.0f}"
+        )
+    elif _WITH_POINT.fullmatch(digits) and not ("," in digits and (unit > 1 or dots_group)):
+        plain = re.sub("[,_' ]", "", digits)
+    else:  # 1,250k and 2,500m could as well have a decimal comma
+        raise _refusal(text, ": write a point for decimals, and no comma" * ("," in digits))
+    value = float(Decimal(plain) * unit)
+    if value == math.inf:
+        raise _refusal(text)
+    return value
+
+
+def amount(text: str) -> float:
+    return _value(_split(text))
+
+
+def layer(text: str) -> ExcessOfLoss:
+    parts = [part.strip() for part in _EXCESS.split(_tidy(text))]
+    if len(parts) != 2:
+        raise ArgumentTypeError(f"{text!r} is not a layer such as '5m xs 2.5m' or 'inf xs 2.5m'")
+    if parts[0].removesuffix(".") in _UNLIMITED:
+        return ExcessOfLoss(attachment=amount(parts[1]))
+    typed = {"limit": _split(parts[0]), "attachment": _split(parts[1])}
+    if len({each.currency for each in typed.values()} - {None}) > 1:
+        raise ArgumentTypeError(f"{text!r} has two currencies: give both terms in the file's own")
+    dots_group = any(_WITH_COMMA.fullmatch(each.digits) for each in typed.values())
+    terms = {name: _value(each, dots_group) for name, each in typed.items()}
+    for name, other in ("limit", "attachment"), ("attachment", "limit"):
+        bare = typed[name].unit == 1 < typed[other].unit and 0 < terms[name] < _THOUSAND
+        if bare and terms[other] >= _LOPSIDED[name] * terms[name]:
+            raise ArgumentTypeError(
+                f"{text!r} is ambiguous, as its {name} has no unit: give a unit to both terms, "
+                "as in '5m xs 2.5m', or to neither"
+            )
+    return ExcessOfLoss(**terms)
