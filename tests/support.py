@@ -4,8 +4,10 @@ import itertools
 import json
 import math
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +108,23 @@ def run_python(code, timeout=120, **environment):
         env=os.environ | environment,
         check=False,
     )
+
+
+def build_extension(source, include, directory):
+    """Compile one C file strictly, against the header in `include`, and return the library."""
+    shutil.copy(source, directory)
+    flags = [] if os.name == "nt" else ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+    script = f"""
+import os
+from setuptools import Extension, setup
+os.chdir({str(directory)!r})
+module = Extension(
+    {source.stem!r}, [{source.name!r}], include_dirs=[{str(include)!r}],
+    define_macros=[("Py_LIMITED_API", "0x030B0000")], extra_compile_args={flags},
+    libraries={[] if os.name == "nt" else ["m"]},
+)
+setup(ext_modules=[module], script_args=["build_ext", "--inplace"])
+"""
+    result = run_python(script, CFLAGS="-O1")
+    assert result.returncode == 0, result.stdout + result.stderr
+    return directory / f"{source.stem}{sysconfig.get_config_var('EXT_SUFFIX')}"

@@ -1,18 +1,16 @@
 """The contract of largeclaims.h, on every path."""
 
 import ctypes
-import os
 import re
 import shutil
 import sys
-import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from support import run_python
+from support import build_extension
 from test_kernel_behaviour import NAMES, arguments, mixed_points
 
 import largeclaims as lc
@@ -22,23 +20,8 @@ from largeclaims import poisson_pareto as pp
 
 @pytest.fixture(scope="module")
 def probe_file(tmp_path_factory):
-    directory = tmp_path_factory.mktemp("probe")
-    shutil.copy(Path(__file__).with_name("c_api_probe.c"), directory)
-    flags = [] if os.name == "nt" else ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
-    script = f"""
-import os
-from setuptools import Extension, setup
-os.chdir({str(directory)!r})
-probe = Extension(
-    "c_api_probe", ["c_api_probe.c"], include_dirs=[{lc.get_include()!r}],
-    define_macros=[("Py_LIMITED_API", "0x030B0000")], extra_compile_args={flags},
-    libraries={[] if os.name == "nt" else ["m"]},
-)
-setup(ext_modules=[probe], script_args=["build_ext", "--inplace"])
-"""
-    result = run_python(script, CFLAGS="-O1")
-    assert result.returncode == 0, result.stdout + result.stderr
-    return directory / f"c_api_probe{sysconfig.get_config_var('EXT_SUFFIX')}"
+    source = Path(__file__).with_name("c_api_probe.c")
+    return build_extension(source, lc.get_include(), tmp_path_factory.mktemp("probe"))
 
 
 class Probe:
