@@ -374,3 +374,10 @@ def test_least_squares_shows_its_check_and_warns_of_close_counts(run, write):
     table = run("maxima", file, "--layer", "9 xs 70", "--method", "least_squares")[1]
     assert "chi squared" in table
     assert "the counts are too close" in table
+
+
+def test_a_large_location_is_written_in_full(run, write):
+    file = write("year,max,count\n2001,47e6,100\n2002,61e6,104\n2003,52e6,110\n")
+    table = run("maxima", file, "--layer", "9m xs 50m", "--base", "exponential")[1]
+    fit = lc.extremes.fit_maxima([47e6, 61e6, 52e6], [100, 104, 110])
+    assert f"{fit.u_n:,.0f}" in cells(table, "exponential")

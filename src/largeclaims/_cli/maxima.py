@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from largeclaims import _words as words
 from largeclaims import extremes
 from largeclaims._checks import Array
 from largeclaims._cli import listing, output, terms
@@ -117,6 +118,11 @@ def _report(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _parameter(value: float) -> str:
+    """Some are amounts, and others are per unit of money and so very small."""
+    return words.amount(value) if abs(value) >= 1 else f"{value:.7g}"
+
+
 def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
     columns = [key for key in report["layers"][0] if key not in ("attachment", "limit")]
     sizes = [entry[key] for entry in report["layers"] for key in columns if entry[key] < np.inf]
@@ -130,7 +136,7 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
         key for key, value in next(iter(report["bases"].values())).items() if value is not None
     ]
     bases = [["Base", *(key.replace("log_", "log ").replace("_sq", " sq") for key in shown)]] + [
-        [name, *(f"{base[key]:,.7g}" for key in shown)] for name, base in report["bases"].items()
+        [name, *(_parameter(base[key]) for key in shown)] for name, base in report["bases"].items()
     ]
     lines = [
         f"{report['maxima']} yearly maxima, of {report['mean_count']:,.1f} claims a year on "
