@@ -241,7 +241,7 @@ class Gamma(Size):
         return np.where(x >= 0, np.exp(logarithm + self._hazard(x)) / self.scale, 0.0)
 
     def _sampler(self) -> Callable[[Array], Array]:
-        return QuantileTable(self._quantile, np.inf)
+        return QuantileTable(self._quantile)
 
 
 class Weibull(Size):
