@@ -7,13 +7,17 @@ SOURCES := pyproject.toml setup.py MANIFEST.in $(wildcard ext/*) \
 SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py) \
 	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py
 
-.PHONY: demo test lint bench wheel check-wheel sanitize clean
+.PHONY: demo test test-slow lint bench wheel check-wheel sanitize clean
 
 demo: $(VENV)/.installed
 	$(BIN)/largeclaims price examples/synthetic_claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m"
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# Too slow for CI, so pytest does not collect these files by itself.
+test-slow: $(VENV)/.with-test
+	$(BIN)/python -m pytest tests/slow_*.py
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .

@@ -73,6 +73,27 @@ def test_the_bounds_hold_a_log_gammas_index(shape, alpha):
     assert_allclose(extrapolated * (1 - answered / alpha) ** shape, true_share, 0, 1e-9)
 
 
+@pytest.mark.parametrize("sigma", [1, 4, 8, 12, 30])
+def test_a_lognormal_has_every_moment_but_the_table_holds_only_some(sigma):
+    table = table_of(lc.LogNormal(0, sigma))
+    assert table.tail_index == table.fails_from == np.inf
+    orders = np.linspace(0.01, 40, 4000) / sigma
+    with np.errstate(all="ignore"):
+        k = orders[table.doubt(orders, 0.0) <= 1e-9]
+    end, slope = np.log(table(np.array(table.unsettled_from))), table.pieces[-1, -2]
+    extrapolated = np.exp(k * end - table.unsettled_from - (k * sigma) ** 2 / 2) / (1 - k * slope)
+    assert_allclose(extrapolated, special.ndtr(k * sigma - end / sigma), 0, 1e-9)
+
+
+@pytest.mark.parametrize("shape", [1e-6, 1e-3, 0.05, 2.5, 1e4, 1e8])
+def test_a_gammas_sampler_is_its_quantile(shape):
+    size = lc.Gamma(shape, 3)
+    with np.errstate(all="ignore"):
+        assert_allclose(
+            size._sampler()(HAZARDS[3000:]), size._quantile(HAZARDS[3000:]), 1e-9, 1e-29
+        )
+
+
 def test_a_function_that_falls_is_refused():
     with pytest.raises(ValueError, match="quantiles fall"):
         QuantileTable(lambda hazard: hazard * (2 + np.sin(3 * hazard)))

@@ -14,16 +14,17 @@ def solve_increasing(
     low: Numbers,
     high: Numbers,
     tolerance: float = 1e-15,
+    slack: Numbers = 0.0,
 ) -> Array:
     """The least x in [low, high] at which the function reaches the target, or else high.
 
     function(x, rows) is asked for some rows of the flattened problem, and may jump or be
     infinite. x is found within tolerance * max(1, |x|), by false position with the Illinois
     rule. Every third step bisects unless the bracket has halved, so the loop ends. (SciPy has
-    vectorised root finding only from 1.15.)
+    vectorised root finding only from 1.15.) A noisy function is let off within `slack`.
     """
-    arrays = np.broadcast_arrays(target, low, high)
-    target, low, high = (np.array(x, dtype=np.float64).ravel() for x in arrays)
+    arrays = np.broadcast_arrays(target, low, high, slack)
+    target, low, high, slack = (np.array(x, dtype=np.float64).ravel() for x in arrays)
     rows, roots = np.arange(low.size), np.empty(low.size)
     with np.errstate(all="ignore"):
         under, over = function(low, rows) - target, function(high, rows) - target
@@ -52,6 +53,21 @@ def solve_increasing(
                 [x, high, value, np.where(rose > 0, over / 2, over), np.ones(x.size), width],
                 [low, x, np.where(rose < 0, under / 2, under), value, -np.ones(x.size), width],
             )
+            state[:2] = np.where(abs(value) < slack[rows], x, state[:2])
+
+
+def last_true(
+    holds: Callable[[Array], Any], good: float, bad: float, tolerance: float, sections: int = 16
+) -> tuple[float, float]:
+    """The points on either side of where a test first fails, on the way from `good` to `bad`.
+
+    They are within tolerance * max(1, |x|) of each other, or are neighbouring doubles.
+    """
+    while abs(good - bad) > max(tolerance * max(1, abs(good)), 2 * np.spacing(abs(good))):
+        x = np.linspace(good, bad, sections + 1)
+        kept = int(np.logical_and.accumulate(holds(x[1:-1])).sum())
+        good, bad = x[kept], x[kept + 1]
+    return float(good), float(bad)
 
 
 def maximise(function: Callable[[Array], Array], grid: Array, zooms: int = 12) -> Array:

@@ -5,16 +5,23 @@ grows with the claim. A product of payments whose first such ranks are r1 <= r2 
 mean when j < r_j alpha for every j.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.covers import Bands
 
 
+def _unbounded(bands: Bands) -> tuple[Array, Array]:
+    """Each band's first rank if its payment is unbounded, or else inf, and its final slope."""
+    slope = np.where(bands.limit < np.inf, bands.outside, bands.inside)
+    return np.where((slope != 0) & (bands.first <= bands.last), bands.first, np.inf), slope
+
+
 def leading_rank(bands: Bands, most: Numbers) -> tuple[Array, Array]:
     """The first rank whose payment is unbounded, or inf, and the sign of that payment."""
-    slope = np.where(bands.limit < np.inf, bands.outside, bands.inside)
-    ranks = np.where((slope != 0) & (bands.first <= bands.last), bands.first, np.inf)
+    ranks, slope = _unbounded(bands)
     rank = ranks.min(axis=-1)
     sign = np.sign(np.take_along_axis(slope, ranks.argmin(axis=-1)[..., None], axis=-1)[..., 0])
     return np.where(rank <= most, rank, np.inf), np.where(rank < np.inf, sign, 1.0)
@@ -32,6 +39,14 @@ def claim_order(payments: list[Bands], mean: Numbers, most: Numbers) -> Array:
     order = np.maximum(1 / np.minimum(first, last), len(payments) / np.maximum(first, last))
     pays = np.logical_and(ever_pays(payments[0], most), ever_pays(payments[-1], most))
     return np.where(pays & (mean > 0), order, 0.0)
+
+
+def claim_hazard(payments: list[Bands], mean: Numbers) -> Array:
+    """About the hazard of the least claim on which their payments are unbounded."""
+    ranks = (
+        np.where(_unbounded(bands)[0] < np.inf, bands.last, 0).max(axis=-1) for bands in payments
+    )
+    return np.asarray(np.log1p(mean / np.maximum(reduce(np.minimum, ranks), 1)))
 
 
 def classify(

@@ -39,7 +39,7 @@ def _compute(count: Count, size: Size, *covers: Cover) -> Array:
         payments, count.mean, count._most, size._tail_index
     )
     order = existence.claim_order(payments, count.mean, count._most)
-    size._require_settled(order, np.log1p(count.mean))
+    size._require_settled(order, existence.claim_hazard(payments, count.mean))
     counts = np.empty((math.prod(shape), 5))
     columns = count.mean, count._dispersion, count._spread, count._most, index
     for i, column in enumerate(columns):

@@ -11,6 +11,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
+from largeclaims._model.sizes.outside import is_stock
 from largeclaims._model.sizes.parametric import (
     Exponential,
     Gamma,
@@ -88,15 +89,9 @@ def _arguments(frozen: Any) -> list[Array]:
     return [np.array(given[name], dtype=np.float64) for name in names]
 
 
-def _is_stock(law: Any) -> bool:
-    """Whether it is a frozen distribution of one of SciPy's own families."""
-    family, stats = getattr(law, "dist", None), sys.modules.get("scipy.stats")
-    return family is not None and type(family) is type(getattr(stats, str(family.name), None))
-
-
 def describe(law: Any) -> str:
     """Source text for a size, where SciPy's own repr is only an address."""
-    if not _is_stock(law):
+    if not is_stock(law):
         return repr(law)
     return f"scipy.stats.{law.dist.name}({', '.join(map(literal, _arguments(law)))})"
 
@@ -136,7 +131,7 @@ def as_size(name: str, law: Any) -> Size:
             )
         return _Tabulated(lambda _: law, ())
     arguments = _arguments(law)
-    if _is_stock(law):
+    if is_stock(law):
         if law.dist.name in _ANY_LOCATION:
             return _ANY_LOCATION[law.dist.name](*arguments)
         if law.dist.name in _AT_ZERO and not arguments[-2].any():
@@ -152,7 +147,7 @@ class HoldsSizes(Value):
         self._freeze(**laws, **{f"_{name}": as_size(name, law) for name, law in laws.items()})
 
     def _key(self) -> tuple[object, ...]:
-        return tuple(describe(part) if _is_stock(part) else part for part in super()._key())
+        return tuple(describe(part) if is_stock(part) else part for part in super()._key())
 
     def _shown(self, name: str) -> str:
         held = isinstance(getattr(self, f"_{name}", None), Size)

@@ -5,8 +5,8 @@ tails and both ends are near lines in these terms, and the first and last pieces
 
 Beyond the hazard `unsettled_from` the table is extrapolation, and the true tail index is only
 known to lie from `exists_below` to `fails_from`. Take a moment that needs the claim's moment of
-order k, and is made up by claims at the hazard h or below. With a = 1 - k / exists_below and
-b = 1 - k / fails_from:
+order k, and is made up by claims from the hazard h on: h is log(1 + t / n) for the n largest of
+t claims, and 0 for all of them. With a = 1 - k / exists_below and b = 1 - k / fails_from:
 
 - if b <= 0, it is infinite;
 - otherwise, if a <= 0, nothing tells whether it exists, and it is refused;
@@ -25,6 +25,7 @@ from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
 from largeclaims._model.sizes import tail
+from largeclaims._search import last_true
 
 Function = Callable[[Array], Array]
 
@@ -36,6 +37,7 @@ _WANTED = 2e-13
 _NOISE = 1e-9  # an error this small that halving does not cure is the function's own
 _ROUNDING = 1e-15  # of an amount or of y, after a few operations
 _NARROWEST = 1e-13  # a jump is hemmed in this closely
+_ROUGHLY = 1e-2  # and an end of the table is found this closely
 _MOST_PIECES = 5000  # open at once
 _MOST_VALUES = 2_000_000  # of the quantile function
 _MOST_BLUR = 4e-3  # in y: a quantile that is vaguer is not tabulated
@@ -44,7 +46,7 @@ _FLOOR_AT_LOWER = 1e-12  # or from this share of lower, where a difference has f
 _CEILING = 230.0  # above a typical log amount, the cube of a claim overflows
 _LOG_LARGEST = 700.0
 _LOG_ZERO = -800.0  # its exp is 0
-_SECTIONS = 16  # into which each step of a search cuts its interval
+_CLEAR = 16  # blurs: nodes that are so far apart must be in order
 
 
 def log_odds(hazard: Numbers) -> Array:
@@ -123,14 +125,14 @@ class _Curve:
     def span(self) -> tuple[float, float]:
         """The y between which the curve is tabulated."""
         values = self(_FIRST_EDGES)
-        central = values[(_FIRST_EDGES >= 0) & (values > _LOG_ZERO)]
+        central = values[(_FIRST_EDGES >= 0) & (values > -_LOG_LARGEST)]
         if np.isnan(values[_FIRST_EDGES == 0]):
             raise ToleranceError("the claim size gives no median")
         if not central.size:  # every claim is `lower`
             return 0.0, 1.0
         floor = max(central[0] + np.log(_FLOOR), np.log(self._lower * _FLOOR_AT_LOWER))
-        floor = min(floor, central[0] - 1)
-        ceiling = min(central[0] + _CEILING, _LOG_LARGEST)
+        floor = min(max(floor, -_LOG_LARGEST), central[0] - 1)
+        ceiling = min(max(central[0], 0) + _CEILING, _LOG_LARGEST)
 
         def usable(y: Array) -> Array:
             values = self(y)
@@ -142,9 +144,11 @@ class _Curve:
             raise ToleranceError("the claim size's median is too large or too vague to tabulate")
         start, end = _FIRST_EDGES[good[[0, -1]]]
         if good[0] > 0:
-            start = _last_usable(usable, start, _FIRST_EDGES[good[0] - 1], _ROUNDING)
+            start, short = last_true(usable, start, _FIRST_EDGES[good[0] - 1], _ROUGHLY)
+            if np.ptp(self(np.array([start, short]))) > 1:  # an atom ends here
+                start = last_true(usable, start, short, _ROUNDING)[0]
         if good[-1] + 1 < len(_FIRST_EDGES):
-            end = _last_usable(usable, end, _FIRST_EDGES[good[-1] + 1], 1e-2)
+            end = last_true(usable, end, _FIRST_EDGES[good[-1] + 1], _ROUGHLY)[0]
         return float(start), float(end)
 
     def before(self, start: float) -> float:
@@ -170,14 +174,6 @@ def _rounding(y: Array) -> Array:
     return _ROUNDING * np.maximum(1, abs(y))
 
 
-def _last_usable(usable: Function, good: float, bad: float, tolerance: float) -> float:
-    while abs(good - bad) > tolerance * max(1, abs(good)):
-        y = np.linspace(good, bad, _SECTIONS + 1)
-        kept = int(np.logical_and.accumulate(usable(y[1:-1])).sum())
-        good, bad = y[kept], y[kept + 1]
-    return good
-
-
 def _half_width(left: Array, right: Array) -> Array:
     """That of the nodes, which stay just inside a piece so as to see its own side of a jump."""
     half = (right - left) / 2
@@ -192,7 +188,7 @@ def _values(curve: _Curve, left: Array, right: Array, nodes: Array) -> Array:
         survival = np.exp(-np.logaddexp(0, y[~np.isfinite(values)].min()))
         raise ToleranceError(f"the claim size gives no amount with sf = {survival:.3g}")
     fall = values[:, :-1] - values[:, 1:] - curve.noise(values[:, 1:])
-    falls = (fall > np.sqrt(_NOISE)) & (np.diff(y) > _SECTIONS * curve.blur(y[:, 1:]))
+    falls = (fall > np.sqrt(_NOISE)) & (np.diff(y) > _CLEAR * curve.blur(y[:, 1:]))
     if falls.any():
         survival = np.exp(-np.logaddexp(0, y[:, 1:][falls].min()))
         raise ValueError(f"the claim size's quantiles fall as sf falls, near sf = {survival:.3g}")

@@ -11,11 +11,15 @@ from largeclaims._errors import ToleranceError
 
 _MOST_DOUBT = 1e-9  # the accuracy promised for a moment
 _SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 7 / 8, 15 / 16, 1])  # of the table's end, where it is read
+_STOPPED = 1e-6  # at this slope the claims have all but stopped growing
 _STEADY = 2e-13  # slopes that agree this well are one power
 _ROUNDING = 2e-14  # of a steady slope
 _LARGEST_DENOMINATOR = 10**6  # of an index that is taken to be exact, as 2 or 1 / 3
 _CONVERGING = 0.75  # each doubling of the hazard moves an index that has a limit by less
-_DRIFTS_LEFT = 4  # more than the sum of the powers of _CONVERGING
+_CONVERGING_SINCE = 0.36  # the same ratio, for the shorter step from the last half to its end
+_DRIFTS_LEFT = 4.0  # more than the sum of the powers of _CONVERGING
+_FAST = 0.25  # a slowly varying factor gives a ratio of about 1 / 2 or more
+_FAST_DRIFTS_LEFT = 0.4  # more than the sum of the powers of _FAST
 
 
 class Tail(NamedTuple):
@@ -41,6 +45,8 @@ def measure(log_excess: Callable[[Array], Array], end: float, blur: float) -> Ta
     )
     if last == 0:
         return BOUNDED
+    if last < _STOPPED:
+        return Tail(float(last), np.inf, float(1 / max(last, before)), np.inf)
     if abs(last - before) < _STEADY * last:
         index = float(1 / (late if abs(late - last) < _STEADY * last else slope(3, 5)))
         exact = float(Fraction(index).limit_denominator(_LARGEST_DENOMINATOR))
@@ -48,14 +54,19 @@ def measure(log_excess: Callable[[Array], Array], end: float, blur: float) -> Ta
             return Tail(1 / exact, exact, exact, exact)
         return Tail(1 / index, index, index * (1 - _ROUNDING), index * (1 + _ROUNDING))
     noise = _STEADY + blur / (y[5] - y[4])
-    # The middle slope counts too, since a tail that was heavier there has more weight out here.
-    steepest = max(middle, late, last) + _DRIFTS_LEFT * max(late - middle, last - late, 0)
+    # How the index moved as the hazard doubled, and how it has moved since.
+    earlier, drift, since = abs(np.diff(1 / np.array([early, middle, late, last])))
+    converges = drift <= _CONVERGING * earlier + noise / late
+    converges &= since <= _CONVERGING_SINCE * drift + noise / late
+    if converges and drift <= _FAST * earlier:
+        steepest, drifts_left = max(late, last), _FAST_DRIFTS_LEFT
+    else:  # a tail that was heavier before has more of its weight out here
+        steepest, drifts_left = max(middle, late, last), _DRIFTS_LEFT
+    steepest += drifts_left * max(late - middle, last - late, 0)
     exists_below = float((1 - min(noise, 0.5)) / steepest)
-    drift, earlier_drift = abs(1 / late - 1 / middle), abs(1 / middle - 1 / early)
-    converges = drift <= _CONVERGING * earlier_drift + noise / late
-    if not (converges and abs(1 / last - 1 / late) <= drift + noise / late):
+    if not converges:
         return Tail(float(last), np.inf, exists_below, np.inf)
-    fails_from = (1 + noise) / min(late, last) + _DRIFTS_LEFT * drift
+    fails_from = (1 + noise) / min(late, last) + drifts_left * drift
     return Tail(float(last), float(1 / last), exists_below, float(fails_from))
 
 
