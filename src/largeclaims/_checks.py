@@ -1,5 +1,6 @@
 """Turns what a user passes into checked numbers. Each error names the parameter and its value."""
 
+import sys
 from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
@@ -116,6 +117,27 @@ def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
             f"{name} {shape}" for name, shape in shapes.items() if first.get(shape) == name
         )
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+
+
+def aligned(**named: Any) -> list[Any]:
+    """The values, with each pandas Series in the order of the first, as pandas would pair them."""
+    series = [name for name, value in named.items() if _is_series(value)]
+    for name in series[1:]:
+        own, first = named[name].index, named[series[0]].index
+        if own.equals(first) or len(own) != len(first):  # lengths are the caller's to check
+            continue
+        if not (own.is_unique and first.is_unique and own.isin(first).all()):
+            raise ValueError(
+                f"{series[0]} and {name} have different indexes, which do not pair one to one: "
+                "take both from one table, or give .to_numpy() of each to pair them by position"
+            )
+        named[name] = named[name].reindex(first)
+    return list(named.values())
+
+
+def _is_series(value: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.Series)
 
 
 def unwrap(values: ArrayLike) -> Numbers:

@@ -46,6 +46,7 @@ def claim_count_standard(p: _ArrayLike = 0.90, k: _ArrayLike = 0.05) -> _checks.
     """
     from scipy.special import erfinv
 
+    p, k = _checks.aligned(p=p, k=k)
     p, k = _checks.open_probability("p", p), _checks.positive("k", k)
     _checks.common_shape({"p": _np.shape(p), "k": _np.shape(k)})
     return _checks.unwrap(2 * (erfinv(p) / k) ** 2)
@@ -77,6 +78,7 @@ def full_standard(
     float or ndarray
         inf where the moment needed does not exist, and nan where the cover never pays.
     """
+    p, k = _checks.aligned(p=p, k=k)
     if _checks.one_of("method", method, ("normal", "exact")) == "exact":
         from largeclaims._portfolio.distribution import years
 

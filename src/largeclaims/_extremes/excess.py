@@ -182,6 +182,7 @@ def deductible_effect(amounts: ArrayLike, old: ArrayLike, new: ArrayLike) -> Ded
     (5.0, 5.5, 0.5)
     """
     table = _Excesses(amounts)
+    old, new = checks.aligned(old=old, new=new)
     old, new = checks.non_negative("old", old), checks.non_negative("new", new)
     checks.common_shape({"old": np.shape(old), "new": np.shape(new)})
     old, new = np.broadcast_arrays(old, new)

@@ -30,6 +30,7 @@ class Record(NamedTuple):
 
     @classmethod
     def of(cls, maxima: ArrayLike, counts: ArrayLike) -> "Record":
+        maxima, counts = checks.aligned(maxima=maxima, counts=counts)
         tops = checks.to_array("maxima", maxima, "a list of numbers")
         if tops.ndim != 1:
             raise ValueError(f"maxima must be a list, one for each year, got shape {tops.shape}")
@@ -49,6 +50,7 @@ class Record(NamedTuple):
 
 def checked_layer(attachment: ArrayLike, limit: ArrayLike) -> tuple[Array, Array]:
     """Attachments and limits of one shape."""
+    attachment, limit = checks.aligned(attachment=attachment, limit=limit)
     start, width = checks.non_negative("attachment", attachment), checks.width("limit", limit)
     shape = checks.common_shape({"attachment": np.shape(start), "limit": np.shape(width)})
     return np.broadcast_to(start, shape), np.broadcast_to(width, shape)
@@ -148,6 +150,7 @@ class MaximaFit:
         count : array_like
             Above 0, and not necessarily whole. 1 gives the law of one claim.
         """
+        x, count = checks.aligned(x=x, count=count)
         x, count = checks.amount("x", x), checks.positive("count", count)
         checks.common_shape({"x": x.shape, "count": np.shape(count)})
         with np.errstate(all="ignore"):
@@ -164,6 +167,7 @@ class MaximaFit:
         count : array_like
             Above 0, and not necessarily whole.
         """
+        p, count = checks.aligned(p=p, count=count)
         p, count = checks.probability("p", p), checks.positive("count", count)
         checks.common_shape({"p": np.shape(p), "count": np.shape(count)})
         with np.errstate(all="ignore"):
