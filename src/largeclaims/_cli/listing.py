@@ -3,24 +3,32 @@
 import argparse
 from typing import Any
 
-from largeclaims._checks import Array
 from largeclaims._listing import read as reading
 from largeclaims._listing.claims import Claims
-from largeclaims._listing.dates import ORDERS
+from largeclaims._listing.date_forms import ORDERS
+from largeclaims._listing.repeats import RULES
+from largeclaims._listing.yearly import YearlyMaxima
 
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
 
 def add_arguments(parser: argparse.ArgumentParser, counts: bool = False) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, text or xlsx file of claims, or - for standard input"
+        "file",
+        metavar="FILE",
+        help="claims as CSV, text, xlsx, xls, ods or Parquet, or - for standard input",
     )
     group = parser.add_argument_group(
         "reading the file",
         "Needed only where the file is ambiguous. "
         "Give a column or sheet by its name, or by its position from 1.",
     )
-    group.add_argument("--amount", metavar="COLUMN", help="the column of claim amounts")
+    group.add_argument(
+        "--amount",
+        action="append",
+        metavar="COLUMN",
+        help="the column of claim amounts; repeat it to add several",
+    )
     group.add_argument("--date", metavar="COLUMN", help="the column of dates or years")
     if counts:
         group.add_argument(
@@ -33,16 +41,27 @@ def add_arguments(parser: argparse.ArgumentParser, counts: bool = False) -> None
     group.add_argument(
         "--date-order", choices=ORDERS, help="the order of day, month and year, as in 01/02/03"
     )
+    group.add_argument(
+        "--repeats",
+        choices=RULES,
+        help="for several rows of one claim: take the latest valuation, add them, or keep each",
+    )
+    group.add_argument(
+        "--skip-unreadable",
+        action="store_true",
+        help="set aside and list the rows whose amount or date cannot be read",
+    )
 
 
 def read(args: argparse.Namespace) -> Claims:
     return reading.read_claims(args.file, **_options(args))
 
 
-def read_maxima(args: argparse.Namespace) -> Claims | tuple[Array, Array]:
+def read_maxima(args: argparse.Namespace) -> Claims | YearlyMaxima:
     return reading.read_maxima(args.file, count=args.counts, **_options(args))
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
-    options = {name: getattr(args, name) for name in ("amount", "date", "sheet", "date_order")}
+    names = ("amount", "date", "sheet", "date_order", "repeats", "skip_unreadable")
+    options = {name: getattr(args, name) for name in names}
     return {**options, "decimal": _MARKS.get(args.decimal)}

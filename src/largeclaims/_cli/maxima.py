@@ -8,9 +8,9 @@ import numpy as np
 
 from largeclaims import _words as words
 from largeclaims import extremes
-from largeclaims._checks import Array
 from largeclaims._cli import listing, output, terms
 from largeclaims._listing.claims import Claims
+from largeclaims._listing.yearly import YearlyMaxima
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._quote.names import cover_name
 
@@ -59,7 +59,7 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 
 
 def _compare(
-    args: argparse.Namespace, data: Claims | tuple[Array, Array], name: str
+    args: argparse.Namespace, data: Claims | YearlyMaxima, name: str
 ) -> extremes.PremiumComparison:
     claims, counts = (data, None) if isinstance(data, Claims) else data
     attachments, limits = np.transpose([(layer.attachment, layer.limit) for layer in args.layer])
@@ -101,12 +101,15 @@ def _report(args: argparse.Namespace) -> dict[str, Any]:
         entry |= {name: float(np.asarray(each.premiums[0])[i]) for name, each in results.items()}
         layers.append(entry)
     figures = ("gamma", "delta", "u_n", "alpha_n", "log_likelihood", "chi_squared", "pvalue")
-    remarks = [remark for each in results.values() for remark in each.warnings]
+    origin = data._origin if isinstance(data, Claims) else data.origin
+    remarks = [*origin.warnings, *(text for each in results.values() for text in each.warnings)]
     remarks += [f"The {name} base is left out: {error}." for name, error in errors.items()]
     return {
         "maxima": len(one.fits[0].maxima),
         "mean_count": one.mean_count,
-        "left_out": dict(data.left_out) if isinstance(data, Claims) else {},
+        "left_out": dict(data.left_out),
+        "columns": dict(origin.columns),
+        "sheet": origin.sheet,
         "method": args.method,
         "per": args.per,
         "bases": {
@@ -141,7 +144,7 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
     lines = [
         f"{report['maxima']} yearly maxima, of {report['mean_count']:,.1f} claims a year on "
         f"average, fitted by {report['method'].replace('_', ' ')}",
-        *output.left_out(report),
+        *output.reading(report),
         "",
         *output.table(premiums),
         "",

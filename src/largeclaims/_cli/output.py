@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from largeclaims import _words as words
+from largeclaims._listing.cells import shown as quoted
 
 WIDTH = 100
 _LINES_SHOWN = 5
@@ -67,7 +68,15 @@ def remarks(label: str, sentences: Iterable[str]) -> list[str]:
     return ["", *lines] if lines else []
 
 
-def left_out(report: dict[str, Any]) -> Iterator[str]:
+def reading(report: dict[str, Any]) -> Iterator[str]:
+    """What was read from the file, and what was left out."""
+    sources = [
+        f"{purpose}s from {(' + ' if purpose == 'amount' else ' and ').join(map(quoted, names))}"
+        for purpose, names in report["columns"].items()
+    ]
+    sheet = [] if report["sheet"] is None else [f"on the sheet {quoted(report['sheet'])}"]
+    if sources:
+        yield ", ".join(sources + sheet)
     for reason, lines in report["left_out"].items():
         shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
         more = ", ...; all in --json" if len(lines) > _LINES_SHOWN else ""
@@ -77,7 +86,7 @@ def left_out(report: dict[str, Any]) -> Iterator[str]:
 
 def remark_on_stderr(report: dict[str, Any]) -> None:
     """What a CSV has no place for."""
-    for remark in (*left_out(report), *report.get("notes", ()), *report["warnings"]):
+    for remark in (*reading(report), *report.get("notes", ()), *report["warnings"]):
         print(f"largeclaims: {printable(remark)}", file=sys.stderr)
 
 
@@ -140,7 +149,8 @@ def refuse_to_overwrite(source: str, *targets: str | None) -> None:
 
 def emit(text: str, path: str | None) -> None:
     if path is None:
-        print(text, end="")
+        encoding = sys.stdout.encoding or "utf-8"  # it may lack the letters of a heading
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end="")
         return
     with whole_file(path) as partial:
         partial.write_text(text, encoding="utf-8")

@@ -31,7 +31,7 @@ def _heading(report: dict[str, Any]) -> list[str]:
     floor = f"{words.amount(report['floor'])}, the least that every year could have reported"
     return [
         f"Claims     {report['claims']:,} in {years}",
-        *(f"           {line}" for line in output.left_out(report)),
+        *(f"           {line}" for line in output.reading(report)),
         *([f"Floor      {floor}"] if report["inflation"] else []),
         f"Count      {number}",
         f"Threshold  {words.amount(size['threshold'])}, {choice}{body * bool(below)}",

@@ -15,6 +15,7 @@ from largeclaims._extremes.excess import read_only
 from largeclaims._extremes.maxima import MaximaFit, Record, checked_layer, claims_per, fit_record
 from largeclaims._extremes.maxima_bases import Law
 from largeclaims._extremes.maxima_empirical import EmpiricalPremium, empirical_premium
+from largeclaims._listing.claims import Claims
 from largeclaims._model.display import short
 
 _LAST_YEAR = 9999
@@ -53,7 +54,7 @@ class PremiumComparison:
     mean_count : float
         The average number of claims a year, with the years that had none.
     warnings : tuple of str
-        Those about the layers, then those of the fits.
+        Those of the listing, then those about the layers, then those of the fits.
     """
 
     attachment: Numbers
@@ -71,8 +72,9 @@ def _yearly(listing: Listing) -> Record:
     """Each year's largest claim and number of claims."""
     if listing.years is None:
         raise ValueError("claims must have the year of each claim, got years=None")
-    amounts = np.asarray(checks.non_negative("claims.amounts", listing.amounts))
-    years = np.asarray(checks.whole("claims.years", listing.years, 0, _LAST_YEAR))
+    given = checks.aligned(amounts=listing.amounts, years=listing.years)
+    amounts = np.asarray(checks.non_negative("claims.amounts", given[0]))
+    years = np.asarray(checks.whole("claims.years", given[1], 0, _LAST_YEAR))
     if amounts.ndim != 1 or not amounts.size or years.shape != amounts.shape:
         raise ValueError(
             "claims must have one or more amounts and a year for each, got shapes "
@@ -202,6 +204,7 @@ def compare_premiums(
         empirical = EmpiricalPremium(
             read_only(each.value * factor), read_only(each.std_error * factor)
         )
+    about_listing = claims.warnings if isinstance(claims, Claims) else ()
     about_layers = _layer_warnings(start, width, record.maxima)
     comparison = PremiumComparison(
         attachment=read_only(start),
@@ -212,7 +215,11 @@ def compare_premiums(
         fits=fits,
         empirical=empirical,
         mean_count=fits[0].mean_count,
-        warnings=(*about_layers, *dict.fromkeys(text for fit in fits for text in fit.warnings)),
+        warnings=(
+            *about_listing,
+            *about_layers,
+            *dict.fromkeys(text for fit in fits for text in fit.warnings),
+        ),
     )
     for message in (*about_layers, *(text for grave in graves for text in grave)):
         warnings.warn(message, UserWarning, stacklevel=2)

@@ -54,7 +54,7 @@ def selected(claims: Claims, amounts: Array, kept: NDArray[np.bool_]) -> Claims:
     left_out = {**claims.left_out, "below the threshold": tuple(claims._lines[~kept].tolist())}
     years = claims.years[kept].astype(np.float64)
     return Claims._from_rows(
-        amounts[kept], years, claims._lines[kept], None, left_out, claims.period
+        amounts[kept], years, claims._lines[kept], None, left_out, claims.period, claims._origin
     )
 
 

@@ -123,6 +123,7 @@ def estimate(
 
     last, fraction = listed.period[1], listed._last_date_fraction
     warnings = [
+        *listed.warnings,
         *diagnostics.about_size(in_tail, len(counts)),
         *diagnostics.about_trend(counts, relative),
         *diagnostics.about_last_year(

@@ -3,7 +3,7 @@
 import datetime
 import decimal
 import numbers
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ def amounts_of(values: object) -> Array:
     """With nan for nulls."""
     array = _array("amounts", values)
     if array.dtype.kind not in "fiu":
-        return parse_numbers(_column([_cell(item) for item in array.tolist()]))
+        return parse_numbers(_column([cell_of(item) for item in array.tolist()])).values
     amounts = array.astype(np.float64)
     if np.isinf(amounts).any():
         index = int(np.argmax(np.isinf(amounts)))
@@ -40,7 +40,7 @@ def years_of(values: object) -> Dates:
     elif array.dtype.kind in "fiu":
         years = array.astype(np.float64)
     else:
-        cells = [_cell(item) for item in array.tolist()]
+        cells = [cell_of(item) for item in array.tolist()]
         if any(isinstance(cell, str) and cell for cell in cells):
             return parse_dates(_column(cells))
         years = np.array([np.nan if cell == "" else cell for cell in cells], dtype=np.float64)
@@ -51,10 +51,21 @@ def years_of(values: object) -> Dates:
     return Dates(years, latest)
 
 
+def in_local_time(values: Any) -> Any:
+    """Without a time zone. NumPy would be handed the time in UTC, which may be in another year."""
+    if getattr(getattr(values, "dtype", None), "time_zone", None):  # polars
+        return values.dt.replace_time_zone(None)
+    if getattr(getattr(values, "dtype", None), "tz", None):  # pandas
+        return getattr(values, "dt", values).tz_localize(None)
+    if getattr(getattr(values, "type", None), "tz", None):  # Arrow
+        from pyarrow import compute
+
+        return compute.local_timestamp(values)
+    return values
+
+
 def _array(name: str, values: object) -> NDArray[Any]:
-    if getattr(getattr(values, "dtype", None), "time_zone", None):
-        # polars would hand over the time in UTC, which may be in another year.
-        values = cast(Any, values).dt.replace_time_zone(None)
+    values = in_local_time(values)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -74,7 +85,7 @@ def _column(cells: list[Cell]) -> Column:
     return Column(cells, lambda i: f"position {i + 1}", in_file=False)
 
 
-def _cell(item: object) -> Cell:
+def cell_of(item: object) -> Cell:
     if isinstance(item, str):
         return item
     if item is None or type(item).__name__ in ("NAType", "NaTType"):

@@ -1,84 +1,142 @@
 """Takes the chosen columns from a table's rows, and sets aside the rows that are not claims."""
 
-import math
 import re
 from array import array
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from largeclaims._checks import Array
-from largeclaims._listing.cells import Cell, Column, is_empty, is_missing, shown, tidy
-from largeclaims._listing.headers import is_total
-from largeclaims._listing.layout import Table, is_value
+from largeclaims._listing.cells import FOOTNOTE, Cell, Column, is_empty, is_missing, shown, tidy
+from largeclaims._listing.layout import Table, is_data, is_value
+from largeclaims._listing.totals import Label, is_label, is_total, may_be_total
+from largeclaims._words import counted
 
 _MONTH_FIRST = re.compile(r"\s*[^\W\d]+[.,]? \d")
 _SPLIT_AMOUNT = re.compile(r"\D*[\d.]+,\d+(?:\.\d+)?")
-_TOTAL_TOLERANCE = 1e-6
+_FOOTNOTE = re.compile(rf"(?:#|{FOOTNOTE}) |[*†‡]+[^\W\d]")
+_SEPARATOR = re.compile(r"[;,|\s]")
 _MOST_REMEMBERED = 100_000
+_CELLS_AT_ONCE = 4096
 
 
 class Body(NamedTuple):
     lines: NDArray[np.int64]
-    columns: list[Column]
+    columns: dict[int, Column]
     totals: list[int]
     """The lines of rows that say that they are totals, and have no date."""
     notes: list[int]
     """The lines of rows that hold nothing but a remark."""
-    labelled: list[int]
-    """Indices of dated rows that say "total", which may also be a kind of loss."""
+    labels: list[Label]
+    unsplit: list[int]
+    """The lines whose date seems to hold the amount too, behind another separator."""
 
 
-def read_body(table: Table, amount: int, others: Sequence[int]) -> Body:
-    """The amount column and the others, the first of which tells a claim from a total."""
-    width = len(table.header)
-    # Some programs end every row but the header with a separator.
-    padded = min(len(cells) for _, cells in table.sample)
-    key = others[0]
-    label = next((i for i in range(width) if i != amount and i not in others), None)
-    chosen: list[tuple[int, list[Cell]]] = [(i, []) for i in (amount, *others)]
-    lines = array("q")
-    totals: list[int] = []
-    notes: list[int] = []
-    labelled: list[int] = []
-    footnote: tuple[int, Cell] | None = None
-    known: set[Cell] = set()
-    for line, cells in table.rows:
-        if len(cells) != width:
-            if _overflows(cells, width, None if len(cells) == padded else amount):
+def read_body(table: Table, key: int, amounts: Sequence[int], wanted: Collection[int]) -> Body:
+    """The wanted columns. The one at `key` tells a claim from a total."""
+    sifter = _Sifter(table, key, amounts[0] if amounts else key)
+    chosen: dict[int, list[Cell]] = {index: [] for index in wanted}
+    labels: list[Label] = []
+    width, done = len(table.header), 0
+    for batch in sifter.batches():
+        for index in range(width):
+            cells = batch[index::width]
+            if index in chosen:
+                chosen[index] += cells
+            if index != key and index not in amounts and may_be_total(_text_of(cells)):
+                found = (pair for pair in enumerate(cells, done) if is_label(pair[1]))
+                labels += (Label(row, index, str(cell)) for row, cell in found)
+        done += len(batch) // width
+    lines, unit = sifter.lines, table.unit
+    blank = Column([], lambda i: f"{unit} {lines[i]}")
+    blank = blank._replace(epoch=table.sheet.epoch) if table.sheet else blank
+    columns = {index: blank._replace(cells=cells) for index, cells in chosen.items()}
+    numbers = np.array(lines, dtype=np.int64)
+    return Body(numbers, columns, sifter.totals, sifter.notes, sorted(labels), sifter.unsplit)
+
+
+def _text_of(cells: Sequence[Any]) -> str:
+    try:
+        return " ".join(cells)
+    except TypeError:
+        return " ".join([cell for cell in cells if type(cell) is str])
+
+
+class _Sifter:
+    """Passes on the rows that may be claims, each as wide as the table, and notes the others."""
+
+    def __init__(self, table: Table, key: int, amount: int) -> None:
+        self._table, self._key, self._amount = table, key, amount
+        # Some programs end every row but the header with a separator.
+        self._padded = min(len(cells) for _, cells in table.sample)
+        self._footnote: tuple[int, Cell] | None = None
+        self.lines = array("q")
+        self.totals: list[int] = []
+        self.notes: list[int] = []
+        self.unsplit: list[int] = []
+
+    def batches(self) -> Iterator[list[Cell]]:
+        """The cells of some rows, one row after another. Kept as rows, they would cost time."""
+        width, key, lines = len(self._table.header), self._key, self.lines
+        known: set[Cell] = set()
+        batch: list[Cell] = []
+        for line, cells in self._table.rows:
+            if len(cells) != width:
+                cells = self._fitted(line, cells, width)
+            if cells[key] not in known:
+                if _is_plainly_dated(cells[key], cells[self._amount]):
+                    if len(known) < _MOST_REMEMBERED:
+                        known.add(cells[key])
+                elif self._sets_aside(line, cells):
+                    continue
+            if self._footnote:
+                # Among the claims, text with figures in it may be a claim that did not split.
+                line, text = self._footnote
                 raise ValueError(
-                    f"line {line} has {len(cells)} cells where the table has {width}, in "
-                    f"{shown(' | '.join(map(tidy, cells)))}: "
-                    "put quotes around a cell that holds the separator"
+                    f"{self._table.unit} {line}: {shown(text)} is not a row of the table"
                 )
-            cells = [*cells, *[""] * (width - len(cells))]
-        if cells[key] not in known:
-            if _is_plainly_dated(cells[key], cells[amount]):
-                if len(known) < _MOST_REMEMBERED:
-                    known.add(cells[key])
-            elif is_empty(cells) or [tidy(cell) for cell in cells] == table.header:
-                continue
-            elif _is_total_row(cells, key):
-                totals.append(line)
-                continue
-            elif _is_remark(cells):
-                notes.append(line)
-                text = next(cell for cell in cells if tidy(cell))
-                if not tidy(text).startswith("#") and re.search(r"\d", tidy(text)):
-                    footnote = footnote or (line, text)
-                continue
-        if footnote:
-            # Among the claims, text with figures in it may be a claim that did not split.
-            raise ValueError(f"line {footnote[0]}: {shown(footnote[1])} is not a row of the table")
-        if label is not None and _may_be_total(str(cells[label])) and is_total(cells[label]):
-            labelled.append(len(lines))
-        lines.append(line)
-        for index, column in chosen:
-            column.append(cells[index])
-    columns = [Column(column, lambda i: f"line {lines[i]}") for _, column in chosen]
-    return Body(np.array(lines, dtype=np.int64), columns, totals, notes, labelled)
+            lines.append(line)
+            batch += cells
+            if len(batch) > _CELLS_AT_ONCE:
+                yield batch
+                batch = []
+        yield batch
+
+    def _fitted(self, line: int, cells: Sequence[Cell], width: int) -> Sequence[Cell]:
+        if _overflows(cells, width, None if len(cells) == self._padded else self._amount):
+            raise ValueError(
+                f"line {line} has {counted(len(cells), 'cell')} where the table has {width}, in "
+                f"{shown(' | '.join(map(tidy, cells)))}: "
+                "put quotes around a cell that holds the separator"
+            )
+        if self._key < len(cells) <= self._amount and _is_unsplit(str(cells[self._key])):
+            self.unsplit.append(line)
+        return [*cells[:width], *[""] * (width - len(cells))]
+
+    def _sets_aside(self, line: int, cells: Sequence[Cell]) -> bool:
+        texts = [tidy(cell) for cell in cells]
+        if is_empty(cells) or self._is_header(texts):
+            return True
+        if _is_total_row(cells, self._key):
+            self.totals.append(line)
+            return True
+        if _is_remark(cells):
+            self.notes.append(line)
+            text = next(filter(None, texts))
+            if not text.startswith("#") and not _FOOTNOTE.match(text) and _is_unsplit(text):
+                self._footnote = self._footnote or (line, text)
+            return True
+        return False
+
+    def _is_header(self, texts: list[str]) -> bool:
+        aliases = zip(texts, self._table.aliases, strict=False)
+        repeats = bool(self._table.aliases) and all(not t or t in names for t, names in aliases)
+        return repeats or texts == self._table.header
+
+
+def _is_unsplit(text: str) -> bool:
+    return is_data(_SEPARATOR.split(text))
 
 
 def _overflows(cells: Sequence[Cell], width: int, amount: int | None) -> bool:
@@ -93,15 +151,8 @@ def _is_plainly_dated(date: Cell, amount: Cell) -> bool:
     """A quick test that spares most rows a closer look. The column's parser has the last word."""
     if not isinstance(date, str):
         return True
-    quick = date.lstrip()[:1].isdigit() or (amount != "" and _MONTH_FIRST.match(date))
-    return not _may_be_total(date) if quick else is_value(date)
-
-
-def _may_be_total(text: str) -> bool:
-    text = text.lower()
-    return (
-        "tota" in text or "sum" in text or "somme" in text or "gesamt" in text or "ergebnis" in text
-    )
+    quick = date.lstrip()[:1].isdecimal() or (amount != "" and _MONTH_FIRST.match(date))
+    return not may_be_total(date) if quick else is_value(date)
 
 
 def _is_total_row(cells: Sequence[Cell], key: int) -> bool:
@@ -113,30 +164,7 @@ def _is_total_row(cells: Sequence[Cell], key: int) -> bool:
 
 def _is_remark(cells: Sequence[Cell]) -> bool:
     filled = [text for text in map(tidy, cells) if text]
-    if not filled or filled[0][0].isdigit():
+    if not filled or filled[0][0].isdecimal():
         return False
-    return filled[0].startswith("# ") or (len(filled) == 1 and not is_value(filled[0]))
-
-
-def summing_rows(amounts: Array, years: Array, labelled: list[int]) -> NDArray[np.bool_]:
-    """Totals among the rows that lack a date or say "total".
-
-    Such a row is one if it is the sum of the claims above it, of those since the total before
-    it, or of all the others.
-    """
-    suspect = np.isnan(years)
-    suspect[labelled] = True
-    found = np.zeros(len(amounts), dtype=bool)
-    rows = np.flatnonzero(suspect & (amounts > 0))
-    if not len(rows):
-        return found
-    above = np.concatenate([[0], np.nancumsum(amounts)])
-    whole, totals, start = float(above[-1]), 0.0, 0
-    for row, amount in zip(rows.tolist(), amounts[rows].tolist(), strict=True):
-        sums = [whole - amount] if len(amounts) > 2 else []
-        if row > 1:  # One claim followed by its equal is two claims.
-            sums += [above[row] - totals, above[row] - above[start]]
-        if any(math.isclose(amount, total, rel_tol=_TOTAL_TOLERANCE) for total in sums):
-            found[row] = True
-            totals, start = totals + amount, row + 1
-    return found
+    is_footnote = filled[0].startswith("# ") or (_FOOTNOTE.match(filled[0]) and not is_data(cells))
+    return bool(is_footnote) or (len(filled) == 1 and not is_value(filled[0]))

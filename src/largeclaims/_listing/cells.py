@@ -1,14 +1,24 @@
 """What text files and workbooks are both reduced to, and how a cell is quoted in a message."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 Cell: TypeAlias = str | float
 """Only a workbook or an array holds numbers as such."""
 Row: TypeAlias = tuple[int, Sequence[Cell]]
 """The line on which a row starts, and its cells."""
 Rows: TypeAlias = Iterator[Row]
+
+EPOCH_1900 = datetime.date(1899, 12, 30)
+"""The day whose number is 0 in most spreadsheets."""
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+FOOTNOTE = (
+    r"(?:[*†‡§¶\u2217\u204e]{1,3}|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
+    rf"\((?:note ?\d\d?|\d|[a-z])\)|⁽?[{SUPERSCRIPTS}ᵃᵇᶜᵈᵉ]{{1,2}}[⁾)]?)"
+)
+"""The pattern of one mark that points to a footnote."""
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "\\n", "k.a."]
@@ -23,6 +33,7 @@ _TIDY = {
 _UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
 _SHOWN = 40
+_Item = TypeVar("_Item")
 
 
 class Column(NamedTuple):
@@ -31,12 +42,27 @@ class Column(NamedTuple):
     cells: Sequence[Cell]
     place: Callable[[int], str]
     in_file: bool = True
+    epoch: datetime.date = EPOCH_1900
 
     def quote(self, index: int) -> str:
         return f"{shown(self.cells[index])} ({self.place(index)})"
 
     def fault(self, index: int, what: str, problem: str) -> ValueError:
         return ValueError(f"{self.place(index)}: the {what} {shown(self.cells[index])} {problem}")
+
+
+Unreadable: TypeAlias = Callable[[Column, Sequence[int], str, str], None]
+"""Is told which cells cannot be read, what they should be, and what is wrong with the first."""
+
+
+def refuse(column: Column, rows: Sequence[int], what: str, problem: str) -> None:
+    raise column.fault(rows[0], what, problem)
+
+
+def numbered(items: Sequence[_Item]) -> tuple[list[_Item], list[int]]:
+    """The distinct items in their order, and for each item its index among them."""
+    codes = {item: code for code, item in enumerate(dict.fromkeys(items))}
+    return list(codes), list(map(codes.__getitem__, items))
 
 
 def plain(text: str) -> str:
@@ -73,9 +99,10 @@ def shown(cell: object) -> str:
     return repr(text[:_SHOWN] + "..." * (len(text) > _SHOWN))
 
 
-def listed(names: Sequence[str], most: int = 12) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+def listed(names: Sequence[str], most: int = 12, out_of: int | None = None) -> str:
+    more = (out_of or len(names)) - most
+    return ", ".join(names[:most]) + f" and {more:,} more" * (more > 0)
 
 
-def option(keyword: str, flag: str | None = None) -> str:
-    return f"--{flag or keyword.replace('_', '-')} ({keyword}= in Python)"
+def option(keyword: str, flag: str | None = None, value: str = "") -> str:
+    return f"--{flag or keyword.replace('_', '-')} ({keyword}={value} in Python)"

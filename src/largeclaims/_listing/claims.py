@@ -6,22 +6,44 @@ import math
 from collections.abc import Mapping
 from functools import partial
 from types import MappingProxyType
-from typing import Any, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._listing.arrays import amounts_of, years_of
 from largeclaims._model import display
 from largeclaims._model.covers import Cover, as_cover
 from largeclaims._model.value import Value, blocks
 
 Integers: TypeAlias = NDArray[np.int64]
 
-REASONS = ("blank", "nil", "negative", "total", "outside the period", "below the threshold")
+REASONS = (
+    "blank",
+    "nil",
+    "negative",
+    "total",
+    "unreadable",
+    "earlier valuation",
+    "added to another row",
+    "outside the period",
+    "below the threshold",
+)
 _LAST_YEAR = 9999
 _PAYMENTS_AT_ONCE = 1 << 20
+
+
+class Origin(NamedTuple):
+    """What a listing was read from, and the reader's doubts."""
+
+    columns: Mapping[str, tuple[str, ...]] = MappingProxyType({})
+    sheet: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+_NO_FILE = Origin()
 
 
 class Claims(Value):
@@ -34,7 +56,8 @@ class Claims(Value):
     amounts : array_like
         One number a claim: a list, an array, or a pandas or polars column.
     years : array_like
-        One whole year, date, datetime or text of a date for each amount.
+        One whole year, date, datetime or text of a date for each amount. Two pandas columns
+        are paired by their index, and anything else by position.
     period : (int, int), optional
         The first and last year observed. By default it is the span of all dated entries,
         including those left out. Claims outside it are left out.
@@ -47,6 +70,10 @@ class Claims(Value):
         The calendar year of each.
     period : (int, int)
         Both years are included, and every year between them counts, with claims or without.
+    sheet : str or None
+        The sheet of a workbook that `read_claims` read.
+    warnings : tuple of str
+        The doubts of `read_claims`, as sentences. A fit passes them on.
 
     Examples
     --------
@@ -58,6 +85,9 @@ class Claims(Value):
     amounts: Array
     years: Integers
     period: tuple[int, int]
+    sheet: str | None
+    warnings: tuple[str, ...]
+    _columns: dict[str, tuple[str, ...]]
     _lines: Integers
     """The line or position of each amount."""
     _left_out: dict[str, tuple[int, ...]]
@@ -67,9 +97,7 @@ class Claims(Value):
     def __init__(
         self, amounts: ArrayLike, years: ArrayLike, *, period: tuple[int, int] | None = None
     ) -> None:
-        # The reader builds Claims, so its parsers cannot be imported before this module is.
-        from largeclaims._listing.arrays import amounts_of, years_of
-
+        amounts, years = checks.aligned(amounts=amounts, years=years)
         values = amounts_of(amounts)
         dated, latest = years_of(years)
         if len(values) != len(dated):
@@ -77,6 +105,7 @@ class Claims(Value):
                 f"amounts and years must be equally long, got {len(values):,} and {len(dated):,}"
             )
         self._sift(values, dated, np.arange(1, len(values) + 1), latest, period, {})
+        self._keep(_NO_FILE)
 
     @classmethod
     def _from_rows(
@@ -87,16 +116,28 @@ class Claims(Value):
         latest: datetime.date | None,
         left_out: Mapping[str, tuple[int, ...]],
         period: tuple[int, int] | None = None,
+        origin: Origin = _NO_FILE,
     ) -> Self:
         """From parsed rows, with nan for what is missing."""
         claims = object.__new__(cls)
         claims._sift(amounts, years, lines, latest, period, left_out)
+        claims._keep(origin)
         return claims
+
+    def _keep(self, origin: Origin) -> None:
+        columns, sheet, warnings = origin
+        self.__dict__.update(_columns=dict(columns), sheet=sheet, warnings=warnings)
+
+    @property
+    def _origin(self) -> Origin:
+        return Origin(self.columns, self.sheet, self.warnings)
 
     def _within(self, period: tuple[int, int]) -> Self:
         """The same listing over another period, with its lines and all that it left out."""
         years = self.years.astype(np.float64)
-        claims = self._from_rows(self.amounts, years, self._lines, None, self._left_out, period)
+        claims = self._from_rows(
+            self.amounts, years, self._lines, None, self._left_out, period, self._origin
+        )
         if claims.period[1] == self.period[1]:
             claims.__dict__["_last_date_fraction"] = self._last_date_fraction
         return claims
@@ -145,9 +186,19 @@ class Claims(Value):
         """The lines of a file, or the positions in an array, that were left out, counted from 1.
 
         The keys are the reasons that occur, out of ``"blank"``, ``"nil"``, ``"negative"``,
-        ``"total"`` and ``"outside the period"``.
+        ``"total"``, ``"unreadable"``, ``"earlier valuation"``, ``"added to another row"`` and
+        ``"outside the period"``.
         """
         return MappingProxyType(self._left_out)
+
+    @property
+    def columns(self) -> Mapping[str, tuple[str, ...]]:
+        """The headings of the columns that `read_claims` read, by what it read from them.
+
+        The keys are ``"amount"`` and ``"date"``, and also ``"claim"`` and ``"valuation"`` where
+        they were used to make one claim of several rows. It is empty for claims from arrays.
+        """
+        return MappingProxyType(self._columns)
 
     def burning_cost(self, cover: Cover) -> Numbers:
         """What a cover would have paid in the average year of the period.
@@ -184,8 +235,9 @@ class Claims(Value):
         return len(self.amounts)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        notes = {name: self.__dict__[name] for name in ("_left_out", "_last_date_fraction")}
-        return partial(type(self), **self._arguments()), (), {**notes, "_lines": self._lines}
+        notes = ("_left_out", "_last_date_fraction", "_lines", "_columns", "sheet", "warnings")
+        state = {name: self.__dict__[name] for name in notes}
+        return partial(type(self), **self._arguments()), (), state
 
     _repr_pretty_ = display.pretty
 

@@ -49,10 +49,6 @@ _ROLES = {
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _YEAR = re.compile(r"\b(?:years?|yr|annees?|exercice)\b|\w(?:year|jahr)\b|\bjahr\b")
 _SIZE = re.compile(r"\b(?:amount|montant)\b|betrag\b")
-_TOTAL = re.compile(
-    r"(?:(?:grand|sub|sous|overall|\d{4}) ?)?(?:totals?|totale|totaux|sum|somme|insgesamt|"
-    r"gesamt\w*|(?:zwischen|end|jahres)?summen?|ergebnis)\b"
-)
 
 MONEY = (Role.AMOUNT, Role.MAXIMUM, Role.PART, Role.CLAIM)
 
@@ -94,7 +90,3 @@ def role_of(heading: Cell) -> Role:
 def mentions_amount(heading: Cell) -> bool:
     """True also of a heading with another role, such as "loss net of deductible"."""
     return _PATTERNS[Role.AMOUNT].search(words(heading)) is not None
-
-
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and _TOTAL.match(words(cell)) is not None

@@ -1,20 +1,20 @@
 """Where in a file's rows the table starts, and what its columns are called."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import chain, islice
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain, filterfalse, islice, pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from largeclaims._listing.cells import Cell, Row, Rows, is_empty, is_missing, shown, tidy
 from largeclaims._listing.dates import date_kind
-from largeclaims._listing.headers import MONEY, Role, role_of, words
-from largeclaims._listing.numbers import is_currency, is_number
+from largeclaims._listing.formats.sheet import Sheet, Span
+from largeclaims._listing.headers import MONEY, Role, role_of
+from largeclaims._listing.heading_lines import headings, is_units
+from largeclaims._listing.merged import filled_across, filled_down
+from largeclaims._listing.numbers import is_number
 
 SAMPLE_ROWS = 200
-
-_UNIT_WORDS = frozenset(
-    ["in", "en", "k", "m", "mio", "000", "thousand", "thousands", "million", "millions", "teur"]
-)
 
 
 class Table(NamedTuple):
@@ -24,14 +24,56 @@ class Table(NamedTuple):
     """The first rows of data."""
     rows: Rows
     """All rows below the header, the sample included."""
+    aliases: Sequence[tuple[str, ...]] = ()
+    """For each column, the lines of which its heading is made."""
+    sheet: Sheet | None = None
+    unit: str = "line"
+    """What a message calls a row."""
+    late: Mapping[int, list[Cell]] = MappingProxyType({})
+    """The first filled cells of the columns that have none in the sample, once they are known."""
 
     def sampled(self, index: int) -> list[Cell]:
         """A column's first cells, without the missing ones."""
         cells = (cells[index] for _, cells in self.sample if index < len(cells))
-        return [cell for cell in cells if not is_missing(cell)]
+        return self.late.get(index) or [cell for cell in cells if not is_missing(cell)]
+
+    def mostly(self, index: int, test: Callable[[Cell], object], share: float = 0.5) -> bool:
+        cells = self.sampled(index)
+        return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
+
+    def runs(self, index: int) -> bool:
+        """Whether a column counts up by one."""
+        cells = [tidy(cell) for cell in self.sampled(index)]
+        return (
+            len(cells) > 2
+            and all(cell.isdecimal() and len(cell) < 20 for cell in cells)
+            and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+        )
+
+    def unfilled(self) -> list[int]:
+        """The columns of which the sample shows nothing but blanks and zeros."""
+        return [i for i in range(len(self.header)) if all(map(_is_void, self.sampled(i)))]
+
+    def with_late(self, columns: Mapping[int, Sequence[Cell]]) -> "Table":
+        late = {
+            index: list(islice(filterfalse(_is_void, dict.fromkeys(cells)), SAMPLE_ROWS))
+            for index, cells in columns.items()
+        }
+        return self._replace(late=late)
+
+    def heading(self, index: int) -> str:
+        """A name by which the column can be chosen."""
+        name = self.header[index]
+        return name if name and self.header.count(name) == 1 else f"column {index + 1}"
 
     def name(self, index: int) -> str:
-        return shown(self.header[index]) if self.header[index] else f"column {index + 1}"
+        """As a message shows it."""
+        name, heading = self.header[index], self.heading(index)
+        return shown(name) + f" ({heading})" * (name != heading) if name else heading
+
+
+def _is_void(cell: Cell) -> bool:
+    return is_missing(cell) or not tidy(cell).strip("-0.,")
 
 
 def is_value(cell: Cell) -> bool:
@@ -62,14 +104,6 @@ def _starts_with_value(cells: Sequence[Cell]) -> bool:
     return len(filled) > 1 and is_value(filled[0])
 
 
-def _is_units(cells: Sequence[Cell]) -> bool:
-    """Whether a row is the second line of a header, such as ``,EUR``."""
-    parts = [word for cell in cells for word in words(cell).split() or tidy(cell).split()]
-    return any(map(is_currency, parts)) and all(
-        is_currency(word) or word in _UNIT_WORDS or set(word) <= set("dmyjta") for word in parts
-    )
-
-
 def _stands_under(header: Sequence[Cell], cells: Sequence[Cell]) -> bool:
     """Whether a row has numbers or dates below two headings that call for them."""
     pairs = zip(map(role_of, header), cells, strict=False)
@@ -79,14 +113,14 @@ def _stands_under(header: Sequence[Cell], cells: Sequence[Cell]) -> bool:
 def header_index(head: Sequence[Row]) -> int | None:
     """Which of a file's first rows is the header, if any is."""
     best: int | None = None
-    is_named, headings, pending = False, 0, 0
+    is_named, most, pending = False, 0, 0
     for index, (_, cells) in enumerate(head):
         filled = _filled(cells)
         texts = sum(not is_value(cell) for cell in filled)
         if is_named_header(cells):
-            best, is_named, headings, pending = index, True, texts, 0
+            best, is_named, most, pending = index, True, texts, 0
         elif texts == len(filled) > 1 and not pending and Role.DATE in map(role_of, filled):
-            best, headings = index, texts
+            best, most = index, texts
         elif _starts_with_value(cells):
             break
         elif is_data(cells):
@@ -94,10 +128,8 @@ def header_index(head: Sequence[Row]) -> int | None:
             pending += 1
             if pending == 3 or (best is not None and _stands_under(head[best][1], cells)):
                 break
-        elif (
-            len(filled) > 1 and texts >= headings and not (is_named or pending or _is_units(cells))
-        ):
-            best, headings = index, texts
+        elif len(filled) > 1 and texts >= most and not (is_named or pending or is_units(cells)):
+            best, most = index, texts
     return best
 
 
@@ -105,11 +137,32 @@ def first_rows(rows: Rows) -> list[Row]:
     return list(islice((row for row in rows if not is_empty(row[1])), SAMPLE_ROWS))
 
 
-def find_table(rows: Rows) -> Table:
+def table_of_sheet(sheet: Sheet) -> Table:
+    table = find_table(filled_down(sheet.rows(), sheet.merged), sheet.merged)
+    header = [*table.header, ""]
+
+    def is_spread(cells: Sequence[Cell], index: int) -> bool:
+        """An amount is, if the next column is one in its own right."""
+        is_amount = role_of(header[index]) not in (Role.DATE, Role.IDENTIFIER)
+        return bool(header[index + 1]) and is_amount and is_number(cells[index]) and is_data(cells)
+
+    return table._replace(rows=filled_across(table.rows, sheet.merged, is_spread), sheet=sheet)
+
+
+def table_with_header(header: list[str], rows: Rows) -> Table:
+    head = first_rows(rows)
+    if not head:
+        raise ValueError("the table is empty")
+    sample = [row for row in head if is_data(row[1])] or head
+    return Table(header, sample, chain(head, rows), unit="row")
+
+
+def find_table(rows: Rows, merged: Sequence[Span] = ()) -> Table:
     head = first_rows(rows)
     if not head:
         raise ValueError("the file is empty")
     index = header_index(head)
+    aliases: list[tuple[str, ...]] = []
     if index is None:
         starts = (
             i
@@ -125,16 +178,14 @@ def find_table(rows: Rows) -> Table:
         body = head[start:]
         header = [""] * Counter(len(cells) for _, cells in body).most_common(1)[0][0]
     else:
-        header = [tidy(cell) for cell in head[index][1]]
-        body = head[index + 1 :]
-        if body and _is_units(body[0][1]):
-            body = body[1:]
+        header, aliases, takes_next_row = headings(head, index, merged)
+        body = head[index + 1 + takes_next_row :]
         if not body:
             raise ValueError(f"there are no rows below the header on line {head[index][0]}")
     sample = [row for row in body if is_data(row[1])] or body
     if index is not None and _has_row_names(header, sample):
-        header.insert(0, "")
-    return Table(header, sample, chain(body, rows))
+        header, aliases = ["", *header], [(), *aliases]
+    return Table(header, sample, chain(body, rows), aliases)
 
 
 def _has_row_names(header: list[str], sample: list[Row]) -> bool:

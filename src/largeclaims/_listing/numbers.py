@@ -5,12 +5,27 @@ have a few dozen shapes, so the patterns run a few dozen times.
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import compress, repeat
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._listing.cells import Cell, Column, is_missing, option, plain, tidy
+from largeclaims._listing.cells import (
+    FOOTNOTE,
+    SUPERSCRIPTS,
+    Cell,
+    Column,
+    Unreadable,
+    is_missing,
+    numbered,
+    option,
+    plain,
+    refuse,
+    tidy,
+)
+from largeclaims._words import amount
 
 MARKS = (".", ",")
 
@@ -40,6 +55,8 @@ _DIGITS = {
     )
     for mark, other in (MARKS, MARKS[::-1])
 }
+_NOTE_AFTER = re.compile(rf"(?<=[^\s(])(?: ?{FOOTNOTE})+(?= ?(?:{_CURRENCY})?$)", re.IGNORECASE)
+_NOTE_BEFORE = re.compile(r"^[*†‡]{1,3}(?= ?[^*†‡])")
 _NINES = bytes.maketrans(b"012345678", b"999999999")
 _LONGEST = 64
 
@@ -51,6 +68,17 @@ class _Shape(NamedTuple):
     factor: float = 1.0
     """The sign, or 0 for an accountant's dash, or nan for a missing amount."""
     currency: str = ""
+    note: str = ""
+    """The mark of a footnote."""
+
+
+class Numbers(NamedTuple):
+    values: Array
+    """With nan where one is missing."""
+    footnoted: list[int]
+
+
+_MISSING = _Shape(slice(0), MARKS, np.nan)
 
 
 def _shapes(text: str) -> bytes:
@@ -59,10 +87,22 @@ def _shapes(text: str) -> bytes:
 
 def _classify(shape: str) -> _Shape | None:
     if is_missing(shape):
-        return _Shape(slice(0), MARKS, np.nan)
+        return _MISSING
     body = shape.strip()
+    if len(body) > _LONGEST:
+        return None
     indent = shape.index(body)
-    match = _AMOUNT.fullmatch(body) if len(body) <= _LONGEST else None
+    if found := _classify_bare(body, indent):
+        return found
+    if note := _NOTE_AFTER.search(body) or _NOTE_BEFORE.search(body):
+        bare = body[: note.start()] + " " * len(note[0]) + body[note.end() :]
+        found = _MISSING if is_missing(bare) else _classify_bare(bare, indent)
+        return found._replace(note=note[0].strip()) if found else None
+    return None
+
+
+def _classify_bare(body: str, indent: int) -> _Shape | None:
+    match = _AMOUNT.fullmatch(body)
     if not match or (match["prefix"] and match["suffix"]):
         return None
     signs = re.sub(r"[^-+()]", "", match["before"] + match["after"])
@@ -95,40 +135,61 @@ def currency_named(word: str) -> str | None:
     return _SAME_CURRENCY.get(word.lower(), word.lower()) if is_currency(word) else None
 
 
-def parse_numbers(column: Column, decimal: str | None = None, what: str = "amount") -> Array:
-    """The column's numbers, with nan where one is missing."""
+def parse_numbers(
+    column: Column,
+    decimal: str | None = None,
+    what: str = "amount",
+    unreadable: Unreadable = refuse,
+) -> Numbers:
+    """The column's numbers. If `unreadable` returns, the cells that it was told of are missing."""
     cells = column.cells
-    is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+    is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
     if is_text.all():
-        values = _parse_texts(column, decimal, what)
+        values, footnoted = _parse_texts(column, decimal, what, unreadable)
     else:
-        values = np.array([np.nan if isinstance(cell, str) else cell for cell in cells])
+        values = np.full(len(cells), np.nan)
+        values[~is_text] = list(compress(cells, (~is_text).tolist()))
         rows = np.flatnonzero(is_text).tolist()
         texts = column._replace(
             cells=[cells[i] for i in rows], place=lambda i: column.place(rows[i])
         )
-        values[is_text] = _parse_texts(texts, decimal, what)
+
+        def among_all(_: Column, found: Sequence[int], what: str, problem: str) -> None:
+            unreadable(column, [rows[i] for i in found], what, problem)
+
+        values[is_text], footnoted = _parse_texts(texts, decimal, what, among_all)
+        footnoted = [rows[i] for i in footnoted]
     if np.isinf(values).any():
-        raise column.fault(int(np.argmax(np.isinf(values))), what, "is not a finite number")
-    return values
+        unreadable(
+            column, np.flatnonzero(np.isinf(values)).tolist(), what, "is not a finite number"
+        )
+        values[np.isinf(values)] = np.nan
+    return Numbers(values, footnoted)
 
 
-def _parse_texts(column: Column, decimal: str | None, what: str) -> Array:
+def _rows_with(codes: list[int], wanted: list[int]) -> list[int]:
+    return np.flatnonzero(np.isin(codes, wanted)).tolist() if wanted else []
+
+
+def _without_powers(shapes: list[_Shape | None]) -> list[_Shape | None]:
+    """A raised figure may be a power, unless the column's footnotes count from a raised 1."""
+    if any(shape and shape.note == "¹" for shape in shapes):
+        return shapes
+    return [None if s and s.note and not s.note.strip(SUPERSCRIPTS) else s for s in shapes]
+
+
+def _parse_texts(column: Column, decimal: str | None, what: str, unreadable: Unreadable) -> Numbers:
     if not column.cells:
-        return np.empty(0)
-    joined = plain("\0".join(map(str, column.cells)))
-    texts = joined.split("\0")
-    if len(texts) != len(column.cells):
-        index = next(i for i, cell in enumerate(column.cells) if "\0" in str(cell))
-        raise column.fault(index, what, "is not a number")
-    numbered: dict[bytes, int] = {}
-    codes = [numbered.setdefault(shape, len(numbered)) for shape in _shapes(joined).split(b"\0")]
-    shapes = []
-    for code, text in enumerate(numbered):
-        shape = _classify(text.decode())
-        if shape is None:
-            raise column.fault(codes.index(code), what, "is not a number")
-        shapes.append(shape)
+        return Numbers(np.empty(0), [])
+    cells = cast(Sequence[str], column.cells)
+    joined = plain("\0".join(cells))
+    if joined.count("\0") >= len(cells):
+        joined = plain("\0".join([cell.replace("\0", "?") for cell in cells]))
+    distinct, codes = numbered(_shapes(joined).split(b"\0"))
+    found = _without_powers([_classify(text.decode()) for text in distinct])
+    if faulty := _rows_with(codes, [code for code, shape in enumerate(found) if shape is None]):
+        unreadable(column, faulty, what, "is not a number")
+    shapes = [shape or _MISSING for shape in found]
 
     currencies = {shape.currency: code for code, shape in enumerate(shapes) if shape.currency}
     if len(currencies) > 1:
@@ -136,14 +197,23 @@ def _parse_texts(column: Column, decimal: str | None, what: str) -> Array:
         raise ValueError(f"{one} and {other} are in different currencies: convert them to one")
 
     spans = [shape.digits for shape in shapes]
-    digits = "\0".join([text[spans[code]] or "1" for text, code in zip(texts, codes, strict=True)])
-    del joined, texts
+    if all(
+        span == slice(0, len(text)) and text for span, text in zip(spans, distinct, strict=True)
+    ):
+        digits = joined
+    else:
+        texts = joined.split("\0")
+        digits = "\0".join(
+            [text[spans[code]] or "1" for text, code in zip(texts, codes, strict=True)]
+        )
+        del texts
+    del joined
     mark = _decimal_mark(column, shapes, codes, digits, decimal, what)
     grouping = b"' " + (b"," if mark == "." else b".")
     bare = digits.encode().translate(bytes.maketrans(b",", b"."), grouping).split(b"\0")
     values = np.fromiter(map(float, bare), np.float64, len(codes))
-    signed: Array = values * np.array([shape.factor for shape in shapes])[codes]
-    return signed
+    footnoted = _rows_with(codes, [code for code, shape in enumerate(shapes) if shape.note])
+    return Numbers(values * np.array([shape.factor for shape in shapes])[codes], footnoted)
 
 
 def _decimal_mark(
@@ -180,6 +250,6 @@ def _decimal_mark(
         raise column.fault(
             index,
             what,
-            f"may be {whole} or {fraction:g}: {remedy if column.in_file else 'give numbers'}",
+            f"may be {whole} or {amount(fraction)}: {remedy if column.in_file else 'give numbers'}",
         )
     return "."

@@ -21,7 +21,10 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed with gzip",
     b"\xfd7zXZ": "compressed with xz",
     b"%PDF-": "a PDF document",
-    b"PAR1": "a Parquet file",
+    b"ARROW1": "an Arrow file",
+    b"<?xml": "XML",
+    b"<html": "a web page",
+    b"<!DOCTYPE": "a web page",
     b"{\\rtf": "an RTF document",
 }
 
@@ -38,7 +41,8 @@ def load(source: Source) -> bytes | str:
             return _drain(file)
     if not hasattr(source, "read"):
         raise ValueError(
-            f"source must be a path, '-' or an open file, got a {type(source).__name__}"
+            f"source must be a path, '-', an open file or a data frame, "
+            f"got a {type(source).__name__}"
         )
     return _drain(source)
 

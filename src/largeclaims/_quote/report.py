@@ -130,6 +130,8 @@ def build(
         "notes": [*_footing(fit), *_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)])],
         "warnings": warnings,
         "left_out": dict(fit.claims.left_out),
+        "columns": dict(fit.claims.columns),
+        "sheet": fit.claims.sheet,
     }
 
 

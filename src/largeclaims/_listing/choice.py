@@ -1,0 +1,94 @@
+"""The user's options, and the columns that they and the headings point to."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from largeclaims._listing import columns, rivals
+from largeclaims._listing.findings import Findings
+from largeclaims._listing.layout import Table
+from largeclaims._listing.repeat_columns import valuation_columns
+
+Name: TypeAlias = str | int
+"""A heading, or a position from 1."""
+
+
+class Options(NamedTuple):
+    amount: Name | Sequence[Name] | None = None
+    date: Name | None = None
+    counts: Name | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    repeats: str | None = None
+    skip_unreadable: bool = False
+
+
+class Choice(NamedTuple):
+    amounts: list[int]
+    """The columns to add if they were given, and else the candidates."""
+    is_amount_given: bool
+    dates: list[int]
+    """The candidates."""
+    counts: int | None
+    taken: list[int]
+    """The columns that are not amounts."""
+    of_maxima: bool
+
+
+def choose(table: Table, options: Options, of_maxima: bool = False) -> Choice:
+    amounts, dates, counts = _given(table, options)
+    given = amounts + dates + counts
+    valuations = [i for i in valuation_columns(table) if i not in given]
+    dates = (
+        dates
+        or columns.date_columns(table, given + valuations)
+        or columns.date_columns(table, given)
+    )
+    taken = dates + counts + valuations
+    candidates = amounts or columns.amount_columns(table, taken, of_maxima)
+    return Choice(candidates, bool(amounts), dates, next(iter(counts), None), taken, of_maxima)
+
+
+def _given(table: Table, options: Options) -> list[list[int]]:
+    """The columns named as the amount, the date and the count."""
+    amount = options.amount
+    is_list = isinstance(amount, Iterable) and not isinstance(amount, str)
+    several: list[Name | None] = list(amount) if is_list else [amount]  # type: ignore[arg-type, list-item]
+    if not several:
+        raise ValueError("amount must be a column or a list of columns, got an empty list")
+    findings = Findings()
+    found: list[list[int]] = []
+    for wanted in (several, [options.date], [options.counts]):
+        found.append([])
+        for name in wanted:
+            if name is not None:
+                with findings.noting():
+                    found[-1].append(columns.named_column(table, name))
+    findings.ask()
+    given = [index for each in found for index in each]
+    for index in given:
+        if found[0].count(index) > 1:
+            raise ValueError(f"{table.name(index)} is given twice as an amount")
+        if given.count(index) > 1:
+            raise ValueError(f"{table.name(index)} is chosen for two different purposes")
+    return found
+
+
+def settle_amount(table: Table, choice: Choice, findings: Findings) -> tuple[list[int], list[int]]:
+    """The columns to read, or else none and the candidates, about which a question is noted.
+
+    By now the table knows the columns that start to be filled only below its first rows.
+    """
+    found = choice.amounts
+    if choice.is_amount_given:
+        return found, []
+    if len(found) != 1 or not columns.is_numeric(table, found[0]):
+        found = columns.amount_columns(table, choice.taken, choice.of_maxima)
+    others = rivals.rivals(table, found, choice.taken)
+    if len(found) == 1 and not rivals.is_mere_part(table, found[0], others):
+        if others and not choice.of_maxima:
+            findings.warnings.append(rivals.warning(table, found[0], others))
+        return found, []
+    candidates = sorted([*found, *others])
+    remedy = rivals.remedy(table, candidates)
+    findings.questions.append(columns.undecided(table, candidates, "amount", remedy))
+    return [], candidates

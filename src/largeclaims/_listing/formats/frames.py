@@ -1,0 +1,122 @@
+"""The tables of pandas, polars and Arrow, and Parquet files. No such package is a dependency."""
+
+import io
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from largeclaims._listing.arrays import cell_of, in_local_time
+from largeclaims._listing.cells import Cell, Rows, tidy
+from largeclaims._listing.formats import sheet
+from largeclaims._listing.formats.sheet import Refusal, damage_named
+
+PARQUET = b"PAR1"
+
+_ROWS_AT_ONCE = 50_000
+_EXACT_INTEGERS = 2**53
+_UNNAMED_INDEX = "__index_level_"
+
+
+class Frame(NamedTuple):
+    header: list[str]
+    columns: Sequence[Any]
+    length: int
+
+    def rows(self) -> Rows:
+        for start in range(0, self.length, _ROWS_AT_ONCE):
+            part = (_cells(_slice(column, start)) for column in self.columns)
+            yield from enumerate(zip(*part, strict=True), start + 1)
+
+
+def as_frame(source: object) -> Frame | None:
+    """None for anything but a table."""
+    for kind in type(source).__mro__:
+        convert = _TABLES.get((kind.__module__.partition(".")[0], kind.__name__))
+        if convert:
+            return convert(source)
+    return None
+
+
+def _from_pandas(table: Any) -> Frame:
+    """The index follows the columns, if it has a name or holds dates."""
+    labels = [name if isinstance(name, tuple) else (name,) for name in table.columns]
+    header = [tidy(" ".join(map(str, parts))) for parts in labels]
+    columns = [table.iloc[:, i] for i in range(len(header))]
+    for level, name in enumerate(table.index.names):
+        values = table.index.get_level_values(level)
+        is_dated = values.inferred_type in ("datetime64", "datetime", "date", "period")
+        if (name is not None or is_dated) and str(name) not in header:
+            header.append("" if name is None else tidy(str(name)))
+            columns.append(values.to_series())
+    return Frame(header, columns, len(table))
+
+
+def _from_polars(table: Any) -> Frame:
+    return Frame(list(map(tidy, table.columns)), table.get_columns(), table.height)
+
+
+def _from_arrow(table: Any) -> Frame:
+    header = ["" if name.startswith(_UNNAMED_INDEX) else name for name in table.column_names]
+    kept = [
+        i
+        for i, name in enumerate(header)
+        if name or str(table.column(i).type).startswith(("date", "timestamp"))
+    ]
+    return Frame([tidy(header[i]) for i in kept], [table.column(i) for i in kept], table.num_rows)
+
+
+_TABLES: dict[tuple[str, str], Callable[[Any], Frame]] = {
+    ("pandas", "DataFrame"): _from_pandas,
+    ("pandas", "Series"): lambda column: _from_pandas(column.to_frame(column.name or "")),
+    ("polars", "DataFrame"): _from_polars,
+    ("polars", "LazyFrame"): lambda table: _from_polars(table.collect()),
+    ("pyarrow", "Table"): _from_arrow,
+}
+
+
+def from_parquet(data: bytes, most_bytes: int) -> Frame:
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        raise ValueError(
+            "the file is a Parquet file, and reading one needs pyarrow: "
+            "pip install 'largeclaims[parquet]'"
+        ) from None
+    with damage_named("a Parquet file"):
+        file = parquet.ParquetFile(io.BytesIO(data))
+        about = file.metadata
+        groups = [about.row_group(i) for i in range(about.num_row_groups)]
+        cells = sum(group.num_rows for group in groups) * about.num_columns
+        if cells > sheet.MAX_SHEET_CELLS:
+            raise Refusal(f"the table has more than the limit of {sheet.MAX_SHEET_CELLS:,} cells")
+        if sum(group.total_byte_size for group in groups) > most_bytes:
+            raise Refusal(f"the table unpacks to more than the limit of {most_bytes:,} bytes")
+        table = file.read(use_threads=False)
+        table.validate(full=True)
+        return _from_arrow(table)
+
+
+def _slice(column: Any, start: int) -> Any:
+    return getattr(column, "iloc", column)[start : start + _ROWS_AT_ONCE]
+
+
+def _cells(column: Any) -> list[Cell]:
+    column = in_local_time(column)
+    is_arrow = hasattr(column, "to_pylist")
+    kind = str(column.type if is_arrow else column.dtype).lower()
+    is_plain = kind.startswith(("int", "uint", "float", "double", "date", "timestamp"))
+    array = np.asarray(column) if is_plain else np.empty(0, object)
+    if array.dtype.kind == "M":
+        days, codes = np.unique(array.astype("M8[D]"), return_inverse=True)
+        texts = np.datetime_as_string(days).tolist()
+        return [texts[code] for code in codes.tolist()]
+    if array.dtype.kind == "f" or (array.dtype.kind in "iu" and array.max() < _EXACT_INTEGERS):
+        numbers = array.astype(np.float64)
+        cells: list[Cell] = numbers.tolist()
+        for index in np.flatnonzero(np.isnan(numbers)).tolist():
+            cells[index] = ""
+        return cells
+    items = column.to_pylist() if is_arrow else column.to_list()
+    # A long claim number would lose its last digits as a float.
+    return [str(item) if type(item) is int else cell_of(item) for item in items]

@@ -1,0 +1,129 @@
+"""What calamine does not tell of an xlsx sheet, and what it must not be given.
+
+An XML parser would take longer over a sheet than calamine does. So patterns search its bytes, and
+tags are taken one by one only where a search shows the need.
+"""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from largeclaims._listing.formats import sheet
+from largeclaims._listing.formats.archive import chunks
+from largeclaims._listing.formats.sheet import Span
+
+_EXCEL_ROWS = 1 << 20
+_ONE_LETTER_COLUMNS = 26
+_ROOT = re.compile(rb"<(\w+:)?worksheet\b")
+_ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)""")
+_ADDRESS = re.compile(rb"\$?([A-Za-z]*)\$?(\d*)")
+# A cell whose tag does not close itself is taken to be filled.
+_FAR_CELL = re.compile(rb'c r="([A-Za-z]{2,}|[A-Za-z](?=\d{7}))(?:(\d{7,})|\d+)"[^>/]*>')
+_UNADDRESSED = rb'<%bc(?! r=")[\s>]'
+_LINE_OF_CELL = re.compile(rb'c r="[A-Za-z]+(\d+)"[^>/]*>')
+_HIDDEN = re.compile(rb"""hidden\s*=\s*["'](?:1|true)""")
+_NO_HEIGHT = re.compile(rb"""ht=["']0(?:\.0*)?["']""")
+_MERGED = re.compile(rb"""mergeCell\s[^>]*?ref\s*=\s*["']([$\w]+):([$\w]+)""")
+_ERROR = re.compile(rb"""t=(?<=\st=)(["'])e\1""")
+# As a date, a number of about -1e11 or less makes calamine panic.
+_HUGE_NEGATIVE = rb"v>-(?:\d{11}|[\d.]+[eE]\+?\d|[iI]nf)"
+_FAR_BELOW_ZERO = re.compile(_HUGE_NEGATIVE)
+_ITS_STYLE = re.compile(
+    rb"""\ss=["']\d+["'](?=[^<>]*>\s*(?:<[\w:]*f\b[^<]*(?:</[\w:]*f>)?\s*)?<(?:\w+:)?%b)"""
+    % _HUGE_NEGATIVE
+)
+
+
+class Survey(NamedTuple):
+    merged: list[Span]
+    hidden_lines: list[range]
+    hidden_columns: list[range]
+    needs_mending: bool
+
+
+def survey(archive: zipfile.ZipFile, part: str) -> Survey:
+    """Refuses a sheet too large to hold in memory."""
+    merged: list[Span] = []
+    hidden_columns: list[range] = []
+    width, height, prefix = _ONE_LETTER_COLUMNS, _EXCEL_ROWS, None
+    is_addressed, hides, needs_mending = True, False, False
+    for chunk in chunks(archive, part):
+        if prefix is None and (root := _ROOT.search(chunk)):
+            prefix = root[1] or b""
+        is_addressed = is_addressed and not re.search(_UNADDRESSED % (prefix or b""), chunk)
+        for letters, line in set(_FAR_CELL.findall(chunk)):
+            width, height = max(width, _column(letters) + 1), max(height, int(line or 0))
+        merged += (_span(*corners) for corners in _MERGED.findall(chunk))
+        hides = hides or bool(_HIDDEN.search(chunk) or _NO_HEIGHT.search(chunk))
+        if b"col " in chunk:
+            hidden_columns += _hidden_columns(chunk)
+        needs_mending |= bool(_ERROR.search(chunk) or _FAR_BELOW_ZERO.search(chunk))
+    if not is_addressed:
+        sheet.check_cells(_cells_spanned(archive, part))
+    elif width * height > sheet.MAX_SHEET_CELLS:
+        for chunk in chunks(archive, part):
+            sheet.check_cells(width * max(map(int, _LINE_OF_CELL.findall(chunk)), default=0))
+    hidden_lines = _hidden_lines(archive, part) if hides else []
+    return Survey(merged, hidden_lines, hidden_columns, needs_mending)
+
+
+def mended(chunk: bytes) -> bytes:
+    """With errors as text, as calamine gives them as empty, and with no date that it panics on."""
+    chunk = _ERROR.sub(b't="str"', chunk)
+    return _ITS_STYLE.sub(b"", chunk) if _FAR_BELOW_ZERO.search(chunk) else chunk
+
+
+def _column(letters: bytes) -> int:
+    places = enumerate(reversed(letters.upper()[:8]))
+    return sum((letter - ord("A") + 1) * _ONE_LETTER_COLUMNS**i for i, letter in places) - 1
+
+
+def _address(text: bytes) -> tuple[int, int]:
+    """The line from 1, or 0 if there is none, and the column from 0."""
+    letters, digits = _ADDRESS.findall(text)[0]
+    return int(digits or 0), _column(letters)
+
+
+def _span(first: bytes, last: bytes) -> Span:
+    return Span(*_address(first), *_address(last))
+
+
+def _tags(chunk: bytes, names: bytes) -> Iterator[tuple[bytes, dict[bytes, bytes], bool]]:
+    """The name and attributes of each such tag, and whether it has content."""
+    for name, rest in re.findall(rb"<(?:\w+:)?(%b)(?=[\s/>])([^>]*)>" % names, chunk):
+        yield name, dict(_ATTRIBUTE.findall(rest)), not rest.endswith(b"/")
+
+
+def _is_hidden(attributes: dict[bytes, bytes], size: bytes) -> bool:
+    return attributes.get(b"hidden") in (b"1", b"true") or attributes.get(size) in (b"0", b"0.0")
+
+
+def _hidden_columns(chunk: bytes) -> Iterator[range]:
+    for _, attributes, _ in _tags(chunk, b"col"):
+        if _is_hidden(attributes, b"width"):
+            yield range(int(attributes[b"min"]) - 1, int(attributes[b"max"]))
+
+
+def _hidden_lines(archive: zipfile.ZipFile, part: str) -> list[range]:
+    hidden, line = [], 0
+    for chunk in chunks(archive, part):
+        for _, attributes, _ in _tags(chunk, b"row"):
+            line = int(attributes.get(b"r", line + 1))
+            if _is_hidden(attributes, b"ht"):
+                hidden.append(range(line, line + 1))
+    return sorted(hidden, key=lambda lines: lines.start)
+
+
+def _cells_spanned(archive: zipfile.ZipFile, part: str) -> int:
+    """A row or a cell without an address follows the one before it."""
+    line = column = width = height = 0
+    for chunk in chunks(archive, part):
+        for name, attributes, is_filled in _tags(chunk, b"row|c"):
+            if name == b"row":
+                line, column = int(attributes.get(b"r", line + 1)), -1
+                continue
+            own, column = _address(attributes[b"r"]) if b"r" in attributes else (0, column + 1)
+            if is_filled:
+                width, height = max(width, column + 1), max(height, own or line)
+    return width * height

@@ -1,0 +1,139 @@
+"""Which columns name a claim, and which tell one of its rows from another."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from largeclaims._listing.cells import Cell, tidy
+from largeclaims._listing.dates import date_kind
+from largeclaims._listing.headers import Role, mentions_amount, role_of, words
+from largeclaims._listing.layout import Table
+from largeclaims._listing.numbers import is_number
+
+_VALUATION = re.compile(
+    r"\b(?:(?:re|e)?valuation\w*|e?valuated|valued|eval(?:date|dt)?|val(?= ?(?:date|dt|year|yr))|"
+    r"valdate|as ?(?:of|at)(?:date)?|snapshot|extract(?:ion|ed)?|cut ?off|run date|balance date|"
+    r"statement date|position date|bordereau|dev(?:t|el|year|yr|lag|period|month)?|development\w*|"
+    r"maturity|age (?:in )?months|stand|arrete|inventaire|developpement|deroulement|vision|"
+    r"situation|e?valuacion|valoracion|desarrollo|corte|valutazione|sviluppo|avaliacao|"
+    r"desenvolvimento)\b|stichtag|bewertung|abwicklung|entwicklung|bilanz|datenstand|peildatum|"
+    r"waardering|ontwikkel"
+)
+# These may be valuations, or may be when something happened to a claim.
+_PERIOD = re.compile(
+    r"^(?:lag|age|months?|period|quarter|version)$|"
+    r"\b(?:calendar|cal|financial|fiscal|accounting|reporting|booking|trans|transaction|payment|"
+    r"movement) (?:date|year|yr|period|quarter|month)\b|\b(?:year|quarter|month|period) end\b|"
+    r"^(?:cy|fy)$|comptable|date (?:de |du )?(?:paiement|reglement)|"
+    r"(?:kalender|geschae?fts|berichts|buchungs|zahlungs)(?:jahr|datum|periode)"
+)
+_OF_A_CLAIM = re.compile(
+    r"\b(?:claim\w*|clm|loss|file|case|dossier|sinistr\w+|"
+    r"siniestro|expediente)\b|schade|aktenzeichen"
+)
+_OF_AN_EVENT = re.compile(
+    r"\b(?:event|occurrence|incident|accident|cat|storm|evenement)\b|ereignis"
+)
+_OF_ANOTHER = re.compile(
+    r"\b(?:polic\w+|contract|contrat|treaty|row\w*|record|line|seq\w*|trans\w*|version|rank|rang|"
+    r"obs|index|unnamed|code|zip|type|status|cause|agent|broker|customer|client|handler)\b|"
+    r"vertrag|schein"
+)
+_NAME = re.compile(
+    r"^(?:(?:claim|loss|event|insured|claimant) )?(?:name|nom|nombre)$|"
+    r"^(?:claimant|insured|event|storm|ereignis|evenement)$"
+)
+_QUARTER = 3
+_MOST_YEARS = 40  # of development. A larger "evaluation" is an amount.
+_DURATION = re.compile(r"[^\d-]{0,12}(\d{1,3}(?:[.,]\d+)?)\D{0,12}")
+
+
+class RepeatColumns(NamedTuple):
+    claim: list[int]
+    valuations: list[int]
+    periods: list[int]
+    other_dates: list[int]
+    is_number: bool
+    """Whether `claim` is a claim's own number. A name or an event may be shared by several."""
+
+    def times(self) -> list[int]:
+        return [*self.valuations, *self.periods, *self.other_dates]
+
+
+def duration(cell: Cell) -> float | None:
+    """The number in a development period, such as 12, "24m" or "Dev 3"."""
+    match = _DURATION.fullmatch(tidy(cell))
+    return float(match[1].replace(",", ".")) if match else None
+
+
+def valuation_columns(table: Table) -> list[int]:
+    """Those that say when a row's amount was estimated. None of them dates the claim."""
+    return [i for i in _headed(table, _VALUATION) if _holds_times(table, i)]
+
+
+def repeat_columns(table: Table, amounts: Collection[int], dates: Collection[int]) -> RepeatColumns:
+    free = [i for i in range(len(table.header)) if i not in amounts]
+    valuations = [i for i in valuation_columns(table) if i in free]
+    periods = [
+        i
+        for i in _headed(table, _PERIOD)
+        if i in free and i not in valuations and _holds_times(table, i)
+    ]
+    rest = [i for i in free if i not in (*dates, *valuations, *periods)]
+    numbers, labels = _claim_columns(table, rest)
+    claim = numbers or labels
+    other_dates = [
+        i
+        for i in (free if numbers else ())
+        if i not in (*claim, *valuations, *periods)
+        and table.mostly(i, lambda cell: date_kind(cell) == "date" and not is_number(cell))
+    ]
+    return RepeatColumns(claim, valuations, periods if numbers else [], other_dates, bool(numbers))
+
+
+def _headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
+    return [i for i, heading in enumerate(table.header) if pattern.search(words(heading))]
+
+
+def _holds_times(table: Table, index: int) -> bool:
+    """An "evaluation" may also be a sum of money, and so is "incurred as at 2020"."""
+    heading = table.header[index]
+    role = role_of(heading)
+    if role is Role.DATE:
+        return table.mostly(index, lambda cell: date_kind(cell) or duration(cell) is not None)
+    if role in (Role.AMOUNT, Role.PART) or mentions_amount(heading):
+        return False
+    if words(heading) == "age":  # in months of development, and not a claimant's
+        return table.mostly(index, lambda cell: (duration(cell) or 1) % _QUARTER == 0, 1)
+    is_money_word = re.fullmatch(r"e?valuation", words(heading))
+
+    def is_time(cell: Cell) -> bool:
+        kind, length = date_kind(cell), duration(cell)
+        if is_money_word:
+            return kind in ("date", "year") or (
+                length is not None and length % 1 == 0 and length < _MOST_YEARS
+            )
+        return kind is not None or length is not None
+
+    return table.mostly(index, is_time, 0.9)
+
+
+def _claim_columns(table: Table, free: list[int]) -> tuple[list[int], list[int]]:
+    """The columns that number claims, and those that name them. A policy's number does neither."""
+    text = {i: words(table.header[i]) for i in free if table.sampled(i)}
+    numbers = [
+        i
+        for i in text
+        if not _OF_ANOTHER.search(text[i].replace("claim code", "claim"))
+        and (
+            role_of(text[i]) is Role.IDENTIFIER
+            or re.fullmatch(r"claim|case|file|schaden?|sinistr[eo]|siniestro", text[i])
+        )
+    ]
+    claimants = [i for i in text if text[i] == "claimant"]
+    events = [i for i in numbers if _OF_AN_EVENT.search(text[i])]
+    own = [i for i in numbers if _OF_A_CLAIM.search(text[i]) and i not in events]
+    plain = [i for i in numbers if i not in events and not table.runs(i)]
+    # Beside an event, a column that counts up by one numbers its claims. Alone, it numbers rows.
+    plain = plain or [i for i in numbers if events and i not in events]
+    return (own + claimants if own else plain), events + [i for i in text if _NAME.search(text[i])]

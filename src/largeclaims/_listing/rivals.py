@@ -1,0 +1,211 @@
+"""Columns that were not taken for the amount, although they could be it, or part of it."""
+
+import enum
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from itertools import combinations
+
+import numpy as np
+
+from largeclaims._checks import Array
+from largeclaims._listing.cells import Column, option
+from largeclaims._listing.columns import is_numeric, is_row_label, is_the_amount, names
+from largeclaims._listing.headers import Role, mentions_amount, role_of, words
+from largeclaims._listing.layout import Table
+from largeclaims._listing.numbers import is_currency, parse_numbers
+
+
+class Kind(enum.Enum):
+    RESTATED = enum.auto()
+    """In the money of another year, or in another currency."""
+    SECTION = enum.auto()
+    """What one part of a policy paid, such as buildings or bodily injury."""
+    PART = enum.auto()
+    """Expenses, payments or reserves."""
+    WHOLE = enum.auto()
+    UNNAMED = enum.auto()
+    """Known only by figures that look like money."""
+
+
+_RESTATED = re.compile(
+    r"\b(?:norm(?:ali[sz]\w+|iert\w*|ed)?|index(?:ed|ee?s?|iert\w*|linked)|index linked|inflated|"
+    r"trended|deflated|adj(?:usted)?|revalu\w+|revaloris\w+|actuali[sz]\w+|restated|uplifted|"
+    r"on ?level\w*|as ?if|real|constants?|nominal|original|unadjusted|untrended|courants?|"
+    r"(?:today s?|todays|current|\d{4}) (?:year )?(?:money|prices?|values?|terms|dollars))\b|"
+    r"bereinigt|hochgerechnet|indexad[oa]|rivalutat[oa]|geindexeerd"
+)
+_SECTION = re.compile(
+    r"\b(?:buildings?|contents?|stock|machinery|equipment|property|material|structures?|crops?|"
+    r"profits?|interruption|rent|income|bodily|injury|liability|hull|cargo|medical|bi|pd|mpl|"
+    r"own damage|third party|tp(?:bi|pd)?|batiments?|contenu|materiels?|corporels?|exploitation|"
+    r"edificios?|contenidos?|bu)\b|gebae?ude|inhalt|hausrat|unterbrechung|"
+    r"\b(?:sach|personen|vermoe?gens|ertragsausfall)"
+)
+_EXPENSE = re.compile(
+    r"\b(?:expenses?|[au]?lae|fees?|legal|defen[cs]e|frais|honoraires|gastos|ibne?r)\b|"
+    r"(?:regulierungs|anwalts|neben)kosten"
+)
+_NET_OF = re.compile(r"\b(?:net|gross|after|before|less|excess|above|incl\w*|excl\w*|nach|vor)\b")
+_NOT_MONEY = re.compile(
+    r"\b(?:factors?|faktor|facteur|coef\w*|rates?|ratio|pct|percent\w*|multiplier|weight|score|"
+    r"wind|speed|gust|pressure|magnitude|depth|height|rain\w*|lat\w*|lon|long|longitude|area|"
+    r"acres|hectares|km|mph|kph|population|homes|houses|people|persons|affected|homeless|killed|"
+    r"destroyed|damaged|"
+    r"dead|injuries|casualties|vehicles|units|duration|days|hours|months|time|delay|lag|category|"
+    r"post ?code|postal|phone|mileage|account|contract|agent|branch|vertrag\w*|count|number|no|id|"
+    r"premiums?|prime|limit|tiv|sums? insured|insured value|exposure)\b|pramie|versicherungssumme"
+)
+_NEVER_A_CLAIM = re.compile(
+    r"\b(?:factors?|faktor|facteur|pct|percent\w*|ratio|rates?|time|days|delay|lag|score|premiums?|"
+    r"prime|sums? insured|lat\w*|lon\w*|post ?code)\b|pramie"
+)
+_PAID = re.compile(r"\b(?:paid|payments?|regle|paye|recover\w+)\b|zahlung|bezahlt")
+_TAKEN_OFF = re.compile(r"\b(?:recover\w+|salvage|subrogation|recours|regress)\b")
+_HAS_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
+
+_LEAST_SPREAD = 3  # the largest claim over the median. Codes and measurements vary less.
+_LEAST_SHARE = 0.05  # of the chosen column's average
+_LEAST_SECTION = 0.001  # likewise. Below it, "buildings" is a number of buildings.
+_FEW_ROWS = 20  # too few for the largest to stand out from the median
+_MOST_PARTS_TRIED = 8
+_ROUNDING = 0.01
+
+
+def rivals(table: Table, chosen: Collection[int], taken: Collection[int]) -> dict[int, Kind]:
+    """The other columns that could be the amount. The parts of a chosen column could not."""
+    figures = {
+        i: _figures(table, i)
+        for i in range(len(table.header))
+        if i in chosen or (i not in taken and is_numeric(table, i) and not is_row_label(table, i))
+    }
+    scale = min((_average(figures[i]) for i in chosen), default=0.0)
+    found = {
+        i: kind
+        for i, values in figures.items()
+        if i not in chosen and np.nan_to_num(values).any()
+        if (kind := _kind(table.header[i])) and _is_money(values, kind, scale)
+    }
+    if len(chosen) == 1:
+        for i in _contained(table, figures[next(iter(chosen))], {i: figures[i] for i in found}):
+            del found[i]
+    return {i: kind for i, kind in found.items() if (figures[i] > 0).any()}
+
+
+def is_mere_part(table: Table, chosen: int, others: dict[int, Kind]) -> bool:
+    """Whether the chosen column is plainly not the whole claim."""
+    heading = table.header[chosen]
+    if is_the_amount(heading) or _kind(heading) not in (Kind.SECTION, Kind.PART):
+        return False
+    if re.search(r"\b(?:total|incl\w*|and|with|plus)\b|gesamt|[+&]", f"{words(heading)} {heading}"):
+        return False
+    parts = [_figures(table, i) for i, kind in others.items() if kind is not Kind.RESTATED]
+    own = _average(_figures(table, chosen))
+    return Kind.SECTION in others.values() or sum(map(_average, parts)) > own
+
+
+def remedy(table: Table, columns: Collection[int]) -> str:
+    """How to choose among the columns, and how to add them if they may be parts."""
+    headings = [table.header[i] for i in columns]
+    kinds = {_kind(heading) for heading in headings if not _PAID.search(words(heading))}
+    adding = ", or repeat it to add columns (amount=[...])"
+    return option("amount") + adding * bool(kinds & {Kind.SECTION, Kind.PART, Kind.UNNAMED})
+
+
+def warning(table: Table, chosen: int, others: dict[int, Kind]) -> str:
+    kinds = set(others.values())
+    what = "the amount or part of it"
+    if kinds <= {Kind.RESTATED, Kind.WHOLE}:
+        what = "the amount too" + ", in other money" * (kinds == {Kind.RESTATED})
+    return (
+        f"The amounts are from {table.name(chosen)}, but {names(table, others)} could be {what}. "
+        f"Choose with {remedy(table, others)}."
+    )
+
+
+def _kind(heading: str) -> Kind | None:
+    """What a column of figures may be, by its heading alone."""
+    text, role = words(heading), role_of(heading)
+    if role is Role.COUNT or (_NOT_MONEY.search(text) and not _is_qualified_amount(text, role)):
+        return None
+    if _RESTATED.search(text) and (role is not Role.DATE or mentions_amount(heading)):
+        return Kind.RESTATED
+    if role in (Role.DATE, Role.IDENTIFIER, Role.OTHER):
+        if role is Role.OTHER and mentions_amount(heading) and _NET_OF.search(text):
+            return Kind.WHOLE
+        is_dated_money = _HAS_YEAR.search(text) or "index" in text
+        return Kind.RESTATED if mentions_amount(heading) and is_dated_money else None
+    if _EXPENSE.search(text) or role is Role.PART:
+        return Kind.PART
+    if _SECTION.search(text):
+        return Kind.SECTION
+    if _HAS_YEAR.search(text) or any(is_currency(word) for word in text.split() if len(word) > 2):
+        return Kind.RESTATED
+    return Kind.WHOLE if role in (Role.AMOUNT, Role.MAXIMUM) else Kind.UNNAMED
+
+
+def _is_qualified_amount(text: str, role: Role) -> bool:
+    """As "wind damage", or "loss before limit"."""
+    if _NEVER_A_CLAIM.search(text):
+        return False
+    is_net = role is Role.OTHER and mentions_amount(text) and _NET_OF.search(text) is not None
+    return is_net or role in (Role.AMOUNT, Role.PART)
+
+
+def _figures(table: Table, index: int) -> Array:
+    """A column's sample as numbers, read leniently: it is only compared."""
+    cells = table.late.get(index) or [
+        row[index] if index < len(row) else "" for _, row in table.sample
+    ]
+    for mark in (None, ".", ","):
+        with suppress(ValueError):
+            return parse_numbers(Column(cells, str), mark, unreadable=lambda *_: None).values
+    return np.full(len(cells), np.nan)
+
+
+def _average(values: Array) -> float:
+    return float(np.nan_to_num(values).clip(0).mean()) if len(values) else 0.0
+
+
+def _is_money(values: Array, kind: Kind, scale: float) -> bool:
+    """The less a heading says, the more the figures must."""
+    if np.isin(values[~np.isnan(values)], (0, 1)).all():  # yes or no
+        return False
+    if kind is not Kind.UNNAMED:
+        return kind is not Kind.SECTION or _average(values) >= _LEAST_SECTION * scale
+    positive = values[values > 0]
+    if not len(positive):
+        return False
+    is_spread = positive.max() >= _LEAST_SPREAD * np.median(positive)
+    is_spread |= positive.max() >= _LEAST_SPREAD**2 * positive.min() and len(positive) < _FEW_ROWS
+    is_signed = (values < 0).sum() > len(positive) / 4
+    return bool(is_spread and not is_signed and _average(values) >= _LEAST_SHARE * scale)
+
+
+def _contained(table: Table, whole: Array, others: dict[int, Array]) -> set[int]:
+    """The columns that add up to the whole, and payments that never exceed it."""
+    whole = np.nan_to_num(whole)
+    parts = {
+        i: np.nan_to_num(values)
+        for i, values in others.items()
+        if len(values) == len(whole) and i not in table.late
+    }
+    slack = _ROUNDING * abs(whole)
+    paid = {
+        i
+        for i, values in parts.items()
+        if _PAID.search(words(table.header[i])) and (values <= whole + slack).all()
+    }
+    signed = {
+        i: -abs(values) if _TAKEN_OFF.search(words(table.header[i])) else values
+        for i, values in parts.items()
+    }
+    sizes = range(1, len(parts) + 1) if len(parts) <= _MOST_PARTS_TRIED else [len(parts)]
+    return paid.union(
+        *(
+            some
+            for size in sizes
+            for some in combinations(signed, size)
+            if (abs(sum(signed[i] for i in some) - whole) <= slack).all()
+        )
+    )
