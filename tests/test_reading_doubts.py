@@ -40,6 +40,7 @@ ENDS = ("2019-12-31", "2020-12-31", "2021-12-31")
         ("ClaimID;AccidentDate;EvalDate;Incurred", ("12/31/2019", "6/30/2020", "1/31/2021")),
         ("claim_ref;dol;as_of;amount", ("Dec 2019", "Jun 2020", "Apr 2021")),
         ("Claim;Date;As at;Loss", ("2019Q4", "2020Q1", "2020Q2")),
+        ("id;date;months developed;loss", (12, 24, 36)),
         ("id;date;dev;loss", (0, 2, 10)),
         ("Reference;Date of loss;Development month;Cost", (6, 12, 120)),
         ("File no;Date;Age (months);Incurred to date", ("9m", "21m", "33m")),
@@ -80,11 +81,17 @@ def test_rows_that_may_be_payments_are_asked_about(header, times):
         assert len(claims) + sum(map(len, claims.left_out.values())) == 5
 
 
-def test_another_date_that_differs_draws_a_warning():
-    claims = valued("Claim No;Date;Per;Amount", *ENDS)
+@pytest.mark.parametrize("times", [ENDS, (2019, 2020, 2021), (1, 2, 3)])
+def test_a_time_under_an_unknown_heading_draws_a_warning(times):
+    claims = valued("Claim No;Date;Per;Amount", *times)
     assert len(claims) == 5
     assert "differ in 'Per'" in claims.warnings[0]
-    assert len(valued("Claim No;Date;Per;Amount", *ENDS, repeats="latest")) == 2
+    assert len(valued("Claim No;Date;Per;Amount", *times, repeats="latest")) == 2
+
+
+def test_the_latest_row_needs_one_column_to_tell_it():
+    with pytest.raises(ValueError, match="no one column tells"):
+        read("claim no,year,a,b,amount", "A,2019,1,9,5", "A,2019,2,4,6", repeats="latest")
 
 
 def test_the_order_of_valuations_must_be_known():
@@ -174,6 +181,10 @@ def test_a_few_numbers_for_thousands_of_claims():
         "Total de l'année",
         "Totale anno",
         "Subtotaal",
+        "Total for Europe",
+        "Total (2 events)",
+        "All events",
+        "Annual average",
         "Total, all events",
     ],
 )
@@ -362,6 +373,7 @@ def test_unreadable_dates_are_set_aside_too():
         "*4310",
         "4310†",
         "4310‡",
+        "4310#",
         "4,310[1]",
         "4310 [12][13]",
         "4310[a]",
@@ -411,6 +423,8 @@ def test_what_is_no_footnote(cell):
         "28.12.-04.01.2021",
         "28.-30.12.2020",
         "28-30/12/2020",
+        "12/28-30/2020",
+        "2020-12-28/30",
         "12/28/2020 - 1/4/2021",
         "12/28 - 1/4/2021",
         "20201228-20210104",

@@ -151,6 +151,8 @@ def _is_plainly_dated(date: Cell, amount: Cell) -> bool:
     """A quick test that spares most rows a closer look. The column's parser has the last word."""
     if not isinstance(date, str):
         return True
+    if ":" in date and date[:1].isdecimal() and date[-1].isdecimal():  # each timestamp is new
+        return True
     quick = date.lstrip()[:1].isdecimal() or (amount != "" and _MONTH_FIRST.match(date))
     return not may_be_total(date) if quick else is_value(date)
 

@@ -15,7 +15,7 @@ EPOCH_1900 = datetime.date(1899, 12, 30)
 """The day whose number is 0 in most spreadsheets."""
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 FOOTNOTE = (
-    r"(?:[*†‡§¶\u2217\u204e]{1,3}|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
+    r"(?:[*†‡§¶#\u2217\u204e]{1,3}|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
     rf"\((?:note ?\d\d?|\d|[a-z])\)|⁽?[{SUPERSCRIPTS}ᵃᵇᶜᵈᵉ]{{1,2}}[⁾)]?)"
 )
 """The pattern of one mark that points to a footnote."""

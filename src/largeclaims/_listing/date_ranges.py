@@ -9,6 +9,10 @@ _FROM = re.compile(r"^(?:from|between|vom|von|du|de|entre le) ")
 _UNTIL = re.compile(r" ?(?:-{1,2}|/|~|&|\.{2,3}) ?| (?:to|until|till|through|and|bis|und|au?|et) ")
 _SEASON = re.compile(r"(?:(?:[acfu]y|uwy) ?)?(\d{4}) ?[-/] ?(\d\d|\d{4})", re.ASCII)
 _DAY_AND_MONTH = re.compile(r"(\d\d?)(?:[./](\d\d?))?\.?", re.ASCII)
+_TWO_DAYS = (  # as in 5/14-16/2020 and 2020-05-14/16
+    re.compile(r"(\d\d?/)(\d\d?)-(\d\d?)(/\d{4})"),
+    re.compile(r"(\d{4}-\d\d-)(\d\d)/(\d\d)()"),
+)
 _TOKEN = re.compile(r"\d+|[^\W\d]+")
 
 
@@ -18,6 +22,9 @@ def read_range(text: str) -> Reading | None:
         follows = str(int(season[1]) + 1).endswith(season[2])
         return fixed("year", day_of(season[1], "12")) if follows else None
     text = _FROM.sub("", text)
+    for pattern in _TWO_DAYS:
+        if days := pattern.fullmatch(text):
+            return _in_full(days.expand(r"\1\2\4"), days.expand(r"\1\3\4"))
     for cut in _UNTIL.finditer(text):
         start, end = text[: cut.start()], text[cut.end() :]
         if reading := _in_full(start, end) or _with_names(start, end) or _in_figures(start, end):

@@ -13,7 +13,8 @@ from largeclaims._listing.numbers import is_number
 _VALUATION = re.compile(
     r"\b(?:(?:re|e)?valuation\w*|e?valuated|valued|eval(?:date|dt)?|val(?= ?(?:date|dt|year|yr))|"
     r"valdate|as ?(?:of|at)(?:date)?|snapshot|extract(?:ion|ed)?|cut ?off|run date|balance date|"
-    r"statement date|position date|bordereau|dev(?:t|el|year|yr|lag|period|month)?|development\w*|"
+    r"statement date|position date|bordereau|dev(?:t|el|year|yr|lag|period|month)?|"
+    r"develop(?:ed|ment\w*)|"
     r"maturity|age (?:in )?months|stand|arrete|inventaire|developpement|deroulement|vision|"
     r"situation|e?valuacion|valoracion|desarrollo|corte|valutazione|sviluppo|avaliacao|"
     r"desenvolvimento)\b|stichtag|bewertung|abwicklung|entwicklung|bilanz|datenstand|peildatum|"
@@ -43,6 +44,7 @@ _NAME = re.compile(
     r"^(?:(?:claim|loss|event|insured|claimant) )?(?:name|nom|nombre)$|"
     r"^(?:claimant|insured|event|storm|ereignis|evenement)$"
 )
+_YEAR_OR_COUNT = re.compile(r"(?:19|20)\d\d|\d{1,3}")
 _QUARTER = 3
 _MOST_YEARS = 40  # of development. A larger "evaluation" is an amount.
 _DURATION = re.compile(r"[^\d-]{0,12}(\d{1,3}(?:[.,]\d+)?)\D{0,12}")
@@ -85,10 +87,18 @@ def repeat_columns(table: Table, amounts: Collection[int], dates: Collection[int
     other_dates = [
         i
         for i in (free if numbers else ())
-        if i not in (*claim, *valuations, *periods)
-        and table.mostly(i, lambda cell: date_kind(cell) == "date" and not is_number(cell))
+        if i not in (*claim, *valuations, *periods) and _may_be_time(table, i)
     ]
     return RepeatColumns(claim, valuations, periods if numbers else [], other_dates, bool(numbers))
+
+
+def _may_be_time(table: Table, index: int) -> bool:
+    """Whether a column holds dates, or years or small whole numbers under no other heading."""
+    if table.mostly(index, lambda cell: date_kind(cell) == "date" and not is_number(cell)):
+        return True
+    if role_of(table.header[index]) not in (Role.DATE, Role.UNKNOWN) or table.runs(index):
+        return False
+    return table.mostly(index, lambda cell: _YEAR_OR_COUNT.fullmatch(tidy(cell)), 1)
 
 
 def _headed(table: Table, pattern: re.Pattern[str]) -> list[int]:

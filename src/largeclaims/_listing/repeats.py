@@ -114,13 +114,15 @@ class Repeats:
         for tier in tiers:
             codes = {i: self._codes(i) for i in tier}
             differing = [i for i in tier if _varying(self._groups, codes[i]).any()]
+            if rule and len(differing) > 1 and differing[0] in columns.other_dates:
+                break
             if differing:
                 stamps = _joint(*(codes[i] for i in differing))
                 if rule or self._is_plain(differing, stamps, amounts):
                     return self._latest(differing, stamps, amounts, years, rule is None)
                 return untouched
         if rule:
-            raise ValueError("no column tells which row of a claim is the latest valuation")
+            raise ValueError("no one column tells which row of a claim is the latest valuation")
         return untouched
 
     def _are_distinct(self) -> bool:

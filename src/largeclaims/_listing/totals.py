@@ -16,8 +16,8 @@ from largeclaims._listing.headers import words
 from largeclaims._listing.layout import Table
 
 _TOLERANCE = 1e-6
-_STEMS = ("tota", "gesamt", "ergebnis")
 _SHORT_STEM = re.compile(r"s[ou]m(?:m?a|men?)?(?![a-z])")
+_ALL = re.compile(r"all (?:events|claims|losses)")
 _WORD = (
     r"(?:totals?|totale[ns]?|totali|totaux|totaal|sum|somme|somma|suma|som|insgesamt|"
     r"gesamt(?:summe|betrag|ergebnis)?|(?:end)?summen?|ergebnis)"
@@ -38,6 +38,8 @@ _FILLER = (
 _AROUND = rf"(?:{_SCOPE}|{_FILLER})"
 _BARE = re.compile(_WORD)
 _SURELY = re.compile(
+    rf"{_WORD} (?:(?:for|fur|pour) .*|\d+ {_FILLER})|{_ALL.pattern}(?: {_AROUND})*|"
+    r"(?:annual|yearly|\d{4}) average|"
     rf".*\b{_PLAINLY}\b.*|grand total\b.*|(?=.*\b{_SCOPE}\b)(?:{_AROUND} )*{_WORD}(?: {_AROUND})*"
 )
 _STARTS = re.compile(rf"(?:(?:grand|overall|\d{{4}}) ?)?(?:{_WORD}|gesamt\w*)\b")
@@ -73,9 +75,14 @@ class Totals(NamedTuple):
 def may_be_total(text: str) -> bool:
     """A quick test, which a whole column's text may take at once."""
     text = text.lower()
-    if any(stem in text for stem in _STEMS):
-        return True
-    return ("sum" in text or "som" in text) and _SHORT_STEM.search(text) is not None
+    return bool(
+        "tota" in text
+        or "gesamt" in text
+        or "ergebnis" in text
+        or "average" in text
+        or (("sum" in text or "som" in text) and _SHORT_STEM.search(text))
+        or ("all " in text and _ALL.search(text))
+    )
 
 
 def is_total(cell: Cell) -> bool:

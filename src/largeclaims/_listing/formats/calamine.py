@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING
 
 from largeclaims._listing.cells import Cell, Rows
@@ -83,9 +83,9 @@ def _rows(sheet: "CalamineSheet") -> Rows:
     if sheet.start is None:
         return
     # Rows come from the top of the sheet, but columns only from the first that is in use.
-    margin: list[Cell] = [""] * sheet.start[1]
+    margin = [repeat("")] * sheet.start[1]
     days = _Days()
-    rows, width, line = sheet.iter_rows(), sheet.width, 0
+    rows, width, line = sheet.iter_rows(), sheet.width, 1
     while True:
         with damage_named(), _panics_unprinted():
             batch = list(chain.from_iterable(islice(rows, _CELLS_AT_ONCE // width + 1)))
@@ -99,9 +99,9 @@ def _rows(sheet: "CalamineSheet") -> Rows:
             else _as_cell(cell)
             for cell in batch
         ]
-        for start in range(0, len(cells), width):
-            line += 1
-            yield line, margin + cells[start : start + width]
+        columns = [cells[index::width] for index in range(width)]
+        yield from enumerate(zip(*margin, *columns, strict=False), line)
+        line += len(cells) // width
 
 
 def _as_cell(value: object) -> Cell:

@@ -20,6 +20,7 @@ _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)""")
 _ADDRESS = re.compile(rb"\$?([A-Za-z]*)\$?(\d*)")
 # A cell whose tag does not close itself is taken to be filled.
 _FAR_CELL = re.compile(rb'c r="([A-Za-z]{2,}|[A-Za-z](?=\d{7}))(?:(\d{7,})|\d+)"[^>/]*>')
+_UNUSUAL_CELL = rb'<%bc(?! r="[A-Z][0-9]{1,6}")[\s>]'
 _UNADDRESSED = rb'<%bc(?! r=")[\s>]'
 _LINE_OF_CELL = re.compile(rb'c r="[A-Za-z]+(\d+)"[^>/]*>')
 _HIDDEN = re.compile(rb"""hidden\s*=\s*["'](?:1|true)""")
@@ -51,9 +52,10 @@ def survey(archive: zipfile.ZipFile, part: str) -> Survey:
     for chunk in chunks(archive, part):
         if prefix is None and (root := _ROOT.search(chunk)):
             prefix = root[1] or b""
-        is_addressed = is_addressed and not re.search(_UNADDRESSED % (prefix or b""), chunk)
-        for letters, line in set(_FAR_CELL.findall(chunk)):
-            width, height = max(width, _column(letters) + 1), max(height, int(line or 0))
+        if re.search(_UNUSUAL_CELL % (prefix or b""), chunk):
+            is_addressed = is_addressed and not re.search(_UNADDRESSED % (prefix or b""), chunk)
+            for letters, line in set(_FAR_CELL.findall(chunk)):
+                width, height = max(width, _column(letters) + 1), max(height, int(line or 0))
         merged += (_span(*corners) for corners in _MERGED.findall(chunk))
         hides = hides or bool(_HIDDEN.search(chunk) or _NO_HEIGHT.search(chunk))
         if b"col " in chunk:
