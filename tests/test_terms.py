@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from argparse import ArgumentTypeError
 
 import pytest
@@ -50,10 +51,7 @@ def test_other_layers(text, limit, attachment):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("500.000 xs 250.000", "ambiguous: write 500 or 500000"),
-        ("5m xs 2.500k", "ambiguous: write 2,500 or 2500000"),
-        ("5 xs 2.5m", "limit has no unit"),
-        ("5m xs 2.5", "attachment has no unit"),
+        ("€500.000 xs €250.000", "ambiguous: write 500 or 500000"),
         ("€5m xs $2.5m", "two currencies"),
         ("5.000.000 xs 2,500", "no comma"),
         ("5m xs 2,500m", "no comma"),
@@ -77,8 +75,37 @@ def test_a_doubtful_layer_is_refused(text, message):
 def test_exposures_are_amounts():
     assert terms.exposure("€1.5mn,2.000.000") == [1.5e6, 2e6]
     assert terms.exposure("2023=1,050; 2024=1,200") == {2023: 1050, 2024: 1200}
-    with pytest.raises(ArgumentTypeError, match="ambiguous"):
-        terms.exposure("1,050,1,200")
+    with pytest.warns(UserWarning, match="4 years.*one volume of 1,050.*semicolons"):
+        assert terms.exposure("1,050,1,200") == [1, 50, 1, 200]
+    with warnings.catch_warnings(action="error"):
+        assert terms.exposure("0.950,1.000,1.050") == [0.95, 1, 1.05]
+
+
+@pytest.mark.parametrize(
+    ("text", "limit", "attachment", "message"),
+    [
+        ("500.000 xs 0", 500, 0, "taken as 500. If 500,000 was meant, write 500000."),
+        ("5m xs 2.500k", 5e6, 2500, "taken as 2,500. If 2,500,000 was meant, write 2500000."),
+        ("5 xs 2.5m", 5, 2.5e6, "If 5,000,000 xs 2,500,000 was meant, write the limit's unit"),
+        ("5m xs 2.5", 5e6, 2.5, "If 5,000,000 xs 2,500,000 was meant, write the attachment's"),
+    ],
+)
+def test_a_doubtful_layer_is_taken_as_typed_with_a_warning(
+    text, limit, attachment, message, capsys
+):
+    assert main(["maxima", PRICE[1], "--layer", text, "--base", "normal", "--json"]) == 0
+    output = capsys.readouterr()
+    report = json.loads(output.out)
+    assert (report["layers"][0]["limit"], report["layers"][0]["attachment"]) == (limit, attachment)
+    assert message in report["warnings"][0]
+    assert output.err == ""
+
+
+def test_a_doubt_reaches_the_price_or_its_error(capsys):
+    assert main([*PRICE, "--layer", "5 xs 2.5m", "--json"]) == 0
+    assert "'5 xs 2.5m' is taken as" in json.loads(capsys.readouterr().out)["warnings"][0]
+    assert main([*PRICE, "--exposure", "1,050"]) == 1
+    assert "semicolons between the years" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("text", ["-1%", "-1 %", "-.01", "-1e-2", "\u22121%"])

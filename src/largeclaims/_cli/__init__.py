@@ -4,10 +4,12 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from largeclaims._cli import maxima, price, sweep
+from largeclaims._cli.amounts import Doubt
 from largeclaims._cli.output import printable
 from largeclaims._version import __version__
 
@@ -40,7 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_parser(commands)
-    args = parser.parse_args(arguments)
+    with warnings.catch_warnings(record=True, action="always", category=Doubt) as caught:
+        args = parser.parse_args(arguments)
+    doubts = (str(each.message) for each in caught if each.category is Doubt)
+    args.doubts = list(dict.fromkeys(doubts))
     try:
         args.run(args)
         sys.stdout.flush()
@@ -51,6 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("largeclaims: interrupted", file=sys.stderr)
         return 130
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        print(f"largeclaims: {printable(_describe(error))}", file=sys.stderr)
+        message = ". ".join([_describe(error), " ".join(args.doubts)]).removesuffix(". ")
+        print(f"largeclaims: {printable(message)}", file=sys.stderr)
         return 1
     return 0

@@ -1,7 +1,8 @@
-"""Amounts and layers as an actuary types them. What could be read in two ways is refused."""
+"""Amounts and layers as an actuary types them. What could be read in two ways draws a doubt."""
 
 import math
 import re
+import warnings
 from argparse import ArgumentTypeError
 from decimal import Decimal
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from largeclaims import _words as words
 from largeclaims._listing.numbers import currency_named
 from largeclaims._model.covers import ExcessOfLoss
+from largeclaims._quote.names import cover_name
 
 _THOUSAND, _MILLION = 10**3, 10**6
 # "mil" is left out: it is a million in English, and a thousand in Spanish.
@@ -34,6 +36,15 @@ _UNLIMITED = ("", "inf", "infinity", "infinite", "unl", "unlimited", "\u221e")
 # A bare number under 1,000 has lost its unit if the layer's other term is so many times it.
 _LOPSIDED = {"limit": 100, "attachment": 10**5}
 _EXAMPLES = "such as 2500000, 2,500,000 or 2.5m"
+
+
+class Doubt(UserWarning):
+    """About a flag's value that is taken as typed. The command adds it to its report."""
+
+
+def doubt(text: str, taken: str, meant: str, spelling: str) -> None:
+    sentence = f"{text!r} is taken as {taken}. If {meant} was meant, write {spelling}."
+    warnings.warn(sentence, Doubt, stacklevel=2)
 
 
 class _Typed(NamedTuple):
@@ -77,15 +88,18 @@ def _split(text: str) -> _Typed:
 
 def _value(typed: _Typed, dots_group: bool = False) -> float:
     """`dots_group` is whether the layer's other term has dots between its thousands."""
-    text, digits, unit, _ = typed
+    text, digits, unit, currency = typed
     dotted = _DOTTED_THOUSANDS.fullmatch(digits) and unit < _MILLION
     if _WITH_COMMA.fullmatch(digits) or (dotted and dots_group):
         plain = re.sub("[.' ]", "", digits).replace(",", ".")
     elif dotted and digits.endswith("0"):  # a decimal has no need of that zero
         small, large = float(digits) * unit, float(digits.replace(".", "")) * unit
-        raise ArgumentTypeError(
-            f"{text!r} is ambiguous: write {words.amount(small)} or {large:.0f}"
-        )
+        if currency:
+            raise ArgumentTypeError(
+                f"{text!r} is ambiguous: write {words.amount(small)} or {large:.0f}"
+            )
+        doubt(text, words.amount(small), words.amount(large), f"{large:.0f}")
+        plain = digits
     elif _WITH_POINT.fullmatch(digits) and not ("," in digits and (unit > 1 or dots_group)):
         plain = re.sub("[,_' ]", "", digits)
     else:  # 1,250k and 2,500m could as well have a decimal comma
@@ -114,8 +128,7 @@ def layer(text: str) -> ExcessOfLoss:
     for name, other in ("limit", "attachment"), ("attachment", "limit"):
         bare = typed[name].unit == 1 < typed[other].unit and 0 < terms[name] < _THOUSAND
         if bare and terms[other] >= _LOPSIDED[name] * terms[name]:
-            raise ArgumentTypeError(
-                f"{text!r} is ambiguous, as its {name} has no unit: give a unit to both terms, "
-                "as in '5m xs 2.5m', or to neither"
-            )
+            meant = terms | {name: terms[name] * typed[other].unit}
+            taken, other_reading = (cover_name(ExcessOfLoss(**each)) for each in (terms, meant))
+            doubt(text, taken, other_reading, f"the {name}'s unit too")
     return ExcessOfLoss(**terms)

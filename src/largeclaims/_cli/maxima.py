@@ -102,7 +102,8 @@ def _report(args: argparse.Namespace) -> dict[str, Any]:
         layers.append(entry)
     figures = ("gamma", "delta", "u_n", "alpha_n", "log_likelihood", "chi_squared", "pvalue")
     origin = data._origin if isinstance(data, Claims) else data.origin
-    remarks = [*origin.warnings, *(text for each in results.values() for text in each.warnings)]
+    remarks = [*args.doubts, *origin.warnings]
+    remarks += [text for each in results.values() for text in each.warnings]
     remarks += [f"The {name} base is left out: {error}." for name, error in errors.items()]
     return {
         "maxima": len(one.fits[0].maxima),

@@ -110,6 +110,7 @@ def run(args: argparse.Namespace) -> None:
     report = price_report.build(
         fit, args.covers, args.principle, args.loading, args.level, args.seed
     )
+    report["warnings"][:0] = args.doubts
     if args.plot:
         with output.whole_file(args.plot) as partial:
             first = args.covers[0]

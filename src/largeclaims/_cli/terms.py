@@ -4,11 +4,13 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
-from largeclaims._cli.amounts import amount, layer
+from largeclaims._cli.amounts import amount, doubt, layer
 from largeclaims._fitting.rates import Percentage
 from largeclaims._model.covers import Cover
 
 __all__ = ["amount", "exposure", "layer", "period", "ranks", "rate"]
+
+_GROUPED = re.compile(r"\d+,0\d\d(?!\d)")  # a year's volume would not start with a zero
 
 
 def rate(text: str) -> float:
@@ -42,16 +44,20 @@ def period(text: str) -> tuple[int, int]:
 
 def exposure(text: str) -> list[float] | dict[int, float]:
     """100,104,110 or 2022=100,2023=104,2024=110. Semicolons free the comma for thousands."""
-    if ";" not in text and re.search(r"\d,0\d\d(?!\d)", text):
-        raise ArgumentTypeError(
-            f"{text!r} is ambiguous, as commas separate the years: write 1050 and not 1,050, or "
-            "put semicolons between the years"
-        )
     entries = [entry.split("=") for entry in text.split(";" if ";" in text else ",")]
+    # Only ratios count, so it is no matter what the point means in 1.000,1.050,1.100.
+    is_index = all(re.fullmatch(r"\s*\d+\.\d{3}\s*", entry[-1]) for entry in entries)
+    volume: Callable[[str], float] = float if is_index else amount
     if all(len(entry) == 1 for entry in entries):
-        return [amount(entry[0]) for entry in entries]
+        if ";" not in text and (grouped := _GROUPED.search(text)):
+            taken = f"{len(entries)} years, as commas separate them"
+            doubt(text, taken, f"one volume of {grouped[0]}", "semicolons between the years")
+        return [volume(entry[0]) for entry in entries]
     if all(len(entry) == 2 and entry[0].strip().isdecimal() for entry in entries):
-        by_year = {int(year): amount(value) for year, value in entries}
+        by_year = {int(year): volume(value) for year, value in entries}
         if len(by_year) == len(entries):
             return by_year
-    raise ArgumentTypeError(f"{text!r} is not a list such as 100,104,110 or 2023=100,2024=104")
+    raise ArgumentTypeError(
+        f"{text!r} is not a list such as 100,104,110 or 2023=100,2024=104. "
+        "With semicolons between the years, commas may separate thousands"
+    )
