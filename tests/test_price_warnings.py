@@ -96,14 +96,11 @@ def test_ordinary_covers_draw_nothing():
         assert not below(lc.fit(GROUND_UP, inflation=inflation), layer(0))
 
 
-def test_the_interval_warns_too():
+def test_a_fit_raises_no_warning():
     fit = lc.fit(MANY, inflation=0.05)
-    for cover in layer(1e6), layer([1e6, 3e6]):
-        with pytest.warns(UserWarning, match=f"below {fit.floor:,.0f}") as caught:
-            fit.interval(cover, draws=100)
-        assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error"):
-        assert fit.interval(layer(3e6), draws=100)[0] > 0
+        assert fit.interval(layer(1e6), draws=100)[0] > 0
+        assert f"below {fit.floor:,.0f}" in below(fit, layer(1e6))
 
 
 def test_the_pictures_of_a_cover_warn_too():

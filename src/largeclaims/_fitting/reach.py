@@ -53,8 +53,6 @@ class Reach(NamedTuple):
     sentence: str
     amount: float
     """Below which claims are lacking."""
-    grave: bool
-    """Whether claims are surely lacking, and often. A year may just have had few claims."""
 
 
 def _empty_ranks(book: Portfolio, bands: Bands, amount: float) -> tuple[Array, Array]:
@@ -106,8 +104,7 @@ def below(holdings: Holdings, cover: Cover) -> Reach | None:
         f"{cover} would {'often' if often.any() else 'sometimes'} pay on claims below {where}, "
         f"so its price and burning cost may be {wrong}. {_evidence(holdings, cover)}{remedy}."
     )
-    sure = left_out.size > 0 or bool(paid[bands.last == np.inf].any())
-    return Reach(sentence, max(holdings.cut, holdings.floor), sure and bool(often.any()))
+    return Reach(sentence, max(holdings.cut, holdings.floor))
 
 
 def _evidence(holdings: Holdings, cover: Cover) -> str:

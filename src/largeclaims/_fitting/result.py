@@ -1,6 +1,5 @@
 """A fitted portfolio, with what is needed to defend it."""
 
-import warnings
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -129,7 +128,8 @@ class Fit(Value):
 
         It carries the uncertainty of the count, of the tail and of the tail's weight. The
         threshold, the choice of model and a spliced body are held as they are, so with a chosen
-        threshold it is too narrow: a 90% interval covered about 80% in simulation.
+        threshold it is too narrow: a 90% interval covered about 80% in simulation. Nor does it
+        allow for claims that the model lacks, of which `price_warnings` tells.
 
         Parameters
         ----------
@@ -144,18 +144,10 @@ class Fit(Value):
         -------
         low, high : float or ndarray
             `high` is inf where a tail with no mean cannot be ruled out.
-
-        Warns
-        -----
-        UserWarning
-            If the cover often pays on claims that the model or the listing lacks. The interval
-            does not allow for them.
         """
         level = checks.single("level", checks.open_probability("level", level))
         draws = int(checks.single("draws", checks.whole("draws", draws, 100, _MOST_DRAWS)))
         random = np.random.default_rng(seed_sequence(seed))
-        if (below := self._reach(cover)) and below.grave:
-            warnings.warn(below.sentence, UserWarning, stacklevel=2)
         book, claims = self.portfolio, len(self.tail_amounts)
         count = resampling.counts(book.count, self.relative_exposure, draws, random)
         size: Any = resampling.tails(self.tail, claims, draws, random)

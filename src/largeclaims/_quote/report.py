@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
-from warnings import catch_warnings
 
 import numpy as np
 
@@ -105,13 +104,11 @@ def build(
     for cover in covers:
         premium = book.premium(cover, principle, loading)
         warnings += (w.replace(str(cover), loss_name(cover)) for w in fit.price_warnings(cover))
-        with catch_warnings(action="ignore", category=UserWarning):  # it is among those
-            interval = fit.interval(cover, CONFIDENCE, seed=seed)
         priced.append(
             {
                 "cover": repr(cover),
                 **_loss(book, cover, level, warnings),
-                "interval": interval,
+                "interval": fit.interval(cover, CONFIDENCE, seed=seed),
                 "premium": premium,
                 "burning_cost": fit.claims.burning_cost(cover),
                 "total_corr": book.corr(cover, _TOTAL),
