@@ -509,3 +509,18 @@ def test_a_column_is_chosen_by_the_name_that_is_shown_for_it():
     claims = read("2020,5.5", "2021,6")
     assert claims.columns == {"amount": ("column 2",), "date": ("column 1",)}
     assert read("2020,5.5", "2021,6", amount="column 2") == claims
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Present Day Value", "Exposure Adjusted", "Population-normalised", "Base Year 2020"],
+)
+def test_figures_that_follow_the_amount_are_named_whatever_their_heading(heading):
+    claims = read(*beside("Loss", heading, (1100, 240, 39000, 450)))
+    assert repr(heading) in claims.warnings[0]
+    assert not read(*beside("Loss", heading, (31, 35, 30, 32))).warnings
+
+
+def test_an_income_is_no_section_of_a_claim():
+    claims = read(*beside("Medical Cost", "Income", (52000, 48000, 61000, 39000)))
+    assert (claims.columns["amount"], claims.warnings) == (("Medical Cost",), ())

@@ -37,7 +37,8 @@ _RESTATED = re.compile(
 )
 _SECTION = re.compile(
     r"\b(?:buildings?|contents?|stock|machinery|equipment|property|material|structures?|crops?|"
-    r"profits?|interruption|rent|income|bodily|injury|liability|hull|cargo|medical|bi|pd|mpl|"
+    r"profits?|interruption|rent|(?:of|business) income|bodily|injury|liability|hull|cargo|"
+    r"medical|bi|pd|mpl|"
     r"own damage|third party|tp(?:bi|pd)?|batiments?|contenu|materiels?|corporels?|exploitation|"
     r"edificios?|contenidos?|bu)\b|gebae?ude|inhalt|hausrat|unterbrechung|"
     r"\b(?:sach|personen|vermoe?gens|ertragsausfall)"
@@ -60,6 +61,7 @@ _NEVER_A_CLAIM = re.compile(
     r"\b(?:factors?|faktor|facteur|pct|percent\w*|ratio|rates?|time|days|delay|lag|score|premiums?|"
     r"prime|sums? insured|lat\w*|lon\w*|post ?code)\b|pramie"
 )
+_COVER = re.compile(r"\b(?:limit|deductible|retention|tiv|insured value)\b|versicherungssumme")
 _PAID = re.compile(r"\b(?:paid|payments?|regle|paye|recover\w+)\b|zahlung|bezahlt")
 _TAKEN_OFF = re.compile(r"\b(?:recover\w+|salvage|subrogation|recours|regress)\b")
 _HAS_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
@@ -70,6 +72,10 @@ _LEAST_SECTION = 0.001  # likewise. Below it, "buildings" is a number of buildin
 _FEW_ROWS = 20  # too few for the largest to stand out from the median
 _MOST_PARTS_TRIED = 8
 _ROUNDING = 0.01
+_FEWEST_COMPARED = 4
+# Of the logs of two columns. Over a century, the factors vary about as much as the claims.
+_LEAST_CORRELATION, _LEAST_CORRELATION_IF_NAMED = 0.95, 0.3
+_MOST_RESTATED = 1000  # times the chosen amount, in the median
 
 
 def rivals(table: Table, chosen: Collection[int], taken: Collection[int]) -> dict[int, Kind]:
@@ -79,12 +85,15 @@ def rivals(table: Table, chosen: Collection[int], taken: Collection[int]) -> dic
         for i in range(len(table.header))
         if i in chosen or (i not in taken and is_numeric(table, i) and not is_row_label(table, i))
     }
+    kinds = {i: _kind(table.header[i]) for i in figures if i not in chosen}
+    for i, kind in kinds.items():
+        if kind is None and any(_follows(table.header[i], figures[i], figures[c]) for c in chosen):
+            kinds[i] = Kind.RESTATED
     scale = min((_average(figures[i]) for i in chosen), default=0.0)
     found = {
         i: kind
-        for i, values in figures.items()
-        if i not in chosen and np.nan_to_num(values).any()
-        if (kind := _kind(table.header[i])) and _is_money(values, kind, scale)
+        for i, kind in kinds.items()
+        if kind and np.nan_to_num(figures[i]).any() and _is_money(figures[i], kind, scale)
     }
     if len(chosen) == 1:
         for i in _contained(table, figures[next(iter(chosen))], {i: figures[i] for i in found}):
@@ -142,6 +151,21 @@ def _kind(heading: str) -> Kind | None:
     if _HAS_YEAR.search(text) or any(is_currency(word) for word in text.split() if len(word) > 2):
         return Kind.RESTATED
     return Kind.WHOLE if role in (Role.AMOUNT, Role.MAXIMUM) else Kind.UNNAMED
+
+
+def _follows(heading: str, values: Array, chosen: Array) -> bool:
+    """Whether figures are the chosen ones restated, under a heading such as "present day"."""
+    text = words(heading)
+    if len(values) != len(chosen) or _NEVER_A_CLAIM.search(text) or _COVER.search(text):
+        return False
+    both = (values > 0) & (chosen > 0)
+    logs = np.log([values[both], chosen[both]])
+    if both.sum() < _FEWEST_COMPARED or not np.ptp(logs, axis=1).all():
+        return False
+    least = _LEAST_CORRELATION_IF_NAMED if _RESTATED.search(text) else _LEAST_CORRELATION
+    is_money = _is_money(values, Kind.UNNAMED, _average(chosen))
+    is_near = abs(np.median(logs[0] - logs[1])) < np.log(_MOST_RESTATED)
+    return bool(is_money and is_near and np.corrcoef(logs)[0, 1] >= least)
 
 
 def _is_qualified_amount(text: str, role: Role) -> bool:
