@@ -524,3 +524,16 @@ def test_figures_that_follow_the_amount_are_named_whatever_their_heading(heading
 def test_an_income_is_no_section_of_a_claim():
     claims = read(*beside("Medical Cost", "Income", (52000, 48000, 61000, 39000)))
     assert (claims.columns["amount"], claims.warnings) == (("Medical Cost",), ())
+
+
+def test_a_subtotal_operation_is_a_claim():
+    rows = ["2021,Hip,31", "2021,Subtotal gastrectomy,9", "2021,Total (all lines),45"]
+    assert read("Year,Treatment,Cost", *rows).left_out == {"total": (4,)}
+
+
+def test_a_bare_total_that_may_be_a_claim_is_pointed_out():
+    rows = ["Year,Name,Cost", "2021,Shell,31", "2021,Eni,9"]
+    claims = read(*rows, "2021,Total,19")
+    assert claims.left_out == {"total": (4,)}
+    assert "smaller than a claim of its year: line 4" in claims.warnings[0]
+    assert not read(*rows, "2021,Total,45").warnings

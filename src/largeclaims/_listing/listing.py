@@ -66,12 +66,7 @@ def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
     amounts[totals.found] = np.nan
     repeats = Repeats(table, body, repeating, amounts_at, date_at, options.date_order, findings)
     settled = repeats.settle(amounts, dates.years, options.repeats)
-    if totals.doubtful:
-        rows = counted(len(totals.doubtful), "row looks like a total", "rows look like totals")
-        findings.warnings.append(
-            f"{rows}, yet counted among the claims: "
-            f"{places(table.unit, body.lines[totals.doubtful].tolist())}. Delete any total."
-        )
+    findings.warnings += totals.warnings(table.unit, body.lines)
     undated = np.isnan(dates.years) & (amounts > 0)
     undated[list(findings.unreadable)] = False
     _warn_of_undated(table, body.lines[undated].tolist(), findings)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 from largeclaims._checks import Array
 from largeclaims._listing.cells import Cell
+from largeclaims._listing.findings import places
 from largeclaims._listing.headers import words
 from largeclaims._listing.layout import Table
+from largeclaims._words import counted
 
 _TOLERANCE = 1e-6
 _SHORT_STEM = re.compile(r"s[ou]m(?:m?a|men?)?(?![a-z])")
@@ -33,14 +35,15 @@ _SCOPE = (
 )
 _FILLER = (
     r"(?:for|of|the|in|fur|des|de|du|l|pour|del|accident|underwriting|calendar|claims|losses|"
-    r"events|schaden|sinistres)"
+    r"events|perils|lines|classes|schaden|sinistres)"
 )
 _AROUND = rf"(?:{_SCOPE}|{_FILLER})"
 _BARE = re.compile(_WORD)
 _SURELY = re.compile(
     rf"{_WORD} (?:(?:for|fur|pour) .*|\d+ {_FILLER})|{_ALL.pattern}(?: {_AROUND})*|"
     r"(?:annual|yearly|\d{4}) average|"
-    rf".*\b{_PLAINLY}\b.*|grand total\b.*|(?=.*\b{_SCOPE}\b)(?:{_AROUND} )*{_WORD}(?: {_AROUND})*"
+    rf"(?!.*(?:ectomy|resection|occlusion)).*\b{_PLAINLY}\b.*|"
+    rf"grand total\b.*|(?=.*\b{_SCOPE}\b)(?:{_AROUND} )*{_WORD}(?: {_AROUND})*"
 )
 _STARTS = re.compile(rf"(?:(?:grand|overall|\d{{4}}) ?)?(?:{_WORD}|gesamt\w*)\b")
 _ENDS = re.compile(rf"(?:\w+ ){{1,3}}{_WORD}$")
@@ -70,6 +73,19 @@ class Totals(NamedTuple):
     found: NDArray[np.bool_]
     doubtful: list[int]
     """Rows that look like totals, but may be claims."""
+    small: list[int]
+    """Those found by the bare word, although a claim of their year is larger."""
+
+    def warnings(self, unit: str, lines: NDArray[np.int64]) -> Iterator[str]:
+        if self.doubtful:
+            rows = counted(len(self.doubtful), "row looks like a total", "rows look like totals")
+            where = places(unit, lines[self.doubtful].tolist())
+            yield f"{rows}, yet counted among the claims: {where}. Delete any total."
+        if self.small:
+            yield (
+                "A row is left out as a total, although it is smaller than a claim of its year: "
+                f"{places(unit, lines[self.small].tolist())}. If it is a claim, reword its label."
+            )
 
 
 def may_be_total(text: str) -> bool:
@@ -117,19 +133,21 @@ def find_totals(table: Table, amounts: Array, years: Array, labels: Sequence[Lab
     columns = {label.column for label in labels}
     named_kinds = {i for i in columns if _KIND_OR_PARTY.search(words(table.header[i]))}
     extents = {i for i in columns if any(_PARTIAL.match(words(cell)) for cell in table.sampled(i))}
-    hinted = []
+    hinted, bare = [], []
     for label, text in zip(labels, texts, strict=True):
         if label.column in extents and _BARE.fullmatch(text):
             continue
         is_bare = _BARE.fullmatch(text) and label.column not in named_kinds
         if _SURELY.fullmatch(text) or (is_bare and text not in repeated):
             found[label.row] = True
+            bare += [label.row] * bool(is_bare)
         elif len(text.split()) <= _FEW_WORDS and not _OTHER_SENSE.search(text):
             hinted.append(label.row)
     suspect = np.isnan(years) | found
     suspect[[label.row for label in labels]] = True
     found |= _sums(np.nan_to_num(amounts), years, suspect, found, hinted)
-    return Totals(found, _doubtful(amounts, years, found, hinted))
+    small = [row for row in bare if (amounts[~found & (years == years[row])] > amounts[row]).any()]
+    return Totals(found, _doubtful(amounts, years, found, hinted), small)
 
 
 def _sums(
