@@ -537,3 +537,9 @@ def test_a_bare_total_that_may_be_a_claim_is_pointed_out():
     assert claims.left_out == {"total": (4,)}
     assert "smaller than a claim of its year: line 4" in claims.warnings[0]
     assert not read(*rows, "2021,Total,45").warnings
+
+
+def test_a_row_for_each_year_without_claims_keeps_the_period():
+    empty = [f"{year}," for year in range(2001, 2011)]
+    assert read("year,amount", *empty, "2011,5", "2012,6").period == (2001, 2012)
+    assert read("year,amount", *empty[::2], "2011,5", "2012,6").period == (2011, 2012)

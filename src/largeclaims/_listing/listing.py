@@ -226,18 +226,22 @@ def _claims(
 def _period(amounts: Array, years: Array, findings: Findings) -> tuple[int, int]:
     """The years of the rows with an amount, and those of rows without one if they are near.
 
-    A year without an amount may mark a year without claims. One far from the others is an event
-    of unknown cost, from before anyone kept a full record.
+    A year without an amount may mark a year without claims, as one row for each of many years
+    surely does. A stray one far from the others is an event of unknown cost, from before anyone
+    kept a full record.
     """
     dated = years[~np.isnan(years)]
     valued = years[~np.isnan(years) & ~np.isnan(amounts)]
     if not len(valued):
         return 0, 0
     inner, outer = (int(valued.min()), int(valued.max())), (int(dated.min()), int(dated.max()))
-    first, last = (
-        far if abs(far - near) <= _MOST_EMPTY_YEARS else near
-        for near, far in zip(inner, outer, strict=True)
-    )
+
+    def end(near: int, far: int) -> int:
+        beyond = dated[(dated - near) * (far - near) > 0]
+        is_marked = len(beyond) == len(np.unique(beyond)) == abs(far - near)
+        return far if is_marked or abs(far - near) <= _MOST_EMPTY_YEARS else near
+
+    first, last = map(end, inner, outer)
     if inner != outer:
         findings.warnings.append(
             f"The rows are dated from {outer[0]} to {outer[1]}, but have amounts only from "
