@@ -543,3 +543,18 @@ def test_a_row_for_each_year_without_claims_keeps_the_period():
     empty = [f"{year}," for year in range(2001, 2011)]
     assert read("year,amount", *empty, "2011,5", "2012,6").period == (2001, 2012)
     assert read("year,amount", *empty[::2], "2011,5", "2012,6").period == (2011, 2012)
+
+
+def test_valuations_in_words():
+    header = "claim;date;valuation;amount"
+    assert valued(header, "YE2019", "YE 2020", "Year-end 2021").amounts.tolist() == [20, 60]
+    claims = valued(header, "first", "interim", "final")
+    assert len(claims) == 5
+    assert "differ in 'valuation'" in claims.warnings[0]
+
+
+def test_claims_valued_each_on_its_own_day_are_all_kept():
+    rows = [f"{2019 + i // 3},2022-03-{10 + i},{50 + i}" for i in range(9)]
+    claims = read("year,as at,amount", *rows)
+    assert len(claims) == 9
+    assert "--repeats" in claims.warnings[0]

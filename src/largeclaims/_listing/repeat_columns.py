@@ -48,6 +48,7 @@ _YEAR_OR_COUNT = re.compile(r"(?:19|20)\d\d|\d{1,3}")
 _QUARTER = 3
 _MOST_YEARS = 40  # of development. A larger "evaluation" is an amount.
 _DURATION = re.compile(r"[^\d-]{0,12}(\d{1,3}(?:[.,]\d+)?)\D{0,12}")
+_YEAR_END = re.compile(r"(?:f?ye|eoy|year ?end) ?((?:19|20)\d\d)|((?:19|20)\d\d) ?f?ye")
 
 
 class RepeatColumns(NamedTuple):
@@ -63,7 +64,9 @@ class RepeatColumns(NamedTuple):
 
 
 def duration(cell: Cell) -> float | None:
-    """The number in a development period, such as 12, "24m" or "Dev 3"."""
+    """The number in a development period, such as 12, "24m" or "Dev 3", or in "YE 2022"."""
+    if year_end := _YEAR_END.fullmatch(words(cell)):
+        return float(year_end[1] or year_end[2])
     match = _DURATION.fullmatch(tidy(cell))
     return float(match[1].replace(",", ".")) if match else None
 
@@ -93,7 +96,9 @@ def repeat_columns(table: Table, amounts: Collection[int], dates: Collection[int
 
 
 def _may_be_time(table: Table, index: int) -> bool:
-    """Whether a column holds dates, or years or small whole numbers under no other heading."""
+    """Whether a column holds dates, labels of valuations, or years or small whole numbers."""
+    if _VALUATION.search(words(table.header[index])) and not table.mostly(index, is_number):
+        return True
     if table.mostly(index, lambda cell: date_kind(cell) == "date" and not is_number(cell)):
         return True
     if role_of(table.header[index]) not in (Role.DATE, Role.UNKNOWN) or table.runs(index):
@@ -119,7 +124,7 @@ def _holds_times(table: Table, index: int) -> bool:
 
     def is_time(cell: Cell) -> bool:
         kind, length = date_kind(cell), duration(cell)
-        if is_money_word:
+        if is_money_word and not _YEAR_END.fullmatch(words(cell)):
             return kind in ("date", "year") or (
                 length is not None and length % 1 == 0 and length < _MOST_YEARS
             )

@@ -30,6 +30,7 @@ EARLIER, ADDED = "earlier valuation", "added to another row"
 
 _TELLING_SHARE = 0.3  # of all rows: so many repeats are no coincidence
 _MOST_DATES_A_NUMBER = 2  # on average in a year. With more, the numbers are not those of claims.
+_MOST_OWN_VALUATIONS = 0.5  # distinct valuations, as a share of the rows
 _FALLING_SHARE = 0.2  # of a claim's steps: what has been paid to date seldom falls
 _INCREMENT = re.compile(
     r"\b(?:incr\w*|movements?|changes?|delta|transactions?|payments?|paiements?|reglements?|"
@@ -160,6 +161,8 @@ class Repeats:
             return False
         elif differing[0] in self._columns.other_dates:
             asks = False
+        elif not self._columns.claim and self._are_own_days(differing[0], stamps):
+            asks = False
         else:
             asks = not has_ties or (self._is_numbered and self._is_headed_as_increments())
         rows = self._rows[self._groups == self._groups[np.argmax(repeated)]]
@@ -177,6 +180,11 @@ class Repeats:
                 f"Each row is counted as a claim, but {seen}. If they are one claim, {_REMEDY}."
             )
         return False
+
+    def _are_own_days(self, index: int, stamps: Codes) -> bool:
+        """Claims that are valued again and again share the days on which that is done."""
+        is_dated = self._table.mostly(index, lambda cell: date_kind(cell) in ("date", "serial"))
+        return is_dated and _distinct(stamps) > _MOST_OWN_VALUATIONS * len(stamps)
 
     def _is_headed_as_increments(self) -> bool:
         headings = [words(self._table.header[i]) for i in self._amounts_at]
