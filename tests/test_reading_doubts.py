@@ -558,3 +558,27 @@ def test_claims_valued_each_on_its_own_day_are_all_kept():
     claims = read("year,as at,amount", *rows)
     assert len(claims) == 9
     assert "--repeats" in claims.warnings[0]
+
+
+def test_six_digits_that_may_start_or_end_with_the_year():
+    days = ["020315", "250716", "140117"]
+    for claims in read("date,amount", *(f"{day},5" for day in days)), lc.Claims([5, 5, 5], days):
+        assert claims.years.tolist() == [2015, 2016, 2017]
+        assert "taken to end in the year" in claims.warnings[0]
+    for others in ("150302", "160725", "170114"), ("150301", "160701", "170101"):
+        assert "--date-order" in question("date,amount", *(f"{day},5" for day in others))
+
+
+def test_a_slip_among_months_does_not_make_days_of_them():
+    rows = ["date,amount", *(f"{year}03,5" for year in range(2001, 2013)), "200700,5"]
+    assert "line 14: the date '200700'" in question(*rows)
+    assert read(*rows, skip_unreadable=True).years.tolist() == list(range(2001, 2013))
+
+
+@pytest.mark.parametrize("span", ["2018/19", "2018-07-01 to 2019-06-30"])
+def test_a_policys_period_gives_way_to_the_date_of_loss(span):
+    rows = [f"2019-03-0{day},{span},5" for day in (1, 2)]
+    claims = read("loss date,policy year,amount", *rows)
+    assert claims.years.tolist() == [2019, 2019]
+    assert "'policy year' could date the claims too" in claims.warnings[0]
+    assert "--date" in question("report date,accident year,amount", *rows)

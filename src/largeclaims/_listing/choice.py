@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from largeclaims._listing import columns, rivals
+from largeclaims._listing.cells import option
 from largeclaims._listing.findings import Findings
 from largeclaims._listing.layout import Table
 from largeclaims._listing.repeat_columns import valuation_columns
@@ -32,6 +33,7 @@ class Choice(NamedTuple):
     taken: list[int]
     """The columns that are not amounts."""
     of_maxima: bool
+    warnings: list[str]
 
 
 def choose(table: Table, options: Options, of_maxima: bool = False) -> Choice:
@@ -44,8 +46,16 @@ def choose(table: Table, options: Options, of_maxima: bool = False) -> Choice:
         or columns.date_columns(table, given)
     )
     taken = dates + counts + valuations
+    warnings = []
+    if spans := columns.spans_beside_dates(table, dates):
+        dates = [i for i in dates if i not in spans]
+        warnings.append(
+            f"The dates are from {table.name(dates[0])}, but {columns.names(table, spans)} could "
+            f"date the claims too. Choose with {option('date')}."
+        )
     candidates = amounts or columns.amount_columns(table, taken, of_maxima)
-    return Choice(candidates, bool(amounts), dates, next(iter(counts), None), taken, of_maxima)
+    count_at = next(iter(counts), None)
+    return Choice(candidates, bool(amounts), dates, count_at, taken, of_maxima, warnings)
 
 
 def _given(table: Table, options: Options) -> list[list[int]]:

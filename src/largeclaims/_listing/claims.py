@@ -99,13 +99,13 @@ class Claims(Value):
     ) -> None:
         amounts, years = checks.aligned(amounts=amounts, years=years)
         values = amounts_of(amounts)
-        dated, latest = years_of(years)
+        dated, latest, warnings = years_of(years)
         if len(values) != len(dated):
             raise ValueError(
                 f"amounts and years must be equally long, got {len(values):,} and {len(dated):,}"
             )
         self._sift(values, dated, np.arange(1, len(values) + 1), latest, period, {})
-        self._keep(_NO_FILE)
+        self._keep(Origin(warnings=warnings))
 
     @classmethod
     def _from_rows(

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from largeclaims._listing.cells import Column, listed, option, shown, tidy
-from largeclaims._listing.dates import date_kind, parse_days
+from largeclaims._listing.dates import date_kind, is_range, parse_days
 from largeclaims._listing.headers import Role, bare_name, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
 from largeclaims._listing.numbers import is_currency, is_number
@@ -26,6 +26,11 @@ _END = re.compile(
 _COVER = re.compile(
     r"\b(?:polic[ye]|cover\w*|contrac?t|treaty|period|garantie)\b|vertrag|versicher"
 )
+_LOSS = re.compile(
+    r"^(?:dates?|datum)$|\b(?:loss|accident|event|occurr\w+|incident|survenance|sinistre)\b|"
+    r"schaden|ereignis|unfall"
+)
+_LEAST_RANGES = 0.25  # of a column's cells, as a season such as 2009/10 is also a month
 _FEWEST_PACKED = 3
 _MOST_NAMED = 30
 
@@ -72,6 +77,16 @@ def date_columns(table: Table, taken: Collection[int | None]) -> list[int]:
     ]
     packed = [i for i in rest if roles[i] is Role.UNKNOWN and _is_packed(table, i)]
     return named[:1] or _without_ends(table, dates or years or packed)
+
+
+def spans_beside_dates(table: Table, found: list[int]) -> list[int]:
+    """The columns of seasons or ranges that give way to plain dates, as a policy's period does.
+
+    Those that are headed as the loss's own do not.
+    """
+    spans = [i for i in found if table.mostly(i, is_range, _LEAST_RANGES)]
+    is_own = any(_LOSS.search(words(table.header[i])) for i in spans)
+    return [] if is_own or len(spans) == len(found) else spans
 
 
 def _is_packed(table: Table, index: int) -> bool:

@@ -34,6 +34,7 @@ from largeclaims._listing.date_ranges import read_range
 
 _SIX_DIGITS = re.compile(r"\d{6}", re.ASCII)
 _LOST_ZEROS = re.compile(r"\d{3,5}", re.ASCII)
+_MONTHS_A_SLIP = 10  # six digits are months, if so many are for each that is not
 
 
 class Dates(NamedTuple):
@@ -41,6 +42,7 @@ class Dates(NamedTuple):
     """With nan where there is none."""
     latest: datetime.date | None
     """None if only years are known."""
+    warnings: tuple[str, ...] = ()
 
 
 class _Parsed(NamedTuple):
@@ -61,6 +63,11 @@ def date_kind(cell: Cell) -> str | None:
     return reading.kind if reading else None
 
 
+def is_range(cell: Cell) -> bool:
+    text = bare_text(cell)
+    return read_single(text) is None and read_range(text) is not None
+
+
 def parse_dates(
     column: Column,
     order: str | None = None,
@@ -72,6 +79,14 @@ def parse_dates(
     An `excused` row has no year if its date cannot be read, or is unlike those of the others.
     """
     codes, distinct, readings, orders = _parse(column, order, unreadable, excused)
+    warnings: tuple[str, ...] = ()
+    if _is_year_last(column, codes, readings, orders):
+        orders = [order for order in orders if order != "ymd"]
+        remedy = f"give 'ymd' as {option('date_order')}" if column.in_file else "give years"
+        warnings = (
+            f"Dates such as {column.quote(codes.index(min(readings)))} are taken to end in the "
+            f"year. If they start with it, {remedy}.",
+        )
     _check_years(column, codes, readings, orders)
     years = np.full(distinct, np.nan)
     for code, reading in readings.items():
@@ -79,7 +94,7 @@ def parse_dates(
     latest = None
     if any(reading.kind in ("date", "serial") for reading in readings.values()):
         latest = max(reading.days[order] for reading in readings.values() for order in orders)
-    return Dates(years[codes], latest)
+    return Dates(years[codes], latest, warnings)
 
 
 def parse_days(column: Column, order: str | None = None) -> dict[str, Array]:
@@ -95,7 +110,7 @@ def _parse(
     column: Column, order: str | None, unreadable: Unreadable, excused: NDArray[np.bool_] | None
 ) -> _Parsed:
     cells, codes = numbered(_without_times(column.cells))
-    readings = _readings([bare_text(cell) for cell in cells], column.epoch)
+    readings = _readings([bare_text(cell) for cell in cells], column.epoch, order)
     faulty = [
         code
         for code, cell in enumerate(cells)
@@ -115,7 +130,7 @@ def _parse(
     return _Parsed(codes, len(cells), readings, _orders(column, codes, readings, order))
 
 
-def _readings(texts: list[str], epoch: datetime.date) -> dict[int, Reading]:
+def _readings(texts: list[str], epoch: datetime.date, order: str | None) -> dict[int, Reading]:
     """Six digits mean the same throughout a column: a month, or else a day."""
     readings = {code: each for code, text in enumerate(texts) if (each := _read(text, epoch))}
     packed = [code for code in readings if _SIX_DIGITS.fullmatch(texts[code])]
@@ -124,6 +139,11 @@ def _readings(texts: list[str], epoch: datetime.date) -> dict[int, Reading]:
         for code, month in months.items():
             readings[code].days["ymd"] = month
         return readings
+    if order is None and len(months) >= _MONTHS_A_SLIP * (len(packed) - len(months)):
+        # A month 00 or 13 must not turn all the others into the 20th of some month.
+        others = {code: each for code, each in readings.items() if code not in packed}
+        fixed = {code: Reading("date", {"ymd": month}) for code, month in months.items()}
+        return dict(sorted((others | fixed).items()))
     for code, text in enumerate(texts):  # as a number, 050603 has lost its first zero
         if _LOST_ZEROS.fullmatch(text) and (reading := read_single(text.zfill(6))):
             readings[code] = reading
@@ -177,6 +197,23 @@ def _orders(
     if len(orders) > 1 and any(reading.year_last for reading in readings.values()):
         orders = [order for order in orders if order != "ymd"]
     return orders
+
+
+def _is_year_last(
+    column: Column, codes: list[int], readings: dict[int, Reading], orders: list[str]
+) -> bool:
+    """Whether six digits that could start with the year more likely end in it.
+
+    Days of the month that are taken for years spread more widely than a listing's years do.
+    """
+    if "ymd" not in orders or len(orders) == 1 or all(each.as_month for each in readings.values()):
+        return False
+    cells = dict(zip(codes, column.cells, strict=True))
+    if not all(_SIX_DIGITS.fullmatch(bare_text(cells[code])) for code in readings):
+        return False
+    last, first = ([each.days[o].year for each in readings.values()] for o in (orders[0], "ymd"))
+    is_first_of_month = {year % 100 for year in last} == {1}
+    return bool(np.ptp(last) < np.ptp(first)) and not is_first_of_month
 
 
 def _check_years(

@@ -61,6 +61,7 @@ def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
     assert dates is not None
     if np.isnan(dates.years).all():
         raise ValueError(f"the file has no claims: no row has a date in {table.name(date_at)}")
+    findings.warnings += (*choice.warnings, *dates.warnings)
 
     totals = find_totals(table, amounts, dates.years, body.labels)
     amounts[totals.found] = np.nan
@@ -171,7 +172,7 @@ def _read_years(
         return read[0] if len(read) == len(candidates) else None, candidates[0]
     findings.unreadable |= trials[candidates[0]].unreadable
     latest = min((dates.latest for dates in read if dates.latest), default=None)
-    return Dates(read[0].years, latest), candidates[0]
+    return read[0]._replace(latest=latest), candidates[0]
 
 
 def _ask_of_repeats(

@@ -50,7 +50,10 @@ def read_yearly(
     for index in dates_at:
         with findings.noting():
             column = body.columns[index]
-            years, latest = parse_dates(column, options.date_order, findings.note_unreadable)
+            years, latest, doubts = parse_dates(
+                column, options.date_order, findings.note_unreadable
+            )
+            findings.warnings += doubts
     findings.ask()
 
     kept = np.ones(len(body.lines), dtype=bool)
