@@ -183,3 +183,11 @@ def test_sorted_amounts_keep_their_years():
     frame = pd.DataFrame({"amount": [9, 4, 7], "year": [2020, 2021, 2022]})
     claims = lc.Claims(frame.amount.sort_values(), frame.year)
     assert claims == lc.Claims([4, 7, 9], [2021, 2022, 2020])
+
+
+@pytest.mark.parametrize("index", ["D", "M", "Q", "Y", None])
+def test_what_only_pandas_can_decode_in_a_parquet_file(index, tmp_path):
+    days = pd.to_datetime(["2020-03-01", "2021-03-01", "2022-03-01"])
+    dates = days.to_period(index) if index else pd.RangeIndex(2020, 2023)
+    pd.DataFrame({"amount": [5, 7, 9]}, dates.rename("date")).to_parquet(tmp_path / "a.parquet")
+    assert lc.read_claims(tmp_path / "a.parquet") == lc.Claims([5, 7, 9], [2020, 2021, 2022])

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,7 +95,20 @@ def from_parquet(data: bytes, most_bytes: int) -> Frame:
             raise Refusal(f"the table unpacks to more than the limit of {most_bytes:,} bytes")
         table = file.read(use_threads=False)
         table.validate(full=True)
-        return _from_arrow(table)
+        return _from_pandas(table.to_pandas()) if _needs_pandas(table) else _from_arrow(table)
+
+
+def _needs_pandas(table: Any) -> bool:
+    """pandas stores a period as a bare count, and an index that counts up by one as a remark."""
+    notes = table.schema.pandas_metadata or {}
+    kinds = (str(column["numpy_type"]) for column in notes.get("columns", ()))
+    ranges = (index for index in notes.get("index_columns", ()) if isinstance(index, dict))
+    has_periods = any(kind.startswith("period") for kind in kinds)
+    if find_spec("pandas"):
+        return has_periods or any(index["name"] for index in ranges)
+    if has_periods:
+        raise Refusal("the table has a column of pandas periods: install pandas to read it")
+    return False
 
 
 def _slice(column: Any, start: int) -> Any:
