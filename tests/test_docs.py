@@ -3,12 +3,14 @@
 import doctest
 import inspect
 import re
+import shlex
 
 import numpy as np
 import pytest
 from support import ROOT
 
 import largeclaims as lc
+from largeclaims._cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -49,6 +51,33 @@ def test_a_pages_examples(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", [name for name in NAMES if ">>> " in (NAMES[name].__doc__ or "")])
 def test_a_docstrings_examples(name, tmp_path, monkeypatch):
     run_examples(inspect.getdoc(NAMES[name]), name, tmp_path, monkeypatch)
+
+
+COMMANDS = [
+    session
+    for page in PAGES
+    for session in re.findall(
+        r"```console\n\$ largeclaims ([^\n]*examples/[^\n]*)\n(.*?)```",
+        page.read_text("utf-8"),
+        re.S,
+    )
+]
+AMOUNT = re.compile(r"\d{1,3}(?:,\d{3})+")
+
+
+@pytest.mark.parametrize(("command", "shown"), COMMANDS, ids=[c.split()[0] for c, _ in COMMANDS])
+def test_a_commands_output(command, shown, capsys, monkeypatch):
+    """A VaR's last digits are not significant, and may depend on the vector path."""
+    monkeypatch.chdir(ROOT)
+    assert main(shlex.split(command)) == 0
+    for line, expected in zip(
+        capsys.readouterr().out.splitlines(), shown.splitlines(), strict=True
+    ):
+        assert AMOUNT.sub("#", line) == AMOUNT.sub("#", expected)
+        ours, theirs = (
+            [int(x.replace(",", "")) for x in AMOUNT.findall(t)] for t in (line, expected)
+        )
+        assert ours == pytest.approx(theirs, rel=1e-3 if "VaR" in line else 1e-6, abs=1)
 
 
 def test_every_public_name_documents_its_parameters():
