@@ -582,3 +582,9 @@ def test_a_policys_period_gives_way_to_the_date_of_loss(span):
     assert claims.years.tolist() == [2019, 2019]
     assert "'policy year' could date the claims too" in claims.warnings[0]
     assert "--date" in question("report date,accident year,amount", *rows)
+
+
+def test_a_section_that_is_nearly_the_whole_claim_is_kept_with_a_warning():
+    claims = read(*beside("Property Damage", "Crops", (30, 0, 700, 12)))
+    assert "'Crops' could be the amount or part of it" in claims.warnings[0]
+    assert "--amount" in question(*beside("Property Damage", "Crops", (30, 0, 7000, 12)))

@@ -159,9 +159,7 @@ class Repeats:
             asks = True
         elif not is_common or not (is_valuation or self._is_numbered):
             return False
-        elif differing[0] in self._columns.other_dates:
-            asks = False
-        elif not self._columns.claim and self._are_own_days(differing[0], stamps):
+        elif differing[0] in self._columns.other_dates or self._are_own_days(differing[0], stamps):
             asks = False
         else:
             asks = not has_ties or (self._is_numbered and self._is_headed_as_increments())
@@ -182,7 +180,9 @@ class Repeats:
         return False
 
     def _are_own_days(self, index: int, stamps: Codes) -> bool:
-        """Claims that are valued again and again share the days on which that is done."""
+        """Of claims with no name or number. Those valued again and again share their days."""
+        if self._columns.claim:
+            return False
         is_dated = self._table.mostly(index, lambda cell: date_kind(cell) in ("date", "serial"))
         return is_dated and _distinct(stamps) > _MOST_OWN_VALUATIONS * len(stamps)
 

@@ -69,6 +69,7 @@ _HAS_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _LEAST_SPREAD = 3  # the largest claim over the median. Codes and measurements vary less.
 _LEAST_SHARE = 0.05  # of the chosen column's average
 _LEAST_SECTION = 0.001  # likewise. Below it, "buildings" is a number of buildings.
+_MINOR_SECTIONS = 0.1  # likewise. Beside no more, one section is nearly the whole claim.
 _FEW_ROWS = 20  # too few for the largest to stand out from the median
 _MOST_PARTS_TRIED = 8
 _ROUNDING = 0.01
@@ -110,7 +111,8 @@ def is_mere_part(table: Table, chosen: int, others: dict[int, Kind]) -> bool:
         return False
     parts = [_figures(table, i) for i, kind in others.items() if kind is not Kind.RESTATED]
     own = _average(_figures(table, chosen))
-    return Kind.SECTION in others.values() or sum(map(_average, parts)) > own
+    bearable = _MINOR_SECTIONS if Kind.SECTION in others.values() else 1
+    return sum(map(_average, parts)) > bearable * own
 
 
 def remedy(table: Table, columns: Collection[int]) -> str:
