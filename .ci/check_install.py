@@ -8,7 +8,8 @@ from pathlib import Path
 
 import largeclaims as lc
 
-LISTING = Path(__file__).resolve().parents[1] / "examples" / "synthetic_claims.csv"
+ROOT = Path(__file__).resolve().parents[1]
+LISTING = ROOT / "examples" / "synthetic_claims.csv"
 
 
 def main() -> None:
@@ -23,6 +24,8 @@ def main() -> None:
     wanted += [f"_kernels/_{path}{suffix}" for path in paths]
     if missing := [name for name in wanted if not (package / name).exists()]:
         sys.exit(f"the wheel lacks {', '.join(missing)}")
+    for name in ("hidden_rows.xlsx", "error_cell.xls"):  # each needs a dependency of its own
+        lc.read_claims(ROOT / "tests" / "cases" / name, skip_unreadable=True)
     lc.show_config()
     sys.stdout.flush()
     command = Path(sysconfig.get_path("scripts"), "largeclaims")
