@@ -1,4 +1,4 @@
-"""Builds ext/kernels.pyx once for each instruction set, as abi3 extension modules.
+"""Builds ext/faces/kernels.pyx once for each instruction set, as abi3 extension modules.
 
 docs/building.md describes the environment variables that are read here.
 """
@@ -34,7 +34,7 @@ PATHS = {  # lanes and flags
     "avx2": (4, ["-mavx2", "-mfma"]),
     "avx512": (8, ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq", "-mavx512vl"]),
 }
-# Contraction is off so that only an explicit fma fuses: see ext/vec.h. Without errno, a
+# Contraction is off so that only an explicit fma fuses: see ext/vector/vec.h. Without errno, a
 # square root is one instruction. Cython emits helpers that it does not call.
 GNU_FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
 GNU_FLAGS += ["-Werror=implicit-function-declaration"]  # or it would fail only at import
@@ -143,8 +143,8 @@ class BuildExtensions(build_ext):
 
 setup(
     ext_modules=[
-        *(module(path, "ext/kernels.pyx", *PATHS[path]) for path in chosen_paths()),
-        module("cpu", "ext/cpu.pyx", *PATHS["scalar"]),
+        *(module(path, "ext/faces/kernels.pyx", *PATHS[path]) for path in chosen_paths()),
+        module("cpu", "ext/runtime/cpu.pyx", *PATHS["scalar"]),
     ],
     cmdclass={"build_ext": BuildExtensions},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},

@@ -1,0 +1,316 @@
+"""Closed forms for a Poisson(t) count of Pareto(alpha) claims above 1.
+
+With e = 1 / alpha and G_k the k-th arrival of a unit Poisson process, the k-th largest claim
+is (t / G_k)^e if G_k < t, and else 0. Every moment is therefore a moment of one gamma variable
+cut off at t. docs/methods.md derives the forms, which are arranged so that nothing cancels.
+
+Each formula takes its arguments as an array of vectors, in the order of its ufunc.
+"""
+from libc.float cimport DBL_MIN
+from libc.math cimport INFINITY, NAN
+
+from vector.elementary cimport exp, log, nearest
+from special.gamma_ratio cimport complete_power
+from special.incomplete_gamma cimport NEGLIGIBLE, Cut, cut_moments, power_moment
+from vector.vec cimport (
+    above, below, eq, fma, from_bits, lt, mask, only, reciprocal, some, splat, sqrt, to_bits, vec,
+    vmax, vmin, where, within,
+)
+
+
+cdef extern from *:
+    """
+    #define LC_MAX_RANK 1e6
+    #define LC_MAX_MEAN 1e100
+    #define LC_MIN_ALPHA 0.01 /* below it the rising series can overflow */
+    """
+    const double MAX_RANK "LC_MAX_RANK"
+    const double MAX_MEAN "LC_MAX_MEAN"
+    const double MIN_ALPHA "LC_MIN_ALPHA"
+
+
+cdef struct Model:
+    vec n
+    vec alpha
+    vec e
+    vec t
+    mask valid
+    mask claims  # valid, and t > 0
+
+
+cdef inline mask is_rank(vec n, double lowest) noexcept nogil:
+    return within(n, lowest, MAX_RANK) & eq(nearest(n), n)
+
+
+cdef inline Model model(vec n, vec alpha, vec t, double lowest_rank) noexcept nogil:
+    cdef Model m
+    m.valid = is_rank(n, lowest_rank) & above(alpha, 0.0) & within(t, 0.0, MAX_MEAN)
+    m.claims = m.valid & above(t, 0.0)
+    m.n = n
+    m.alpha = vmin(vmax(alpha, splat(1e-300)), splat(1e100))  # inf: every claim is 1
+    m.e = reciprocal(m.alpha)
+    m.t = vmax(t, splat(DBL_MIN))
+    return m
+
+
+cdef inline mask exists(Model m, vec rank, vec order) noexcept nogil:
+    """Whether that moment of that rank is finite. The rounded product makes 10 * 0.1 a pole."""
+    return lt(order, rank * m.alpha)
+
+
+cdef inline vec reduced(Model m, vec rank, vec order) noexcept nogil:
+    """rank - order / alpha, with all its digits next to 0: both partial products are exact."""
+    cdef vec high = from_bits(to_bits(m.alpha) & 0xFFFFFFFFF8000000ULL)
+    return fma(rank, m.alpha - high, fma(rank, high, -order)) * m.e
+
+
+cdef inline vec moment(Model m, mask pays, mask live, vec value) noexcept nogil:
+    """value where live, inf where the cover pays but is not live, else 0; NaN if invalid."""
+    return where(live, value, where(pays, splat(INFINITY), where(m.valid, splat(0.0), splat(NAN))))
+
+
+cdef inline vec rank_moment(Model m, vec order, mask live) noexcept nogil:
+    return power_moment(m.n, -order * m.e, reduced(m, m.n, order), m.t, live)
+
+
+cdef inline vec shallow_factor(Model m, vec rank) noexcept nogil:
+    """E X_i X_j = shallow_factor(i) * deep_factor(j) for i < j: Berliner's (12)."""
+    return complete_power(rank, -m.e, reduced(m, rank, splat(1.0)), m.t)
+
+
+cdef inline vec deep_factor(Model m, mask live) noexcept nogil:
+    return power_moment(reduced(m, m.n, splat(1.0)), -m.e, reduced(m, m.n, splat(2.0)), m.t, live)
+
+
+cdef inline vec nth_moment(const vec* x) noexcept nogil:
+    cdef Model m = model(x[0], x[2], x[3], 1.0)
+    m.valid = m.valid & within(x[1], 0.0, 1e100)
+    cdef mask pays = m.valid & m.claims
+    cdef mask live = pays & exists(m, m.n, x[1])
+    return moment(m, pays, live, rank_moment(m, x[1], live))
+
+
+cdef inline vec product_moment(const vec* x) noexcept nogil:
+    cdef vec shallow = vmin(x[0], x[1])
+    cdef Model m = model(vmax(x[0], x[1]), x[2], x[3], 1.0)
+    m.valid = m.valid & is_rank(x[0], 1.0) & is_rank(x[1], 1.0)
+    cdef mask pays = m.valid & m.claims
+    cdef mask live = pays & exists(m, shallow, splat(1.0)) & exists(m, m.n, splat(2.0))
+    cdef mask apart = lt(shallow, m.n)
+    # One call serves deep_factor and, on the diagonal, the second moment.
+    cdef vec value = power_moment(
+        where(apart, reduced(m, m.n, splat(1.0)), m.n),
+        where(apart, -m.e, -2.0 * m.e),
+        reduced(m, m.n, splat(2.0)),
+        m.t,
+        live,
+    )
+    return moment(m, pays, live, where(apart, value * shallow_factor(m, shallow), value))
+
+
+cdef inline Cut rank_cut(
+    int order, Model m, vec rank, vec t, bint exact_above, mask live
+) noexcept nogil:
+    """The claim of that rank is 1 + e phi when there is one.
+
+    Variances are of size e^2, so a tail is dropped later as alpha grows.
+    """
+    return cut_moments(
+        order, rank, -m.e, reduced(m, rank, splat(order)), t,
+        vmin(NEGLIGIBLE + m.alpha, splat(745.0)), exact_above, live,
+    )
+
+
+cdef inline vec nth_var(const vec* x) noexcept nogil:
+    cdef Model m = model(x[0], x[1], x[2], 1.0)
+    cdef mask live = m.claims & exists(m, m.n, splat(2.0))
+    cdef mask reached = live & ~below(x[1], MIN_ALPHA)
+    cdef Cut c = rank_cut(2, m, m.n, m.t, True, reached)
+    cdef vec value = only(above(c.above, 0.0), c.above * fma(2.0 * m.e, c.mean, c.below))
+    value = fma(m.e * m.e, c.variance, value)
+    return moment(m, m.claims, live, where(reached, value, splat(NAN)))
+
+
+cdef struct Top:
+    # The n largest claims, given the next one Y (0 if there is none) and the count N.
+    Cut cut  # of rank n + 1
+    vec short  # E[N; N <= n]
+    vec first  # n E Y
+    vec second  # n E Y^2, at order 2
+    vec a  # the mean claim
+    vec b  # its second moment, at order 2
+
+
+cdef inline Top top_claims(
+    int order, Model m, vec t, mask live, bint exact_above
+) noexcept nogil:
+    cdef Top top
+    top.cut = rank_cut(order, m, m.n + 1.0, t, exact_above, live)
+    cdef vec excess = m.e * top.cut.mean
+    top.short = fma(t, top.cut.above, -top.cut.density)
+    top.first = m.n * (top.cut.below + excess)
+    top.second = m.n * fma(m.e * m.e, top.cut.variance, fma(excess, excess + 2.0, top.cut.below))
+    top.a = m.alpha / (m.alpha - 1.0)
+    top.b = m.alpha / (m.alpha - 2.0)
+    return top
+
+
+cdef inline vec top_mean(Model m, Top top, bint ecomor) noexcept nogil:
+    if ecomor:
+        return top.a * fma(m.e, top.first, top.short)
+    return top.a * (top.first + top.short)
+
+
+cdef inline vec top_variance(Model m, Top top, bint ecomor) noexcept nogil:
+    """The variance within the years of one Y and N, plus that of their mean.
+
+    That mean is a (n - D - jump I + scale phi I), with D = max(n - N, 0) and I = 1{N > n}.
+    """
+    cdef Cut c = top.cut
+    cdef vec gap = m.n - m.t
+    cdef vec scale = m.n * m.e
+    cdef vec missing = fma(gap, c.above, c.density)  # E D
+    cdef vec between = fma(
+        c.above,
+        fma(gap * c.below, gap, m.t),
+        -c.density * fma(gap, c.above - c.below, 1.0 + c.density),
+    )  # Var D
+    cdef vec jump
+    if ecomor:
+        jump = m.n - scale
+        scale = scale * m.e
+        between = between + jump * (
+            c.below * (jump * c.above - 2.0 * missing) - 2.0 * scale * c.mean * c.above
+        )
+    between = fma(scale, fma(scale, c.variance, 2.0 * c.mean * missing), between)
+    return top.a * top.a * fma(top.b * m.e * m.e, top.second + top.short, between)
+
+
+cdef inline mask top_pays(Model m) noexcept nogil:
+    return m.claims & above(m.n, 0.0)
+
+
+cdef inline vec top_moment(const vec* x, int order, bint ecomor) noexcept nogil:
+    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef mask live = top_pays(m) & above(m.alpha, order)
+    cdef Top top = top_claims(order, m, m.t, live, ecomor or order == 2)
+    if order == 1:
+        return moment(m, top_pays(m), live, top_mean(m, top, ecomor))
+    return moment(m, top_pays(m), live, top_variance(m, top, ecomor))
+
+
+cdef inline vec largest_mean(const vec* x) noexcept nogil:
+    return top_moment(x, 1, False)
+
+
+cdef inline vec largest_var(const vec* x) noexcept nogil:
+    return top_moment(x, 2, False)
+
+
+cdef inline vec ecomor_mean(const vec* x) noexcept nogil:
+    return top_moment(x, 1, True)
+
+
+cdef inline vec ecomor_var(const vec* x) noexcept nogil:
+    return top_moment(x, 2, True)
+
+
+cdef inline vec correlation(mask live, vec value) noexcept nogil:
+    return where(live, vmin(splat(1.0), value), splat(NAN))
+
+
+cdef inline vec total_corr_from(Model m, Top top, vec covariance, vec variance) noexcept nogil:
+    """Scaled by t before the product, which would underflow for a tiny t."""
+    cdef vec scale = reciprocal(m.t)
+    return covariance * scale / sqrt(variance * scale * top.b)
+
+
+cdef inline vec total_corr(const vec* x) noexcept nogil:
+    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef mask live = top_pays(m) & above(m.alpha, 2.0)
+    cdef Top top = top_claims(2, m, m.t, live, True)
+    cdef vec covariance = top.b * fma(top.a * m.e, top.second, top.short)
+    return correlation(live, total_corr_from(m, top, covariance, top_variance(m, top, False)))
+
+
+cdef inline vec last_excess(Model m, Cut c, vec t) noexcept nogil:
+    """E(X_n - 1)^+ in a year of mean count t, from the cut of rank n + 1 (DLMF 8.8.1)."""
+    return m.e * (c.mean + (fma(m.e, c.mean, c.below) + c.density / t) / (m.n - m.e))
+
+
+cdef inline vec last_shortfall(Model m, Cut c, vec t) noexcept nogil:
+    """E(1 - (t / G_n)^e)^+, in the upper lanes of the cut of rank n + 1."""
+    return m.e * (c.overshoot - (c.above - m.e * c.overshoot - c.density / t) / (m.n - m.e))
+
+
+cdef inline vec log_attachment(vec attachment) noexcept nogil:
+    return log(vmax(attachment, splat(1.0)))
+
+
+cdef inline vec layer_count(Model m, vec logarithm) noexcept nogil:
+    """The mean count above an attachment. Below the floor no ratio to it changes."""
+    return vmin(m.t, vmax(m.t * exp(-m.alpha * logarithm), splat(1e-100)))
+
+
+cdef inline vec xl_corr(const vec* x) noexcept nogil:
+    """The covariance is t E[(X - d)^+ (X - X_n)^+], with X an independent claim.
+
+    It splits at X_n = d. The claims above d are Poisson-Pareto again, with mean count tau.
+    An attachment below 1 adds a multiple of the count to the layer above 1.
+    """
+    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef mask live = top_pays(m) & above(m.alpha, 2.0) & within(x[3], 0.0, 1e300)
+    cdef vec d = vmax(x[3], splat(1.0))
+    cdef vec flat = d - x[3]
+    cdef vec logarithm = log_attachment(d)
+    cdef vec tau = layer_count(m, logarithm)
+    cdef Top top = top_claims(2, m, m.t, live, True)
+    cdef Top layer = top_claims(2, m, tau, live, False)
+
+    cdef vec fewer = top.short / m.t  # P(N < n)
+    cdef vec shortfall = where(  # E(1 - X_n / d)^+
+        layer.cut.upper,
+        last_shortfall(m, layer.cut, tau) + (fewer - last_shortfall(m, top.cut, m.t)) / d,
+        last_excess(m, layer.cut, tau) + (d - 1.0 + fewer - last_excess(m, top.cut, m.t)) / d,
+    )
+    cdef vec excess = m.e * layer.cut.mean
+    cdef vec spread = m.n * fma(m.e * m.e, layer.cut.variance, fma(excess, excess, excess))
+    cdef vec mean = top.a * m.e  # of X / d - 1 above d
+    cdef vec ratio = 2.0 * top.b * m.e  # its second moment over its mean
+
+    # Both in units of tau d^2.
+    cdef vec covariance = mean * (fma(ratio, layer.second + layer.short, spread) / tau + shortfall)
+    cdef vec variance = fma(mean, ratio, flat * fma(splat(2.0), mean, flat))
+    covariance = fma(flat, top_mean(m, top, True) / m.t, covariance)
+    return correlation(
+        live,
+        exp(fma(splat(-0.5), m.alpha, splat(1.0)) * logarithm) * covariance
+        / (sqrt(variance) * sqrt(top_variance(m, top, False) / m.t)),
+    )
+
+
+cdef inline vec retained_moment(const vec* x, int order) noexcept nogil:
+    """Given G_n, the retained loss is compound Poisson with cumulants t phi at delta = 1 - j e."""
+    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef vec power = splat(order)
+    cdef mask live = m.claims & exists(m, m.n + 1.0, power)
+    cdef mask ranked = live & above(m.n, 0.0) & ~below(m.alpha, MIN_ALPHA)
+    cdef vec delta = (m.alpha - power) * m.e
+    cdef vec negligible = splat(NEGLIGIBLE + 4.0)
+    cdef vec end = reduced(m, m.n + 1.0, power)
+    cdef vec value = cut_moments(1, m.n, delta, end, m.t, negligible, False, ranked).mean
+    cdef Cut cut
+    if order == 2:
+        cut = cut_moments(2, m.n, (m.alpha - 1.0) * m.e, end + 1.0, m.t, negligible, False, ranked)
+        value = fma(m.t, cut.variance, value)
+    if some(live & ~ranked):
+        value = where(ranked, value, where(above(m.n, 0.0), splat(NAN), splat(1.0) / delta))
+    return moment(m, m.claims, live, m.t * value)
+
+
+cdef inline vec retained_mean(const vec* x) noexcept nogil:
+    return retained_moment(x, 1)
+
+
+cdef inline vec retained_var(const vec* x) noexcept nogil:
+    return retained_moment(x, 2)

@@ -1,0 +1,176 @@
+"""Three ways to integrate over one side of t under a gamma law.
+
+G has shape s, and phi = |1 - (G / t)^delta| / |delta|, which tends to |log(G / t)| with delta.
+Each function returns E[phi^j; one side of t] / log_density(s, t) for j = 0 to `order`.
+These are the divided differences in the shape of the incomplete gamma function. They are
+summed as such, so nothing cancels and delta = 0 is no special case.
+
+`end` is s + order * delta. A lane's result is latched when that lane converges, so it does
+not depend on how long its neighbours take. Lanes outside `active` are garbage.
+"""
+from libc.math cimport NAN
+
+from vector.elementary cimport exp, expm1
+from vector.gauss cimport NODES_32, WEIGHTS_32
+from vector.vec cimport above, fma, lt, mask, only, reciprocal, some, splat, sqrt, vabs, vec, vmax, where
+
+
+cdef extern from *:
+    """
+    #define LC_CONVERGED 2e15 /* a sum over its last term; the rest is under an ulp or two */
+    """
+    const double CONVERGED "LC_CONVERGED"
+
+
+cdef struct Sums:
+    vec zeroth
+    vec first
+    vec second
+
+
+cdef inline Sums choose(mask m, Sums a, Sums b) noexcept nogil:
+    b.zeroth = where(m, a.zeroth, b.zeroth)
+    b.first = where(m, a.first, b.first)
+    b.second = where(m, a.second, b.second)
+    return b
+
+
+cdef inline Sums same_sums(double value) noexcept nogil:
+    cdef Sums sums
+    sums.zeroth = splat(value)
+    sums.first = sums.zeroth
+    sums.second = sums.zeroth
+    return sums
+
+
+cdef inline Sums rising_series(
+    int order, vec s, vec delta, vec end, vec t, mask active
+) noexcept nogil:
+    """Below t, by DLMF 8.7.1: term k is t^k / (s (s + 1) ... (s + k)).
+
+    Its differences follow v = (t v + u) / (s + k + delta) and w = (t w + 2 v) / (end + k).
+    Numerators and denominators are carried apart, which keeps division out of the loop.
+    All terms are positive and end by falling faster than geometrically, so there is no cap.
+    """
+    # Below this floor only the first term counts, and the denominators would overflow.
+    t = vmax(t, 1e-17 * (end + 1.0))
+    cdef vec step = reciprocal(t)
+    cdef vec start0 = s * step
+    cdef vec start1 = (s + delta) * step
+    cdef vec start2 = end * step
+    if order == 1:
+        start1 = start2
+    cdef Sums top = same_sums(0.0)
+    cdef Sums bottom = same_sums(1.0)
+    cdef Sums final_top = top
+    cdef Sums final_bottom = bottom
+    cdef vec v = splat(0.0)
+    cdef vec w = v
+    cdef vec k = v
+    cdef vec c0 = v, c1 = v, c2 = v
+    cdef int term
+    while some(active):
+        for term in range(4):
+            c0 = fma(k, step, start0) if term == 0 else c0 + step
+            top.zeroth = fma(top.zeroth, c0, splat(1.0))
+            bottom.zeroth = bottom.zeroth * c0
+            if order >= 1:
+                c1 = fma(k, step, start1) if term == 0 else c1 + step
+                v = fma(v, c0, bottom.first)
+                top.first = fma(top.first, c0 * c1, v)
+                bottom.first = bottom.first * c1
+            if order == 2:
+                c2 = fma(k, step, start2) if term == 0 else c2 + step
+                w = fma(w, c0 * c1, v * bottom.second)
+                top.second = fma(top.second, c0 * c1 * c2, w)
+                bottom.second = bottom.second * c2
+        k = k + 4.0
+        final_top = choose(active, top, final_top)
+        final_bottom = choose(active, bottom, final_bottom)
+        # The highest difference is the last to converge.
+        if order == 0:
+            active = active & lt(top.zeroth, splat(CONVERGED))
+        elif order == 1:
+            active = active & lt(top.first, CONVERGED * v)
+        else:
+            active = active & lt(top.second, CONVERGED * w)
+    c0 = step / final_bottom.zeroth
+    c1 = c0 * step / final_bottom.first
+    c2 = c1 * (step + step) / final_bottom.second
+    final_top.zeroth = final_top.zeroth * c0
+    final_top.first = final_top.first * c1
+    final_top.second = final_top.second * c2
+    return final_top
+
+
+cdef inline Sums falling_series(
+    int order, vec s, vec delta, vec t, vec tolerance0, vec tolerance, mask active
+) noexcept nogil:
+    """Above t, by DLMF 8.11.2: term k is (s - 1) ... (s - k) / t^(k + 1).
+
+    The series is finite for whole s, and otherwise asymptotic: its smallest term is about
+    exp(-2 t) of the complete integral. It stops once the terms of the zeroth sum are within
+    `tolerance0`, and those of the others within `tolerance`. A lane that passes its smallest
+    term without meeting them gets NaN.
+    """
+    cdef vec step = reciprocal(t)
+    cdef vec shift = delta * step
+    cdef vec u = step
+    cdef vec v = splat(0.0)
+    cdef vec w = v
+    cdef Sums sums = same_sums(0.0)
+    cdef Sums final = same_sums(NAN)
+    cdef vec c0, c1
+    cdef mask going
+    cdef int _term
+    tolerance = tolerance * t
+    sums.zeroth = u
+    while some(active):
+        for _term in range(4):
+            s = s - 1.0
+            c0 = s * step
+            if order >= 1:
+                c1 = c0 + shift
+                if order == 2:
+                    w = fma(w, c1 + shift, v)
+                    sums.second = sums.second + w
+                v = fma(v, c1, u)
+                sums.first = sums.first + v
+            u = u * c0
+            sums.zeroth = sums.zeroth + u
+        going = lt(tolerance0, vabs(u))
+        if order >= 1:
+            going = going | lt(tolerance, fma(vabs(w), step + step, vabs(v)))
+        final = choose(active & ~going, sums, final)
+        active = active & going & above(s + t, 0.0)
+    final.first = final.first * step
+    final.second = final.second * (2.0 * step * step)
+    return final
+
+
+cdef inline Sums side_integral(int order, vec s, vec delta, vec t, mask upper) noexcept nogil:
+    """Either side of t, by 32 Gauss nodes in y = log(G / t).
+
+    For large s near t, where the series need some 9 sqrt(s) terms. The side must lead away
+    from s, and order * |delta| be at most sqrt(s). The range ends where the integrand, about
+    exp(-slope |y| - t y^2 / 2), has fallen to exp(-44). delta must not be 0.
+    """
+    cdef vec slope = vabs(s - t) - order * vabs(delta)
+    cdef vec width = splat(88.0) / (slope + sqrt(fma(slope, slope, 88.0 * t)))
+    # Below t the curvature t exp(y) eases off, so the range is longer.
+    cdef vec curvature = t / (1.0 + only(~upper, 0.4 * width))
+    width = splat(88.0) / (slope + sqrt(fma(slope, slope, 88.0 * curvature)))
+    cdef vec reach = where(upper, width, -width)
+    cdef vec scale = reciprocal(delta)
+    cdef Sums sums = same_sums(0.0)
+    cdef vec y, weight, phi
+    cdef int i
+    for i in range(32):
+        y = reach * NODES_32[i]
+        weight = exp(fma(s - t, y, t * (y - expm1(y)))) * (width * WEIGHTS_32[i])
+        sums.zeroth = sums.zeroth + weight
+        if order >= 1:
+            phi = vabs(expm1(delta * y) * scale)
+            sums.first = fma(weight, phi, sums.first)
+            sums.second = fma(weight * phi, phi, sums.second)
+    return sums

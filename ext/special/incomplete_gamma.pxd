@@ -1,0 +1,166 @@
+"""The incomplete gamma function, as moments of a gamma variable G of shape s cut off at t.
+
+Each lane takes one of four regimes, all of bounded cost:
+
+    t < max(s, 20)           the rising series for the side below t
+    t above that             the complete moment, less the falling series for the side above
+    t far above              the complete moment alone
+    s >= 128 and t near s    Gauss quadrature over the side of t that leads away from s
+
+Lanes outside `live` cost nothing, and are garbage.
+"""
+from vector.elementary cimport rough_log2_ratio
+from special.gamma_ratio cimport complete_mean, complete_power, log_density, relative_variance
+from special.gamma_sums cimport Sums, choose, falling_series, rising_series, same_sums, side_integral
+from vector.vec cimport (
+    above, fma, le, lt, mask, only, reciprocal, some, splat, vabs, vec, vmax, vmin, where,
+)
+
+
+cdef extern from *:
+    """
+    #define LC_FALLING_FROM 20.0    /* the falling series reaches exp(-2 t) = 4e-18 */
+    #define LC_QUADRATURE_FROM 128.0 /* the series would take 100 terms */
+    #define LC_NEGLIGIBLE 40.0      /* a side of probability exp(-40) is dropped */
+    #define LC_FALLING_TOLERANCE 2e-16
+    """
+    const double FALLING_FROM "LC_FALLING_FROM"
+    const double QUADRATURE_FROM "LC_QUADRATURE_FROM"
+    const double NEGLIGIBLE "LC_NEGLIGIBLE"
+    const double FALLING_TOLERANCE "LC_FALLING_TOLERANCE"
+
+
+cdef struct Regimes:
+    mask lower  # these two split the live lanes
+    mask upper
+    mask tail  # the upper lanes whose side above t counts
+    mask central  # the lower and tail lanes that take quadrature
+
+
+cdef inline Regimes regimes(vec s, vec spread, vec t, vec negligible, mask live) noexcept nogil:
+    """`spread` is how far the shape is moved, and exp(-negligible) a probability to drop."""
+    cdef Regimes r
+    cdef vec gap = t - s
+    r.lower = live & lt(t, vmax(s, splat(FALLING_FROM)))
+    r.upper = live & ~r.lower
+    # Bernstein's bound: -log P(G > t) >= 3 (t - s)^2 / (2 (2 t + s)).
+    r.tail = r.upper & lt(1.5 * gap * gap, negligible * (t + t + s))
+    r.central = (
+        (r.lower | r.tail)
+        & le(vmax(splat(QUADRATURE_FROM), spread * spread), s)
+        & lt(0.7 * s, t)
+        & lt(t, 1.45 * s)
+    )
+    return r
+
+
+cdef inline vec work_class(vec s, vec t) noexcept nogil:
+    """A number in [0, 16) that is equal for lanes of one regime and like series length."""
+    cdef vec zero = splat(0.0)
+    cdef Regimes r = regimes(s, zero, t, splat(NEGLIGIBLE + 4.0), above(t, 0.0))
+    cdef vec ratio = rough_log2_ratio(t, s + 8.0)
+    cdef vec rising = vmin(vmax(fma(ratio, splat(2.0), splat(8.5)), zero), splat(10.0))
+    cdef vec falling = vmin(vmax(fma(ratio, splat(1.5), splat(11.5)), splat(11.0)), splat(13.0))
+    falling = where(r.tail, falling, splat(14.0))
+    return where(r.central, splat(15.0), where(r.lower, rising, falling))
+
+
+cdef inline Sums side_sums(
+    int order, vec s, vec delta, vec end, vec t, Regimes r, vec tolerance0, vec tolerance
+) noexcept nogil:
+    """The sums below t in the lower lanes, above t in the tail lanes, and 0 in the others."""
+    cdef Sums sums = same_sums(0.0)
+    cdef mask m = r.lower & ~r.central
+    if some(m):
+        sums = choose(m, rising_series(order, s, delta, end, t, m), sums)
+    m = r.tail & ~r.central
+    if some(m):
+        sums = choose(m, falling_series(order, s, delta, t, tolerance0, tolerance, m), sums)
+    if some(r.central):
+        sums = choose(r.central, side_integral(order, s, delta, t, r.upper), sums)
+    return sums
+
+
+cdef inline vec power_moment(vec s, vec delta, vec end, vec t, mask live) noexcept nogil:
+    """E[(G / t)^delta; G < t] = t^-delta gamma(end, t) / Gamma(s), where end = s + delta > 0.
+
+    With delta = 0 it is the regularised lower incomplete gamma function.
+    """
+    cdef vec zero = splat(0.0)
+    cdef Regimes r = regimes(end, zero, t, splat(NEGLIGIBLE), live)
+    cdef vec whole = zero
+    cdef vec density, tolerance, side
+    if some(r.upper):
+        whole = complete_power(s, delta, end, t)
+    if not some(r.lower | r.tail):
+        return whole
+    density = log_density(s, t)
+    tolerance = zero
+    if some(r.tail):
+        tolerance = FALLING_TOLERANCE * whole / density
+    side = density * side_sums(0, end, zero, end, t, r, tolerance, tolerance).zeroth
+    return where(r.lower, side, whole - only(r.tail, side))
+
+
+cdef struct Cut:
+    # With phi = (1 - (G / t)^delta) / delta, which is positive below t and negative above:
+    vec below  # P(G < t)
+    vec above  # P(G > t)
+    vec density  # log_density(s, t)
+    vec mean  # of phi 1{G < t}
+    vec variance  # of phi 1{G < t}, at order 2
+    vec overshoot  # E[-phi; G > t], in the upper lanes
+    mask upper
+
+
+cdef inline Cut cut_moments(
+    int order, vec s, vec delta, vec end, vec t, vec negligible, bint exact_above, mask live
+) noexcept nogil:
+    """The first `order` moments of phi, for whole s, delta <= 1 and end = s + order * delta > 0.
+
+    `above` is 1 - `below` in the lower lanes, unless `exact_above` asks for all its digits.
+    """
+    cdef vec zero = splat(0.0)
+    cdef Regimes r = regimes(s, order * delta, t, negligible, live)
+    cdef Cut cut
+    cdef Sums sums
+    cdef vec power = zero
+    cdef vec tolerance = zero
+    cdef vec side, first, second
+    cdef mask m
+    delta = where(above(vabs(delta), 0.0), delta, splat(1e-100))
+    cut.upper = r.upper
+    cut.below = splat(1.0)
+    cut.above = cut.density = cut.mean = cut.variance = cut.overshoot = zero
+    if some(r.upper):
+        if order == 1:
+            cut.mean = complete_mean(s, delta, end, t, &power)
+        else:
+            cut.mean = complete_mean(s, delta, s + delta, t, &power)
+            cut.variance = power * relative_variance(s, delta, end) * power
+    if not some(r.lower | r.tail):
+        return cut
+
+    cut.density = only(r.lower | r.tail, log_density(s, t))
+    if some(r.tail):
+        tolerance = FALLING_TOLERANCE * vmax(splat(1.0), vmax(power, cut.variance)) / cut.density
+    sums = side_sums(order, s, delta, end, t, r, splat(1e-17) / t, tolerance)
+    side = cut.density * sums.zeroth
+    first = cut.density * sums.first
+    second = cut.density * sums.second
+    cut.below = where(r.lower, side, 1.0 - side)
+    cut.above = where(r.lower, 1.0 - side, side)
+    cut.overshoot = first
+    if order == 2:
+        cut.variance = where(
+            r.lower,
+            second - first * first,
+            cut.variance - only(r.tail, fma(first, fma(splat(2.0), cut.mean, first), second)),
+        )
+    cut.mean = where(r.lower, first, cut.mean + first)
+
+    m = r.lower & lt(s, t)
+    if exact_above and some(m):
+        side = cut.density * falling_series(0, s, zero, t, zero, zero, m).zeroth
+        cut.above = where(m, side, cut.above)
+    return cut

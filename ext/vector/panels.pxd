@@ -1,0 +1,107 @@
+"""Integration over one panel of 16 Gauss nodes: running integrals, total and error at once.
+
+An integrand comes with the panel's width already in it.
+"""
+from libc.math cimport INFINITY, exp, fabs, floor, fma as exact_fma, log
+
+from vector.gauss cimport gauss_rule, legendre
+from vector.vec cimport LANES, fma, load, splat, store, vec
+
+
+cdef extern from *:
+    """
+    enum { LC_NODES = 16, LC_COLUMNS = 24 };
+    static double lc_panel_nodes[LC_NODES];
+    static double lc_from_left[LC_NODES * LC_COLUMNS], lc_from_right[LC_NODES * LC_COLUMNS];
+    """
+    enum:
+        NODES "LC_NODES"
+        COLUMNS "LC_COLUMNS"
+    double* PANEL_NODES "lc_panel_nodes"
+    # Row k is what node k adds to each column: the 16 integrals from that edge to a node, the
+    # total, and the Legendre coefficients 10, 11, 14 and 15.
+    double* FROM_LEFT "lc_from_left"
+    double* FROM_RIGHT "lc_from_right"
+
+
+cdef inline void make_panel_rules() noexcept nogil:
+    cdef double[NODES] weights
+    cdef double x, running, before, after, unused
+    cdef int i, k, n
+    gauss_rule(NODES, PANEL_NODES, weights)
+    for k in range(NODES):
+        x = 2.0 * PANEL_NODES[k] - 1.0
+        for i in range(NODES):
+            running = PANEL_NODES[i]
+            for n in range(1, NODES):  # (2 n + 1) P_n integrates to P_(n+1) - P_(n-1)
+                legendre(n, 2.0 * PANEL_NODES[i] - 1.0, &before)
+                after = legendre(n + 1, 2.0 * PANEL_NODES[i] - 1.0, &unused)
+                running += 0.5 * legendre(n, x, &unused) * (after - before)
+            FROM_LEFT[k * COLUMNS + i] = weights[k] * running
+        FROM_LEFT[k * COLUMNS + NODES] = weights[k]
+        for i in range(4):
+            n = 10 + i if i < 2 else 12 + i
+            FROM_LEFT[k * COLUMNS + NODES + 1 + i] = (
+                (2 * n + 1) * weights[k] * legendre(n, x, &unused)
+            )
+    for k in range(NODES):
+        for i in range(COLUMNS):
+            FROM_RIGHT[k * COLUMNS + i] = FROM_LEFT[
+                (NODES - 1 - k) * COLUMNS + (NODES - 1 - i if i < NODES else i)
+            ]
+
+
+cdef inline double apply_rule(
+    const double* rule, int start, const double* f, double* running, double* error
+) noexcept nogil:
+    """Columns from `start` on. Returns the total, and adds its estimated error to `error`.
+
+    The estimate carries the fall from coefficients 10 and 11 to 14 and 15 on to degree 27.
+    The rule is exact to degree 31.
+    """
+    cdef vec[COLUMNS] sums
+    cdef double[COLUMNS - NODES] last
+    cdef int c, k
+    for c in range(start // LANES, COLUMNS // LANES):
+        sums[c] = f[0] * load(&rule[c * LANES])
+    for k in range(1, NODES):
+        for c in range(start // LANES, COLUMNS // LANES):
+            sums[c] = fma(splat(f[k]), load(&rule[k * COLUMNS + c * LANES]), sums[c])
+    for c in range(start // LANES, NODES // LANES):
+        store(&running[c * LANES], sums[c])
+    for c in range(NODES // LANES, COLUMNS // LANES):
+        store(&last[c * LANES - NODES], sums[c])
+    cdef double earlier = fabs(last[1]) + fabs(last[2])
+    cdef double latest = fabs(last[3]) + fabs(last[4])
+    cdef double fall = latest / earlier if latest < earlier else 1.0
+    error[0] += latest * fall * fall * fall
+    return last[0]
+
+
+cdef inline double left_remainder(
+    const double* f, double width, double alpha, int order, double* error
+) noexcept nogil:
+    """The integral to the left of the first panel, where the integrand is exp(rate z).
+
+    With a tail index alpha the rate is j - q / alpha for whole j and q <= order, which gives
+    it all its digits however near 0 it is. The error is judged by how far the slope is off.
+    """
+    if f[0] == 0.0:
+        return 0.0
+    cdef double slope = log(f[7] / f[0]) / (width * (PANEL_NODES[7] - PANEL_NODES[0]))
+    cdef double rate = INFINITY
+    cdef double j, candidate, doubt = 0.0
+    cdef int q
+    for q in range(order + 1 if alpha < INFINITY else 1):
+        j = floor(slope + q / alpha + 0.5)
+        candidate = exact_fma(j, alpha, -q) / alpha if q else j
+        if candidate > 0.0 and fabs(candidate - rate) < 1e-13:  # the slope cannot tell them apart
+            doubt = fabs(candidate - rate) / candidate
+        if candidate > 0.0 and fabs(candidate - slope) < fabs(rate - slope):
+            rate = candidate
+    if rate == INFINITY:  # the integrand is not falling yet, or is rounding noise
+        error[0] += 1e3 * fabs(f[0]) / width
+        return 0.0
+    cdef double remainder = f[0] / width * exp(-rate * width * PANEL_NODES[0]) / rate
+    error[0] += fabs(remainder) * (doubt + 10.0 * fabs(rate - slope))
+    return remainder
