@@ -1,4 +1,4 @@
-"""Builds ext/faces/kernels.pyx once for each instruction set, as abi3 extension modules.
+"""Builds the core as abi3 modules: the Python face once, and the hot loops for each vector path.
 
 docs/building.md describes the environment variables that are read here.
 """
@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ MACROS: list[tuple[str, str | None]] = [
     ("Py_LIMITED_API", "0x030B0000"),
     ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
 ]
+HOT_LOOPS, PYTHON_FACE = "ext/faces/path.pyx", "ext/faces/python.pyx"
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": SANITIZE,
@@ -107,28 +109,38 @@ class BuildExtensions(build_ext):
                 self.compiler.cc = CLANG_CL
                 self.compiler.compile_options.remove("/GL")
         self.parallel = self.parallel or os.cpu_count()
+        with ThreadPoolExecutor(self.parallel) as pool:
+            list(pool.map(self.translate, (HOT_LOOPS, PYTHON_FACE)))
         super().build_extensions()
 
     def build_extension(self, ext: Extension) -> None:
         ext = copy.deepcopy(ext)
-        ext.sources = [self.translate(ext)]
         self.add_flags(ext)
+        ext.sources = [self.own_source(ext)]
         super().build_extension(ext)
 
-    def translate(self, ext: Extension) -> str:
-        """The module's C file. Cython gets a process of its own, as it is not thread-safe."""
-        target = Path(self.build_temp, ext.name.rpartition(".")[2] + ".c")
-        target.parent.mkdir(parents=True, exist_ok=True)
+    def translate(self, source: str) -> None:
+        """Cython gets a process of its own, as it is not thread-safe."""
+        name = Path(source).stem
+        Path(self.build_temp).mkdir(parents=True, exist_ok=True)
         directives = ",".join(f"{name}={value}" for name, value in DIRECTIVES.items())
-        options = ["--module-name", ext.name, "-I", "ext", "-X", directives, "-o", str(target)]
-        subprocess.run([sys.executable, "-m", "cython", *options, *ext.sources], check=True)
+        options = ["--module-name", f"largeclaims._kernels.{name}", "-I", "ext", "-X", directives]
+        target = Path(self.build_temp, f"{name}.c")
+        subprocess.run([sys.executable, "-m", "cython", *options, "-o", target, source], check=True)
+
+    def own_source(self, ext: Extension) -> str:
+        """A C file that gives a translated source this module's name."""
+        source, name = Path(ext.sources[0]).stem, ext.name.rpartition(".")[2]
+        target = Path(self.build_temp, f"{name}.c")
+        target.write_text(f'#define PyInit_{source} PyInit_{name}\n#include "{source}.c"\n')
         return str(target)
 
     def add_flags(self, ext: Extension) -> None:
+        inline = [GNU_INLINE] if ext.sources == [HOT_LOOPS] else []
         if self.compiler.compiler_type == "msvc":
             flags = [f"/clang:{flag}" for flag in (*ext.extra_compile_args, *GNU_FLAGS)]
             ext.extra_compile_args = flags if CLANG_CL else ["/std:c11", "/fp:precise"]
-            ext.define_macros += [GNU_INLINE] if CLANG_CL else []
+            ext.define_macros += inline if CLANG_CL else []
             return
         ext.extra_compile_args += [*GNU_FLAGS, "-g0", "-fvisibility=hidden"]
         ext.libraries.append("m")
@@ -138,13 +150,13 @@ class BuildExtensions(build_ext):
             ext.extra_compile_args += SANITIZERS + SANITIZER_FLAGS
             ext.extra_link_args += SANITIZERS
         else:
-            ext.define_macros.append(GNU_INLINE)
+            ext.define_macros += inline
 
 
 setup(
     ext_modules=[
-        *(module(path, "ext/faces/kernels.pyx", *PATHS[path]) for path in chosen_paths()),
-        module("cpu", "ext/runtime/cpu.pyx", *PATHS["scalar"]),
+        *(module(path, HOT_LOOPS, *PATHS[path]) for path in chosen_paths()),
+        module("core", PYTHON_FACE, *PATHS["scalar"]),
     ],
     cmdclass={"build_ext": BuildExtensions},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},

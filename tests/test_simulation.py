@@ -1,5 +1,4 @@
 import tracemalloc
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -64,9 +63,9 @@ def test_a_seed_fixes_the_years_on_any_number_of_threads(cover, years):
 def test_every_path_draws_the_same_years():
     expected = BOOK.simulate(COVERS, 1000, seed=1)
     for path in lc._kernels.PATHS:
-        build = import_module(f"largeclaims._kernels._{path}")
+        build = lc._kernels.load(path)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(lc._engines.simulation, "core", build)
+            patch.setattr(lc._portfolio.questions, "core", build)
             assert_allclose(BOOK.simulate(COVERS, 1000, seed=1), expected, 1e-11, 1e-12)
 
 

@@ -4,7 +4,14 @@
 
 #include <stdint.h>
 
-static void lc_helper(void);
+typedef void (*lc_routine)(void);
+
+/* The one pool of the module that shares out work: see pool.pxd. */
+typedef struct {
+    int64_t busy, helpers, seats, finished;
+    void *job;
+} lc_pool_state;
+static lc_pool_state lc_pool;
 
 #ifdef _MSC_VER
 #define LC_THREAD_LOCAL __declspec(thread)
@@ -27,9 +34,9 @@ static void lc_helper(void);
 #undef near
 #undef far
 
-static void lc_thread_main(void *unused) { lc_helper(); }
-static int lc_start_helper(void) {
-    return _beginthread(lc_thread_main, LC_HELPER_STACK, NULL) != (uintptr_t)-1;
+static void lc_thread_main(void *routine) { ((lc_routine)routine)(); }
+static int lc_start_helper(lc_routine routine) {
+    return _beginthread(lc_thread_main, LC_HELPER_STACK, (void *)routine) != (uintptr_t)-1;
 }
 static void lc_yield(void) { SwitchToThread(); }
 static int lc_at_fork(void (*reset)(void)) { return 0; }
@@ -50,15 +57,15 @@ static int lc_replace(int64_t *p, int64_t old, int64_t v) {
 #include <sched.h>
 #include <time.h>
 
-static void *lc_thread_main(void *unused) { lc_helper(); return NULL; }
-static int lc_start_helper(void) {
+static void *lc_thread_main(void *routine) { ((lc_routine)routine)(); return NULL; }
+static int lc_start_helper(lc_routine routine) {
     pthread_t thread;
     pthread_attr_t attributes;
     int started;
     if (pthread_attr_init(&attributes)) return 0;
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_attr_setstacksize(&attributes, LC_HELPER_STACK);
-    started = !pthread_create(&thread, &attributes, lc_thread_main, NULL);
+    started = !pthread_create(&thread, &attributes, lc_thread_main, (void *)routine);
     pthread_attr_destroy(&attributes);
     return started;
 }
@@ -102,6 +109,7 @@ static void lc_enter_default_floats(lc_float_state *saved) {
 static void lc_restore_floats(const lc_float_state *saved) { fesetenv(&saved->environment); }
 #endif
 
+static int lc_default_threads = 1;
 static LC_THREAD_LOCAL int lc_local_threads;    /* this thread's setting, or 0 */
 static LC_THREAD_LOCAL int64_t lc_local_work;   /* work since it last looked for a signal */
 static LC_THREAD_LOCAL int lc_local_interrupted;

@@ -4,7 +4,7 @@ Angles are in turns, so that reducing a large one is exact.
 """
 from libc.float cimport DBL_MIN
 
-from vector.elementary cimport exp_and_expm1, log_ratio_given, nearest
+from vector.elementary cimport exp_and_expm1, log_ratio_given, nearest, polynomial
 from vector.vec cimport above, below, fma, lt, mask, only, splat, vabs, vec, vmax, vmin, where
 
 
@@ -35,14 +35,6 @@ cdef extern from *:
 cdef struct Complex:
     vec re
     vec im
-
-
-cdef inline vec polynomial(const double* coefficients, int count, vec z) noexcept nogil:
-    cdef vec value = splat(coefficients[count - 1])
-    cdef int i
-    for i in range(count - 2, -1, -1):
-        value = fma(value, z, splat(coefficients[i]))
-    return value
 
 
 cdef inline Complex spiral(vec radius_less_one, vec turns) noexcept nogil:

@@ -33,6 +33,15 @@ cdef inline vec cubic(vec x, vec x2, double c0, double c1, double c2, double c3)
     return fma(x2, line(x, c2, c3), line(x, c0, c1))
 
 
+cdef inline vec polynomial(const double* coefficients, int count, vec z) noexcept nogil:
+    """From the constant term up."""
+    cdef vec value = splat(coefficients[count - 1])
+    cdef int i
+    for i in range(count - 2, -1, -1):
+        value = fma(value, z, splat(coefficients[i]))
+    return value
+
+
 cdef inline vec reduced_expm1(vec x, vec k) noexcept nogil:
     """expm1(x - k log 2), where k is the integer nearest to x / log 2."""
     cdef vec r = fma(k, splat(-LN2_LOW), fma(k, splat(-LN2_HIGH), x))

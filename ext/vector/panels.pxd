@@ -2,7 +2,7 @@
 
 An integrand comes with the panel's width already in it.
 """
-from libc.math cimport INFINITY, exp, fabs, floor, fma as exact_fma, log
+from libc.math cimport fabs
 
 from vector.gauss cimport gauss_rule, legendre
 from vector.vec cimport LANES, fma, load, splat, store, vec
@@ -76,32 +76,3 @@ cdef inline double apply_rule(
     cdef double fall = latest / earlier if latest < earlier else 1.0
     error[0] += latest * fall * fall * fall
     return last[0]
-
-
-cdef inline double left_remainder(
-    const double* f, double width, double alpha, int order, double* error
-) noexcept nogil:
-    """The integral to the left of the first panel, where the integrand is exp(rate z).
-
-    With a tail index alpha the rate is j - q / alpha for whole j and q <= order, which gives
-    it all its digits however near 0 it is. The error is judged by how far the slope is off.
-    """
-    if f[0] == 0.0:
-        return 0.0
-    cdef double slope = log(f[7] / f[0]) / (width * (PANEL_NODES[7] - PANEL_NODES[0]))
-    cdef double rate = INFINITY
-    cdef double j, candidate, doubt = 0.0
-    cdef int q
-    for q in range(order + 1 if alpha < INFINITY else 1):
-        j = floor(slope + q / alpha + 0.5)
-        candidate = exact_fma(j, alpha, -q) / alpha if q else j
-        if candidate > 0.0 and fabs(candidate - rate) < 1e-13:  # the slope cannot tell them apart
-            doubt = fabs(candidate - rate) / candidate
-        if candidate > 0.0 and fabs(candidate - slope) < fabs(rate - slope):
-            rate = candidate
-    if rate == INFINITY:  # the integrand is not falling yet, or is rounding noise
-        error[0] += 1e3 * fabs(f[0]) / width
-        return 0.0
-    cdef double remainder = f[0] / width * exp(-rate * width * PANEL_NODES[0]) / rate
-    error[0] += fabs(remainder) * (doubt + 10.0 * fabs(rate - slope))
-    return remainder

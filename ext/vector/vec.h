@@ -18,6 +18,8 @@
 #define lc_prefetch(p) ((void)(p))
 #endif
 
+#define LC_MOST_LANES 8 /* of any path */
+
 #if LC_LANES == 1
 typedef double lc_vec;
 typedef uint64_t lc_bits;

@@ -8,6 +8,7 @@ from libc.stdint cimport uint16_t, uint64_t
 cdef extern from "vector/vec.h" nogil:
     enum:
         LANES "LC_LANES"
+        MOST_LANES "LC_MOST_LANES"
 
     ctypedef double vec "lc_vec"
     ctypedef uint64_t bits "lc_bits"

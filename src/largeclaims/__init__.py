@@ -7,6 +7,8 @@ pays on a year's claims. The portfolio answers questions about covers.
 # First, because each class looks itself up here as it is made.
 __all__ = [
     "Binomial",
+    "Burr",
+    "Capped",
     "Claims",
     "ConstantExcess",
     "ConstantExcessTest",
@@ -23,8 +25,10 @@ __all__ = [
     "GeneralizedPareto",
     "GoodnessOfFit",
     "Largest",
+    "LogGamma",
     "LogNormal",
     "MeanExcess",
+    "Mixture",
     "NegativeBinomial",
     "NthLargest",
     "Pareto",
@@ -35,6 +39,7 @@ __all__ = [
     "Retained",
     "Size",
     "Spliced",
+    "TemperedPareto",
     "ToleranceError",
     "Total",
     "Truncated",
@@ -74,15 +79,19 @@ from largeclaims._model.covers import (
     Total,
 )
 from largeclaims._model.sizes.base import Size
-from largeclaims._model.sizes.composite import ConstantExcess, Spliced, Truncated
+from largeclaims._model.sizes.composite import Capped, ConstantExcess, Spliced, Truncated
 from largeclaims._model.sizes.empirical import Empirical
+from largeclaims._model.sizes.mixture import Mixture
 from largeclaims._model.sizes.parametric import (
+    Burr,
     Exponential,
     Gamma,
     GeneralizedPareto,
+    LogGamma,
     LogNormal,
     Pareto,
     PiecewisePareto,
+    TemperedPareto,
     Weibull,
 )
 from largeclaims._portfolio.portfolio import Portfolio

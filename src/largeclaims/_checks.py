@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = float | Array
 """A float where the input was a scalar."""
 
+_EXACT_INTEGERS = 2**53
+
 
 def to_array(name: str, value: ArrayLike, allowed: str = "a number") -> Array:
     """The value as doubles, not copied if it is that already. Masked entries become nan."""
@@ -42,7 +44,11 @@ def require(name: str, values: Numbers, good: Any, allowed: str) -> None:
 
 def checked(name: str, value: ArrayLike, test: Callable[[Any], Any], allowed: str) -> Numbers:
     """A float, or a read-only copy of an array, all of which passes the test."""
-    numbers = value if type(value) is float else unwrap(to_array(name, value, allowed))
+    if isinstance(value, float) or (type(value) is int and abs(value) < _EXACT_INTEGERS):
+        number = float(value)
+        if test(number):
+            return number
+    numbers = unwrap(to_array(name, value, allowed))
     with np.errstate(invalid="ignore"):
         require(name, numbers, test(numbers), allowed)
     if isinstance(numbers, np.ndarray):
@@ -84,6 +90,8 @@ def amount(name: str, value: ArrayLike) -> Array:
 
 def whole(name: str, value: ArrayLike, low: int = 0, high: int = core.MAX_RANK) -> Numbers:
     """Whole numbers, as an int or as an array of doubles, which the kernels take uncast."""
+    if type(value) is int and low <= value <= high:
+        return value
     numbers = checked(
         name,
         value,

@@ -14,6 +14,7 @@ from largeclaims._model import counts as _counts
 from largeclaims._model import covers as _covers
 from largeclaims._model.display import short as _short
 from largeclaims._model.sizes import parametric as _parametric
+from largeclaims._portfolio import broadcasting as _broadcasting
 from largeclaims._portfolio.portfolio import Portfolio as _Portfolio
 
 __all__ = ["betterment", "claim_count_standard", "full_standard", "large_n_retained_mean"]
@@ -90,8 +91,8 @@ def full_standard(
         )
     return _portfolio(book)._combine(
         lambda mean, variance, factor: factor * _relative_variance(mean, variance),
-        (cover,),
-        (cover, cover),
+        ("mean", cover),
+        ("var", cover),
         **{"p and k": claim_count_standard(p, k)},
     )
 
@@ -120,10 +121,10 @@ def betterment(book: _Portfolio, cover: _covers.Cover) -> _checks.Numbers:
     net = _covers.Retained(cover)
     return _portfolio(book)._combine(
         lambda *moments: _relative_variance(*moments[:2]) / _relative_variance(*moments[2:]),
-        (net,),
-        (net, net),
-        (_TOTAL,),
-        (_TOTAL, _TOTAL),
+        ("mean", net),
+        ("var", net),
+        ("mean", _TOTAL),
+        ("var", _TOTAL),
     )
 
 
@@ -144,12 +145,15 @@ def large_n_retained_mean(book: _Portfolio, n: _ArrayLike) -> _checks.Numbers:
         raise ValueError(f"book must have Pareto claims for Derron's (12), got {_short(book.size)}")
 
     def formula(
-        count: _counts.Count, size: _parametric.Pareto, n: _checks.Numbers
+        count: _counts.Count, size: _parametric.Pareto, ranks: _broadcasting.Argument
     ) -> _checks.Array:
-        t, alpha = count.mean, size.alpha
+        t, alpha, n = count.mean, size.alpha, ranks.value
         _checks.require("n", n, n <= t, "at most the mean number of claims")
-        mean = _parametric.decay_integral((alpha - 1) / alpha, _np.log(_np.divide(t, n)))
+        power, length = _np.divide(alpha - 1, alpha), _np.log(_np.divide(t, n))
+        mean = _np.where(power == 0, length, -_np.expm1(-power * length) / power)
         mean = _np.where((n + 1) * alpha > 1, t * size.threshold * mean, _np.inf)
         return _np.where(t > 0, mean, 0.0)
 
-    return book._pointwise(formula, 2**14, n=_checks.whole("n", n))
+    return _broadcasting.in_blocks(
+        formula, book.count, book._size, _broadcasting.Argument("n", _checks.whole("n", n))
+    )

@@ -15,7 +15,7 @@ from largeclaims._model.covers import Cover, as_cover
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._model.value import Value
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.simulation import seed_sequence
+from largeclaims._portfolio.seeds import seed_sequence
 from largeclaims._public import rehome
 
 _MOST_DRAWS = 100_000

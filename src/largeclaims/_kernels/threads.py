@@ -66,11 +66,10 @@ def threads(count: int) -> Iterator[None]:
         core.swap_local_threads(previous)
 
 
-def share(work: Callable[[_Job], Iterable[None] | None], jobs: Iterable[_Job], count: int) -> None:
+def share(work: Callable[[_Job], None], jobs: Iterable[_Job], count: int) -> None:
     """Do `count` jobs on the caller's thread and on helpers, which last for this call alone.
 
-    The first error, or Ctrl-C, stops the handing out of jobs and is raised here. A long job
-    can be a generator: it is dropped at its next yield.
+    The first error, or Ctrl-C, stops the handing out of jobs and is raised here.
     """
     pending = iter(jobs)
     lock = threading.Lock()
@@ -83,9 +82,7 @@ def share(work: Callable[[_Job], Iterable[None] | None], jobs: Iterable[_Job], c
                 taken = list(islice(pending, 1))
             if not taken:
                 return
-            for _ in work(taken[0]) or ():
-                if errors:
-                    return
+            work(taken[0])
 
     def assist() -> None:
         try:

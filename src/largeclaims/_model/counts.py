@@ -6,17 +6,21 @@ The claims above any amount have the same law with a smaller t. The engines use 
 """
 
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
+from largeclaims._model.structures import CountStructure
 from largeclaims._model.value import Value
 
 _MAX_MEAN = 10**15  # for a count that is not Poisson
+_MAX_POISSON = core.MAX_MEAN
+_POISSON_MEANS = f"a number from 0 to {_MAX_POISSON:g}"
+_MIXED_MEANS = f"above 0 and at most {_MAX_MEAN:.0e} (use Poisson(0) for no claims)"
 
 
 class Count(Value, ABC):
@@ -29,28 +33,38 @@ class Count(Value, ABC):
     _most: Numbers = np.inf  # claims in a year
 
     @abstractmethod
-    def _tails(self, n: Numbers, share: Numbers) -> tuple[Array, Array]:
-        """P(M < n) and P(M >= n) for n >= 1, where M counts each claim with chance `share`."""
+    def __init__(self) -> None: ...
 
-    @abstractmethod
-    def _draw(self, random: "np.random.Generator", share: float, years: int) -> NDArray[Any]:
-        """Draws of M."""
+    def _structure(self) -> CountStructure:
+        return self.mean, self._dispersion, self._spread, self._most
 
     def _thinned(self, share: float) -> Self:
-        """The law of M, for scalar parameters. A share above 1 scales a mixed Poisson up."""
+        """The law of M, which counts each claim with the chance `share`, for scalar parameters.
+
+        A share above 1 scales a mixed Poisson up.
+        """
         thinned = object.__new__(type(self))
-        mean, spread = self.mean * share, (1 - share) + share * self._spread
+        mean, _, spread = self._thinned_terms(share)
         changed = {"mean": mean, "variance": mean * spread, "_spread": spread}
         if isinstance(self, Binomial):
             changed["p"] = self.p * share
-        thinned._freeze(**self.__dict__ | changed)
+        thinned._freeze(**dict(self._attributes()) | changed)
         return thinned
+
+    def _thinned_terms(self, share: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        return self.mean * share, self._dispersion, (1 - share) + share * self._spread
 
     def _mass(self, n: Numbers, share: Numbers = 1.0) -> Array:
         """P(M = n)."""
-        spread = (1 - share) + share * self._spread
-        mass: Array = core.UFUNCS["count_mass"](n, self.mean * share, self._dispersion, spread)
-        return mass
+        return np.asarray(core.UFUNCS["count_mass"](n, *self._thinned_terms(share)))
+
+    def _fewer(self, n: Numbers, share: Numbers) -> Array:
+        """P(M < n), for n >= 1."""
+        return np.asarray(core.UFUNCS["count_tail"](n, *self._thinned_terms(share), 0.0))
+
+    def _at_least(self, n: Numbers, share: Numbers) -> Array:
+        """P(M >= n), for n >= 1."""
+        return np.asarray(core.UFUNCS["count_tail"](n, *self._thinned_terms(share), 1.0))
 
 
 class Poisson(Count):
@@ -63,20 +77,10 @@ class Poisson(Count):
     """
 
     def __init__(self, mean: ArrayLike) -> None:
-        limit = core.MAX_MEAN
         mean = checks.checked(
-            "mean", mean, lambda x: (x >= 0) & (x <= limit), f"a number from 0 to {limit:g}"
+            "mean", mean, lambda x: (x >= 0) & (x <= _MAX_POISSON), _POISSON_MEANS
         )
         self._freeze(mean=mean, variance=mean, _dispersion=0.0, _spread=1.0)
-
-    def _tails(self, n: Numbers, share: Numbers) -> tuple[Array, Array]:
-        from scipy.special import gammainc, gammaincc
-
-        mean = np.asarray(self.mean * share)
-        return np.asarray(gammaincc(n, mean)), np.asarray(gammainc(n, mean))
-
-    def _draw(self, random: "np.random.Generator", share: float, years: int) -> NDArray[Any]:
-        return random.poisson(self.mean * share, years)
 
 
 class NegativeBinomial(Count):
@@ -96,7 +100,7 @@ class NegativeBinomial(Count):
             "mean",
             mean,
             lambda x: (x > 0) & (x <= _MAX_MEAN),
-            f"above 0 and at most {_MAX_MEAN:.0e} (use Poisson(0) for no claims)",
+            _MIXED_MEANS,
         )
         variance = checks.non_negative("variance", variance)
         self._freeze(mean=mean, variance=variance)
@@ -107,14 +111,6 @@ class NegativeBinomial(Count):
             "above the mean (use Poisson where they are equal, and Binomial where it is below)",
         )
         self._freeze(_dispersion=(variance - mean) / mean / mean, _spread=variance / mean)
-
-    def _tails(self, n: Numbers, share: Numbers) -> tuple[Array, Array]:
-        odds = np.asarray(self._dispersion * self.mean * share)
-        return _beta_tails(n, 1 / self._dispersion, odds / (1 + odds), 1 / (1 + odds))
-
-    def _draw(self, random: "np.random.Generator", share: float, years: int) -> NDArray[Any]:
-        scale = self._dispersion * self.mean * share
-        return random.poisson(random.gamma(1 / self._dispersion, scale, years))
 
 
 class Binomial(Count):
@@ -142,22 +138,3 @@ class Binomial(Count):
             _spread=checks.unwrap(np.where(self.trials, 1 - self.p, 1.0)),
             _most=self.trials,
         )
-
-    def _tails(self, n: Numbers, share: Numbers) -> tuple[Array, Array]:
-        chance = np.asarray(self.p * share)
-        fewer, more = _beta_tails(n, np.maximum(self.trials - n + 1, 1), chance, 1 - chance)
-        return np.where(n > self.trials, 1.0, fewer), np.where(n > self.trials, 0.0, more)
-
-    def _draw(self, random: "np.random.Generator", share: float, years: int) -> NDArray[Any]:
-        return random.binomial(int(self.trials), self.p * share, years)
-
-
-def _beta_tails(a: Numbers, b: Numbers, x: Array, complement: Array) -> tuple[Array, Array]:
-    """P(B > x) and P(B <= x) for a beta variable, each from the smaller of x and 1 - x."""
-    from scipy.special import betainc, betaincc
-
-    small = x < 0.5
-    return (
-        np.where(small, betaincc(a, b, x), betainc(b, a, complement)),
-        np.where(small, betainc(a, b, x), betaincc(b, a, complement)),
-    )

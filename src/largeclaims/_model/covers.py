@@ -7,7 +7,7 @@ general engines know of a cover.
 """
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,8 +16,12 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
 from largeclaims._model.display import short
+from largeclaims._model.structures import CoverStructure, Form
 from largeclaims._model.value import Value
 from largeclaims._words import counted
+
+Row: TypeAlias = tuple[Numbers, Numbers, Numbers, Numbers]
+"""A band that pays nothing outside its layer: its last rank, share, attachment and limit."""
 
 
 class Bands(NamedTuple):
@@ -30,8 +34,7 @@ class Bands(NamedTuple):
     limit: Array
 
     @classmethod
-    def of(cls, *rows: tuple[Numbers, Numbers, Numbers, Numbers]) -> "Bands":
-        """From rows of last rank, share, attachment and limit."""
+    def of(cls, *rows: Row) -> "Bands":
         shape = np.broadcast_shapes(*(np.shape(entry) for row in rows for entry in row))
         bands = cls(*np.zeros((5, *shape, len(rows))))
         columns = bands.last, bands.inside, bands.attachment, bands.limit
@@ -51,9 +54,10 @@ class Bands(NamedTuple):
         outside = (self.outside != 0) & ((self.attachment > 0) | (self.limit < np.inf))
         return np.asarray((self.first <= self.last) & (inside | outside))
 
-    def packed(self) -> Array:
-        """The layout of the kernels: (..., band, field)."""
-        return np.stack(self, axis=-1)
+    def fields(self) -> Array:
+        """The fields of each band in turn, along the last axis."""
+        *shape, bands = self.last.shape
+        return np.stack(self, axis=-1).reshape(*shape, len(self) * bands)
 
 
 _NOTHING = (np.inf, 0.0, 0.0, np.inf)
@@ -64,6 +68,9 @@ class Cover(Value, ABC):
 
     @abstractmethod
     def _bands(self) -> Bands: ...
+
+    def _structure(self) -> CoverStructure:
+        return Form.BANDED, ((self._bands().fields(),),)
 
     def apply(self, amounts: ArrayLike) -> Numbers:
         """The payment on one year's actual claims.
@@ -105,17 +112,38 @@ def as_cover(cover: object) -> Cover:
     return cover
 
 
-class Total(Cover):
+class _FewBands(Cover):
+    """A cover whose parameters go to the core as they are, with no array made of its bands."""
+
+    @abstractmethod
+    def _rows(self) -> tuple[Form, tuple[Row, ...]]: ...
+
+    def _bands(self) -> Bands:
+        return Bands.of(*self._rows()[1])
+
+    def _structure(self) -> CoverStructure:
+        form, rows = self._rows()
+        fields: tuple[Numbers, ...] = ()
+        for last, share, attachment, limit in rows:
+            fields += last, share, 0.0, attachment, limit
+        return form, fields
+
+
+def _always(condition: Any) -> bool:
+    return condition if isinstance(condition, bool) else bool(condition.all())
+
+
+class Total(_FewBands):
     """All of the year's claims."""
 
     def __init__(self) -> None:
         self._freeze()
 
-    def _bands(self) -> Bands:
-        return Bands.of((np.inf, 1.0, 0.0, np.inf))
+    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+        return Form.TOTAL, ((np.inf, 1.0, 0.0, np.inf),)
 
 
-class NthLargest(Cover):
+class NthLargest(_FewBands):
     """The year's n-th largest claim.
 
     Parameters
@@ -129,11 +157,12 @@ class NthLargest(Cover):
     def __init__(self, n: ArrayLike) -> None:
         self._freeze(n=checks.whole("n", n, 1))
 
-    def _bands(self) -> Bands:
-        return Bands.of((self.n - 1, 0.0, 0.0, np.inf), (self.n, 1.0, 0.0, np.inf), _NOTHING)
+    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+        rows = (self.n - 1, 0.0, 0.0, np.inf), (self.n, 1.0, 0.0, np.inf), _NOTHING
+        return Form.NTH_LARGEST, rows
 
 
-class Largest(Cover):
+class Largest(_FewBands):
     """The year's n largest claims, or a layer of each of them.
 
     Parameters
@@ -159,11 +188,13 @@ class Largest(Cover):
             limit=checks.width("limit", limit),
         )
 
-    def _bands(self) -> Bands:
-        return Bands.of((self.n, 1.0, self.attachment, self.limit), _NOTHING)
+    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+        whole = _always(self.attachment == 0) and _always(self.limit == np.inf)
+        rows = (self.n, 1.0, self.attachment, self.limit), _NOTHING
+        return Form.LARGEST if whole else Form.BANDED, rows
 
 
-class Ecomor(Cover):
+class Ecomor(_FewBands):
     """The year's n largest claims in excess of the next one.
 
     Parameters
@@ -178,11 +209,12 @@ class Ecomor(Cover):
     def __init__(self, n: ArrayLike) -> None:
         self._freeze(n=checks.whole("n", n))
 
-    def _bands(self) -> Bands:
-        return Bands.of((self.n, 1.0, 0.0, np.inf), (self.n + 1, -self.n, 0.0, np.inf), _NOTHING)
+    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+        rows = (self.n, 1.0, 0.0, np.inf), (self.n + 1, -self.n, 0.0, np.inf), _NOTHING
+        return Form.ECOMOR, rows
 
 
-class ExcessOfLoss(Cover):
+class ExcessOfLoss(_FewBands):
     """One layer of every claim, with no aggregate limit: `limit` xs `attachment`.
 
     Parameters
@@ -202,8 +234,9 @@ class ExcessOfLoss(Cover):
             limit=checks.width("limit", limit),
         )
 
-    def _bands(self) -> Bands:
-        return Bands.of((np.inf, 1.0, self.attachment, self.limit))
+    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+        form = Form.UNLIMITED_LAYER if _always(self.limit == np.inf) else Form.PER_CLAIM
+        return form, ((np.inf, 1.0, self.attachment, self.limit),)
 
 
 class Ranked(Cover):
@@ -277,3 +310,14 @@ class Retained(Cover):
     def _bands(self) -> Bands:
         bands = self.cover._bands()
         return bands._replace(inside=1 - bands.inside, outside=1 - bands.outside)
+
+    def _structure(self) -> CoverStructure:
+        if not isinstance(self.cover, _FewBands):
+            return super()._structure()
+        form, rows = self.cover._rows()
+        fields: tuple[Numbers, ...] = ()
+        for last, share, attachment, limit in rows:
+            fields += last, 1 - share, 1.0, attachment, limit
+        if len(rows) == 1:
+            return Form.PER_CLAIM, fields
+        return Form.RETAINED_LARGEST if form is Form.LARGEST else Form.BANDED, fields

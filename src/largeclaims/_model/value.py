@@ -13,17 +13,19 @@ from largeclaims._checks import Array, common_shape
 from largeclaims._model import display
 
 Index: TypeAlias = tuple[int | slice, ...]
+_CONTAINERS = np.ndarray, tuple
 
 
 class Value:
     """Each argument of ``__init__`` is kept as the attribute of that name.
 
-    Arrays among the attributes, private ones too, broadcast together. Those named in
-    `_listed` have one more axis, the last, which runs over ranks or pieces.
+    Arrays among the attributes broadcast together, private ones too, and so do those of any
+    values that it holds, alone or in a tuple. Those named in `_listed` have one more axis, the
+    last, which runs over ranks or pieces.
     """
 
     _listed: ClassVar[tuple[str, ...]] = ()
-    _shape: tuple[int, ...]
+    _shape: tuple[int, ...] = ()
 
     def __init_subclass__(cls) -> None:
         # Pickles and tracebacks name the public home of a class, which never moves.
@@ -32,34 +34,44 @@ class Value:
             cls.__module__ = package.__name__
 
     def _freeze(self, **attributes: object) -> None:
-        self.__dict__.update(attributes)
-        self.__dict__["_shape"] = common_shape(dict(self._shapes()))
+        vars(self).update(attributes)
+        for value in attributes.values():
+            if type(value) is not float and _has_axes(value):
+                vars(self)["_shape"] = common_shape(dict(self._shapes()))
+                return
+
+    def _attributes(self) -> list[tuple[str, Any]]:
+        """A copy, as another thread may add a cached property."""
+        return [entry for entry in vars(self).copy().items() if entry[0] != "_shape"]
 
     def _shapes(self) -> Iterator[tuple[str, tuple[int, ...]]]:
-        for name, value in self.__dict__.items():
-            if isinstance(value, Value):
-                if value._shape:
+        for name, held in self._attributes():
+            for value in held if isinstance(held, tuple) else (held,):
+                if isinstance(value, Value) and value._shape:
                     yield from value._shapes()
-            elif isinstance(value, np.ndarray):
-                yield (
-                    f"{type(self).__name__}.{name.lstrip('_')}",
-                    value.shape[: value.ndim - (name in self._listed)],
-                )
+                elif isinstance(value, np.ndarray):
+                    yield (
+                        f"{type(self).__name__}.{name.lstrip('_')}",
+                        value.shape[: value.ndim - (name in self._listed)],
+                    )
 
     def _map(self, change: Callable[[Array, int], Array]) -> Self:
         """An unchecked copy with change(array, broadcast dimensions) for each array."""
         if not self._shape:
             return self
-        copy = object.__new__(type(self))
-        attributes = {}
-        for name, value in self.__dict__.items():
+
+        def changed(value: object, listed: bool) -> object:
             if isinstance(value, Value):
-                value = value._map(change)
-            elif isinstance(value, np.ndarray) and value.ndim > (name in self._listed):
-                value = change(value, value.ndim - (name in self._listed))
-                value = value if value.ndim else float(value)
-            attributes[name] = value
-        copy._freeze(**attributes)
+                return value._map(change)
+            if type(value) is tuple:
+                return tuple(changed(entry, listed) for entry in value)
+            if isinstance(value, np.ndarray) and value.ndim > listed:
+                array = change(value, value.ndim - listed)
+                return array if array.ndim else float(array)
+            return value
+
+        copy = object.__new__(type(self))
+        copy._freeze(**{name: changed(x, name in self._listed) for name, x in self._attributes()})
         return copy
 
     def _part(self, index: Index) -> Self:
@@ -116,11 +128,16 @@ class Value:
         for name, parameter in inspect.signature(type(self)).parameters.items():
             value = getattr(self, name)
             optional = parameter.kind is parameter.KEYWORD_ONLY
+            optional |= parameter.default is None
             if optional and not isinstance(value, np.ndarray) and value == parameter.default:
                 continue
-            positional &= name in ("n", "shares", "amounts") or isinstance(value, Value)
+            positional &= name in ("n", "shares", "amounts", "sizes") or isinstance(value, Value)
             shown.append(self._shown(name) if positional else f"{name}={self._shown(name)}")
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _has_axes(value: object) -> bool:
+    return isinstance(value, _CONTAINERS) or bool(isinstance(value, Value) and value._shape)
 
 
 def literal(value: object) -> str:

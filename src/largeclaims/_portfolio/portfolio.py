@@ -1,6 +1,5 @@
-"""The portfolio: checks each question, and hands it to the first engine that can answer."""
+"""The portfolio: checks each question, and puts it to the core."""
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,10 +13,10 @@ from largeclaims._model.counts import Count
 from largeclaims._model.covers import Cover, ExcessOfLoss, as_cover
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
-from largeclaims._model.sizes.from_scipy import HoldsSizes
-from largeclaims._model.value import Value
-from largeclaims._portfolio import closed_form, equivalence, quadrature, rank_laws, simulation
-from largeclaims._portfolio.plan import Argument, Plan, shape_of
+from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
+from largeclaims._portfolio import equivalence, questions
+from largeclaims._portfolio.broadcasting import Argument, in_blocks, shape_of
+from largeclaims._portfolio.seeds import seed_words
 from largeclaims._words import counted
 
 if TYPE_CHECKING:
@@ -58,36 +57,30 @@ class Portfolio(HoldsSizes):
             raise ValueError(
                 f"count must be a Poisson, NegativeBinomial or Binomial, got {short(count)}"
             )
-        self._freeze(count=count)
-        self._hold(size=size)
+        self._freeze(count=count, size=size, _size=as_size("size", size))
 
-    def _plan(self, *covers: Cover) -> Plan:
-        """For the joint cumulant of the covers."""
-        model = self.count, self._size
-        return closed_form.cumulant(*model, covers) or quadrature.cumulant(*model, covers)
+    def _moment(self, question: str, cover: Cover) -> Numbers:
+        return questions.moment(question, self.count, self._size, as_cover(cover))
 
-    def _run(self, plan: Plan, *values: Value) -> Numbers:
-        return plan.run(self.count, self._size, values)
+    def _joint_moment(self, question: str, a: Cover, b: Cover) -> Numbers:
+        covers = (a,) if as_cover(a) == as_cover(b) else (a, b)
+        return questions.moment(question, self.count, self._size, *covers)
 
     def _combine(
-        self, formula: Callable[..., Numbers], *cumulants: tuple[Cover, ...], **arrays: Numbers
+        self, formula: Callable[..., Numbers], *moments: tuple[str, Cover], **arrays: Numbers
     ) -> Numbers:
-        """formula(*cumulants, *arrays), block by block."""
-        covers = list({id(cover): as_cover(cover) for key in cumulants for cover in key}.values())
-        extras = [Argument(name, value) for name, value in arrays.items()]
-        shape_of(self, *covers, *extras)
-        plans = [self._plan(*key) for key in cumulants]
+        """formula(*moments, *arrays), where each moment is named with its cover."""
 
         def compute(count: Count, size: Size, *values: Any) -> Numbers:
-            part = {id(cover): value for cover, value in zip(covers, values, strict=False)}
             results = (
-                np.asarray(plan.compute(count, size, *(part[id(cover)] for cover in key)))
-                for plan, key in zip(plans, cumulants, strict=True)
+                np.asarray(questions.moment(question, count, size, cover))
+                for (question, _), cover in zip(moments, values, strict=False)
             )
-            return formula(*results, *(extra.value for extra in values[len(covers) :]))
+            return formula(*results, *(extra.value for extra in values[len(moments) :]))
 
-        whole = Plan(compute, min(p.block for p in plans), all(p.threaded for p in plans))
-        return self._run(whole, *covers, *extras)
+        covers = (as_cover(cover) for _, cover in moments)
+        extras = (Argument(name, value) for name, value in arrays.items())
+        return in_blocks(compute, self.count, self._size, *covers, *extras)
 
     def mean(self, cover: Cover) -> Numbers:
         """The mean yearly payment: the cover's pure premium.
@@ -96,7 +89,7 @@ class Portfolio(HoldsSizes):
         ----------
         cover : cover
         """
-        return self._combine(np.asarray, (cover,))
+        return self._moment("mean", cover)
 
     def var(self, cover: Cover) -> Numbers:
         """The variance of the yearly payment.
@@ -105,7 +98,7 @@ class Portfolio(HoldsSizes):
         ----------
         cover : cover
         """
-        return self._combine(np.asarray, (cover, cover))
+        return self._moment("var", cover)
 
     def std(self, cover: Cover) -> Numbers:
         """The standard deviation of the yearly payment.
@@ -114,7 +107,7 @@ class Portfolio(HoldsSizes):
         ----------
         cover : cover
         """
-        return self._combine(np.sqrt, (cover, cover))
+        return self._moment("std", cover)
 
     def skewness(self, cover: Cover) -> Numbers:
         """The third central moment of the yearly payment, over the cubed standard deviation.
@@ -128,12 +121,7 @@ class Portfolio(HoldsSizes):
         float or ndarray
             inf where the third moment does not exist, and nan where the payment is constant.
         """
-
-        def formula(variance: Array, third: Array) -> Array:
-            ratio = np.where(variance > 0, third / variance / np.sqrt(variance), np.nan)
-            return np.where(np.isinf(third), third, ratio)
-
-        return self._combine(formula, (cover, cover), (cover, cover, cover))
+        return self._moment("skewness", cover)
 
     def cov(self, a: Cover, b: Cover) -> Numbers:
         """The covariance of two covers' payments in one year.
@@ -147,7 +135,7 @@ class Portfolio(HoldsSizes):
         float or ndarray
             It can be finite where one of the variances is not.
         """
-        return self._combine(np.asarray, (a, a if as_cover(a) == as_cover(b) else b))
+        return self._joint_moment("cov", a, b)
 
     def corr(self, a: Cover, b: Cover) -> Numbers:
         """The correlation of two covers' payments in one year.
@@ -167,16 +155,7 @@ class Portfolio(HoldsSizes):
         >>> round(book.corr(lc.Largest(3), lc.Total()), 4)  # Berliner's rho
         0.7566
         """
-        b = a if as_cover(a) == as_cover(b) else b
-        if plan := closed_form.correlation(self.count, self._size, a, b):
-            return self._run(plan, a, b)
-
-        def formula(covariance: Array, first: Array, second: Array) -> Array:
-            scale = np.sqrt(first) * np.sqrt(second)
-            usable = (scale > 0) & (scale < np.inf)
-            return np.where(usable, np.clip(covariance / scale, -1, 1), np.nan)
-
-        return self._combine(formula, (a, b), (a, a), (b, b))
+        return self._joint_moment("corr", a, b)
 
     def premium(
         self,
@@ -195,15 +174,14 @@ class Portfolio(HoldsSizes):
             From 0. With 0 the premium is the mean, even where the variance is infinite.
         """
         checks.one_of("principle", principle, PRINCIPLES)
+        loading = checks.non_negative("loading", loading)
 
-        def formula(mean: Array, risk: Array, loading: Numbers) -> Array:
-            risk = np.sqrt(risk) if principle == "std" else risk
-            return mean + np.where(loading > 0, loading * risk, 0.0)
+        def formula(mean: Array, *terms: Array) -> Array:
+            *risk, loading = terms
+            return mean + np.where(loading > 0, loading * (risk[0] if risk else mean), 0.0)
 
-        risk = (cover,) if principle == "expected" else (cover, cover)
-        return self._combine(
-            formula, (cover,), risk, loading=checks.non_negative("loading", loading)
-        )
+        risk = {"expected": [], "std": [("std", cover)], "variance": [("var", cover)]}[principle]
+        return self._combine(formula, ("mean", cover), *risk, loading=loading)
 
     def equivalent_layer(
         self, cover: Cover, match: Literal["mean", "corr"] = "mean", *, limit: ArrayLike = np.inf
@@ -251,15 +229,9 @@ class Portfolio(HoldsSizes):
             )
         return ExcessOfLoss(attachment=attachment, limit=limit)
 
-    def _pointwise(self, formula: Callable[..., Array], block: int, **arrays: Numbers) -> Numbers:
-        def compute(count: Count, size: Size, *parts: Argument) -> Array:
-            return formula(count, size, *(part.value for part in parts))
-
-        extras = (Argument(name, value) for name, value in arrays.items())
-        return self._run(Plan(compute, max(block, 1)), *extras)
-
-    def _rank_law(self, formula: Callable[..., Array], n: ArrayLike, x: ArrayLike) -> Numbers:
-        return self._pointwise(formula, 2**14, n=checks.whole("n", n, 1), x=checks.amount("x", x))
+    def _rank_law(self, question: str, n: ArrayLike, x: ArrayLike) -> Numbers:
+        n, x = checks.whole("n", n, 1), checks.amount("x", x)
+        return questions.rank_law(question, self.count, self._size, n=n, x=x)
 
     def rank_cdf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
         """The probability that the n-th largest claim is at most x: Berliner's (2).
@@ -270,7 +242,7 @@ class Portfolio(HoldsSizes):
             The rank, from 1. The claim counts as 0 in a year with fewer than n.
         x : array_like
         """
-        return self._rank_law(lambda *arguments: rank_laws.tails(*arguments)[0], n, x)
+        return self._rank_law("rank_cdf", n, x)
 
     def rank_sf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
         """The probability that the n-th largest claim is above x.
@@ -281,7 +253,7 @@ class Portfolio(HoldsSizes):
             The rank, from 1.
         x : array_like
         """
-        return self._rank_law(lambda *arguments: rank_laws.tails(*arguments)[1], n, x)
+        return self._rank_law("rank_sf", n, x)
 
     def rank_pdf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
         """The density of the n-th largest claim: Berliner's (19).
@@ -294,10 +266,10 @@ class Portfolio(HoldsSizes):
             The rank, from 1.
         x : array_like
         """
-        return self._rank_law(lambda c, s, n, x: rank_laws.joint_density(c, s, [n], [x]), n, x)
+        return self._rank_law("joint_pdf", n, x)
 
     def _joint_law(
-        self, formula: Callable[..., Array], listed: Sequence[int], amounts: Sequence[ArrayLike]
+        self, question: str, listed: Sequence[int], amounts: Sequence[ArrayLike]
     ) -> Numbers:
         order = np.asarray(checks.whole("ranks", listed, 1))
         if order.ndim != 1 or not order.size or (np.diff(order) <= 0).any():
@@ -306,11 +278,9 @@ class Portfolio(HoldsSizes):
             raise ValueError(
                 f"amounts must have one entry for each of the {counted(order.size, 'rank')}"
             )
-        whole = [int(rank) for rank in order]
+        ranks = {f"ranks[{i}]": rank for i, rank in enumerate(order.tolist())}
         arrays = {f"amounts[{i}]": checks.amount("amounts", x) for i, x in enumerate(amounts)}
-        return self._pointwise(
-            lambda c, s, *x: formula(c, s, whole, x), 2**17 // whole[-1], **arrays
-        )
+        return questions.rank_law(question, self.count, self._size, **ranks, **arrays)
 
     def joint_cdf(self, ranks: Sequence[int], amounts: Sequence[ArrayLike]) -> Numbers:
         """The probability that each of several ranks is at most its amount: Berliner's (4).
@@ -328,7 +298,7 @@ class Portfolio(HoldsSizes):
         >>> round(book.joint_cdf([1, 3], [4.0, 2.0]), 6)
         0.771241
         """
-        return self._joint_law(rank_laws.joint_probability, ranks, amounts)
+        return self._joint_law("joint_cdf", ranks, amounts)
 
     def joint_pdf(self, ranks: Sequence[int], amounts: Sequence[ArrayLike]) -> Numbers:
         """The joint density of several ranks. For ranks 1 to n it is Berliner's (8).
@@ -340,7 +310,7 @@ class Portfolio(HoldsSizes):
         amounts : sequence of array_like
             One for each rank. They broadcast. The density is 0 unless they descend.
         """
-        return self._joint_law(rank_laws.joint_density, ranks, amounts)
+        return self._joint_law("joint_pdf", ranks, amounts)
 
     def distribution(self, cover: Cover, tol: float = 1e-6) -> "Distribution":
         """The whole distribution of a cover's yearly payment.
@@ -402,10 +372,5 @@ class Portfolio(HoldsSizes):
         numbers = len(listed) * math.prod(shape) * years
         if numbers > _MOST_SIMULATED:
             raise ValueError(f"one call may give {_MOST_SIMULATED:,} numbers, not {numbers:,}")
-        root = simulation.seed_sequence(seed)
-        out = np.empty((len(listed), *shape, years))
-        for index in itertools.product(*map(range, shape)) if numbers else ():
-            parts = [cover._part(index) for cover in listed]
-            model = self.count._part(index), self._size._part(index)
-            simulation.simulate(*model, parts, root, np.moveaxis(out, 0, -2)[index])
+        out = questions.simulate(self.count, self._size, listed, seed_words(seed), years)
         return out if isinstance(covers, Sequence) else out[0]

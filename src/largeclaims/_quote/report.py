@@ -10,8 +10,8 @@ from largeclaims import credibility
 from largeclaims._fitting.result import Fit
 from largeclaims._model.covers import Cover, Retained, Total
 from largeclaims._model.sizes.composite import Spliced
-from largeclaims._portfolio.existence import leading_rank
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.questions import leading_rank
 from largeclaims._quote import settings
 from largeclaims._quote.names import loss_name
 
@@ -56,7 +56,7 @@ def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
     """Why moments are infinite, a sentence for the losses with the same first uncapped rank."""
     index, groups = float(fit.tail._tail_index), dict[float, list[str]]()
     for loss in losses:
-        rank = float(leading_rank(loss._bands(), np.inf)[0])
+        rank = float(leading_rank(loss))
         if rank * index <= 2:
             groups.setdefault(rank, []).append(loss_name(loss))
     for rank, names in groups.items():

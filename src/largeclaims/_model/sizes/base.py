@@ -3,19 +3,20 @@
 Sizes speak in the hazard H = -log S, which has all the digits of both S and 1 - S.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._kernels.quadrature import Rows, integrate
-from largeclaims._model.covers import Bands
-from largeclaims._model.sizes.tail import require_settled
-from largeclaims._model.value import Value, blocks, part_of
+from largeclaims._kernels import core
+from largeclaims._model.sizes.table import QuantileTable
+from largeclaims._model.sizes.table_grid import TableGrid
+from largeclaims._model.structures import SizeStructure
+from largeclaims._model.value import Value
 
 
 class Size(Value, ABC):
@@ -37,16 +38,8 @@ class Size(Value, ABC):
         """The derivative of the hazard, where P(X > x) > 0."""
 
     def _breaks(self) -> Array:
-        """The hazards at which the quantile is not smooth, along a last axis."""
+        """The hazards at which the quantile is not smooth, for scalar parameters."""
         return np.empty(0)
-
-    def _tail_doubt(self, order: Numbers, hazard: Numbers) -> Numbers:
-        """The relative error of a moment from claims at that hazard, if the tail is a guess."""
-        return 0.0
-
-    def _require_settled(self, order: Numbers, hazard: Numbers = 0.0) -> None:
-        """Refuse a moment of that order which the tail does not settle. 0 is a bounded one."""
-        require_settled(order, self._tail_doubt(order, hazard))
 
     def _sorted_breaks(self) -> Array:
         with np.errstate(all="ignore"):
@@ -59,43 +52,36 @@ class Size(Value, ABC):
         """
         return np.empty(0), np.empty(0)
 
-    def _sampler(self) -> Callable[[Array], Array]:
-        """`_quantile` for very many calls, with scalar parameters."""
-        return self._quantile
+    @cached_property
+    def _tables(self) -> TableGrid:
+        def table(number: int) -> QuantileTable:
+            return self._part(tuple(map(int, np.unravel_index(number, self._shape))))._tabulate()
 
-    def _layer_given(self, attachment: Numbers, limit: Numbers) -> Array:
-        """E[min(X - attachment, limit) | X > attachment], where that is finite; else anything."""
-        shape = np.broadcast_shapes(self._shape, np.shape(attachment), np.shape(limit))
-        out = np.empty(shape)
-        attachment, limit = np.asarray(attachment), np.asarray(limit)
-        for index in blocks(shape, self._block_size())[0]:
-            layer = (part_of(x, index, x.ndim) for x in (attachment, limit))
-            part = out[(*index, ...)]
-            flat = (np.broadcast_to(x, part.shape).ravel() for x in layer)
-            size = self._part(index)._flat(part.shape)
-            part[...] = size._integrate_layers(*flat).reshape(part.shape)
-        return out
+        return TableGrid(table, self._shape)
 
-    def _block_size(self, width: int = 1) -> int:
-        """How many problems to pose at once, each with `width` bands."""
-        if not math.prod(self._shape):
-            return 1
-        one = self._part((0,) * len(self._shape))
-        return max(1, min(4096, 2**18 // (width + one._sorted_breaks().size)))
+    def _tabulate(self) -> QuantileTable:
+        with np.errstate(all="ignore"):
+            lower, upper = self._quantile(np.array([0.0, np.inf]))
+        upper = upper if upper < np.inf else np.inf  # a formula may give nan there
+        table = QuantileTable(self._quantile, float(lower), float(upper), self._sorted_breaks())
+        table.declare_tail_index(float(self._tail_index))
+        return table
 
-    def _integrate_layers(self, attachment: Array, limit: Array) -> Array:
-        start = self._hazard(attachment)
-        index = np.where(limit < np.inf, np.inf, self._tail_index)
-        one_claim = np.stack(np.broadcast_arrays(1.0, 0.0, 1.0, np.inf, index), axis=-1)
-        bands = Bands.of((np.inf, 1.0, attachment, limit)).packed()
-        top = self._hazard(attachment + limit) - start
-        breaks = self._sorted_breaks() - start[:, None]
+    def _structure(self) -> SizeStructure:
+        """What the core is given: for a size that is written in Python, a table of it."""
+        return self._tables.structure()
 
-        def quantile(rows: Rows, hazards: Array) -> Array:
-            return self._take(rows)._quantile(start[rows] + hazards)
+    def _sampler(self) -> SizeStructure:
+        """The same, for very many quantiles."""
+        return self._structure()
 
-        rows = np.flatnonzero((start < np.inf) & (index > 1))
-        return integrate(1, one_claim, (bands, bands), (top[:, None], breaks), quantile, rows)
+    def _ask(self, question: str, structure: SizeStructure, *arguments: Numbers) -> Array:
+        shapes = {np.shape(argument) for argument in arguments} | {self._shape, ()}
+        shape = max(shapes) if len(shapes) <= 2 else np.broadcast_shapes(*shapes)
+        return np.asarray(core.answer(question, shape, None, structure, (), arguments))
+
+    def _layer_mean(self, attachment: Numbers, limit: Numbers) -> Array:
+        return self._ask("layer_mean", self._structure(), attachment, limit)
 
     def _evaluate(self, function: Callable[..., Array], **arguments: Numbers) -> Numbers:
         shapes = {name: np.shape(value) for name, value in arguments.items()}
@@ -164,13 +150,6 @@ class Size(Value, ABC):
             limit=checks.width("limit", limit),
         )
 
-    def _layer_mean(self, attachment: Numbers, limit: Numbers) -> Array:
-        self._require_settled(np.where(limit == np.inf, 1.0, 0.0))
-        survival = np.exp(-self._hazard(attachment))
-        given = self._layer_given(attachment, np.where(survival > 0, limit, 0.0))
-        mean = np.where(survival > 0, survival * given, 0.0)
-        return np.where((limit == np.inf) & (self._tail_index <= 1), np.inf, mean)
-
     def mean_excess(self, x: ArrayLike) -> Numbers:
         """E[X - x | X > x]: the average claim under a deductible of x.
 
@@ -184,10 +163,14 @@ class Size(Value, ABC):
         float or ndarray
             inf for a tail with no mean, and nan where no claim is above x.
         """
-        return self._evaluate(self._mean_excess, x=checks.non_negative("x", x))
+        return self._evaluate(
+            lambda x: self._ask("mean_excess", self._structure(), x), x=checks.non_negative("x", x)
+        )
 
-    def _mean_excess(self, x: Numbers) -> Array:
-        hazard = self._hazard(x)
-        self._require_settled(np.where(hazard < np.inf, 1.0, 0.0), hazard)
-        excess = np.where(self._tail_index > 1, self._layer_given(x, np.inf), np.inf)
-        return np.where(hazard < np.inf, excess, np.nan)
+
+def merge_atoms(*parts: tuple[Size, Numbers]) -> tuple[Array, Array]:
+    """The atoms of a claim that comes from each size with its probability."""
+    atoms = [(*size._atoms(), weight) for size, weight in parts]
+    amounts, which = np.unique(np.concatenate([x for x, _, _ in atoms]), return_inverse=True)
+    masses = np.bincount(which, np.concatenate([own * weight for _, own, weight in atoms]))
+    return amounts[masses > 0], masses[masses > 0].astype(np.float64)

@@ -4,12 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
-from largeclaims._checks import Array, Numbers
-from largeclaims._model.sizes.base import Size
+from largeclaims._checks import Array
+from largeclaims._model.sizes.built_in import BuiltIn
+from largeclaims._model.structures import Field
+
+_NUDGE = 2e-15  # of a probability, so that ppf(k / size) is the k-th claim in spite of rounding
+_MOST_NUDGE = 1e-7  # of a tail's probability, so that a very rare claim keeps its own
 
 
-class Empirical(Size):
-    """Each of the given amounts is equally likely. Ties among a year's claims are exact.
+class Empirical(BuiltIn):
+    """Each claim is one of the given amounts. Ties among a year's claims are exact.
 
     This is SciPy's and R's ``ecdf``, with no smoothing and no claim above the largest. Use
     `Spliced` to give it a tail.
@@ -18,59 +22,73 @@ class Empirical(Size):
     ----------
     amounts : array_like
         One list of claims, each 0 or more, in any order.
+    weights : array_like, optional
+        How likely each amount is, such as the number of times that it was seen. Only their
+        ratios matter. By default the amounts are equally likely.
+
+    Examples
+    --------
+    >>> lc.Empirical([10, 20, 50], weights=[5, 3, 2]).layer_mean()
+    21.0
     """
 
-    _listed = ("amounts", "_sorted", "_values", "_exceeding", "_beyond")
+    _family = "empirical"
+    _continuous = False
+    _listed = ("amounts", "weights", "_values", "_masses", "_table")
     amounts: Array
-    _sorted: Array
-    _values: Array  # the distinct amounts
-    _exceeding: Array  # how many claims are at or above each, and then 0
-    _beyond: Array  # the sum of all claims' excess over each
+    weights: Array | None
+    _values: Array  # the distinct amounts that have weight
+    _masses: Array
 
-    def __init__(self, amounts: ArrayLike) -> None:
+    def __init__(self, amounts: ArrayLike, weights: ArrayLike | None = None) -> None:
         amounts = np.asarray(checks.non_negative("amounts", amounts))
         if amounts.ndim != 1 or not amounts.size:
             raise ValueError(
                 f"amounts must be one list of at least one claim, got shape {amounts.shape} "
                 "(without data, use a parametric size such as Pareto)"
             )
-        values, counts = np.unique(amounts, return_counts=True)
-        exceeding = np.append(np.cumsum(counts[::-1])[::-1], 0).astype(np.float64)
-        steps = np.diff(values, append=values[-1]) * exceeding[1:]
+        given = None if weights is None else _checked_weights(weights, amounts.size)
+        values, which = np.unique(amounts, return_inverse=True)
+        # A power of two scales exactly, and keeps the sums in range.
+        scaled = None if given is None else np.ldexp(given, -np.frexp(given.max())[1])
+        masses = np.bincount(which, scaled).astype(np.float64)
+        values, masses = values[masses > 0], masses[masses > 0]
         self._freeze(
             amounts=amounts,
-            _sorted=np.repeat(values, counts),
+            weights=given,
             _values=values,
-            _exceeding=exceeding,
-            _beyond=np.cumsum(steps[::-1])[::-1],
+            _masses=masses / masses.sum(),
+            _table=_table(values, masses),
         )
 
-    def _hazard_of(self, exceeding: Array) -> Array:
-        return np.log1p((self.amounts.size - exceeding) / exceeding)
-
-    def _hazard(self, x: Numbers) -> Array:
-        return self._hazard_of(self._exceeding[np.searchsorted(self._values, x, side="right")])
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        # The nudge makes ppf(k / size) the k-th claim in spite of rounding.
-        below = -np.expm1(-np.asarray(hazard)) * (self.amounts.size * (1 - 2e-15))
-        amounts: Array = self._sorted.take(below.astype(np.intp), mode="clip")
-        return amounts
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        return np.zeros(np.shape(x))
-
-    def _breaks(self) -> Array:
-        return self._hazard_of(self._exceeding[1:-1])
+    def _parameters(self) -> tuple[Field, ...]:
+        return ()
 
     def _atoms(self) -> tuple[Array, Array]:
-        return self._values, -np.diff(self._exceeding) / self.amounts.size
+        return self._values, self._masses
 
-    def _layer_given(self, attachment: Numbers, limit: Numbers) -> Array:
-        low = np.searchsorted(self._values, attachment, side="right")
-        high = np.searchsorted(self._values, attachment + limit, side="right")
-        first, last = self._values.take(low, mode="clip"), self._values[np.maximum(high - 1, 0)]
-        between = self._beyond.take(low, mode="clip") - self._beyond[np.maximum(high - 1, 0)]
-        top = np.where(self._exceeding[high] > 0, (limit - (last - attachment)), 0.0)
-        paid = (first - attachment) + (between + top * self._exceeding[high]) / self._exceeding[low]
-        return np.where(high > low, paid, limit)
+
+def _checked_weights(weights: ArrayLike, size: int) -> Array:
+    weights = np.asarray(checks.non_negative("weights", weights))
+    if weights.shape != (size,):
+        raise ValueError(
+            f"weights must be one list with an entry for each amount, {size:,} in all, "
+            f"got shape {weights.shape}"
+        )
+    checks.require("the largest of the weights", weights.max(), weights.max() > 0, "above 0")
+    return weights
+
+
+def _table(values: Array, masses: Array) -> Array:
+    """The columns of ext/model/families/empirical.pxd, one after another."""
+    below = np.append(0, np.cumsum(masses))
+    exceeding = np.append(np.cumsum(masses[::-1])[::-1], 0)
+    amounts = np.append(values, values[-1])
+    beyond = np.append(np.cumsum((np.diff(amounts) * exceeding[1:])[::-1])[::-1], 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        odds = below / exceeding
+        cells = -np.log1p(-np.arange(values.size + 1) / values.size)
+    hazards = np.log1p(odds)
+    reach = np.append((hazards + np.minimum(_NUDGE * odds, _MOST_NUDGE))[1:], np.inf)
+    guide = np.searchsorted(reach, cells)
+    return np.concatenate([amounts, exceeding, beyond, hazards, reach, guide])

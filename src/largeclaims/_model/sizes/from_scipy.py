@@ -11,6 +11,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
+from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.sizes.outside import is_stock
 from largeclaims._model.sizes.parametric import (
     Exponential,
@@ -21,6 +22,7 @@ from largeclaims._model.sizes.parametric import (
     Weibull,
 )
 from largeclaims._model.sizes.scipy_law import ScipyLaw
+from largeclaims._model.sizes.table_grid import TableGrid
 from largeclaims._model.value import Value, literal
 
 # Families that have a class here, which is quicker than a table. Each takes SciPy's arguments.
@@ -45,14 +47,12 @@ class _Tabulated(Size):
 
     def __init__(self, make: Callable[[int], Any], shape: tuple[int, ...]) -> None:
         which = checks.unwrap(np.arange(np.prod(shape)).reshape(shape))
-        self._freeze(_which=which, _law=cache(lambda i: ScipyLaw(make(i))))
+        law = cache(lambda i: ScipyLaw(make(i)))
+        self._freeze(_which=which, _law=law, _tables=TableGrid(lambda i: law(i).table, shape))
 
     @property
     def _tail_index(self) -> Numbers:  # type: ignore[override]
         return checks.unwrap(self._each(lambda law: law.table.tail_index))
-
-    def _tail_doubt(self, order: Numbers, hazard: Numbers) -> Numbers:
-        return self._each(lambda law, *moment: law.table.doubt(*moment), order, hazard)
 
     def _each(self, method: Callable[..., Numbers], *arguments: Numbers) -> Array:
         which, *arrays = np.broadcast_arrays(self._which, *arguments)
@@ -62,6 +62,9 @@ class _Tabulated(Size):
             out[chosen] = method(self._law(int(i)), *(x[chosen] for x in arrays))
         return out
 
+    def _breaks(self) -> Array:
+        return self._law(int(self._which)).table.breaks
+
     def _hazard(self, x: Numbers) -> Array:
         return self._each(ScipyLaw.hazard, x)
 
@@ -70,16 +73,6 @@ class _Tabulated(Size):
 
     def _hazard_rate(self, x: Numbers) -> Array:
         return self._each(ScipyLaw.hazard_rate, x)
-
-    def _breaks(self) -> Array:
-        lists = [self._law(int(i)).table.breaks for i in np.ravel(self._which)]
-        breaks = np.zeros((len(lists), max(map(len, lists), default=0)))
-        for row, own in zip(breaks, lists, strict=True):
-            row[: len(own)] = own
-        return breaks.reshape(np.shape(self._which) + breaks.shape[1:])
-
-    def _sampler(self) -> Callable[[Array], Array]:
-        return self._law(int(self._which)).table
 
 
 def _arguments(frozen: Any) -> list[Array]:
@@ -98,7 +91,10 @@ def describe(law: Any) -> str:
 
 def as_size(name: str, law: Any) -> Size:
     """A size of ours as it is, and a SciPy distribution as one."""
+    if isinstance(law, BuiltIn):
+        return law
     if isinstance(law, Size):
+        law._tables  # noqa: B018  # so that every part of it shares them
         return law
     stats = sys.modules.get("scipy.stats")
     if stats and isinstance(law, stats.rv_continuous) and not law.shapes:
@@ -140,15 +136,25 @@ def as_size(name: str, law: Any) -> Size:
     return _Tabulated(lambda i: law.dist(*(x.flat[i] for x in grid)), grid[0].shape)
 
 
+def _comparable(argument: object) -> object:
+    """SciPy's frozen distributions are equal only to themselves."""
+    if isinstance(argument, tuple):
+        return tuple(map(_comparable, argument))
+    return describe(argument) if is_stock(argument) else argument
+
+
 class HoldsSizes(Value):
     """Keeps each size as it was given under its own name, and as a `Size` under a private one."""
 
     def _hold(self, **laws: Any) -> None:
-        self._freeze(**laws, **{f"_{name}": as_size(name, law) for name, law in laws.items()})
+        for name, law in laws.items():
+            self._freeze(**{name: law, "_" + name: as_size(name, law)})
 
     def _key(self) -> tuple[object, ...]:
-        return tuple(describe(part) if is_stock(part) else part for part in super()._key())
+        return tuple(map(_comparable, super()._key()))
 
     def _shown(self, name: str) -> str:
-        held = isinstance(getattr(self, f"_{name}", None), Size)
-        return describe(getattr(self, name)) if held else super()._shown(name)
+        held = getattr(self, f"_{name}", None)
+        if isinstance(held, tuple):
+            return f"[{', '.join(map(describe, getattr(self, name)))}]"
+        return describe(getattr(self, name)) if isinstance(held, Size) else super()._shown(name)

@@ -1,38 +1,16 @@
 """The textbook claim sizes."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._kernels import core
 from largeclaims._model.sizes.base import Size
-from largeclaims._model.sizes.table import QuantileTable
-
-_FAR_HAZARD = 600.0
-
-
-def exprel(x: Numbers) -> Array:
-    """(exp(x) - 1) / x, which is 1 at 0."""
-    return np.where(x == 0, 1.0, np.expm1(x) / np.where(x == 0, 1.0, x))
+from largeclaims._model.sizes.built_in import BuiltIn
+from largeclaims._model.structures import Field
 
 
-def decay_integral(rate: Numbers, length: Numbers) -> Array:
-    """The integral of exp(-rate y) from 0 to a length. It may be inf only for a rate above 0."""
-    return np.where(length < np.inf, length * exprel(-rate * length), np.divide(1, rate))
-
-
-def split_layer(
-    threshold: Numbers, attachment: Numbers, limit: Numbers
-) -> tuple[Array, Array, Array]:
-    """The part of a layer that every claim fills, and the start and width of the other part."""
-    sure = np.asarray(np.clip(threshold - attachment, 0, limit))
-    return sure, np.maximum(attachment, threshold), limit - sure
-
-
-class Pareto(Size):
+class Pareto(BuiltIn):
     """The single-parameter Pareto: P(X > x) = (x / threshold)**-alpha above the threshold.
 
     This is SciPy's ``pareto(b=alpha, scale=threshold)``, ``pareto1`` of R's actuar, and
@@ -47,31 +25,20 @@ class Pareto(Size):
         The smallest claim.
     """
 
+    _family = "pareto"
     alpha: Numbers
     threshold: Numbers
 
     def __init__(self, alpha: ArrayLike, threshold: ArrayLike = 1.0) -> None:
-        alpha = checks.positive("alpha", alpha)
         self._freeze(
-            alpha=alpha, threshold=checks.positive("threshold", threshold), _tail_index=alpha
+            alpha=checks.positive("alpha", alpha), threshold=checks.positive("threshold", threshold)
         )
 
-    def _hazard(self, x: Numbers) -> Array:
-        return self.alpha * np.log1p(np.maximum(x - self.threshold, 0) / self.threshold)
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        amounts: Array = core.UFUNCS["pareto_quantile"](hazard, 1 / self.alpha, self.threshold)
-        return amounts
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        return np.where(x >= self.threshold, np.divide(self.alpha, x), 0.0)
-
-    def _layer_given(self, attachment: Numbers, limit: Numbers) -> Array:
-        sure, start, width = split_layer(self.threshold, attachment, limit)
-        return sure + start * decay_integral(self.alpha - 1, np.log1p(width / start))
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.alpha, self.threshold
 
 
-class GeneralizedPareto(Size):
+class GeneralizedPareto(BuiltIn):
     """P(X > x) = (1 + xi (x - threshold) / scale)**(-1 / xi) above the threshold.
 
     This is SciPy's ``genpareto(c=xi, loc=threshold, scale=scale)`` and ``gpd(loc, scale,
@@ -87,41 +54,20 @@ class GeneralizedPareto(Size):
         The smallest claim.
     """
 
+    _family = "generalized_pareto"
     xi: Numbers
     scale: Numbers
     threshold: Numbers
 
     def __init__(self, xi: ArrayLike, scale: ArrayLike, threshold: ArrayLike = 0.0) -> None:
-        xi = checks.finite("xi", xi)
         self._freeze(
-            xi=xi,
+            xi=checks.finite("xi", xi),
             scale=checks.positive("scale", scale),
             threshold=checks.non_negative("threshold", threshold),
-            _tail_index=checks.unwrap(np.where(xi > 1e-300, 1 / np.maximum(xi, 1e-300), np.inf)),
         )
 
-    def _excess_hazard(self, excess: Numbers, scale: Numbers) -> Array:
-        reduced = np.asarray(excess / scale)
-        growth = np.log1p(np.maximum(self.xi * reduced, -1))
-        return np.where(np.abs(self.xi) < 1e-300, reduced, growth / self.xi)
-
-    def _local_scale(self, x: Numbers) -> Array:
-        return self.scale + self.xi * np.maximum(x - self.threshold, 0)
-
-    def _hazard(self, x: Numbers) -> Array:
-        return self._excess_hazard(np.maximum(x - self.threshold, 0), self.scale)
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        excess = np.where(np.abs(self.xi) < 1e-300, hazard, np.expm1(self.xi * hazard) / self.xi)
-        return self.threshold + self.scale * excess
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        return np.where(x >= self.threshold, 1 / self._local_scale(x), 0.0)
-
-    def _layer_given(self, attachment: Numbers, limit: Numbers) -> Array:
-        sure, start, width = split_layer(self.threshold, attachment, limit)
-        scale = self._local_scale(start)
-        return sure + scale * decay_integral(1 - self.xi, self._excess_hazard(width, scale))
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.xi, self.scale, self.threshold
 
 
 class Exponential(GeneralizedPareto):
@@ -140,11 +86,8 @@ class Exponential(GeneralizedPareto):
     def __init__(self, scale: ArrayLike, threshold: ArrayLike = 0.0) -> None:
         super().__init__(0.0, scale, threshold)
 
-    def _quantile(self, hazard: Numbers) -> Array:
-        return np.asarray(self.threshold + self.scale * hazard)
 
-
-class LogNormal(Size):
+class LogNormal(BuiltIn):
     """A claim whose logarithm is normal.
 
     This is SciPy's ``lognorm(s=sigma, scale=exp(mu))`` and R's ``lnorm(meanlog, sdlog)``.
@@ -155,42 +98,18 @@ class LogNormal(Size):
         The mean and standard deviation of the logarithm, not of the claim.
     """
 
+    _family = "lognormal"
     mu: Numbers
     sigma: Numbers
 
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
         self._freeze(mu=checks.finite("mu", mu), sigma=checks.positive("sigma", sigma))
 
-    def _score(self, x: Numbers) -> Array:
-        return (np.log(np.maximum(x, 0)) - self.mu) / self.sigma
-
-    def _hazard(self, x: Numbers) -> Array:
-        if not np.any(np.isfinite(x) & (x > 0)):  # spares most calls the import of SciPy
-            return np.where(self._score(x) > 0, np.inf, 0.0)
-        from scipy.special import log_ndtr
-
-        return -log_ndtr(-self._score(x))
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        amounts: Array = core.UFUNCS["lognormal_quantile"](hazard, self.mu, self.sigma)
-        return amounts
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        rate = np.exp(self._hazard(x) - self._score(x) ** 2 / 2) / (x * self.sigma)
-        return np.where(x > 0, rate / np.sqrt(2 * np.pi), 0.0)
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.mu, self.sigma
 
 
-def _far_gamma_tail(shape: Array, x: Array) -> tuple[Array, Array]:
-    """The hazard and its rate where the survival function underflows, by DLMF 8.9.2."""
-    from scipy.special import gammaln
-
-    fraction = x + 41 - shape
-    for k in range(20, 0, -1):
-        fraction = x + (2 * k - 1) - shape - k * (k - shape) / fraction
-    return x - shape * np.log(x) + gammaln(shape) + np.log(fraction), fraction / x
-
-
-class Gamma(Size):
+class Gamma(BuiltIn):
     """The gamma distribution, with mean shape * scale.
 
     This is SciPy's ``gamma(a=shape, scale=scale)`` and R's ``gamma(shape, scale=scale)``. R's
@@ -201,50 +120,19 @@ class Gamma(Size):
     shape, scale : array_like
     """
 
+    _family = "gamma"
+    _slow = True
     shape: Numbers
     scale: Numbers
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._freeze(shape=checks.positive("shape", shape), scale=checks.positive("scale", scale))
 
-    def _hazard(self, x: Numbers) -> Array:
-        from scipy.special import gammainc, gammaincc
-
-        shape, reduced = np.broadcast_arrays(self.shape, np.maximum(x, 0) / self.scale)
-        hazard, low = np.empty(shape.shape), reduced < shape
-        hazard[low] = -np.log1p(-gammainc(shape[low], reduced[low]))
-        hazard[~low] = -np.log(gammaincc(shape[~low], reduced[~low]))
-        if (far := (hazard > _FAR_HAZARD) & (reduced < np.inf)).any():
-            hazard[far] = _far_gamma_tail(shape[far], reduced[far])[0]
-        return hazard
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        from scipy.special import gammainccinv, gammaincinv
-
-        shape, hazard = np.broadcast_arrays(self.shape, hazard)
-        reduced, low = np.empty(shape.shape), hazard < np.log(2)
-        reduced[low] = gammaincinv(shape[low], -np.expm1(-hazard[low]))
-        reduced[~low] = gammainccinv(shape[~low], np.exp(-np.minimum(hazard[~low], _FAR_HAZARD)))
-        if (far := hazard > _FAR_HAZARD).any():
-            x = reduced[far]
-            for _ in range(8):  # Newton's method, on a function that is all but straight
-                reached, rate = _far_gamma_tail(shape[far], x)
-                x = x + (hazard[far] - reached) / rate
-            reduced[far] = np.where(hazard[far] < np.inf, x, np.inf)
-        return self.scale * reduced
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        from scipy.special import gammaln, xlogy
-
-        reduced = np.maximum(x, 0) / self.scale
-        logarithm = xlogy(self.shape - 1, reduced) - reduced - gammaln(self.shape)
-        return np.where(x >= 0, np.exp(logarithm + self._hazard(x)) / self.scale, 0.0)
-
-    def _sampler(self) -> Callable[[Array], Array]:
-        return QuantileTable(self._quantile)
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.shape, self.scale
 
 
-class Weibull(Size):
+class Weibull(BuiltIn):
     """P(X > x) = exp(-(x / scale)**shape).
 
     This is SciPy's ``weibull_min(c=shape, scale=scale)`` and R's ``weibull(shape, scale)``.
@@ -256,24 +144,117 @@ class Weibull(Size):
     scale : array_like
     """
 
+    _family = "weibull"
     shape: Numbers
     scale: Numbers
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._freeze(shape=checks.positive("shape", shape), scale=checks.positive("scale", scale))
 
-    def _hazard(self, x: Numbers) -> Array:
-        return np.power(np.maximum(x, 0) / self.scale, self.shape)
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        return self.scale * np.power(hazard, 1 / self.shape)
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        rate = self.shape / self.scale * np.power(np.maximum(x, 0) / self.scale, self.shape - 1)
-        return np.where(x >= 0, rate, 0.0)
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.shape, self.scale
 
 
-class PiecewisePareto(Size):
+class Burr(BuiltIn):
+    """P(X > x) = (1 + (x / scale)**gamma)**-alpha, a Pareto tail of index alpha * gamma.
+
+    This is Burr's type XII: SciPy's ``burr12(c=gamma, d=alpha, scale=scale)``, and
+    ``burr(shape1=alpha, shape2=gamma, scale=scale)`` of R's actuar. SciPy's ``burr`` is another
+    law. With alpha = 1 it is the log-logistic, and with gamma = 1 the Lomax.
+
+    Parameters
+    ----------
+    alpha, gamma, scale : array_like
+        Each is above 0.
+    """
+
+    _family = "burr"
+    alpha: Numbers
+    gamma: Numbers
+    scale: Numbers
+
+    def __init__(self, alpha: ArrayLike, gamma: ArrayLike, scale: ArrayLike) -> None:
+        self._freeze(
+            alpha=checks.positive("alpha", alpha),
+            gamma=checks.positive("gamma", gamma),
+            scale=checks.positive("scale", scale),
+        )
+
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.alpha, self.gamma, self.scale
+
+
+class LogGamma(BuiltIn):
+    """A claim whose logarithm is gamma: exp(G / alpha), where G has that shape and the scale 1.
+
+    Claims start at 1. The tail is a Pareto's of index alpha, times a power of log x. This is
+    ``lgamma(shapelog=shape, ratelog=alpha)`` of R's actuar. SciPy's ``loggamma`` is another law:
+    the logarithm of a gamma variable.
+
+    Parameters
+    ----------
+    shape : array_like
+        With 1 it is a Pareto. Above 1 the tail is heavier than that, and below 1 lighter.
+    alpha : array_like
+        The tail index: the moments of lower order exist, and no others.
+    """
+
+    _family = "log_gamma"
+    shape: Numbers
+    alpha: Numbers
+    _logarithm: Gamma
+
+    def __init__(self, shape: ArrayLike, alpha: ArrayLike) -> None:
+        self._freeze(shape=checks.positive("shape", shape), alpha=checks.positive("alpha", alpha))
+        self._freeze(_logarithm=Gamma(self.shape, 1.0))
+
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.alpha, self.shape
+
+    def _parts(self) -> tuple[Size, ...]:
+        return (self._logarithm,)
+
+
+class TemperedPareto(BuiltIn):
+    """A Pareto whose tail thins out beyond `scale`, so that every moment exists.
+
+    Above the threshold, P(X > x) is the Pareto's (x / threshold)**-alpha times
+    exp((threshold / scale)**power - (x / scale)**power). See Albrecher, Araujo-Acuna and
+    Beirlant (2021).
+
+    Parameters
+    ----------
+    alpha : array_like
+        The index of the Pareto.
+    threshold : array_like
+        The smallest claim.
+    scale : array_like
+        The amount around which the tail leaves the Pareto's.
+    power : array_like, optional
+        How fast it thins. With 1 the far tail is about exponential.
+    """
+
+    _family = "tempered_pareto"
+    alpha: Numbers
+    threshold: Numbers
+    scale: Numbers
+    power: Numbers
+
+    def __init__(
+        self, alpha: ArrayLike, threshold: ArrayLike, scale: ArrayLike, power: ArrayLike = 1
+    ) -> None:
+        self._freeze(
+            alpha=checks.positive("alpha", alpha),
+            threshold=checks.positive("threshold", threshold),
+            scale=checks.positive("scale", scale),
+            power=checks.positive("power", power),
+        )
+
+    def _parameters(self) -> tuple[Field, ...]:
+        return self.alpha, self.threshold, self.scale, self.power
+
+
+class PiecewisePareto(BuiltIn):
     """A Pareto whose index changes at each threshold, with a continuous survival function.
 
     This is ``PiecewisePareto(t=thresholds, alpha=alphas)`` of R's Pareto.
@@ -286,10 +267,10 @@ class PiecewisePareto(Size):
         As many, in ascending order. The first is the smallest claim.
     """
 
-    _listed = ("alphas", "thresholds", "_starts")
+    _family = "piecewise_pareto"
+    _listed = ("alphas", "thresholds")
     alphas: Array
     thresholds: Array
-    _starts: Array  # the hazard at each threshold
 
     def __init__(self, alphas: ArrayLike, thresholds: ArrayLike) -> None:
         alphas = np.asarray(checks.positive("alphas", alphas))
@@ -306,39 +287,6 @@ class PiecewisePareto(Size):
             "strictly ascending (sort them, and the alphas with them)",
         )
         self._freeze(alphas=alphas, thresholds=thresholds)
-        steps = alphas[..., :-1] * np.log(thresholds[..., 1:] / thresholds[..., :-1])
-        self._freeze(
-            _starts=np.cumsum(np.insert(steps, 0, 0.0, axis=-1), axis=-1),
-            _tail_index=checks.unwrap(alphas[..., -1]),
-        )
 
-    def _piece(self, value: Numbers, edges: Array) -> tuple[Pareto, Array]:
-        """The piece in which each value lies, and the hazard at its start."""
-        shape = np.broadcast_shapes(np.shape(value), self._shape)
-        if self._shape:
-            which = np.zeros(shape, dtype=np.intp)
-            for i in range(1, edges.shape[-1]):
-                which += value >= edges[..., i]
-        else:
-            which = np.asarray(np.searchsorted(edges[1:], value, side="right"))
-        alpha, threshold, start = (
-            np.take_along_axis(np.broadcast_to(x, shape + x.shape[-1:]), which[..., None], -1)[
-                ..., 0
-            ]
-            for x in (self.alphas, self.thresholds, self._starts)
-        )
-        return Pareto(alpha, threshold), start
-
-    def _hazard(self, x: Numbers) -> Array:
-        piece, start = self._piece(x, self.thresholds)
-        return start + piece._hazard(x)
-
-    def _quantile(self, hazard: Numbers) -> Array:
-        piece, start = self._piece(hazard, self._starts)
-        return piece._quantile(hazard - start)
-
-    def _hazard_rate(self, x: Numbers) -> Array:
-        return self._piece(x, self.thresholds)[0]._hazard_rate(x)
-
-    def _breaks(self) -> Array:
-        return self._starts[..., 1:]
+    def _parameters(self) -> tuple[Field, ...]:
+        return (self.alphas,), (self.thresholds,)

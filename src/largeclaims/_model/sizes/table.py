@@ -4,19 +4,12 @@ The quantile at the hazard H is min(lower + exp(p(y)), upper), with y = log(exp(
 tails and both ends are near lines in these terms, and the first and last pieces of p are lines.
 
 Beyond the hazard `unsettled_from` the table is extrapolation, and the true tail index is only
-known to lie from `exists_below` to `fails_from`. Take a moment that needs the claim's moment of
-order k, and is made up by claims from the hazard h on: h is log(1 + t / n) for the n largest of
-t claims, and 0 for all of them. With a = 1 - k / exists_below and b = 1 - k / fails_from:
-
-- if b <= 0, it is infinite;
-- otherwise, if a <= 0, nothing tells whether it exists, and it is refused;
-- otherwise exp(-a (unsettled_from - h)) of it lies in the extrapolation, which may be wrong by
-  1 - a / b of itself. It is refused if that product is above 1e-9.
-
-`tail.doubt` is this rule. It refuses nothing where the two bounds are equal.
+known to lie from `exists_below` to `fails_from`. ext/moments/existence.pxd has the rule by
+which a moment that depends on that is refused.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +18,7 @@ from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
 from largeclaims._model.sizes import tail
+from largeclaims._model.structures import SizeStructure
 from largeclaims._search import last_true
 
 Function = Callable[[Array], Array]
@@ -94,14 +88,36 @@ class QuantileTable:
         self.tail_index = beyond.tail_index
         self.exists_below, self.fails_from = beyond.exists_below, beyond.fails_from
 
-    def __call__(self, hazards: Array) -> Array:
-        excess = core.tabulated_quantile(self.edges, self.pieces, np.array(hazards, order="C"))
-        excess += self.lower
-        return np.minimum(excess, self.upper, out=excess)
+    def declare_tail_index(self, index: float) -> None:
+        """Take a finite index that is known, and not only measured. Before any use of the table."""
+        if index < np.inf:
+            settled = max(abs(self.exists_below - index), abs(self.fails_from - index))
+            if settled <= _NOISE * index:
+                self.exists_below, self.pieces[-1, -2] = index, 1 / index
+            elif self.exists_below >= index:  # the table ends in a tail that is too light
+                self.exists_below = index * index / self.exists_below
+            self.tail_index = self.fails_from = index
 
-    def doubt(self, order: Numbers, hazard: Numbers) -> Array:
-        """The relative error that extrapolation may bring to a moment of claims at that hazard."""
-        return tail.doubt(order, self.exists_below, self.fails_from, self.unsettled_from - hazard)
+    @cached_property
+    def structure(self) -> SizeStructure:
+        """In the layout of ext/model/families/table.pxd."""
+        centres, factors, *terms = self.pieces[1:].T
+        starts = np.polyval(terms, (self.edges - centres) * factors)
+        header = self.tail_index, self.exists_below, self.fails_from, self.unsettled_from
+        table = np.concatenate(
+            [
+                [self.lower, self.upper, *header],
+                [-np.inf, *self.edges, np.inf],
+                [-np.inf, *np.maximum.accumulate(starts)],
+                self.pieces.ravel(),
+            ]
+        )
+        return "table", (), table, ()
+
+    def __call__(self, hazards: Array) -> Array:
+        return np.asarray(
+            core.answer("quantile", hazards.shape, None, self.structure, (), (hazards,))
+        )
 
 
 class _Curve:

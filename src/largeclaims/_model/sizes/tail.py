@@ -1,4 +1,4 @@
-"""What the end of a table tells of the tail beyond it, and which moments that settles."""
+"""What the end of a table tells of the tail beyond it."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from largeclaims._checks import Array, Numbers
-from largeclaims._errors import ToleranceError
+from largeclaims._checks import Array
 
-_MOST_DOUBT = 1e-9  # the accuracy promised for a moment
 _SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 7 / 8, 15 / 16, 1])  # of the table's end, where it is read
 _STOPPED = 1e-6  # at this slope the claims have all but stopped growing
 _STEADY = 2e-13  # slopes that agree this well are one power
@@ -68,29 +66,3 @@ def measure(log_excess: Callable[[Array], Array], end: float, blur: float) -> Ta
         return Tail(float(last), np.inf, exists_below, np.inf)
     fails_from = (1 + noise) / min(late, last) + drifts_left * drift
     return Tail(float(last), float(1 / last), exists_below, float(fails_from))
-
-
-def doubt(order: Numbers, exists_below: float, fails_from: float, depth: Numbers) -> Array:
-    """The relative error that a tail's extrapolation may bring to a moment.
-
-    The order is that of the single claim's moment which has to exist, and `depth` is the hazard
-    from the claims that make up the moment to the start of the extrapolation.
-    """
-    slowest, fastest = 1 - np.divide(order, exists_below), 1 - np.divide(order, fails_from)
-    error = np.exp(-slowest * np.maximum(depth, 0)) * (1 - slowest / fastest)
-    return np.where(fastest <= 0, 0.0, np.where(slowest <= 0, np.inf, error))
-
-
-def require_settled(order: Numbers, error: Numbers) -> None:
-    """Raise if any of those doubts is too large."""
-    if np.any(error > _MOST_DOUBT):
-        orders, errors = np.broadcast_arrays(order, error)
-        worst = errors.argmax()
-        moment = f"its moment of order {orders.flat[worst]:.4g}"
-        effect = f"{moment} is uncertain by {errors.flat[worst]:.0e}, not {_MOST_DOUBT:g}"
-        if errors.flat[worst] == np.inf:
-            effect = f"it is not known whether {moment} exists"
-        raise ToleranceError(
-            f"the claim size's tail is not settled as far as it can be computed, so {effect}: "
-            "give the cover a limit, truncate the size, or use one of this library's sizes"
-        )

@@ -129,7 +129,7 @@ def top_law(model: Model, sizes: Sizes, rows: int, length: int, small: float) ->
     """Downwards. With j claims above a size and at least n - j at it, n - j of those are paid."""
     n, scale = model.rank, max(1.0, model.t / model.rank)  # the scale keeps the powers in range
     sizes = sizes.take(slice(None, None, -1))
-    sizes = sizes.take(model.count._tails(n, sizes.above)[0] > small)
+    sizes = sizes.take(model.count._fewer(n, sizes.above) > small)
     ties, j = np.append(_ties(model, sizes.masses, small), 0), np.arange(rows)
     short = np.where(j > 1, model.count._mass(j.astype(np.float64)) / scale**j, 0.0)
 

@@ -19,7 +19,6 @@ from largeclaims._model.covers import (
     Total,
 )
 from largeclaims._model.sizes.base import Size
-from largeclaims._portfolio import rank_laws
 from largeclaims._portfolio.distribution.payment import Payment
 from largeclaims._portfolio.distribution.table import SAME, Table, tabulate
 
@@ -83,7 +82,7 @@ class Model:
         numbers = np.unique(np.ceil(mean + width * _DEVIATIONS))
         return (
             int(
-                numbers[min((self.count._tails(numbers, share)[1] > small).sum(), len(numbers) - 1)]
+                numbers[min((self.count._at_least(numbers, share) > small).sum(), len(numbers) - 1)]
             )
             - 1
         )
@@ -96,7 +95,7 @@ class Model:
     @cached_property
     def short(self) -> float:
         """The probability of a year too short to have a pivot."""
-        return float(self.count._tails(self.rank, 1.0)[0])
+        return float(self.count._fewer(self.rank, 1.0))
 
     @cached_property
     def zero(self) -> float:
@@ -118,7 +117,7 @@ class Model:
         live = none > 1e-20
         if live.any():  # given none above, the claims at the atom are this share of the count
             share = self.atom_masses[live] / np.maximum(self.spread(above[live]), 1e-300)
-            total = float(none[live] @ self.count._tails(ties, np.minimum(share, 1))[1])
+            total = float(none[live] @ self.count._at_least(ties, np.minimum(share, 1)))
         return total
 
     @cached_property
@@ -138,10 +137,15 @@ class Model:
         return np.append(amounts, amounts[-1] * (1 + 10 * SAME) + 1e-300)
 
     def rank_table(self, tolerance: float) -> Table:
-        model = self.count, self.size
+        count, size, rank = self.count, self.size, float(self.rank)
+
+        def density(x: Array) -> Array:
+            mass = rank * count._mass(rank, np.exp(-size._hazard(x)))
+            return np.where(mass > 0, mass * size._hazard_rate(x), 0.0)
+
         return tabulate(
-            lambda x: rank_laws.tails(*model, self.rank, x)[0],
-            lambda x: rank_laws.joint_density(*model, [self.rank], [x]),
+            lambda x: count._fewer(rank, np.exp(-size._hazard(x))),
+            density,
             self.knots(np.log(max(self.t, 1) * 10 / tolerance)),
             tolerance,
         )
@@ -203,7 +207,7 @@ def reduce(count: Count, size: Size, cover: Cover) -> Model:
     claims = _paid(count, size, inner if ceded else None, True)
     if isinstance(inner, NthLargest) or (ceded and n == 1 and isinstance(inner, Largest)):
         return Model("rank", *claims, n)
-    if claims[0]._tails(n + 1, 1.0)[1] < 1e-17:  # the cover takes every claim of every year
+    if claims[0]._at_least(n + 1, 1.0) < 1e-17:  # the cover takes every claim of every year
         return Model("each", *_paid(count, size, inner, ceded))
     if isinstance(inner, Ecomor):
         return Model("excess" if ceded else "rest", *claims, n + 1, n + 1)

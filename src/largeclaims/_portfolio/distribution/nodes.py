@@ -35,7 +35,7 @@ class Zone(NamedTuple):
         z = np.unique(
             np.minimum(centre + _SCAN * np.where(_SCAN < 0, 60, 120), _LAST + np.log(rank))
         )
-        before = model.count._tails(rank, expit(z))[1]
+        before = model.count._at_least(rank, expit(z))
         first = max(int((before < small).sum()) - 1, 0)
         first = min(first, len(z) - 2)
         last = max(int((before < before[-1] - small).sum()) + 1, first + 2)

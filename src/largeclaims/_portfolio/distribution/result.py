@@ -15,13 +15,13 @@ from largeclaims._kernels import core
 from largeclaims._model import display
 from largeclaims._model.covers import Cover, Largest, as_cover
 from largeclaims._model.value import Value
+from largeclaims._portfolio.broadcasting import shape_of
 from largeclaims._portfolio.distribution import discrete, nodes, windows
 from largeclaims._portfolio.distribution.model import Model, reduce
 from largeclaims._portfolio.distribution.solver import Task
 from largeclaims._portfolio.distribution.table import Table
-from largeclaims._portfolio.existence import leading_rank
-from largeclaims._portfolio.plan import shape_of
-from largeclaims._portfolio.simulation import seed_sequence
+from largeclaims._portfolio.questions import leading_rank
+from largeclaims._portfolio.seeds import seed_sequence
 
 if TYPE_CHECKING:
     from largeclaims._portfolio.portfolio import Portfolio
@@ -128,7 +128,7 @@ class Distribution(Value):
     @cached_property
     def _index(self) -> float:
         """Of the payment's tail."""
-        rank = leading_rank(self.cover._bands(), self.book.count._most)[0]
+        rank = leading_rank(self.cover, self.book.count)
         return float(rank * self.book._size._tail_index)
 
     def _evaluate(self, function: Callable[[Array], Array], values: Numbers) -> Numbers:

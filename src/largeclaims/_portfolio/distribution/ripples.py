@@ -44,7 +44,7 @@ def _plain_sum(task: Task) -> _Sum:
     if zone is None:
         return _Sum(1.0, model.t, model.dispersion)
     if not model.pays_below:  # the short years
-        likely = model.count._tails(model.rank + 1, 1.0)[0] >= task.small
+        likely = model.count._fewer(model.rank + 1, 1.0) >= task.small
         return _Sum(float(likely), model.t, model.dispersion, most=model.rank)
     ceded, growth = float(expit(zone.middle)), 1 + model.dispersion * model.rank
     claims = model.t * growth * (1 - ceded) / float(model.spread(ceded))
@@ -108,7 +108,7 @@ class Ripples:
         if model.lattice:
             other = max(1 - float(model.atom_masses.sum()), 0.0)
             if model.pays_below:
-                self.atomic = float(model.count._tails(max(model.rank, 1), other)[0]) - model.zero
+                self.atomic = float(model.count._fewer(max(model.rank, 1), other)) - model.zero
             else:
                 self.atomic = model.largest_is_atom()
 

@@ -130,7 +130,7 @@ def _pivot_years(model: Model, frame: Frame, zone: nodes.Zone) -> tuple[Complex,
     begin = max(zone.z[0], float(nodes.position(model.size._hazard(last * (1 + 4e-15)))) - 1e-9)
     first, end = np.searchsorted(edges, [begin, zone.z[-1]])
     first = min(first, end)
-    beyond = float(model.count._tails(model.rank, expit(edges[first]))[1])
+    beyond = float(model.count._at_least(model.rank, expit(edges[first])))
 
     at = nodes.Nodes.between(model, edges[first:end], edges[first + 1 : end + 1])
     masses = at.du * nodes.WEIGHTS

@@ -48,7 +48,7 @@ def first_top(task: Task) -> float:
     z = np.linspace(np.log(chance / max(model.t, 1)) - 1, 8, 200)
     x, u = nodes.amount(model, z), expit(z)
     plain = model.kind != "rest" and not (model.layer and model.layer.limit == np.inf)
-    deep = max(int((model.count._tails(1 if plain else model.rank, u)[1] < chance).sum()) - 1, 0)
+    deep = max(int((model.count._at_least(1 if plain else model.rank, u) < chance).sum()) - 1, 0)
     base = x[deep] * max(model.copies, 1) + (
         model.rank * model.layer.attachment if model.layer else 0
     )

@@ -15,11 +15,11 @@ from largeclaims._checks import Numbers, unwrap
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
 from largeclaims._model.covers import Cover
+from largeclaims._portfolio.broadcasting import Argument, shape_of
 from largeclaims._portfolio.distribution import spectral
 from largeclaims._portfolio.distribution.model import Model, reduce
 from largeclaims._portfolio.distribution.nodes import Zone
 from largeclaims._portfolio.distribution.transform import transform
-from largeclaims._portfolio.plan import Argument, shape_of
 from largeclaims._words import counted
 
 if TYPE_CHECKING:

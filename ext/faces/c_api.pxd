@@ -1,0 +1,63 @@
+"""The functions behind largeclaims.h.
+
+They stay on the caller's thread, and touch neither Python nor thread-local storage, whose first
+use can allocate. Their signatures leave no room for an engine, so each vector path has its own.
+"""
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int64_t
+
+from closed_form.product_table cimport product_table_in_place
+from runtime.platform cimport FloatState, enter_default_floats, restore_floats
+from vector.elementwise cimport BLOCK, Call, Kernel
+
+
+cdef extern from "../src/largeclaims/include/largeclaims.h" nogil:
+    enum:
+        LARGECLAIMS_API_VERSION
+
+    ctypedef struct ApiTable "lc_table_":
+        int version
+        double (*scalar)(int, const double*) noexcept nogil
+        void (*array)(int, size_t, const double* const*, const ptrdiff_t*) noexcept nogil
+        void (*product_table)(size_t, double, double, double*) noexcept nogil
+
+
+cdef extern from *:
+    """
+    static const void *lc_api_kernels;
+    """
+    const void* api_kernels "lc_api_kernels"
+
+
+cdef inline double api_scalar(int number, const double* inputs) noexcept nogil:
+    cdef const Kernel* kernel = <const Kernel*>api_kernels + number
+    cdef FloatState saved
+    enter_default_floats(&saved)
+    cdef double value = kernel.at_point(kernel, inputs)
+    restore_floats(&saved)
+    return value
+
+
+cdef inline void api_array(
+    int number, size_t count, const double* const* operands, const ptrdiff_t* strides
+) noexcept nogil:
+    cdef const Kernel* kernel = <const Kernel*>api_kernels + number
+    cdef Call call = Call(kernel, <char**>operands, strides, count, BLOCK, 1, False)
+    cdef FloatState saved
+    cdef int64_t block
+    enter_default_floats(&saved)
+    for block in range((call.count + BLOCK - 1) // BLOCK):
+        kernel.run_block(&call, block, NULL)
+    restore_floats(&saved)
+
+
+cdef inline void api_product_table(size_t size, double alpha, double t, double* out) noexcept nogil:
+    cdef FloatState saved
+    enter_default_floats(&saved)
+    product_table_in_place(size, alpha, t, out)
+    restore_floats(&saved)
+
+
+cdef inline ApiTable make_api_table(const Kernel* kernels) noexcept nogil:
+    (&api_kernels)[0] = kernels
+    return ApiTable(LARGECLAIMS_API_VERSION, api_scalar, api_array, api_product_table)

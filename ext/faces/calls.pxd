@@ -1,0 +1,52 @@
+"""The terms of a job that Python begins: its thread count, and Ctrl-C."""
+from cpython.exc cimport PyErr_Occurred
+from libc.stdint cimport int64_t
+
+cimport runtime.platform as platform
+from runtime.work cimport Caller
+
+
+cdef extern from "<fenv.h>" nogil:
+    enum:
+        FE_DIVBYZERO, FE_INVALID, FE_OVERFLOW, FE_UNDERFLOW
+    int fetestexcept(int flags)
+    int feclearexcept(int flags)
+
+
+cdef extern from "Python.h":
+    int check_signals "PyErr_CheckSignals"()  # declared so as to leave its error pending
+
+
+cdef enum:
+    SIGNAL_WORK = 1 << 20  # between two looks for Ctrl-C
+
+
+cdef inline bint signalled(int64_t work) noexcept nogil:
+    """Whether a signal handler has raised. Its error is left pending."""
+    platform.local_work += work
+    if platform.local_work >= SIGNAL_WORK or platform.local_interrupted:
+        platform.local_work = 0
+        with gil:
+            platform.local_interrupted = PyErr_Occurred() != NULL or check_signals() != 0
+    return platform.local_interrupted
+
+
+cdef inline int thread_count() noexcept nogil:
+    return platform.local_threads if platform.local_threads else platform.default_threads
+
+
+cdef inline Caller python_caller() noexcept nogil:
+    return Caller(thread_count(), signalled, 0)
+
+
+cdef inline void clear_flags() noexcept nogil:
+    """Unused lanes raise floating-point flags, which NumPy would turn into warnings."""
+    cdef int raised = fetestexcept(FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW)
+    if raised:
+        feclearexcept(raised)
+
+
+cdef inline int end_call() except -1:
+    """After a job: raise the error that `signalled` left behind, if any."""
+    clear_flags()
+    return -1 if PyErr_Occurred() != NULL else 0

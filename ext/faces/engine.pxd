@@ -1,0 +1,42 @@
+"""All that one vector path offers, as a table of functions.
+
+path.pyx fills it, and is compiled once for each instruction set. Everything that calls through
+it is compiled only once.
+"""
+from libc.stdint cimport int64_t
+
+from closed_form.kernels cimport CLOSED_FORMS
+from closed_form.product_table cimport Table
+from distribution.convolution cimport Convolution
+from distribution.transforms cimport Transform
+from faces.c_api cimport ApiTable
+from model.families.all cimport FAMILIES
+from model.question cimport Question
+from model.size cimport Family
+from moments.questions cimport QUESTIONS
+from runtime.work cimport Task, Worker
+from simulation.blocks cimport DrawBlock
+from vector.elementwise cimport Kernel
+
+
+cdef enum:
+    OTHER_KERNELS = 5
+    KERNELS = CLOSED_FORMS + OTHER_KERNELS
+
+
+cdef struct Engine:
+    int lanes
+    Kernel[KERNELS] kernels  # the closed forms first, by their numbers
+    ApiTable api
+
+    void (*table_factors)(const Table*, double alpha, double t) noexcept nogil
+    Task table_rows
+
+    Family[FAMILIES] families
+    Question[QUESTIONS] questions
+    DrawBlock draw_block
+
+    Task claim_task
+    Task pivot_task
+    void (*compound_transform)(const Transform*, const double*, double, double) noexcept nogil
+    void (*add_sizes)(const Convolution*, Worker*) noexcept nogil

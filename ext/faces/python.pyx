@@ -1,0 +1,202 @@
+"""The core as Python sees it. _kernels/_core.pyi describes each call."""
+cimport numpy as cnp
+from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
+from libc.stdint cimport int64_t, uint32_t
+from libc.stdlib cimport malloc
+
+cimport closed_form.poisson_pareto as pp
+cimport faces.distributions as distributions
+cimport runtime.platform as platform
+from closed_form.kernels cimport PUBLIC_FORMS
+from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
+from faces.arrays cimport doubles, new_array
+from faces.calls cimport end_call, python_caller, thread_count
+from faces.engine cimport KERNELS, Engine
+from faces.models cimport fill_batch
+from faces.ufuncs cimport UfuncParts, make_ufunc
+from model.batch cimport Batch, Instance, close_instance, empty_batch, move_to, open_instance, release_batch
+from model.crew cimport Outcome
+from model.families.all cimport FAMILIES
+from model.size cimport breaks_of
+from moments.answers cimport answer_batch
+from moments.questions cimport QUESTIONS
+from runtime.buffer cimport Buffer
+from runtime.cpu cimport processor_lanes
+from runtime.pool cimport reset_pool, share
+from runtime.status cimport Status
+from runtime.work cimport Caller
+from simulation.blocks cimport Simulation, simulate_batch
+from simulation.gamma_draws cimport build_ziggurats
+from simulation.seeds cimport POOL, Seed
+from vector.vec cimport MOST_LANES
+
+from largeclaims._kernels.docs import DOCS
+from largeclaims._kernels.errors import error_for
+
+cnp.import_array()
+cnp.import_ufunc()
+build_ziggurats()
+if platform.at_fork(reset_pool):
+    raise MemoryError("cannot register the thread pool's fork handler")
+
+cdef dict encoded_docs = {name: doc.encode() for name, doc in DOCS.items()}  # NumPy points to them
+cdef dict status_names = {
+    Status.NO_MEMORY: "no memory",
+    Status.OVERFLOWED: "overflowed",
+    Status.NOT_CONVERGED: "not converged",
+    Status.UNSETTLED_TAIL: "unsettled tail",
+    Status.RANKS_TOO_FAR_APART: "ranks too far apart",
+    Status.ALPHA_TOO_SMALL: "alpha too small",
+    Status.TOO_MANY_TERMS: "too many terms",
+    Status.TOO_MANY_CLAIMS: "too many claims",
+}
+
+
+cdef int check(Outcome outcome) except -1:
+    end_call()
+    if outcome.failure.status != Status.OK:
+        raise error_for(
+            status_names[outcome.failure.status], outcome.failure.figures[0],
+            outcome.failure.figures[1], outcome.element,
+        )
+    return 0
+
+
+def vector_lanes():
+    return processor_lanes()
+
+
+cdef class Core:
+    cdef const Engine* engine
+    cdef dict families, questions  # their numbers, by name
+    # Not attributes of a module: pickle would find them there, and name one instruction set.
+    cdef readonly dict UFUNCS
+    cdef readonly tuple API_KERNELS
+    cdef readonly object C_API
+
+    MAX_RANK = int(pp.MAX_RANK)
+    MAX_MEAN = pp.MAX_MEAN
+    MIN_ALPHA = pp.MIN_ALPHA
+
+    def __init__(self, capsule):
+        self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")
+        # Never freed, as a ufunc may outlive this object.
+        cdef UfuncParts* parts = <UfuncParts*>malloc(KERNELS * sizeof(UfuncParts))
+        cdef bytes doc
+        cdef int i
+        if parts == NULL:
+            raise MemoryError()
+        self.UFUNCS = {}
+        for i in range(KERNELS):
+            name = self.engine.kernels[i].name.decode()
+            doc = encoded_docs.setdefault(name, b"")
+            self.UFUNCS[name] = make_ufunc(&self.engine.kernels[i], doc, &parts[i])
+        self.families = {self.engine.families[i].name.decode(): i for i in range(FAMILIES)}
+        self.questions = {self.engine.questions[i].name.decode(): i for i in range(QUESTIONS)}
+        self.API_KERNELS = tuple(self.UFUNCS)[:PUBLIC_FORMS]
+        self.C_API = PyCapsule_New(<void*>&self.engine.api, "largeclaims._c_api.table", NULL)
+
+    def get_threads(self):
+        return thread_count()
+
+    def set_default_threads(self, int count):
+        platform.default_threads = count
+
+    def swap_local_threads(self, int count):
+        cdef int previous = platform.local_threads
+        platform.local_threads = count
+        return previous
+
+    def answer(self, str question, tuple shape, count, size, covers=(), arguments=()):
+        cdef int number = self.questions[question]
+        cdef cnp.ndarray out = new_array(shape) if shape else None
+        cdef double value
+        cdef double* values = <double*>cnp.PyArray_DATA(out) if shape else &value
+        cdef Caller caller = python_caller()
+        cdef Outcome outcome
+        cdef Batch batch
+        empty_batch(&batch)
+        try:
+            _kept = fill_batch(
+                &batch, self.engine.families, self.families, shape, count, size, covers, arguments
+            )
+            with nogil:
+                outcome = answer_batch(&batch, &self.engine.questions[number], values, &caller)
+        finally:
+            release_batch(&batch)
+        check(outcome)
+        return out if shape else value
+
+    def breaks(self, size):
+        cdef const Buffer* found
+        cdef Instance instance
+        cdef Batch batch
+        empty_batch(&batch)
+        instance.slots = NULL
+        try:
+            _kept = fill_batch(&batch, self.engine.families, self.families, (), None, size, (), ())
+            if not (open_instance(&batch, &instance) and move_to(&batch, &instance, NULL)):
+                raise MemoryError()
+            found = breaks_of(instance.model.size)
+            end_call()
+            if found.failed:
+                raise MemoryError()
+            return [found.data[i] for i in range(found.size)]
+        finally:
+            close_instance(&batch, &instance)
+            release_batch(&batch)
+
+    def simulate(self, tuple shape, count, size, tuple covers, bytes seed, int64_t years):
+        cdef cnp.ndarray out = new_array((len(covers), *shape, years))
+        cdef Caller caller = python_caller()
+        cdef Simulation job
+        cdef Outcome outcome
+        cdef Batch batch
+        job.draw_block, job.years, job.out = self.engine.draw_block, years, <double*>cnp.PyArray_DATA(out)
+        job.seed = Seed(<const uint32_t*><const char*>seed, len(seed) // sizeof(uint32_t))
+        if job.seed.size < POOL:
+            raise ValueError("expected a longer seed")
+        if not cnp.PyArray_SIZE(out):
+            return out
+        empty_batch(&batch)
+        try:
+            _kept = fill_batch(
+                &batch, self.engine.families, self.families, shape, count, size, covers, ()
+            )
+            with nogil:
+                outcome = simulate_batch(&batch, &job, &caller)
+        finally:
+            release_batch(&batch)
+        check(outcome)
+        return out
+
+    def fill_product_table(self, cnp.ndarray out, double alpha, double t):
+        cdef int64_t size = cnp.PyArray_DIM(out, 0)
+        cdef int64_t room = 3 * (size + MOST_LANES)
+        cdef cnp.ndarray factors = new_array((room,))
+        cdef Table table = table_at(size, doubles(out, size * size), doubles(factors, room))
+        cdef Caller caller = python_caller()
+        with nogil:
+            self.engine.table_factors(&table, alpha, t)
+            share(
+                self.engine.table_rows, &table, (size + TABLE_ROWS - 1) // TABLE_ROWS,
+                TABLE_ROWS * size // ENTRIES_IN_UNIT, &caller,
+            )
+        end_call()
+
+    def claim_transform(self, claims, frequencies):
+        return distributions.claim_transform(self.engine, claims, frequencies)
+
+    def pivot_transform(
+        self, pivots, above_start, above, all_below, below, count_above, dispersion, frequencies
+    ):
+        return distributions.pivot_transform(
+            self.engine, pivots, above_start, above, all_below, below, count_above, dispersion,
+            frequencies,
+        )
+
+    def compound_transform(self, claim, dispersion, exponent, turns):
+        return distributions.compound_transform(self.engine, claim, dispersion, exponent, turns)
+
+    def add_sizes(self, law, powers, sizes, weights, copies, lowest, highest):
+        distributions.add_sizes(self.engine, law, powers, sizes, weights, copies, lowest, highest)

@@ -1,0 +1,175 @@
+"""A model whose numbers may be arrays that broadcast, and one element of it.
+
+Every number of the model has a slot. A batch holds the slots that never change, and binds each
+of the others to an array. An instance is one thread's copy, which moves from element to element
+and prepares the size again only when one of the size's own numbers has changed.
+"""
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memset
+
+from model.count cimport Count
+from model.cover cimport Band, Cover, Form
+from model.question cimport Model
+from model.size cimport Family, Size, prepare
+from runtime.broadcast cimport Layout, Operand, Place, entry
+from runtime.buffer cimport Buffer, release, reserve
+
+
+cdef enum Role:
+    OF_COUNT
+    OF_SIZE
+    OF_COVER
+    ARGUMENT  # these are bound last
+
+
+cdef struct Binding:
+    Operand source
+    int64_t slot
+    int64_t length  # so many doubles lie side by side, at the source and in the slots
+    Role role
+
+
+cdef struct SizeEntry:  # the parts of a size lie side by side, somewhere after it
+    const Family* family  # NULL for a choice: the size is the part that its parameter numbers
+    int64_t slot
+    int64_t parameter_count
+    const double* table
+    int64_t table_size
+    int64_t first_part
+    int64_t part_count
+
+
+cdef struct CoverEntry:
+    Form form
+    int64_t slot
+    int64_t bands
+
+
+cdef struct Batch:  # its buffers start as zero bytes
+    Layout layout
+    Buffer slots
+    Buffer bindings
+    Buffer sizes  # the model's own comes first
+    Buffer covers
+    int64_t count_slot  # or -1
+    int64_t argument_slot  # the arguments take the last slots
+
+
+cdef struct Instance:
+    Model model
+    double* slots  # NULL until it is opened
+    const double** sources  # where each binding was last read
+    Size* sizes
+
+
+cdef inline int64_t entries(const Buffer* buffer, size_t width) noexcept nogil:
+    return buffer.size * sizeof(double) // width
+
+
+cdef inline void* append(Buffer* buffer, size_t width, int64_t count) noexcept nogil:
+    """Room for more structs, until the buffer next grows. NULL if there is no memory."""
+    cdef int64_t start = buffer.size
+    cdef int64_t doubles = count * (width // sizeof(double))
+    if not reserve(buffer, start + doubles + 1):
+        return NULL
+    buffer.size += doubles
+    return buffer.data + start
+
+
+cdef inline void empty_batch(Batch* batch) noexcept nogil:
+    memset(&batch.slots, 0, 4 * sizeof(Buffer))
+    batch.count_slot = -1
+
+
+cdef inline void release_batch(Batch* batch) noexcept nogil:
+    release(&batch.slots)
+    release(&batch.bindings)
+    release(&batch.sizes)
+    release(&batch.covers)
+
+
+cdef inline bint open_instance(const Batch* batch, Instance* instance) noexcept nogil:
+    """False if there is no memory. It is at no element yet."""
+    cdef int64_t sizes = entries(&batch.sizes, sizeof(SizeEntry))
+    cdef int64_t covers = entries(&batch.covers, sizeof(CoverEntry))
+    cdef int64_t bindings = entries(&batch.bindings, sizeof(Binding))
+    instance.slots = <double*>calloc(
+        1,
+        (batch.slots.size + 1) * sizeof(double) + sizes * sizeof(Size) + covers * sizeof(Cover)
+        + bindings * sizeof(double*),
+    )
+    if instance.slots == NULL:
+        return False
+    if batch.slots.size:
+        memcpy(instance.slots, batch.slots.data, batch.slots.size * sizeof(double))
+    instance.sizes = <Size*>(instance.slots + batch.slots.size)
+    cdef Cover* cover = <Cover*>(instance.sizes + sizes)
+    instance.sources = <const double**>(cover + covers)
+    instance.model = Model(NULL, NULL, cover, covers)
+    if batch.count_slot >= 0:
+        instance.model.count = <const Count*>(instance.slots + batch.count_slot)
+    cdef const CoverEntry* terms = <const CoverEntry*>batch.covers.data
+    cdef int64_t i
+    for i in range(covers):
+        cover[i] = Cover(terms[i].form, <const Band*>(instance.slots + terms[i].slot), terms[i].bands)
+    return True
+
+
+cdef inline void close_instance(const Batch* batch, Instance* instance) noexcept nogil:
+    cdef int64_t i
+    if instance.slots != NULL:
+        for i in range(entries(&batch.sizes, sizeof(SizeEntry))):
+            release(&instance.sizes[i].memory)
+            release(&instance.sizes[i].breaks)
+        free(instance.slots)
+
+
+cdef inline bint set_size(const Batch* batch, Instance* instance, int64_t number) noexcept nogil:
+    """From its entry and the slots, parts first. False if there is no memory."""
+    cdef const SizeEntry* table = <const SizeEntry*>batch.sizes.data
+    cdef const SizeEntry* own = &table[number]
+    cdef Size* size = &instance.sizes[number]
+    cdef int64_t i
+    if own.family == NULL:
+        own = &table[own.first_part + <int64_t>instance.slots[own.slot]]
+    size.family, size.table, size.table_size = own.family, own.table, own.table_size
+    size.parameters, size.parameter_count = instance.slots + own.slot, own.parameter_count
+    size.parts, size.part_count = instance.sizes + own.first_part, own.part_count
+    for i in range(own.part_count):
+        if not set_size(batch, instance, own.first_part + i):
+            return False
+    return prepare(size)
+
+
+cdef inline bint is_at(
+    const Batch* batch, const Instance* instance, const Place* place
+) noexcept nogil:
+    """Whether that element has the model that the instance holds, its arguments apart."""
+    cdef const Binding* bindings = <const Binding*>batch.bindings.data
+    cdef int64_t i
+    for i in range(entries(&batch.bindings, sizeof(Binding))):
+        if bindings[i].role == ARGUMENT:
+            break
+        if entry(&bindings[i].source, &batch.layout, place) != instance.sources[i]:
+            return False
+    return True
+
+
+cdef inline bint move_to(const Batch* batch, Instance* instance, const Place* place) noexcept nogil:
+    """False if there is no memory."""
+    cdef const Binding* bindings = <const Binding*>batch.bindings.data
+    cdef bint stale = instance.model.size == NULL and batch.sizes.size > 0
+    cdef const double* source
+    cdef int64_t i, k
+    for i in range(entries(&batch.bindings, sizeof(Binding))):
+        source = entry(&bindings[i].source, &batch.layout, place)
+        if source != instance.sources[i]:
+            instance.sources[i] = source
+            stale = stale or bindings[i].role == OF_SIZE
+            for k in range(bindings[i].length):
+                instance.slots[bindings[i].slot + k] = source[k]
+    if stale:
+        instance.model.size = instance.sizes if set_size(batch, instance, 0) else NULL
+        return instance.model.size != NULL
+    return True

@@ -1,0 +1,94 @@
+"""A cover, and what it pays on one claim.
+
+A cover is a list of bands. A band takes the ranks after the band before it, up to its `last`.
+On each of those claims it pays the share `inside` of one layer and the share `outside` of the
+rest. The last band has no end.
+"""
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from vector.vec cimport above, only, splat, vabs, vec, vmax, vmin
+
+
+cdef struct Band:
+    double last
+    double inside
+    double outside
+    double attachment
+    double limit
+
+
+cdef enum Form:  # what the closed forms need to know of a cover, as in _model/covers.py
+    BANDED  # nothing more
+    TOTAL
+    UNLIMITED_LAYER
+    PER_CLAIM  # any other layer of every claim, or what one leaves
+    LARGEST  # whole claims
+    RETAINED_LARGEST
+    ECOMOR
+    NTH_LARGEST
+
+
+cdef struct Cover:
+    Form form
+    const Band* bands
+    int64_t size
+
+
+cdef inline vec layer_part(vec x, vec attachment, vec limit) noexcept nogil:
+    return vmin(limit, vmax(splat(0.0), x - attachment))
+
+
+cdef inline vec other_part(vec x, vec attachment, vec limit) noexcept nogil:
+    cdef vec top = attachment + limit
+    return vmin(attachment, x) + only(above(x - top, 0.0), x - top)
+
+
+cdef inline vec band_payment(const vec* x) noexcept nogil:
+    """The ufunc of amount, inside, outside, attachment and limit."""
+    return only(above(vabs(x[1]), 0.0), x[1] * layer_part(x[0], x[3], x[4])) + only(
+        above(vabs(x[2]), 0.0), x[2] * other_part(x[0], x[3], x[4])
+    )
+
+
+cdef inline vec pay(const Band* band, vec x) noexcept nogil:
+    """A share of 0 pays 0 even on a claim that has overflowed."""
+    cdef vec payment = splat(0.0)
+    if band.inside != 0.0:
+        payment = band.inside * layer_part(x, splat(band.attachment), splat(band.limit))
+    if band.outside != 0.0:
+        payment = payment + band.outside * other_part(x, splat(band.attachment), splat(band.limit))
+    return payment
+
+
+cdef inline Band simplest(Band band) noexcept nogil:
+    """The one form of a band that pays the same share of every amount."""
+    if band.limit == 0.0:
+        band.inside = band.outside
+    elif band.attachment == 0.0 and band.limit == INFINITY:
+        band.outside = band.inside
+    if band.inside == band.outside:
+        band.outside, band.attachment, band.limit = 0.0, 0.0, INFINITY
+    return band
+
+
+cdef inline bint same_payment(const Band* a, const Band* b) noexcept nogil:
+    return (
+        a.inside == b.inside and a.outside == b.outside
+        and a.attachment == b.attachment and a.limit == b.limit
+    )
+
+
+cdef inline bint pays(const Band* band) noexcept nogil:
+    return band.inside != 0.0 or band.outside != 0.0
+
+
+cdef inline const Band* band_of_rank(const Cover* cover, double rank) noexcept nogil:
+    cdef int64_t middle, low = 0, high = cover.size - 1
+    while low < high:
+        middle = (low + high) // 2
+        if cover.bands[middle].last < rank:
+            low = middle + 1
+        else:
+            high = middle
+    return &cover.bands[low]

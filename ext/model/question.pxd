@@ -1,0 +1,46 @@
+"""A question about a model, asked at some points.
+
+A moment has no arguments but the model. A distribution function has an amount at each point.
+"""
+from libc.stdint cimport int64_t
+
+from model.count cimport Count
+from model.cover cimport Cover
+from model.size cimport Size
+from runtime.workspace cimport Workspace
+
+
+cdef struct Model:
+    const Count* count  # either of these may be NULL, where the question has no use for it
+    Size* size
+    const Cover* covers
+    int64_t cover_count
+
+
+cdef struct Points:
+    int64_t size
+    int64_t arguments
+    # A column for each argument. They, and `out`, are filled up to a whole widest vector.
+    const double* columns
+    int64_t stride
+    double* out
+
+
+# It reports a failure in the workspace.
+ctypedef void (*Answer)(const Model* model, const Points* points, Workspace* space) noexcept nogil
+
+
+cdef struct Question:
+    const char* name
+    Answer answer
+    int64_t work  # at one point, for a simple size
+
+
+cdef inline const double* argument(const Points* points, int64_t number) noexcept nogil:
+    return points.columns + number * points.stride
+
+
+cdef inline void answer_all(const Points* points, double value) noexcept nogil:
+    cdef int64_t i
+    for i in range(points.size):
+        points.out[i] = value

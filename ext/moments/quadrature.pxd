@@ -1,0 +1,199 @@
+"""The joint cumulant of any covers under any count and size, refined until its error is small."""
+from libc cimport math as libm
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int64_t
+
+from model.count cimport Count
+from model.cover cimport Cover
+from model.size cimport Size, breaks_of_part, hazard_at, to_amounts
+from moments.cumulants cimport slot_count
+from moments.existence cimport Growth, claim_order, growth_of, is_infinite, tail_doubt
+from moments.grid cimport UNDERFLOW, Grid, lay_grid
+from moments.integration cimport estimate
+from moments.problem cimport Problem, Segment, set_ranks, step_count
+from moments.state cimport PANEL_WORK, Pass, weigh_nodes
+from runtime.buffer cimport Buffer, push, reserve, sort_distinct
+from runtime.status cimport Status, fail
+from runtime.workspace cimport Workspace, carry_on, has_failed
+from vector.panels cimport NODES, PANEL_NODES
+from vector.vec cimport LANES, load, store, vec
+from vector.whole_range cimport softplus
+
+
+cdef extern from *:
+    """
+    #define LC_WANTED 3e-11 /* the estimates are cautious, so results are well inside the promise */
+    #define LC_PROMISED 1e-9
+    #define LC_LEAST_BREAK 1e-250 /* as a hazard */
+    """
+    const double WANTED "LC_WANTED"
+    const double PROMISED "LC_PROMISED"
+    const double LEAST_BREAK "LC_LEAST_BREAK"
+
+
+cdef enum:
+    LEVELS = 7
+    MOST_PANELS = 1 << 22  # of one problem
+    SLICE = 256  # panels whose claims are found between two looks for Ctrl-C
+
+
+cdef enum:  # the workspace's buffers
+    SEGMENTS, BREAKS, MARKS, PANELS, NODE_VALUES
+
+
+cdef struct Request:
+    int order
+    const Cover* a
+    const Cover* b  # a again, unless it is a covariance
+    double offset  # only the claims beyond this hazard count, as if they were all
+    # A covariance that is 0 by independence has no terms of its own to be judged by. So past the
+    # first level its error is judged against this. If it is NaN, there is only that level.
+    double floor
+
+
+cdef inline double find_breaks(
+    const Problem* problem, const Request* request, Buffer* breaks
+) noexcept nogil:
+    """Those of the payments and of Q, in z. Returns the hazard at the payments' last."""
+    cdef const Segment* segment = problem.segments
+    cdef double[4] ends
+    cdef double hazard, last = 0.0
+    cdef int64_t i
+    breaks.size = 0
+    while True:
+        ends[0], ends[1] = segment.a.attachment, segment.a.attachment + segment.a.limit
+        ends[2], ends[3] = segment.b.attachment, segment.b.attachment + segment.b.limit
+        for i in range(2 if request.a == request.b else 4):
+            if 0.0 < ends[i] < INFINITY:
+                hazard = hazard_at(problem.size, ends[i])
+                last = max(last, hazard) if hazard < INFINITY else last
+                push(breaks, problem.offset - hazard)
+        if segment == problem.rest:
+            break
+        segment += 1
+    cdef const Buffer* own = breaks_of_part(problem.size, breaks)
+    for i in range(own.size - 1, -1, -1):
+        push(breaks, problem.offset - own.data[i])
+    sort_distinct(breaks, 0, 5.0 - UNDERFLOW, -LEAST_BREAK)
+    for i in range(breaks.size):
+        breaks.data[i] = -libm.log(libm.expm1(-breaks.data[i]))
+    return last
+
+
+cdef inline bint set_nodes(Pass* work) noexcept nogil:
+    """Find room for a pass, and the hazard, the claim and the weights at each node."""
+    cdef const Problem* problem = work.problem
+    cdef Buffer* memory = &work.space.buffers[<int>NODE_VALUES]
+    cdef int64_t every = work.grid.panels * NODES, active = work.grid.active * NODES
+    cdef int64_t slots = slot_count(problem.order)
+    cdef int64_t i, k, start, stop = 0
+    cdef vec hazard
+    if not reserve(
+        memory, 2 * every + (4 + 2 * slots) * active + 6 * work.grid.active + 3 * step_count(problem)
+    ):
+        return carry_on(work.space, 0)
+    cdef double* hazards = memory.data
+    cdef double* amounts = hazards + every
+    work.hazards, work.amounts = hazards, amounts
+    work.u = amounts + every
+    work.du, work.v, work.weight = work.u + active, work.u + 2 * active, work.u + 3 * active
+    for k in range(slots):
+        work.state[k], work.rest[k] = work.u + (4 + k) * active, work.u + (4 + slots + k) * active
+    work.rest_totals = work.u + (4 + 2 * slots) * active
+    work.short_years = work.rest_totals + 6 * work.grid.active
+
+    while stop < work.grid.panels:
+        start, stop = stop, min(stop + SLICE, work.grid.panels)
+        for i in range(start, stop):
+            for k in range(NODES // LANES):
+                hazard = softplus(
+                    -(work.panels[3 * i] + work.panels[3 * i + 1] * load(&PANEL_NODES[k * LANES]))
+                )
+                store(&hazards[i * NODES + k * LANES], hazard)
+                store(&amounts[i * NODES + k * LANES], hazard + problem.offset)
+        to_amounts(problem.size, amounts + start * NODES, (stop - start) * (NODES // LANES))
+        if not carry_on(work.space, (stop - start) * PANEL_WORK * problem.size.family.cost):
+            return False
+    cdef double typical = amounts[work.grid.mode * NODES]
+    work.unit = 1.0
+    if problem.alpha < INFINITY and 1.0 < typical < INFINITY:
+        work.unit = libm.ldexp(1.0, -<int>libm.log2(typical))
+    weigh_nodes(work)
+    return True
+
+
+cdef inline double refine(const Problem* problem, double floor, Workspace* space) noexcept nogil:
+    """Halve the panels until the error is small. NaN with no failure asks for a floor."""
+    cdef Buffer* panels = &space.buffers[<int>PANELS]
+    cdef double[2] measures  # the error, and the scale to judge it by
+    cdef double value = NAN, error = NAN
+    cdef Grid grid
+    cdef Pass work
+    cdef int level, _power
+    cdef bint laid
+    work.problem, work.grid, work.space = problem, &grid, space
+    for level in range(LEVELS):
+        if level and libm.isnan(floor):
+            return NAN
+        laid = lay_grid(
+            problem, &space.buffers[<int>BREAKS], level, &space.buffers[<int>MARKS], panels, &grid
+        )
+        if not (carry_on(space, 0) and laid):
+            return fail(&space.failure, Status.RANKS_TOO_FAR_APART, problem.top + 1, problem.pivot)
+        work.panels = panels.data
+        if not set_nodes(&work):
+            return NAN
+        value = estimate(&work, measures)
+        for _power in range(problem.order):
+            value, measures[0], measures[1] = (
+                value / work.unit, measures[0] / work.unit, measures[1] / work.unit
+            )
+        error = measures[0] / (max(measures[1], floor if level else 0.0) + 1e-280)
+        if error <= WANTED or has_failed(space) or 2 * grid.panels > MOST_PANELS:
+            break
+    if libm.isnan(error):
+        return fail(&space.failure, Status.OVERFLOWED, 0.0, 0.0)
+    if error > PROMISED:
+        return fail(&space.failure, Status.NOT_CONVERGED, error, PROMISED)
+    return value
+
+
+cdef inline double find_cumulant(
+    const Count* count, Size* size, const Request* request, Workspace* space
+) noexcept nogil:
+    cdef int order = request.order
+    cdef Growth a = growth_of(request.a, count.most), b = growth_of(request.b, count.most)
+    if not (count.t > 0.0 and a.pays and b.pays):
+        return 0.0
+    if is_infinite(order, a, b, &size.tail):
+        return INFINITY * (a.sign * b.sign if order == 2 else a.sign)
+
+    cdef Problem problem
+    cdef Buffer* segments = &space.buffers[<int>SEGMENTS]
+    problem.order, problem.count, problem.size = order, count[0], size
+    problem.offset = request.offset
+    problem.alpha = size.tail.index if min(a.rank, b.rank) < INFINITY else INFINITY
+    if not reserve(segments, (request.a.size + request.b.size) * sizeof(Segment) // sizeof(double)):
+        return fail(&space.failure, Status.NO_MEMORY, 0.0, 0.0)
+    set_ranks(&problem, request.a.bands, request.b.bands, <Segment*>segments.data)
+    cdef double reach = find_breaks(&problem, request, &space.buffers[<int>BREAKS])
+    cdef double doubt
+    if size.tail.unsettled_from < INFINITY:
+        reach = max(reach, request.offset, libm.log(count.t))
+        doubt = tail_doubt(&size.tail, claim_order(order, a, b), reach)
+        if doubt > PROMISED:
+            return fail(&space.failure, Status.UNSETTLED_TAIL, claim_order(order, a, b), doubt)
+    cdef double value = refine(&problem, request.floor, space)
+    # A variance of 0 may round below it.
+    return 0.0 if value < 0.0 and order == 2 and request.a == request.b else value
+
+
+ctypedef double (*Routine)(const Count*, Size*, const Request*, Workspace*) noexcept nogil
+
+
+cdef inline double integrate(
+    const Count* count, Size* size, Request request, Workspace* space
+) noexcept nogil:
+    """The mean of one cover, the covariance of two, or one's third cumulant."""
+    cdef volatile Routine one_copy = find_cumulant
+    return one_copy(count, size, &request, space)

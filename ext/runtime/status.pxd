@@ -1,0 +1,27 @@
+"""Why a question has no answer. _kernels/errors.py puts each into words."""
+from libc.math cimport NAN
+
+
+cdef enum Status:
+    OK
+    NO_MEMORY
+    INTERRUPTED
+    OVERFLOWED  # the moment exists, but its integrand is too large for a double
+    NOT_CONVERGED  # figures: the relative error reached, and that promised
+    UNSETTLED_TAIL  # figures: the order of the claim's moment, and its relative error
+    RANKS_TOO_FAR_APART  # figures: the first and last rank to be added one at a time
+    ALPHA_TOO_SMALL  # figures: alpha, and the least allowed
+    TOO_MANY_TERMS  # figures: those needed, and the most allowed
+    TOO_MANY_CLAIMS  # figures: the same
+
+
+cdef struct Failure:
+    Status status
+    double[2] figures
+
+
+cdef inline double fail(Failure* failure, Status status, double a, double b) noexcept nogil:
+    """The first failure stands. Returns NaN, for a function to return in its turn."""
+    if failure.status == OK:
+        failure.status, failure.figures[0], failure.figures[1] = status, a, b
+    return NAN

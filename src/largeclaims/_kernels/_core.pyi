@@ -1,0 +1,84 @@
+"""The compiled core, as ext/faces/python.pyx offers it. Python has checked every value."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Array: TypeAlias = NDArray[np.float64]
+_Structure: TypeAlias = tuple[Any, ...]  # as _model/structures.py describes them
+
+def vector_lanes() -> int:
+    """The most doubles in a vector that this processor runs."""
+
+class Core:
+    """Every call runs on the vector path whose engine it was made with."""
+
+    API_KERNELS: tuple[str, ...]
+    C_API: object
+    MAX_RANK: int
+    MAX_MEAN: float
+    MIN_ALPHA: float
+    UFUNCS: dict[str, np.ufunc]
+
+    def __init__(self, engine: object) -> None: ...
+    def get_threads(self) -> int: ...
+    def set_default_threads(self, count: int) -> None: ...
+    def swap_local_threads(self, count: int) -> int:
+        """Set the calling thread's count, or 0 for the default. Returns the setting before."""
+
+    def answer(
+        self,
+        question: str,
+        shape: tuple[int, ...],
+        count: _Structure | None,
+        size: _Structure | None,
+        covers: tuple[_Structure, ...] = (),
+        arguments: tuple[float | _Array, ...] = (),
+    ) -> float | _Array:
+        """One of ext/moments/questions.pxd, at every element of the shape. A float for ()."""
+
+    def breaks(self, size: _Structure) -> list[float]:
+        """The hazards at which the quantile of a size with scalar parameters is not smooth."""
+
+    def simulate(
+        self,
+        shape: tuple[int, ...],
+        count: _Structure,
+        size: _Structure,
+        covers: tuple[_Structure, ...],
+        seed: bytes,
+        years: int,
+    ) -> _Array:
+        """Payments by cover, element and year."""
+
+    def fill_product_table(self, out: _Array, alpha: float, t: float) -> None:
+        """Fill a C-contiguous square array, for a valid alpha and t > 0."""
+
+    # For the distribution solvers. Each array's rows are the fields of a struct in
+    # ext/distribution, and a complex array comes as its real and imaginary parts in turn.
+    def claim_transform(self, claims: _Array, frequencies: int) -> NDArray[np.complex128]: ...
+    def pivot_transform(
+        self,
+        pivots: _Array,
+        above_start: _Array,
+        above: _Array,
+        all_below: _Array,
+        below: _Array,
+        count_above: float,
+        dispersion: float,
+        frequencies: int,
+    ) -> NDArray[np.complex128]: ...
+    def compound_transform(
+        self, claim: _Array, dispersion: float, exponent: float, turns: float
+    ) -> NDArray[np.complex128]: ...
+    def add_sizes(
+        self,
+        law: _Array,
+        powers: _Array,
+        sizes: _Array,
+        weights: _Array,
+        copies: _Array,
+        lowest: float,
+        highest: float,
+    ) -> None: ...
