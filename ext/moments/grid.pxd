@@ -19,7 +19,7 @@ cdef extern from *:
     #define LC_WEIGHT_RANGE 42.0      /* a weight below exp(-42) of the largest is left out */
     #define LC_MEAN_WEIGHT_RANGE 32.0 /* a mean needs less, on the side of the small claims */
     #define LC_UNDERFLOW 705.0
-    #define LC_MAX_STEP_WORK 1e8 /* ranks added one at a time, times panels: about half a minute */
+    #define LC_MAX_STEP_WORK 1e8 /* running integrals, times panels: about half a minute */
     """
     const double WEIGHT_RANGE "LC_WEIGHT_RANGE"
     const double MEAN_WEIGHT_RANGE "LC_MEAN_WEIGHT_RANGE"
@@ -55,6 +55,12 @@ cdef inline double rough_deviance(const Count* count, double k, Point at) noexce
     if libm.fabs(d) * (k + at.mean) < 1e-7:
         return first - (k - at.mean)
     return first - (1.0 / d + k) * libm.log((1.0 + d * k) / at.spread)
+
+
+cdef inline bint is_out_of_reach(const Count* count, double k) noexcept nogil:
+    """Whether the chance of k claims or more underflows, by Chernoff's bound."""
+    cdef Point whole = Point(1.0, 0.0, count.t, count.spread)
+    return k > count.t and rough_deviance(count, k, whole) > 2.0 * UNDERFLOW
 
 
 cdef inline double rough_hazard(Point at) noexcept nogil:
@@ -155,7 +161,7 @@ cdef inline void march_left(
     cdef double z = mode, restart = mode, base = 0.0
     cdef double depth, width
     cdef Point at
-    while z > end and marks.size * step_count(problem) <= 2.0 * MAX_STEP_WORK:
+    while z > end and marks.size * problem.steps <= 2.0 * MAX_STEP_WORK:
         while i >= 0 and breaks.data[i] >= z:
             i -= 1
         at = point_at(count, z)
@@ -200,7 +206,7 @@ cdef inline int64_t march_right(
         allowed = UNDERFLOW
     elif last_break > mode:
         allowed += min(rough_deviance(count, k, point_at(count, last_break)), UNDERFLOW)
-    while z < end and active * step_count(problem) <= MAX_STEP_WORK:
+    while z < end and active * problem.steps <= MAX_STEP_WORK:
         while i < breaks.size and breaks.data[i] <= z:
             i += 1
         at = point_at(count, z)
@@ -258,7 +264,7 @@ cdef inline bint lay_grid(
     cdef int64_t left = marks.size // 2
     cdef int64_t active = march_right(problem, &count, k, mode, breaks, marks, level, grid)
     cdef int64_t right = marks.size - 2 * left
-    if marks.failed or ((left + active) << level) * step_count(problem) > MAX_STEP_WORK:
+    if marks.failed or ((left + active) << level) * problem.steps > MAX_STEP_WORK:
         return False
     grid.panels, grid.mode = (left + right) << level, left << level
     grid.active = (left + active) << level if problem.pivot else 0

@@ -5,13 +5,15 @@ from libc.stdint cimport int64_t
 
 cimport model.count as count_law
 from model.count cimport Count
-from moments.cumulants cimport Slots, add, compound, slot_count, times, to_cumulants, to_raw
+from moments.cumulants cimport Slots, add, compound, slot_count, times, to_cumulants
 from moments.problem cimport Problem, has_rest
 from moments.ranks cimport add_ranks, start_with_top
 from moments.rest cimport add_rest, integrate_rest
-from moments.state cimport Pass, panel_integral, read, shift, splat_slots, start_value, write
+from moments.state cimport (
+    Pass, panel_integral, read, shift, splat_slots, start_value, weighted, write,
+)
 from vector.panels cimport FROM_LEFT, NODES
-from vector.vec cimport LANES, above, counting, first, le, load, mask, only, splat, total, vec
+from vector.vec cimport LANES, counting, first, le, load, only, splat, total, vec
 
 
 cdef inline void add_weighted(int order, vec weight, Slots s, double* sums) noexcept nogil:
@@ -19,14 +21,6 @@ cdef inline void add_weighted(int order, vec weight, Slots s, double* sums) noex
     sums[0] += total(s.a)
     sums[1] += total(s.b)
     sums[2] += total(s.c)
-
-
-cdef inline Slots weighted(int order, vec weight, Slots s) noexcept nogil:
-    """Raw moments times a weight, where a weight of 0 outranks an overflow."""
-    s = times(weight, to_raw(order, s))
-    cdef mask counts = above(weight, 0.0)
-    s.a, s.b, s.c = only(counts, s.a), only(counts, s.b), only(counts, s.c)
-    return s
 
 
 cdef inline void add_short_years(
@@ -79,7 +73,7 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
         )
         return finish(order, s, size)
 
-    work.errors = work.centre[1] = 0.0
+    work.errors = 0.0
     start_with_top(order, work, claim)
     work.errors *= count.t  # what an error in one claim's mean can do to the year's
     cdef int64_t first_panel = add_ranks(order, work)

@@ -8,7 +8,7 @@ from model.cover cimport Cover
 from model.size cimport Size, breaks_of_part, hazard_at, to_amounts
 from moments.cumulants cimport slot_count
 from moments.existence cimport Growth, claim_order, growth_of, is_infinite, tail_doubt
-from moments.grid cimport UNDERFLOW, Grid, lay_grid
+from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, lay_grid
 from moments.integration cimport estimate
 from moments.problem cimport Problem, Segment, set_ranks, step_count
 from moments.state cimport PANEL_WORK, Pass, weigh_nodes
@@ -158,6 +158,21 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
     return value
 
 
+cdef inline double deepest_possible(const Count* count, const Request* request) noexcept nogil:
+    """The first rank at which a band ends, and past which a year's claims have no chance."""
+    cdef double last, deepest = count.most
+    cdef const Cover* cover
+    cdef int64_t i, k
+    for k in range(2):
+        cover = request.b if k else request.a
+        for i in range(cover.size - 1):
+            last = cover.bands[i].last
+            if last >= deepest or is_out_of_reach(count, last):
+                deepest = min(deepest, last)
+                break
+    return deepest
+
+
 cdef inline double find_cumulant(
     const Count* count, Size* size, const Request* request, Workspace* space
 ) noexcept nogil:
@@ -175,9 +190,11 @@ cdef inline double find_cumulant(
     problem.alpha = size.tail.index if min(a.rank, b.rank) < INFINITY else INFINITY
     if not reserve(segments, (request.a.size + request.b.size) * sizeof(Segment) // sizeof(double)):
         return fail(&space.failure, Status.NO_MEMORY, 0.0, 0.0)
+    problem.count.most = deepest_possible(count, request)
     set_ranks(&problem, request.a.bands, request.b.bands, <Segment*>segments.data)
     cdef double reach = find_breaks(&problem, request, &space.buffers[<int>BREAKS])
     cdef double doubt
+    problem.broken = space.buffers[<int>BREAKS].size > 0
     if size.tail.unsettled_from < INFINITY:
         reach = max(reach, request.offset, libm.log(count.t))
         doubt = tail_doubt(&size.tail, claim_order(order, a, b), reach)

@@ -4,10 +4,11 @@ from libc.string cimport memset
 
 from model.cover cimport pays
 from moments.cumulants cimport Slots, add, times, to_cumulants, to_raw
-from moments.problem cimport Problem, Segment
+from moments.jumps cimport jump_to
+from moments.problem cimport LEAST_JUMP, Problem, Segment
 from moments.state cimport (
-    PANEL_WORK, Pass, integrate_from_left, keep_slots, payments, payments_at, read, shift,
-    splat_slots, write,
+    PANEL_WORK, Pass, integrate_from_left, keep_slots, payments, payments_at, read, recentre,
+    shift, splat_slots, write,
 )
 from runtime.workspace cimport carry_on
 from vector.elementary cimport exp
@@ -52,12 +53,8 @@ cdef inline void start_with_top(int order, Pass* work, double* claim) noexcept n
             s = times(reciprocal(load(&work.u[i])), read(f, order, k * LANES))
             write(work.state, order, i, times(splat(problem.top), to_cumulants(order, s)))
     keep_slots(claim, add(to_cumulants(order, splat_slots(carry)), shift(order, less, 1.0)))
-
-    for k in range(2 if order == 2 else 1):
-        carry[k] = work.state[k][node]
-        work.centre[k] = problem.top * less[k] + carry[k]
-        for i in range(work.grid.active * (NODES // LANES)):
-            store(&work.state[k][i * LANES], load(&work.state[k][i * LANES]) - carry[k])
+    work.centre[0], work.centre[1] = problem.top * less[0], problem.top * less[1]
+    recentre(order, work, node)
 
 
 cdef inline void average_over_point(
@@ -98,16 +95,18 @@ cdef inline void average_over_point(
 
 
 cdef inline int64_t add_ranks(int order, Pass* work) noexcept nogil:
-    """Add the ranks up to the pivot. Returns its first panel, or -1 after Ctrl-C."""
+    """Add the ranks up to the pivot. Returns its first panel, or -1 after a failure."""
     cdef const Problem* problem = work.problem
     cdef const Segment* segment = problem.segments
     cdef int64_t panel = 0, node = 0
-    cdef int64_t i, rank
+    cdef int64_t i, target, rank = problem.top + 1
     cdef double[2] less
     cdef Slots s
-    for rank in range(problem.top + 1, problem.pivot + 1):
+    while True:
+        target = rank  # a jump is tried once in each run
         while segment.last < rank:
             segment += 1
+            target = <int64_t>segment.last
         while work.panels[3 * panel + 2] < rank:
             panel += 1
         node = typical_node(work, rank, max(node, panel * NODES))
@@ -117,8 +116,14 @@ cdef inline int64_t add_ranks(int order, Pass* work) noexcept nogil:
         for i in range(panel * (NODES // LANES), work.grid.active * (NODES // LANES)):
             s = payments(order, work, segment, load(&work.amounts[i * LANES]), less)
             write(work.state, order, i * LANES, add(read(work.state, order, i * LANES), s))
-        if rank < problem.pivot:
+        if rank == problem.pivot:
+            return panel
+        if target - rank > LEAST_JUMP and jump_to(
+            work, segment, rank, target, typical_node(work, target, node), panel
+        ):
+            rank = target
+        else:
             average_over_point(order, work, rank, panel)
-            if not carry_on(work.space, (work.grid.active - panel) * PANEL_WORK):
-                return -1
-    return panel
+            rank += 1
+        if not carry_on(work.space, (work.grid.active - panel) * PANEL_WORK):
+            return -1

@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 
 from model.count cimport Count
 from moments.cumulants cimport Slots, add, compound, slot_count, times, to_raw
+from moments.problem cimport Segment
 from moments.state cimport (
     Pass, keep_slots, measure, panel_integral, payments, payments_at, read, shift, splat_slots,
     start_value, write,
@@ -11,10 +12,11 @@ from vector.panels cimport FROM_LEFT, FROM_RIGHT, NODES
 from vector.vec cimport LANES, below, first, fma, load, mask, splat, vec, where
 
 
-cdef inline void integrate_rest(
-    int order, Pass* work, int64_t first_panel, double* beyond
+cdef inline void integrate_from_right(
+    int order, Pass* work, const Segment* segment, const double* less, int64_t first_panel,
+    int64_t end, double* beyond,
 ) noexcept nogil:
-    """The rest's moments about `least` in each active panel, and in `beyond` over the others."""
+    """Payments' moments about `less` in each active panel, and in `beyond` over the others."""
     cdef double[3][NODES] buffer
     cdef double* f[3]
     cdef vec u, v, du
@@ -22,12 +24,11 @@ cdef inline void integrate_rest(
     cdef int64_t i, k, panel
     f[0], f[1], f[2] = buffer[0], buffer[1], buffer[2]
     beyond[0] = beyond[1] = beyond[2] = 0.0
-    payments_at(order, work, work.problem.rest, work.grid.panels * NODES - 1, work.least)
-    for panel in range(work.grid.panels - 1, first_panel - 1, -1):
+    for panel in range(end - 1, first_panel - 1, -1):
         for k in range(NODES // LANES):
             i = panel * NODES + k * LANES
             du = load(&work.du[i]) if panel < work.grid.active else measure(work, i, &u, &v)
-            s = payments(order, work, work.problem.rest, load(&work.amounts[i]), work.least)
+            s = payments(order, work, segment, load(&work.amounts[i]), less)
             write(f, order, k * LANES, times(du, to_raw(order, s)))
         for k in range(slot_count(order)):
             if panel < work.grid.active:
@@ -37,6 +38,14 @@ cdef inline void integrate_rest(
             else:
                 beyond[k] += panel_integral(work, FROM_LEFT, f[k], NULL)
                 beyond[k] += start_value(work, f[k], panel)
+
+
+cdef inline void integrate_rest(
+    int order, Pass* work, int64_t first_panel, double* beyond
+) noexcept nogil:
+    cdef const Segment* rest = work.problem.rest
+    payments_at(order, work, rest, work.grid.panels * NODES - 1, work.least)
+    integrate_from_right(order, work, rest, work.least, first_panel, work.grid.panels, beyond)
 
 
 cdef inline void add_rest(int order, Pass* work, int64_t first_panel) noexcept nogil:

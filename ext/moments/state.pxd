@@ -9,14 +9,14 @@ from libc.stdint cimport int64_t
 cimport model.count as count_law
 from model.count cimport Count
 from model.cover cimport pay
-from moments.cumulants cimport Slots, constant, slot_count
+from moments.cumulants cimport Slots, constant, slot_count, times, to_raw
 from moments.grid cimport Grid
 from moments.problem cimport Problem, Segment
 from moments.remainder cimport left_remainder
 from runtime.workspace cimport Workspace
 from vector.elementary cimport exp, exp_and_expm1, log_ratio
 from vector.panels cimport FROM_LEFT, NODES, apply_rule
-from vector.vec cimport LANES, first, fma, load, splat, store, vec
+from vector.vec cimport LANES, above, first, fma, load, mask, only, splat, store, vec
 
 
 cdef enum:
@@ -90,6 +90,25 @@ cdef inline void payments_at(
 
 cdef inline Slots shift(int order, const double* by, double sign) noexcept nogil:
     return constant(order, splat(sign * by[0]), splat(sign * by[1]))
+
+
+cdef inline Slots weighted(int order, vec weight, Slots s) noexcept nogil:
+    """Raw moments times a weight, where a weight of 0 outranks an overflow."""
+    s = times(weight, to_raw(order, s))
+    cdef mask counts = above(weight, 0.0)
+    s.a, s.b, s.c = only(counts, s.a), only(counts, s.b), only(counts, s.c)
+    return s
+
+
+cdef inline void recentre(int order, Pass* work, int64_t node) noexcept nogil:
+    """Move the state's means at a node into the centre."""
+    cdef double mean
+    cdef int64_t i, k
+    for k in range(2 if order == 2 else 1):
+        mean = work.state[k][node]
+        work.centre[k] += mean
+        for i in range(work.grid.active * (NODES // LANES)):
+            store(&work.state[k][i * LANES], load(&work.state[k][i * LANES]) - mean)
 
 
 cdef inline vec measure(const Pass* work, int64_t i, vec* u, vec* v) noexcept nogil:

@@ -27,7 +27,7 @@ def _error(status: str, a: float, b: float) -> Exception:
             return ToleranceError(_unsettled(a, b))
         case "ranks too far apart":
             return ValueError(
-                f"ranks {a:,.0f} to {b:,.0f} have to be integrated one at a time, which is too "
+                f"ranks {a:,.0f} to {b:,.0f} lie so far apart that integrating over them is too "
                 "much work: use covers whose ranks lie closer, or simulate"
             )
         case "alpha too small":
