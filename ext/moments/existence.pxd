@@ -16,10 +16,11 @@ cdef struct Growth:  # of a cover's payment with the claims
     bint pays  # on a rank that a year can have
     double rank  # the first whose payment is unbounded, or inf
     double sign  # of that payment
+    double last  # the last such rank, or 0
 
 
 cdef inline Growth growth_of(const Cover* cover, double most) noexcept nogil:
-    cdef Growth growth = Growth(False, INFINITY, 1.0)
+    cdef Growth growth = Growth(False, INFINITY, 1.0, 0.0)
     cdef double slope, rank = 1.0
     cdef Band band
     cdef int64_t i
@@ -31,7 +32,9 @@ cdef inline Growth growth_of(const Cover* cover, double most) noexcept nogil:
             growth.pays = True
             slope = band.outside if band.limit < INFINITY else band.inside
             if slope != 0.0:
-                return Growth(True, rank, libm.copysign(1.0, slope))
+                if growth.rank == INFINITY:
+                    growth.rank, growth.sign = rank, libm.copysign(1.0, slope)
+                growth.last = band.last
         rank = band.last + 1.0
     return growth
 
@@ -48,11 +51,18 @@ cdef inline double claim_order(int order, Growth a, Growth b) noexcept nogil:
     return max(1.0 / min(a.rank, b.rank), order / max(a.rank, b.rank))
 
 
+cdef inline double claim_hazard(double t, Growth a, Growth b) noexcept nogil:
+    """About that of the least claim on which both payments are unbounded."""
+    return libm.log1p(t / max(min(a.last, b.last), 1.0))
+
+
 cdef inline double tail_doubt(const Tail* tail, double order, double hazard) noexcept nogil:
     """The relative error that a table's extrapolation may bring to a moment.
 
-    The moment needs the claim's of that order, and is made up by claims at that hazard or below.
-    It is inf where nothing tells whether the moment exists.
+    The moment needs the claim's of that order, and is made up by claims from that hazard on. Its
+    integrand falls at a rate between 1 - order / exists_below and 1 - order / fails_from. If the
+    slower is no fall, nothing tells whether the moment exists. Otherwise it gives the share that
+    lies in the extrapolation, and the two rates say how wrong that share may be.
     """
     if tail.exists_below == tail.fails_from:
         return 0.0

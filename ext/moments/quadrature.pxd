@@ -7,7 +7,7 @@ from model.count cimport Count
 from model.cover cimport Cover
 from model.size cimport Size, breaks_of_part, hazard_at, to_amounts
 from moments.cumulants cimport slot_count
-from moments.existence cimport Growth, claim_order, growth_of, is_infinite, tail_doubt
+from moments.existence cimport Growth, claim_hazard, claim_order, growth_of, is_infinite, tail_doubt
 from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, lay_grid
 from moments.integration cimport estimate
 from moments.problem cimport Problem, Segment, set_ranks, step_count
@@ -196,7 +196,7 @@ cdef inline double find_cumulant(
     cdef double doubt
     problem.broken = space.buffers[<int>BREAKS].size > 0
     if size.tail.unsettled_from < INFINITY:
-        reach = max(reach, request.offset, libm.log(count.t))
+        reach = max(reach, request.offset, claim_hazard(count.t, a, b))
         doubt = tail_doubt(&size.tail, claim_order(order, a, b), reach)
         if doubt > PROMISED:
             return fail(&space.failure, Status.UNSETTLED_TAIL, claim_order(order, a, b), doubt)
