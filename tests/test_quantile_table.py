@@ -13,6 +13,13 @@ HAZARDS = np.geomspace(1e-14, 100, 4001)
 OURS = {name: size for name, size in SIZES.items() if isinstance(size, lc.Size)}
 
 
+def doubt(table, orders):
+    """The core's rule for a total, at orders that no cover has."""
+    slowest, fastest = 1 - orders / table.exists_below, 1 - orders / table.fails_from
+    error = np.exp(-np.maximum(slowest, 0) * table.unsettled_from) * (1 - slowest / fastest)
+    return np.where(slowest > 0, error, np.inf)
+
+
 def table_of(size, **options):
     return QuantileTable(size._quantile, *size.ppf([0, 1]), **options)
 
@@ -63,9 +70,7 @@ def test_the_bounds_hold_a_log_gammas_index(shape, alpha):
     table = QuantileTable(lambda hazard: np.exp(gamma._quantile(hazard)), 1.0)
     assert table.exists_below < alpha < table.fails_from
     orders = np.linspace(0.01, 0.9999, 500) * alpha
-    with np.errstate(all="ignore"):
-        answered = orders[table.doubt(orders, 0.0) <= 1e-9]
-        assert table.doubt(alpha, 0.0) == np.inf
+    answered = orders[doubt(table, orders) <= 1e-9]
     assert answered[-1] > alpha / 3
     end = np.log(table(np.array(table.unsettled_from)))
     true_share = special.gammaincc(shape, (alpha - answered) * end)
@@ -78,8 +83,7 @@ def test_a_lognormal_has_every_moment_but_the_table_holds_only_some(sigma):
     table = table_of(lc.LogNormal(0, sigma))
     assert table.tail_index == table.fails_from == np.inf
     orders = np.linspace(0.01, 40, 4000) / sigma
-    with np.errstate(all="ignore"):
-        k = orders[table.doubt(orders, 0.0) <= 1e-9]
+    k = orders[doubt(table, orders) <= 1e-9]
     end, slope = np.log(table(np.array(table.unsettled_from))), table.pieces[-1, -2]
     extrapolated = np.exp(k * end - table.unsettled_from - (k * sigma) ** 2 / 2) / (1 - k * slope)
     assert_allclose(extrapolated, special.ndtr(k * sigma - end / sigma), 0, 1e-9)
@@ -90,7 +94,10 @@ def test_a_gammas_sampler_is_its_quantile(shape):
     size = lc.Gamma(shape, 3)
     with np.errstate(all="ignore"):
         assert_allclose(
-            size._sampler()(HAZARDS[3000:]), size._quantile(HAZARDS[3000:]), 1e-9, 1e-29
+            size._ask("quantile", size._sampler(), HAZARDS[3000:]),
+            size._quantile(HAZARDS[3000:]),
+            1e-9,
+            1e-29,
         )
 
 

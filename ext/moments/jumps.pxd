@@ -9,12 +9,14 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from moments.cumulants cimport Slots, add, slot_count, times, to_cumulants
+from moments.grid cimport MAX_STEP_WORK
 from moments.problem cimport Segment
 from moments.rest cimport integrate_from_right
 from moments.state cimport (
     PANEL_WORK, Pass, keep_slots, panel_integral, payments_at, read, recentre, shift, splat_slots,
     start_value, weighted, write,
 )
+from runtime.status cimport Status, fail
 from runtime.workspace cimport carry_on
 from vector.elementary cimport exp, log_ratio_given
 from vector.panels cimport FROM_LEFT, NODES, apply_rule
@@ -33,7 +35,7 @@ cdef extern from *:
 
 
 cdef enum:
-    STEPS_A_PANEL = 4  # a panel of v for each u is as much work as so many single ranks
+    STEPS_A_PANEL = 12  # a panel of v for each u is as much work as so many single ranks
 
 
 cdef struct Jump:
@@ -87,15 +89,30 @@ cdef inline int64_t panels_above(const Pass* work, double hazard) noexcept nogil
     return low
 
 
-cdef inline void set_panels(Jump* jump, int64_t panel) noexcept nogil:
-    """For any u in that panel, or for u = 1 if it is the one after the last."""
+cdef inline void find_panels(Jump* jump, int64_t panel) noexcept nogil:
+    """Those of v for any u in that panel, or for u = 1 if it is the one after the last."""
     cdef const Pass* work = jump.work
     cdef bint inside = panel < work.grid.active
     cdef double left = work.hazards[panel * NODES] if inside else 0.0
     cdef double right = work.hazards[panel * NODES + NODES - 1] if inside else 0.0
-    cdef int64_t i, k
     jump.low = max(panels_above(work, left - jump.range[0]) - 1, jump.first_panel)
     jump.high = min(panels_above(work, right - jump.range[1]) + 1, panel)
+
+
+cdef inline double jump_work(Jump* jump, int64_t first_panel) noexcept nogil:
+    """In panels of a single step, for every u from that panel on."""
+    cdef double pairs = 0.0
+    cdef int64_t panel
+    for panel in range(first_panel, jump.work.grid.active):
+        find_panels(jump, panel)
+        pairs += max(jump.high - jump.low, 0)
+    return STEPS_A_PANEL * pairs
+
+
+cdef inline void set_panels(Jump* jump, int64_t panel) noexcept nogil:
+    cdef const Pass* work = jump.work
+    cdef int64_t i, k
+    find_panels(jump, panel)
     for k in range(3):
         jump.skipped[k] = 0.0
     for i in range(panel - 1, max(jump.high, jump.first_panel) - 1, -1):
@@ -152,18 +169,22 @@ cdef inline bint take_jump(
     """From the state given one rank's point to that given the target's, which lacks its claim.
 
     `node` is typical of the target, and `panel` is the first of the rank. False if single steps
-    would be quicker, as where the size has very many breaks.
+    would be quicker, as where the size has very many breaks or the count is far from Poisson.
     """
     cdef int order = work.problem.order
     cdef int64_t active = work.grid.active, years = target - rank if work.grid.complete else 0
     cdef Jump jump
     jump.work, jump.rank, jump.first_panel = work, rank, panel
+    jump.low = jump.high = 0
     set_between(&jump, target - rank - 1)
     while work.panels[3 * panel + 2] < target:
         panel += 1
-    jump.high = panels_above(work, work.hazards[node] - jump.range[1])
-    jump.low = max(panels_above(work, work.hazards[node] - jump.range[0]), jump.first_panel)
-    if (jump.high - jump.low) * STEPS_A_PANEL > target - rank:
+    cdef double own_work = jump_work(&jump, panel) + years * (active - jump.first_panel) / NODES
+    cdef double step_work = <double>(target - rank) * (active - 0.5 * (jump.first_panel + panel))
+    if min(own_work, step_work) > MAX_STEP_WORK:
+        fail(&work.space.failure, Status.RANKS_TOO_FAR_APART, rank, target)
+        return True
+    if step_work < own_work:
         return False
 
     cdef double[2] less
