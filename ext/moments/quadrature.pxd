@@ -5,19 +5,16 @@ from libc.stdint cimport int64_t
 
 from model.count cimport Count
 from model.cover cimport Cover
-from model.size cimport Size, breaks_of_part, hazard_at, to_amounts
-from moments.cumulants cimport slot_count
+from model.size cimport Size, breaks_of_part, hazard_at
 from moments.existence cimport Growth, claim_hazard, claim_order, growth_of, is_infinite, tail_doubt
 from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, lay_grid
 from moments.integration cimport estimate
-from moments.problem cimport Problem, Segment, set_ranks, step_count
-from moments.state cimport PANEL_WORK, Pass, weigh_nodes
+from moments.nodes cimport set_nodes
+from moments.problem cimport Problem, Segment, set_ranks
+from moments.state cimport Pass
 from runtime.buffer cimport Buffer, push, reserve, sort_distinct
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, carry_on, has_failed
-from vector.panels cimport NODES, PANEL_NODES
-from vector.vec cimport LANES, load, store, vec
-from vector.whole_range cimport softplus
 
 
 cdef extern from *:
@@ -34,7 +31,6 @@ cdef extern from *:
 cdef enum:
     LEVELS = 7
     MOST_PANELS = 1 << 22  # of one problem
-    SLICE = 256  # panels whose claims are found between two looks for Ctrl-C
 
 
 cdef enum:  # the workspace's buffers
@@ -80,48 +76,6 @@ cdef inline double find_breaks(
     return last
 
 
-cdef inline bint set_nodes(Pass* work) noexcept nogil:
-    """Find room for a pass, and the hazard, the claim and the weights at each node."""
-    cdef const Problem* problem = work.problem
-    cdef Buffer* memory = &work.space.buffers[<int>NODE_VALUES]
-    cdef int64_t every = work.grid.panels * NODES, active = work.grid.active * NODES
-    cdef int64_t slots = slot_count(problem.order)
-    cdef int64_t i, k, start, stop = 0
-    cdef vec hazard
-    if not reserve(
-        memory, 2 * every + (4 + 2 * slots) * active + 6 * work.grid.active + 3 * step_count(problem)
-    ):
-        return carry_on(work.space, 0)
-    cdef double* hazards = memory.data
-    cdef double* amounts = hazards + every
-    work.hazards, work.amounts = hazards, amounts
-    work.u = amounts + every
-    work.du, work.v, work.weight = work.u + active, work.u + 2 * active, work.u + 3 * active
-    for k in range(slots):
-        work.state[k], work.rest[k] = work.u + (4 + k) * active, work.u + (4 + slots + k) * active
-    work.rest_totals = work.u + (4 + 2 * slots) * active
-    work.short_years = work.rest_totals + 6 * work.grid.active
-
-    while stop < work.grid.panels:
-        start, stop = stop, min(stop + SLICE, work.grid.panels)
-        for i in range(start, stop):
-            for k in range(NODES // LANES):
-                hazard = softplus(
-                    -(work.panels[3 * i] + work.panels[3 * i + 1] * load(&PANEL_NODES[k * LANES]))
-                )
-                store(&hazards[i * NODES + k * LANES], hazard)
-                store(&amounts[i * NODES + k * LANES], hazard + problem.offset)
-        to_amounts(problem.size, amounts + start * NODES, (stop - start) * (NODES // LANES))
-        if not carry_on(work.space, (stop - start) * PANEL_WORK * problem.size.family.cost):
-            return False
-    cdef double typical = amounts[work.grid.mode * NODES]
-    work.unit = 1.0
-    if problem.alpha < INFINITY and 1.0 < typical < INFINITY:
-        work.unit = libm.ldexp(1.0, -<int>libm.log2(typical))
-    weigh_nodes(work)
-    return True
-
-
 cdef inline double refine(const Problem* problem, double floor, Workspace* space) noexcept nogil:
     """Halve the panels until the error is small. NaN with no failure asks for a floor."""
     cdef Buffer* panels = &space.buffers[<int>PANELS]
@@ -141,7 +95,7 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
         if not (carry_on(space, 0) and laid):
             return fail(&space.failure, Status.RANKS_TOO_FAR_APART, problem.top + 1, problem.pivot)
         work.panels = panels.data
-        if not set_nodes(&work):
+        if not set_nodes(&work, &space.buffers[<int>NODE_VALUES]):
             return NAN
         value = estimate(&work, measures)
         for _power in range(problem.order):

@@ -5,7 +5,7 @@ from model.count cimport Count
 from moments.cumulants cimport Slots, add, compound, slot_count, times, to_raw
 from moments.problem cimport Segment
 from moments.state cimport (
-    Pass, keep_slots, measure, panel_integral, payments, payments_at, read, shift, splat_slots,
+    Pass, keep_slots, panel_integral, payments, payments_at, read, shift, splat_slots,
     start_value, write,
 )
 from vector.panels cimport FROM_LEFT, FROM_RIGHT, NODES
@@ -19,7 +19,6 @@ cdef inline void integrate_from_right(
     """Payments' moments about `less` in each active panel, and in `beyond` over the others."""
     cdef double[3][NODES] buffer
     cdef double* f[3]
-    cdef vec u, v, du
     cdef Slots s
     cdef int64_t i, k, panel
     f[0], f[1], f[2] = buffer[0], buffer[1], buffer[2]
@@ -27,9 +26,8 @@ cdef inline void integrate_from_right(
     for panel in range(end - 1, first_panel - 1, -1):
         for k in range(NODES // LANES):
             i = panel * NODES + k * LANES
-            du = load(&work.du[i]) if panel < work.grid.active else measure(work, i, &u, &v)
             s = payments(order, work, segment, load(&work.amounts[i]), less)
-            write(f, order, k * LANES, times(du, to_raw(order, s)))
+            write(f, order, k * LANES, times(load(&work.du[i]), to_raw(order, s)))
         for k in range(slot_count(order)):
             if panel < work.grid.active:
                 work.rest_totals[3 * panel + k] = panel_integral(

@@ -6,17 +6,14 @@ that a small variance is never the difference of large numbers.
 """
 from libc.stdint cimport int64_t
 
-cimport model.count as count_law
-from model.count cimport Count
 from model.cover cimport pay
 from moments.cumulants cimport Slots, constant, slot_count, times, to_raw
 from moments.grid cimport Grid
 from moments.problem cimport Problem, Segment
 from moments.remainder cimport left_remainder
 from runtime.workspace cimport Workspace
-from vector.elementary cimport exp, exp_and_expm1, log_ratio
 from vector.panels cimport FROM_LEFT, NODES, apply_rule
-from vector.vec cimport LANES, above, first, fma, load, mask, only, splat, store, vec
+from vector.vec cimport LANES, above, first, load, mask, only, splat, store, vec
 
 
 cdef enum:
@@ -28,17 +25,17 @@ cdef struct Pass:
     const Grid* grid
     Workspace* space
     const double* panels  # left edge, width and deepest rank of each
-    const double* hazards  # -log u at each node
-    const double* amounts  # Q(u)
+    double* hazards  # -log u at each node
+    double* amounts  # Q(u)
     double unit  # payments are multiplied by it, to keep their powers in range
     bint rough  # add each integral's error estimate to it
     double errors  # the sum of those estimates
     double[2] centre
     double[2] least  # the payments on the smallest claim of the rest
-    # On the active nodes:
     double* u
     double* du  # du / dz times the panel's width
     double* v  # 1 - u
+    # On the active nodes:
     double* weight  # the density of the pivot's point, times the width
     double* state[3]
     double* rest[3]
@@ -109,35 +106,6 @@ cdef inline void recentre(int order, Pass* work, int64_t node) noexcept nogil:
         work.centre[k] += mean
         for i in range(work.grid.active * (NODES // LANES)):
             store(&work.state[k][i * LANES], load(&work.state[k][i * LANES]) - mean)
-
-
-cdef inline vec measure(const Pass* work, int64_t i, vec* u, vec* v) noexcept nogil:
-    """du at a vector of nodes, and u and 1 - u."""
-    u[0] = exp_and_expm1(-load(&work.hazards[i]), v)
-    v[0] = -v[0]
-    return u[0] * v[0] * work.panels[3 * (i // NODES) + 1]
-
-
-cdef inline void weigh_nodes(Pass* work) noexcept nogil:
-    """In log u, the density of the k-th point is k times the chance of k points before u."""
-    cdef const Count* count = &work.problem.count
-    cdef count_law.Law law = count_law.law_at(splat(work.problem.pivot), splat(count.dispersion))
-    cdef vec height = law.k * count_law.common_peak(law)
-    # Where k is small, k log(k / mean) loses no digits that count if taken from the hazard.
-    cdef bint shallow = work.problem.pivot <= 32
-    cdef vec offset = log_ratio(law.k, splat(max(count.t, 1e-300)))
-    cdef vec u, v, spread, logarithm
-    cdef int64_t i, k
-    for k in range(work.grid.active * (NODES // LANES)):
-        i = k * LANES
-        store(&work.du[i], measure(work, i, &u, &v))
-        spread = fma(u, splat(count.spread), v)
-        store(&work.u[i], u)
-        store(&work.v[i], v)
-        v = v * height * work.panels[3 * (i // NODES) + 1]
-        u = count.t * u
-        logarithm = offset + load(&work.hazards[i]) if shallow else count_law.log_gap(law, u)
-        store(&work.weight[i], v * exp(-count_law.deviance(law, u, spread, logarithm)))
 
 
 cdef inline double counted(Pass* work, double value, double error) noexcept nogil:

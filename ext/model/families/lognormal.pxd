@@ -17,12 +17,22 @@ cdef inline vec hazard(const Size* size, vec x) noexcept nogil:
     return normal_hazard(score(size, x), &unused)
 
 
+cdef inline vec logarithm(const Size* size, vec hazard) noexcept nogil:
+    return fma(splat(size.parameters[1]), normal_quantile(hazard), splat(size.parameters[0]))
+
+
+cdef inline vec exponential(const Size* size, vec logarithm) noexcept nogil:
+    return exp(logarithm)
+
+
 cdef inline vec quantile(const Size* size, vec hazard) noexcept nogil:
-    return exp(fma(splat(size.parameters[1]), normal_quantile(hazard), splat(size.parameters[0])))
+    return exp(logarithm(size, hazard))
 
 
 cdef inline void quantiles(const Size* size, double* values, int64_t vectors) noexcept nogil:
-    apply_in_place(quantile, size, values, vectors)
+    """In two loops, whose turns the processor can overlap."""
+    apply_in_place(logarithm, size, values, vectors)
+    apply_in_place(exponential, size, values, vectors)
 
 
 cdef inline vec rate(const Size* size, vec x) noexcept nogil:
