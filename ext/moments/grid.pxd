@@ -2,8 +2,8 @@
 
 In z every integrand falls exponentially at both ends. The panels start at the mode of the
 pivot's point and widen as they go out, as fast as the integrands' slopes and weight allow.
-Every break of a payment or of Q is an edge. The widths here are only a good first guess:
-the integration estimates its own error, and the next level halves every panel.
+Every break of a payment or of Q is an edge. The widths here are only a good first guess,
+fitted so that everyday models take the least work. The integration estimates its own error, and the next level halves every panel.
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY
@@ -82,7 +82,7 @@ cdef inline double widest(
 ) noexcept nogil:
     """The width that the k-th point's density allows, `depth` below its largest in the log."""
     # The logistic function has poles at z = +-pi i.
-    cdef double width = 3.0 + libm.fabs(z) * (1.5 if z * direction >= 0.0 else 0.45)
+    cdef double width = 2.5 + libm.fabs(z) * (1.5 if z * direction >= 0.0 else 0.45)
     if depth > WEIGHT_RANGE:
         return width
     cdef double pull = (k - at.mean) / at.spread
@@ -91,8 +91,8 @@ cdef inline double widest(
         1.0 + libm.fabs(pull)
         + at.v * count.t * (1.0 + count.dispersion * k) / (at.spread * at.spread)
     )
-    cdef double ease = 1.0 + max(depth, 0.0) / 6.0
-    return min(width, 5.0 * libm.sqrt(ease / curvature), 12.0 * ease / slope)
+    cdef double ease = 1.0 + max(depth, 0.0) / 7.0
+    return min(width, 3.1 * libm.sqrt(ease / curvature), 8.4 * ease / slope)
 
 
 cdef inline bint matters(const Problem* problem, int64_t rank, Point at, Point limit) noexcept nogil:
@@ -160,6 +160,8 @@ cdef inline void march_left(
     cdef int64_t deepest = problem.pivot
     cdef double z = mode, restart = mode, base = 0.0
     cdef double depth, width
+    # A higher moment squares running integrals, which then need their own digits at every node.
+    cdef double widening = 1.7 if problem.order == 1 else 0.35 if problem.alpha == INFINITY else 0.0
     cdef Point at
     while z > end and marks.size * problem.steps <= 2.0 * MAX_STEP_WORK:
         while i >= 0 and breaks.data[i] >= z:
@@ -171,9 +173,8 @@ cdef inline void march_left(
         depth -= base + (restart - z) * problem.order / problem.alpha
         width = min(
             widest(count, k, at, z, -1.0, depth),
-            3.1 + 1.1 * (mode - z),
-            11.0 + 1.7 * max(min(restart, largest) - z, 0.0),
-            12.0 if problem.order > 1 else INFINITY,
+            1.9 + 1.1 * (mode - z),
+            11.0 + widening * max(min(restart, largest) - z, 0.0),
         )
         if steps:
             deepest = deepest_rank(problem, deepest, at, limit)
@@ -223,8 +224,8 @@ cdef inline int64_t march_right(
         active += weighs
         width = min(
             widest(count, k, at, z, 1.0, fall - base if weighs else INFINITY),
-            9.0 + 1.2 * (z - restart),
-            1.9 + (z - mode) * (0.4 if weighs and z < 1.0 else 1.2),
+            6.3 + 1.2 * (z - restart),
+            1.35 + (z - mode) * (0.4 if weighs and z < 1.0 else 1.2),
         )
         if weighs and step_count(problem):
             width = min(width, step_width(problem.pivot, at))

@@ -17,7 +17,7 @@ from runtime.buffer cimport Buffer, reserve
 from runtime.workspace cimport carry_on
 from vector.elementary cimport cubic, exp, log1p, log_ratio
 from vector.panels cimport NODES, PANEL_NODES
-from vector.vec cimport LANES, below, fma, load, mask, splat, store, vabs, vec, where
+from vector.vec cimport LANES, below, fma, load, splat, store, vabs, vec, where
 from vector.whole_range cimport positive_part
 
 
@@ -32,6 +32,27 @@ cdef enum:
     VECTORS = NODES // LANES  # in a panel
     SLICE = 64  # panels that are filled at once, in the first-level cache
     SHALLOW = 32  # up to this rank, k log(k / mean) loses no digits if taken from the hazard
+
+
+cdef struct Node:
+    vec u
+    vec v  # 1 - u
+    vec hazard
+
+
+cdef inline Node node_at(vec z, vec odds, bint far_left) noexcept nogil:
+    """`odds` is exp(-|z|)."""
+    cdef Node node
+    cdef vec larger
+    if far_left:
+        larger = cubic(odds, odds * odds, 1.0, -1.0, 1.0, -1.0)
+        node.hazard = fma(odds, cubic(odds, odds * odds, 1.0, -0.5, 1.0 / 3.0, -0.25), -z)
+    else:
+        larger = splat(1.0) / (1.0 + odds)
+        node.hazard = positive_part(-z) + log1p(odds)
+    node.u = where(below(z, 0.0), odds * larger, larger)
+    node.v = where(below(z, 0.0), larger, odds * larger)
+    return node
 
 
 cdef inline bint find_room(Pass* work, Buffer* memory) noexcept nogil:
@@ -61,8 +82,8 @@ cdef inline void place_nodes(const Pass* work, int64_t start, int64_t stop) noex
     cdef double* vs = work.v
     cdef double* dus = work.du
     cdef double left, width, offset = work.problem.offset
-    cdef vec z, odds, larger, hazard
-    cdef mask negative
+    cdef vec z
+    cdef Node node
     cdef int64_t i, k, panel
     for panel in range(start, stop):
         left, width = work.panels[3 * panel], work.panels[3 * panel + 1]
@@ -74,19 +95,12 @@ cdef inline void place_nodes(const Pass* work, int64_t start, int64_t stop) noex
         left, width = work.panels[3 * panel], work.panels[3 * panel + 1]
         for k in range(VECTORS):
             i = panel * NODES + k * LANES
-            z, odds = load(&hazards[i]), load(&us[i])
-            if left + width < FAR_LEFT:
-                larger = cubic(odds, odds * odds, 1.0, -1.0, 1.0, -1.0)
-                hazard = fma(odds, cubic(odds, odds * odds, 1.0, -0.5, 1.0 / 3.0, -0.25), -z)
-            else:
-                larger = splat(1.0) / (1.0 + odds)
-                hazard = positive_part(-z) + log1p(odds)
-            negative, odds = below(z, 0.0), odds * larger
-            store(&us[i], where(negative, odds, larger))
-            store(&vs[i], where(negative, larger, odds))
-            store(&dus[i], odds * larger * width)
-            store(&hazards[i], hazard)
-            store(&amounts[i], hazard + offset)
+            node = node_at(load(&hazards[i]), load(&us[i]), left + width < FAR_LEFT)
+            store(&us[i], node.u)
+            store(&vs[i], node.v)
+            store(&dus[i], node.u * node.v * width)
+            store(&hazards[i], node.hazard)
+            store(&amounts[i], node.hazard + offset)
 
 
 cdef inline void weigh_nodes(const Pass* work) noexcept nogil:

@@ -11,6 +11,7 @@ from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, lay_grid
 from moments.integration cimport estimate
 from moments.nodes cimport set_nodes
 from moments.problem cimport Problem, Segment, set_ranks
+from moments.smooth_mean cimport smooth_mean
 from moments.state cimport Pass
 from runtime.buffer cimport Buffer, push, reserve, sort_distinct
 from runtime.status cimport Status, fail
@@ -154,7 +155,9 @@ cdef inline double find_cumulant(
         doubt = tail_doubt(&size.tail, claim_order(order, a, b), reach)
         if doubt > PROMISED:
             return fail(&space.failure, Status.UNSETTLED_TAIL, claim_order(order, a, b), doubt)
-    cdef double value = refine(&problem, request.floor, space)
+    cdef double value = smooth_mean(&problem, WANTED) if order == 1 else NAN
+    if libm.isnan(value):
+        value = refine(&problem, request.floor, space)
     # A variance of 0 may round below it.
     return 0.0 if value < 0.0 and order == 2 and request.a == request.b else value
 

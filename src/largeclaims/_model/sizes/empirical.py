@@ -41,6 +41,7 @@ class Empirical(BuiltIn):
     _masses: Array
 
     def __init__(self, amounts: ArrayLike, weights: ArrayLike | None = None) -> None:
+        amounts, weights = checks.aligned(amounts=amounts, weights=weights)
         amounts = np.asarray(checks.non_negative("amounts", amounts))
         if amounts.ndim != 1 or not amounts.size:
             raise ValueError(

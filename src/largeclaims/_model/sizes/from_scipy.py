@@ -12,31 +12,17 @@ from largeclaims._checks import Array, Numbers
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.built_in import BuiltIn
+from largeclaims._model.sizes.mixed import Mixed
 from largeclaims._model.sizes.outside import is_stock
-from largeclaims._model.sizes.parametric import (
-    Exponential,
-    Gamma,
-    GeneralizedPareto,
-    LogNormal,
-    Pareto,
-    Weibull,
-)
 from largeclaims._model.sizes.scipy_law import ScipyLaw
+from largeclaims._model.sizes.scipy_twins import (
+    arguments_of,
+    frozen_twin,
+    sample_twin,
+    variable_twin,
+)
 from largeclaims._model.sizes.table_grid import TableGrid
 from largeclaims._model.value import Value, literal
-
-# Families that have a class here, which is quicker than a table. Each takes SciPy's arguments.
-_ANY_LOCATION: dict[str, Callable[..., Size]] = {
-    "expon": lambda loc, scale: Exponential(scale, loc),
-    "genpareto": lambda c, loc, scale: GeneralizedPareto(c, scale, loc),
-    "lomax": lambda c, loc, scale: GeneralizedPareto(1 / c, scale / c, loc),
-}
-_AT_ZERO: dict[str, Callable[..., Size]] = {
-    "gamma": lambda a, loc, scale: Gamma(a, scale + loc),
-    "lognorm": lambda s, loc, scale: LogNormal(np.log(scale + loc), s),
-    "pareto": lambda b, loc, scale: Pareto(b, scale + loc),
-    "weibull_min": lambda c, loc, scale: Weibull(c, scale + loc),
-}
 
 
 class _Tabulated(Size):
@@ -75,18 +61,11 @@ class _Tabulated(Size):
         return self._each(ScipyLaw.hazard_rate, x)
 
 
-def _arguments(frozen: Any) -> list[Array]:
-    """The shapes, location and scale of a frozen distribution."""
-    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-    return [np.array(given[name], dtype=np.float64) for name in names]
-
-
 def describe(law: Any) -> str:
     """Source text for a size, where SciPy's own repr is only an address."""
     if not is_stock(law):
         return repr(law)
-    return f"scipy.stats.{law.dist.name}({', '.join(map(literal, _arguments(law)))})"
+    return f"scipy.stats.{law.dist.name}({', '.join(map(literal, arguments_of(law)))})"
 
 
 def as_size(name: str, law: Any) -> Size:
@@ -96,6 +75,8 @@ def as_size(name: str, law: Any) -> Size:
     if isinstance(law, Size):
         law._tables  # noqa: B018  # so that every part of it shares them
         return law
+    if twin := sample_twin(law):
+        return twin
     stats = sys.modules.get("scipy.stats")
     if stats and isinstance(law, stats.rv_continuous) and not law.shapes:
         law = law()
@@ -125,14 +106,13 @@ def as_size(name: str, law: Any) -> Size:
                 f"{name} has array parameters, which need a frozen scipy.stats distribution, "
                 "such as scipy.stats.lognorm(s)"
             )
-        return _Tabulated(lambda _: law, ())
-    arguments = _arguments(law)
-    if is_stock(law):
-        if law.dist.name in _ANY_LOCATION:
-            return _ANY_LOCATION[law.dist.name](*arguments)
-        if law.dist.name in _AT_ZERO and not arguments[-2].any():
-            return _AT_ZERO[law.dist.name](*arguments)
-    grid = np.broadcast_arrays(*arguments)
+        if "Mixture" in kinds:
+            parts = tuple(as_size(name, part) for part in law.components)
+            return Mixed(parts, np.array(law.weights, dtype=np.float64))
+        return variable_twin(law) or _Tabulated(lambda _: law, ())
+    if twin := frozen_twin(law):
+        return twin
+    grid = np.broadcast_arrays(*arguments_of(law))
     return _Tabulated(lambda i: law.dist(*(x.flat[i] for x in grid)), grid[0].shape)
 
 

@@ -9,15 +9,13 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
 from largeclaims._model.display import short
-from largeclaims._model.sizes.base import Size, merge_atoms
-from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
-from largeclaims._model.structures import Field
+from largeclaims._model.sizes.mixed import Mixed
 
 _ROUNDING = 1e-9  # by which the weights may miss a sum of 1
 
 
-class Mixture(HoldsSizes, BuiltIn):
+class Mixture(HoldsSizes, Mixed):
     """Each claim comes from one of several sizes, chosen at random.
 
     This is SciPy's ``Mixture(sizes, weights=weights)``. Unlike in `Spliced`, the sizes may overlap.
@@ -36,13 +34,8 @@ class Mixture(HoldsSizes, BuiltIn):
     1.9
     """
 
-    _family = "mixture"
-    _slow = True
-    _listed = ("weights", "_shares")
     sizes: tuple[Any, ...]
     weights: Array
-    _sizes: tuple[Size, ...]
-    _shares: Array  # the weights, with their rounding taken out
 
     def __init__(self, sizes: Iterable[Any], weights: ArrayLike) -> None:
         given = tuple(sizes) if isinstance(sizes, Iterable) else ()
@@ -58,18 +51,5 @@ class Mixture(HoldsSizes, BuiltIn):
         checks.require(
             "the sum of the weights", total, abs(total - 1) <= _ROUNDING, "1 (divide them by it)"
         )
-        self._freeze(
-            sizes=given,
-            weights=weights,
-            _sizes=tuple(as_size(f"sizes[{i}]", size) for i, size in enumerate(given)),
-            _shares=weights / total[..., None],
-        )
-
-    def _parameters(self) -> tuple[Field, ...]:
-        return ((self._shares,),)
-
-    def _parts(self) -> tuple[Size, ...]:
-        return self._sizes
-
-    def _atoms(self) -> tuple[Array, Array]:
-        return merge_atoms(*zip(self._sizes, self._shares, strict=True))
+        self._freeze(sizes=given, weights=weights)
+        super().__init__(tuple(as_size(f"sizes[{i}]", x) for i, x in enumerate(given)), weights)
