@@ -12,11 +12,13 @@ from libc.stdint cimport int64_t
 from model.count cimport Count
 from model.cover cimport Band
 from model.size cimport to_amounts
-from moments.grid cimport UNDERFLOW, mode_of
-from moments.nodes cimport Node, node_at
+from moments.grid cimport UNDERFLOW, mode_of, point_at, rough_deviance
+from moments.nodes cimport FAR_LEFT, Node, node_at
 from moments.problem cimport Problem, Segment, has_rest
 from vector.elementary cimport exp, log_ratio_given
-from vector.vec cimport LANES, above, below, counting, fma, load, only, splat, store, total, vabs, vec
+from vector.vec cimport (
+    LANES, above, below, counting, fma, load, only, some, splat, store, total, vabs, vec,
+)
 
 
 cdef extern from *:
@@ -25,6 +27,7 @@ cdef extern from *:
     #define LC_FIRST_STEP 0.27
     #define LC_LEFT_DEPTH 100.0  /* in z, past the largest claim of a light tail */
     #define LC_RIGHT_DEPTH 42.0
+    #define LC_NEAR_DEPTH 5.0    /* is enough on the right, for most counts */
     /* The last change and the one before. The square of the one and the fourth power of the other
      * each estimate the error, and it is unlikely that both are small by chance. */
     #define LC_SETTLED 3e-8
@@ -35,6 +38,7 @@ cdef extern from *:
     const double FIRST_STEP "LC_FIRST_STEP"
     const double LEFT_DEPTH "LC_LEFT_DEPTH"
     const double RIGHT_DEPTH "LC_RIGHT_DEPTH"
+    const double NEAR_DEPTH "LC_NEAR_DEPTH"
     const double SETTLED "LC_SETTLED"
     const double SETTLING "LC_SETTLING"
     const double NOTHING "LC_NOTHING"
@@ -95,7 +99,7 @@ cdef inline double add_terms(Integrand* f, double start, double step, int64_t no
         store(&f.exponents[k * LANES], exp(-vabs(load(&f.amounts[k * LANES]))))
     for k in range(vectors):
         z = load(&f.amounts[k * LANES])
-        node = node_at(z, load(&f.exponents[k * LANES]), False)
+        node = node_at(z, load(&f.exponents[k * LANES]), not some(above(z, FAR_LEFT)))
         mean, spread = count.t * node.u, fma(node.u, splat(count.spread), node.v)
         z, share = mean / spread, splat(f.shares[f.problem.pivot - 1])
         for i in range(f.problem.pivot - 2, -1, -1):
@@ -132,7 +136,11 @@ cdef inline double smooth_mean(const Problem* problem, double wanted) noexcept n
         return NAN
     f.mode = mode_of(&problem.count, problem.pivot)
     cdef double left = steps_to(min(LEFT_DEPTH / (1.0 - e), 0.9 * UNDERFLOW + f.mode))
-    cdef double right = steps_to(RIGHT_DEPTH + max(-f.mode, 0.0)) + 1.0
+    cdef bint steep = (
+        rough_deviance(&problem.count, problem.pivot, point_at(&problem.count, f.mode + NEAR_DEPTH))
+        > RIGHT_DEPTH + NEAR_DEPTH
+    )
+    cdef double right = steps_to(NEAR_DEPTH if steep else RIGHT_DEPTH + max(-f.mode, 0.0)) + 1.0
     cdef double start = -left * FIRST_STEP, step = FIRST_STEP, gap = step
     cdef double sums = 0.0, before = 0.0, change = 1.0, last_change, small
     cdef int64_t low, nodes = <int64_t>(left + right) + 1

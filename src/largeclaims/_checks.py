@@ -1,7 +1,8 @@
 """Turns what a user passes into checked numbers. Each error names the parameter and its value."""
 
+import math
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from largeclaims._kernels import core
 Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = float | Array
 """A float where the input was a scalar."""
+Shapes: TypeAlias = dict[str, tuple[int, ...]]
 
 _EXACT_INTEGERS = 2**53
 
@@ -62,6 +64,8 @@ def finite(name: str, value: ArrayLike) -> Numbers:
 
 
 def positive(name: str, value: ArrayLike) -> Numbers:
+    if type(value) is float and 0.0 < value < math.inf:  # the commonest check, in a single price
+        return value
     return checked(name, value, lambda x: (x > 0) & (x < np.inf), "a finite number above 0")
 
 
@@ -113,8 +117,12 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
-def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
-    """The shape to which the named shapes broadcast."""
+def common_shape(named: Shapes | Iterable[tuple[str, tuple[int, ...]]]) -> tuple[int, ...]:
+    """The shape to which the named shapes broadcast. In a list, a name may come again."""
+    shapes: Shapes = {}
+    for name, shape in named.items() if isinstance(named, dict) else named:
+        while shapes.setdefault(name, shape) != shape:
+            name = f"another {name}"
     if not any(shapes.values()):
         return ()
     try:

@@ -91,7 +91,7 @@ class Cover(Value, ABC):
         10.0
         """
         claims = np.atleast_1d(checks.non_negative("amounts", amounts))
-        shape = checks.common_shape({"amounts": claims.shape[:-1], **dict(self._shapes())})
+        shape = checks.common_shape([("amounts", claims.shape[:-1]), *self._shapes()])
         claims = np.sort(claims, axis=-1)[..., ::-1]
         bands = self._bands()
         ranks = np.arange(1, claims.shape[-1] + 1)

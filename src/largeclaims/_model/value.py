@@ -3,8 +3,8 @@
 import inspect
 import math
 import sys
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 
 import numpy as np
@@ -34,10 +34,12 @@ class Value:
             cls.__module__ = package.__name__
 
     def _freeze(self, **attributes: object) -> None:
-        vars(self).update(attributes)
+        self.__dict__.update(attributes)
         for value in attributes.values():
-            if type(value) is not float and _has_axes(value):
-                vars(self)["_shape"] = common_shape(dict(self._shapes()))
+            if type(value) is not float and (
+                value._shape if isinstance(value, Value) else isinstance(value, _CONTAINERS)
+            ):
+                self.__dict__["_shape"] = common_shape(self._shapes())
                 return
 
     def _attributes(self) -> list[tuple[str, Any]]:
@@ -92,7 +94,7 @@ class Value:
         return self._map(lambda array, _: array[rows])
 
     def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+        return {name: getattr(self, name) for name in _parameters(type(self))}
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable: make a new one")
@@ -111,7 +113,7 @@ class Value:
         )
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Value) and self._key() == other._key())
+        return self is other or (type(other) is type(self) and self._key() == other._key())
 
     def __hash__(self) -> int:
         return hash(self._key())
@@ -125,7 +127,7 @@ class Value:
     def __repr__(self) -> str:
         shown = []
         positional = True
-        for name, parameter in inspect.signature(type(self)).parameters.items():
+        for name, parameter in _parameters(type(self)).items():
             value = getattr(self, name)
             optional = parameter.kind is parameter.KEYWORD_ONLY
             optional |= parameter.default is None
@@ -136,8 +138,9 @@ class Value:
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-def _has_axes(value: object) -> bool:
-    return isinstance(value, _CONTAINERS) or bool(isinstance(value, Value) and value._shape)
+@cache
+def _parameters(kind: type) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(kind).parameters
 
 
 def literal(value: object) -> str:

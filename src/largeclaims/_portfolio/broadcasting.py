@@ -31,10 +31,7 @@ def shape_of(*values: Value) -> tuple[int, ...]:
             break
     else:
         return ()
-    shapes: dict[str, tuple[int, ...]] = {}
-    for name, shape in (entry for value in values for entry in value._shapes()):
-        shapes[name if shapes.get(name, shape) == shape else f"another {name}"] = shape
-    return checks.common_shape(shapes)
+    return checks.common_shape(entry for value in values for entry in value._shapes())
 
 
 def in_blocks(compute: Callable[..., Numbers], *values: Value) -> Numbers:

@@ -85,7 +85,7 @@ class Size(Value, ABC):
 
     def _evaluate(self, function: Callable[..., Array], **arguments: Numbers) -> Numbers:
         shapes = {name: np.shape(value) for name, value in arguments.items()}
-        shape = checks.common_shape({**shapes, **dict(self._shapes())})
+        shape = checks.common_shape([*shapes.items(), *self._shapes()])
         with np.errstate(all="ignore"):
             values = function(*arguments.values())
         return checks.unwrap(np.broadcast_to(values, shape).copy())
