@@ -80,6 +80,7 @@ def test_both_sides_of_each_regime_boundary(core):
     edges = [(n, 20.0) for n in (1, 2, 9, 19)] + [(n, n + 1.0) for n in (20, 60, 126, 127, 500)]
     edges += [(n, ratio * (n + 1)) for n in (127, 128, 3000) for ratio in (0.7, 1.45)]
     edges += [(1, t) for t in (56.0, 59.0, 63.0, 67.0)] + [(398, 400.0), (400, 400.0)]
+    edges += [(1, 1e-5), (2, 1e-5), (1, 54.0), (126, 250.0)]
     points = [
         (n, alpha, t * (1 + side), 1, 1.2)
         for n, t in edges
@@ -154,3 +155,8 @@ def test_a_large_table_keeps_its_digits():
     for m, n in [(1, 2), (1, 3000), (1500, 2890), (2999, 3000)]:
         expected = oracle.moments(n - 1, 1.7, 2900.0, m)["product_moment_m_nplus1"]
         assert table[m - 1, n - 1] == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_tiny_count_beside_a_huge_second_moment(core):
+    """A year has one claim or none, so the largest claims are the total."""
+    assert core.UFUNCS["total_corr"](17, 2 + 4e-15, 1e-298) == pytest.approx(1, rel=1e-13)

@@ -11,7 +11,8 @@ from libc.math cimport INFINITY, NAN
 
 from vector.elementary cimport exp, log, nearest
 from special.gamma_ratio cimport complete_power
-from special.incomplete_gamma cimport NEGLIGIBLE, Cut, cut_moments, power_moment
+from special.incomplete_gamma cimport NEGLIGIBLE, VANISHING, Cut, power_moment, shared_cut
+from special.plain_cut cimport plain_cut
 from vector.vec cimport (
     above, below, eq, fma, from_bits, lt, mask, only, reciprocal, some, splat, sqrt, to_bits, vec,
     vmax, vmin, where, within,
@@ -108,26 +109,24 @@ cdef inline vec product_moment(const vec* x) noexcept nogil:
     return moment(m, pays, live, where(apart, value * shallow_factor(m, shallow), value))
 
 
-cdef inline Cut rank_cut(
-    int order, Model m, vec rank, vec t, bint exact_above, mask live
-) noexcept nogil:
-    """The claim of that rank is 1 + e phi when there is one.
+cdef inline vec negligible_tail(Model m) noexcept nogil:
+    """Variances are of size e^2, so a tail is dropped later as alpha grows."""
+    return vmin(NEGLIGIBLE + m.alpha, splat(VANISHING))
 
-    Variances are of size e^2, so a tail is dropped later as alpha grows.
-    """
-    return cut_moments(
-        order, rank, -m.e, reduced(m, rank, splat(order)), t,
-        vmin(NEGLIGIBLE + m.alpha, splat(745.0)), exact_above, live,
-    )
+
+cdef inline vec rank_variance(Model m, Cut c) noexcept nogil:
+    """The claim of a rank is 1 + e phi at delta = -e, when there is one."""
+    cdef vec absence = only(above(c.above, 0.0), c.above * fma(2.0 * m.e, c.mean, c.below))
+    return fma(m.e * m.e, c.variance, absence)
 
 
 cdef inline vec nth_var(const vec* x) noexcept nogil:
     cdef Model m = model(x[0], x[1], x[2], 1.0)
     cdef mask live = m.claims & exists(m, m.n, splat(2.0))
     cdef mask reached = live & ~below(x[1], MIN_ALPHA)
-    cdef Cut c = rank_cut(2, m, m.n, m.t, True, reached)
-    cdef vec value = only(above(c.above, 0.0), c.above * fma(2.0 * m.e, c.mean, c.below))
-    value = fma(m.e * m.e, c.variance, value)
+    cdef vec end = reduced(m, m.n, splat(2.0))
+    cdef Cut c = shared_cut(2, m.n, -m.e, end, m.t, negligible_tail(m), True, reached)
+    cdef vec value = rank_variance(m, c)
     return moment(m, m.claims, live, where(reached, value, splat(NAN)))
 
 
@@ -141,11 +140,9 @@ cdef struct Top:
     vec b  # its second moment, at order 2
 
 
-cdef inline Top top_claims(
-    int order, Model m, vec t, mask live, bint exact_above
-) noexcept nogil:
+cdef inline Top top_from(Model m, Cut cut, vec t) noexcept nogil:
     cdef Top top
-    top.cut = rank_cut(order, m, m.n + 1.0, t, exact_above, live)
+    top.cut = cut
     cdef vec excess = m.e * top.cut.mean
     top.short = fma(t, top.cut.above, -top.cut.density)
     top.first = m.n * (top.cut.below + excess)
@@ -153,6 +150,15 @@ cdef inline Top top_claims(
     top.a = m.alpha / (m.alpha - 1.0)
     top.b = m.alpha / (m.alpha - 2.0)
     return top
+
+
+cdef inline Top top_claims(
+    int order, Model m, vec t, mask live, bint exact_above
+) noexcept nogil:
+    """The lanes must have n >= 1 and alpha > order."""
+    cdef vec s = m.n + 1.0
+    cdef vec end = fma(m.e, splat(-order), s)
+    return top_from(m, plain_cut(order, s, -m.e, end, t, negligible_tail(m), exact_above, live), t)
 
 
 cdef inline vec top_mean(Model m, Top top, bint ecomor) noexcept nogil:
@@ -225,22 +231,36 @@ cdef inline vec total_corr_from(Model m, Top top, vec covariance, vec variance) 
     return covariance * scale / sqrt(variance * scale * top.b)
 
 
+cdef inline vec total_covariance(Model m, Top top) noexcept nogil:
+    return top.b * fma(top.a * m.e, top.second, top.short)
+
+
+cdef inline vec total_correlation(Model m, Top top) noexcept nogil:
+    return total_corr_from(m, top, total_covariance(m, top), top_variance(m, top, False))
+
+
+cdef inline vec total_cov(const vec* x) noexcept nogil:
+    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef mask live = top_pays(m) & above(m.alpha, 2.0)
+    return moment(m, top_pays(m), live, total_covariance(m, top_claims(2, m, m.t, live, True)))
+
+
 cdef inline vec total_corr(const vec* x) noexcept nogil:
     cdef Model m = model(x[0], x[1], x[2], 0.0)
     cdef mask live = top_pays(m) & above(m.alpha, 2.0)
-    cdef Top top = top_claims(2, m, m.t, live, True)
-    cdef vec covariance = top.b * fma(top.a * m.e, top.second, top.short)
-    return correlation(live, total_corr_from(m, top, covariance, top_variance(m, top, False)))
+    return correlation(live, total_correlation(m, top_claims(2, m, m.t, live, True)))
 
 
 cdef inline vec last_excess(Model m, Cut c, vec t) noexcept nogil:
     """E(X_n - 1)^+ in a year of mean count t, from the cut of rank n + 1 (DLMF 8.8.1)."""
-    return m.e * (c.mean + (fma(m.e, c.mean, c.below) + c.density / t) / (m.n - m.e))
+    cdef vec reached = fma(c.density, reciprocal(t), fma(m.e, c.mean, c.below))
+    return m.e * fma(reached, reciprocal(m.n - m.e), c.mean)
 
 
 cdef inline vec last_shortfall(Model m, Cut c, vec t) noexcept nogil:
     """E(1 - (t / G_n)^e)^+, in the upper lanes of the cut of rank n + 1."""
-    return m.e * (c.overshoot - (c.above - m.e * c.overshoot - c.density / t) / (m.n - m.e))
+    cdef vec missed = fma(c.density, reciprocal(t), fma(m.e, c.overshoot, -c.above))
+    return m.e * fma(missed, reciprocal(m.n - m.e), c.overshoot)
 
 
 cdef inline vec log_attachment(vec attachment) noexcept nogil:
@@ -252,41 +272,82 @@ cdef inline vec layer_count(Model m, vec logarithm) noexcept nogil:
     return vmin(m.t, vmax(m.t * exp(-m.alpha * logarithm), splat(1e-100)))
 
 
-cdef inline vec xl_corr(const vec* x) noexcept nogil:
+cdef struct Layer:
+    # The unlimited layer above an attachment. One below 1 adds a multiple of the count to the
+    # layer above 1.
+    mask valid
+    vec d  # the attachment, or 1 if that is more
+    vec flat  # d less the attachment
+    vec tau  # the mean count above d
+    vec root  # sqrt(tau / t) d
+
+
+cdef inline Layer layer_above(Model m, vec attachment) noexcept nogil:
+    cdef Layer layer
+    cdef vec logarithm = log_attachment(attachment)
+    layer.valid = within(attachment, 0.0, 1e300)
+    layer.d = vmax(attachment, splat(1.0))
+    layer.flat = layer.d - attachment
+    layer.tau = layer_count(m, logarithm)
+    layer.root = exp(fma(splat(-0.5), m.alpha, splat(1.0)) * logarithm)
+    return layer
+
+
+cdef inline vec layer_moment_from(
+    Model m, Layer layer, Top top, Top over, bint correlated
+) noexcept nogil:
     """The covariance is t E[(X - d)^+ (X - X_n)^+], with X an independent claim.
 
-    It splits at X_n = d. The claims above d are Poisson-Pareto again, with mean count tau.
-    An attachment below 1 adds a multiple of the count to the layer above 1.
+    It splits at X_n = d. The claims above d are Poisson-Pareto again, with mean count tau, and
+    `over` is their top.
     """
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
-    cdef mask live = top_pays(m) & above(m.alpha, 2.0) & within(x[3], 0.0, 1e300)
-    cdef vec d = vmax(x[3], splat(1.0))
-    cdef vec flat = d - x[3]
-    cdef vec logarithm = log_attachment(d)
-    cdef vec tau = layer_count(m, logarithm)
-    cdef Top top = top_claims(2, m, m.t, live, True)
-    cdef Top layer = top_claims(2, m, tau, live, False)
-
-    cdef vec fewer = top.short / m.t  # P(N < n)
+    cdef vec d = layer.d, tau = layer.tau, flat = layer.flat
+    cdef vec fewer = top.short * reciprocal(m.t)  # P(N < n)
     cdef vec shortfall = where(  # E(1 - X_n / d)^+
-        layer.cut.upper,
-        last_shortfall(m, layer.cut, tau) + (fewer - last_shortfall(m, top.cut, m.t)) / d,
-        last_excess(m, layer.cut, tau) + (d - 1.0 + fewer - last_excess(m, top.cut, m.t)) / d,
+        over.cut.upper, last_shortfall(m, over.cut, tau), last_excess(m, over.cut, tau)
+    ) + reciprocal(d) * where(
+        over.cut.upper,
+        fewer - last_shortfall(m, top.cut, m.t),
+        d - 1.0 + fewer - last_excess(m, top.cut, m.t),
     )
-    cdef vec excess = m.e * layer.cut.mean
-    cdef vec spread = m.n * fma(m.e * m.e, layer.cut.variance, fma(excess, excess, excess))
+    cdef vec excess = m.e * over.cut.mean
+    cdef vec spread = m.n * fma(m.e * m.e, over.cut.variance, fma(excess, excess, excess))
     cdef vec mean = top.a * m.e  # of X / d - 1 above d
     cdef vec ratio = 2.0 * top.b * m.e  # its second moment over its mean
 
     # Both in units of tau d^2.
-    cdef vec covariance = mean * (fma(ratio, layer.second + layer.short, spread) / tau + shortfall)
+    cdef vec covariance = fma(ratio, over.second + over.short, spread)
     cdef vec variance = fma(mean, ratio, flat * fma(splat(2.0), mean, flat))
-    covariance = fma(flat, top_mean(m, top, True) / m.t, covariance)
-    return correlation(
-        live,
-        exp(fma(splat(-0.5), m.alpha, splat(1.0)) * logarithm) * covariance
-        / (sqrt(variance) * sqrt(top_variance(m, top, False) / m.t)),
-    )
+    covariance = mean * fma(covariance, reciprocal(tau), shortfall)
+    covariance = layer.root * fma(flat * reciprocal(m.t), top_mean(m, top, True), covariance)
+    if not correlated:
+        return covariance * m.t * layer.root
+    return covariance / (sqrt(variance) * sqrt(top_variance(m, top, False) * reciprocal(m.t)))
+
+
+cdef inline vec xl_moment(const vec* x, bint correlated) noexcept nogil:
+    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef Layer layer = layer_above(m, x[3])
+    m.valid = m.valid & (layer.valid | above(x[3], 0.0))  # a layer out of reach pays nothing
+    cdef mask pays = top_pays(m) & layer.valid
+    cdef mask live = pays & above(m.alpha, 2.0)
+    cdef Top top = top_claims(2 if correlated else 1, m, m.t, live, True)
+    cdef Top over = top_claims(2, m, layer.tau, live, False)
+    cdef vec value = layer_moment_from(m, layer, top, over, correlated)
+    return correlation(live, value) if correlated else moment(m, pays, live, value)
+
+
+cdef inline vec xl_corr(const vec* x) noexcept nogil:
+    return xl_moment(x, True)
+
+
+cdef inline vec xl_cov(const vec* x) noexcept nogil:
+    return xl_moment(x, False)
+
+
+cdef inline vec retained_from(Model m, int order, vec mean, vec variance) noexcept nogil:
+    """From the mean of phi at delta = 1 - order e, and its variance at delta = 1 - e."""
+    return m.t * (mean if order == 1 else fma(m.t, variance, mean))
 
 
 cdef inline vec retained_moment(const vec* x, int order) noexcept nogil:
@@ -298,14 +359,14 @@ cdef inline vec retained_moment(const vec* x, int order) noexcept nogil:
     cdef vec delta = (m.alpha - power) * m.e
     cdef vec negligible = splat(NEGLIGIBLE + 4.0)
     cdef vec end = reduced(m, m.n + 1.0, power)
-    cdef vec value = cut_moments(1, m.n, delta, end, m.t, negligible, False, ranked).mean
-    cdef Cut cut
+    cdef Cut cut = shared_cut(1, m.n, delta, end, m.t, negligible, False, ranked)
+    cdef vec mean = cut.mean
     if order == 2:
-        cut = cut_moments(2, m.n, (m.alpha - 1.0) * m.e, end + 1.0, m.t, negligible, False, ranked)
-        value = fma(m.t, cut.variance, value)
+        cut = shared_cut(2, m.n, (m.alpha - 1.0) * m.e, end + 1.0, m.t, negligible, False, ranked)
+    cdef vec value = retained_from(m, order, mean, cut.variance)
     if some(live & ~ranked):
-        value = where(ranked, value, where(above(m.n, 0.0), splat(NAN), splat(1.0) / delta))
-    return moment(m, m.claims, live, m.t * value)
+        value = where(ranked, value, where(above(m.n, 0.0), splat(NAN), m.t / delta))
+    return moment(m, m.claims, live, value)
 
 
 cdef inline vec retained_mean(const vec* x) noexcept nogil:

@@ -6,6 +6,7 @@ use can allocate. Their signatures leave no room for an engine, so each vector p
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t
 
+from closed_form.kernels cimport closed_form
 from closed_form.product_table cimport product_table_in_place
 from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from vector.elementwise cimport BLOCK, Call, Kernel
@@ -22,15 +23,8 @@ cdef extern from "../src/largeclaims/include/largeclaims.h" nogil:
         void (*product_table)(size_t, double, double, double*) noexcept nogil
 
 
-cdef extern from *:
-    """
-    static const void *lc_api_kernels;
-    """
-    const void* api_kernels "lc_api_kernels"
-
-
 cdef inline double api_scalar(int number, const double* inputs) noexcept nogil:
-    cdef const Kernel* kernel = <const Kernel*>api_kernels + number
+    cdef const Kernel* kernel = closed_form(number)
     cdef FloatState saved
     enter_default_floats(&saved)
     cdef double value = kernel.at_point(kernel, inputs)
@@ -41,7 +35,7 @@ cdef inline double api_scalar(int number, const double* inputs) noexcept nogil:
 cdef inline void api_array(
     int number, size_t count, const double* const* operands, const ptrdiff_t* strides
 ) noexcept nogil:
-    cdef const Kernel* kernel = <const Kernel*>api_kernels + number
+    cdef const Kernel* kernel = closed_form(number)
     cdef Call call = Call(kernel, <char**>operands, strides, count, BLOCK, 1, False)
     cdef FloatState saved
     cdef int64_t block
@@ -58,6 +52,5 @@ cdef inline void api_product_table(size_t size, double alpha, double t, double* 
     restore_floats(&saved)
 
 
-cdef inline ApiTable make_api_table(const Kernel* kernels) noexcept nogil:
-    (&api_kernels)[0] = kernels
+cdef inline ApiTable make_api_table() noexcept nogil:
     return ApiTable(LARGECLAIMS_API_VERSION, api_scalar, api_array, api_product_table)

@@ -16,6 +16,7 @@ from moments.rank_laws cimport Thinned, mass_of, tails_of
 from model.count_tails cimport Tails
 from simulation.years cimport draw_block
 from special.gamma_ratio cimport complete_power
+from special.gamma_table cimport make_gamma_table
 from special.incomplete_gamma cimport power_moment
 from vector.elementwise cimport Kernel, make_kernel
 from vector.gauss cimport NODES_32, WEIGHTS_32, gauss_rule
@@ -55,10 +56,11 @@ cdef void list_other_kernels(Kernel* kernels) noexcept nogil:
 cdef void start(Engine* engine) noexcept nogil:
     gauss_rule(32, NODES_32, WEIGHTS_32)
     make_panel_rules()
+    make_gamma_table()
     engine.lanes = LANES
     list_closed_forms(engine.kernels)
     list_other_kernels(&engine.kernels[<int>CLOSED_FORMS])
-    engine.api = make_api_table(engine.kernels)
+    engine.api = make_api_table()
     engine.table_factors = table_factors
     engine.table_rows = table_rows
     list_families(engine.families)

@@ -82,13 +82,17 @@ cdef inline vec stirling_curvature(vec y0, vec y1, vec y2) noexcept nogil:
     return y0 * y1 * y2 * fma(curvature, (y0 + y2) * (y1 + y2), slope)
 
 
+cdef inline vec density_factor(vec s) noexcept nogil:
+    """The part of log_density that is outside its exponential."""
+    cdef vec y = reciprocal(s + 8.0)
+    cdef vec y4 = (y * y) * (y * y)
+    return sqrt((s + 8.0) * 0.15915494309189535) * rising_eight(s) * (y4 * y4)
+
+
 cdef inline vec log_density(vec s, vec t) noexcept nogil:
     """The density of log G at log t: t^s exp(-t) / Gamma(s), or s P(Poisson(t) = s)."""
     cdef vec x = s + 8.0
-    cdef vec y = reciprocal(x)
-    cdef vec y4 = (y * y) * (y * y)
-    cdef vec factor = sqrt(x * 0.15915494309189535) * rising_eight(s) * (y4 * y4)
-    return factor * exp(fma(s, log_ratio(t, x), (x - t) - stirling(y)))
+    return density_factor(s) * exp(fma(s, log_ratio(t, x), (x - t) - stirling(reciprocal(x))))
 
 
 cdef inline vec stirling_log_power(vec x0, vec delta, vec x1, vec t, vec correction) noexcept nogil:

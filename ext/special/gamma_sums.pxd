@@ -8,18 +8,23 @@ summed as such, so nothing cancels and delta = 0 is no special case.
 `end` is s + order * delta. A lane's result is latched when that lane converges, so it does
 not depend on how long its neighbours take. Lanes outside `active` are garbage.
 """
-from libc.math cimport NAN
+from libc.math cimport INFINITY, NAN
 
 from vector.elementary cimport exp, expm1
 from vector.gauss cimport NODES_32, WEIGHTS_32
-from vector.vec cimport above, fma, lt, mask, only, reciprocal, some, splat, sqrt, vabs, vec, vmax, where
+from vector.vec cimport (
+    LANES, above, fma, le, lt, mask, only, reciprocal, some, splat, sqrt, store, vabs, vec, vmax,
+    where,
+)
 
 
 cdef extern from *:
     """
     #define LC_CONVERGED 2e15 /* a sum over its last term; the rest is under an ulp or two */
+    #define LC_ONE_GROUP 1e-5 /* a t below which four terms will do, and more might overflow */
     """
     const double CONVERGED "LC_CONVERGED"
+    const double ONE_GROUP "LC_ONE_GROUP"
 
 
 cdef struct Sums:
@@ -101,6 +106,62 @@ cdef inline Sums rising_series(
     final_top.first = final_top.first * c1
     final_top.second = final_top.second * c2
     return final_top
+
+
+cdef inline vec counted_terms(vec s, vec t) noexcept nogil:
+    """Past so many, the rising series adds less than 1e-18 of min(t, 1) to a probability.
+
+    The bound on the Poisson tail is a fit, for t up to 128.
+    """
+    return only(above(t, ONE_GROUP), fma(sqrt(t), splat(8.9), t + 10.5) - s)
+
+
+cdef inline Sums counted_series(
+    int order, vec s, vec delta, vec end, vec t, mask active
+) noexcept nogil:
+    """The rising series to `counted_terms`, at order 1 or 2, for s >= 2 and end >= 1.
+
+    Knowing the last term lets it run backwards, with fewer products and no test. With
+    c_j = (s + j delta + k) / t, the sums from term k on follow S_j = (S_j + S_(j-1)) / c_j.
+    Their numerators share one denominator. A lane is reset until its own last term is reached.
+    """
+    cdef vec terms = only(active, vmax(counted_terms(s, t), splat(0.0)))
+    cdef double most = 0.0, least = INFINITY
+    cdef double[LANES] lanes
+    cdef int term
+    store(lanes, terms)
+    for term in range(LANES):
+        most, least = max(most, lanes[term]), min(least, lanes[term])
+    cdef int groups = <int>(0.25 * most) + 1, common = <int>(0.25 * least)
+    cdef vec step = reciprocal(vmax(t, 1e-17 * (end + 1.0)))  # as in rising_series
+    cdef vec start0 = s * step
+    cdef vec start1 = (s + delta if order == 2 else end) * step
+    cdef vec start2 = end * step
+    cdef vec k = splat(4.0 * groups)
+    cdef vec one = splat(1.0)
+    cdef vec x = one, y = one, z = one, bottom = one, c0 = one, c1 = one, c2 = one
+    cdef vec base0, base1, base2, both
+    cdef mask begun
+    while groups:
+        if groups > common:
+            begun = le(k, terms)
+            x, y, z = only(begun, x), only(begun, y), only(begun, z)
+            bottom = where(begun, bottom, one)
+        groups -= 1
+        k = k - 4.0
+        base0, base1, base2 = fma(k, step, start0), fma(k, step, start1), fma(k, step, start2)
+        for term in range(3, -1, -1):
+            c0 = base0 + <double>term * step if term else base0
+            x = fma(x, c1 * c2, bottom)
+            y = fma(y, c2 * c0, x)
+            c1 = base1 + <double>term * step if term else base1
+            both = c0 * c1
+            if order == 2:
+                c2 = base2 + <double>term * step if term else base2
+                z = fma(z, both, y)
+            bottom = bottom * (both * c2)
+    cdef vec scale = step / bottom
+    return Sums(x * (c1 * c2) * scale, y * (c2 * step) * scale, z * (2.0 * step * step) * scale)
 
 
 cdef inline Sums falling_series(

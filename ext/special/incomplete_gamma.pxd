@@ -11,7 +11,9 @@ Lanes outside `live` cost nothing, and are garbage.
 """
 from vector.elementary cimport rough_log2_ratio
 from special.gamma_ratio cimport complete_mean, complete_power, log_density, relative_variance
-from special.gamma_sums cimport Sums, choose, falling_series, rising_series, same_sums, side_integral
+from special.gamma_sums cimport (
+    Sums, choose, falling_series, rising_series, same_sums, side_integral,
+)
 from vector.vec cimport (
     above, fma, le, lt, mask, only, reciprocal, some, splat, vabs, vec, vmax, vmin, where,
 )
@@ -22,11 +24,13 @@ cdef extern from *:
     #define LC_FALLING_FROM 20.0    /* the falling series reaches exp(-2 t) = 4e-18 */
     #define LC_QUADRATURE_FROM 128.0 /* the series would take 100 terms */
     #define LC_NEGLIGIBLE 40.0      /* a side of probability exp(-40) is dropped */
+    #define LC_VANISHING 745.0      /* exp(-745) is the least double */
     #define LC_FALLING_TOLERANCE 2e-16
     """
     const double FALLING_FROM "LC_FALLING_FROM"
     const double QUADRATURE_FROM "LC_QUADRATURE_FROM"
     const double NEGLIGIBLE "LC_NEGLIGIBLE"
+    const double VANISHING "LC_VANISHING"
     const double FALLING_TOLERANCE "LC_FALLING_TOLERANCE"
 
 
@@ -110,7 +114,48 @@ cdef struct Cut:
     vec mean  # of phi 1{G < t}
     vec variance  # of phi 1{G < t}, at order 2
     vec overshoot  # E[-phi; G > t], in the upper lanes
+    vec power  # E[(G / t)^delta; G < t]
     mask upper
+
+
+cdef inline Cut whole_cut(Regimes r) noexcept nogil:
+    """What is known of a cut where t is far above, before its complete moments."""
+    cdef Cut cut
+    cut.below, cut.upper = splat(1.0), r.upper
+    cut.above = cut.density = cut.mean = cut.variance = cut.overshoot = cut.power = splat(0.0)
+    return cut
+
+
+cdef inline vec falling_tolerance(Cut whole) noexcept nogil:
+    cdef vec size = vmax(splat(1.0), vmax(whole.power, whole.variance))
+    return FALLING_TOLERANCE * size * reciprocal(whole.density)
+
+
+cdef inline void add_side(Cut* cut, int order, vec delta, Sums sums, Regimes r) noexcept nogil:
+    """Turn the complete moments into those below t, given side_sums."""
+    cdef vec side = cut.density * sums.zeroth
+    cdef vec first = cut.density * sums.first
+    cdef vec second = cut.density * sums.second
+    cut.below = where(r.lower, side, 1.0 - side)
+    cut.above = where(r.lower, 1.0 - side, side)
+    cut.overshoot = first
+    cut.power = where(r.lower, fma(-delta, first, side), cut.power - fma(delta, first, side))
+    if order == 2:
+        cut.variance = where(
+            r.lower,
+            second - first * first,
+            cut.variance - only(r.tail, fma(first, fma(splat(2.0), cut.mean, first), second)),
+        )
+    cut.mean = where(r.lower, first, cut.mean + first)
+
+
+cdef inline void add_exact_above(Cut* cut, vec s, vec t, Regimes r) noexcept nogil:
+    cdef vec zero = splat(0.0)
+    cdef mask m = r.lower & lt(s, t)
+    if some(m):
+        cut.above = where(
+            m, cut.density * falling_series(0, s, zero, t, zero, zero, m).zeroth, cut.above
+        )
 
 
 cdef inline Cut cut_moments(
@@ -120,47 +165,63 @@ cdef inline Cut cut_moments(
 
     `above` is 1 - `below` in the lower lanes, unless `exact_above` asks for all its digits.
     """
-    cdef vec zero = splat(0.0)
     cdef Regimes r = regimes(s, order * delta, t, negligible, live)
-    cdef Cut cut
-    cdef Sums sums
-    cdef vec power = zero
-    cdef vec tolerance = zero
-    cdef vec side, first, second
-    cdef mask m
+    cdef Cut cut = whole_cut(r)
+    cdef vec tolerance = splat(0.0)
     delta = where(above(vabs(delta), 0.0), delta, splat(1e-100))
-    cut.upper = r.upper
-    cut.below = splat(1.0)
-    cut.above = cut.density = cut.mean = cut.variance = cut.overshoot = zero
     if some(r.upper):
         if order == 1:
-            cut.mean = complete_mean(s, delta, end, t, &power)
+            cut.mean = complete_mean(s, delta, end, t, &cut.power)
         else:
-            cut.mean = complete_mean(s, delta, s + delta, t, &power)
-            cut.variance = power * relative_variance(s, delta, end) * power
+            cut.mean = complete_mean(s, delta, s + delta, t, &cut.power)
+            cut.variance = cut.power * relative_variance(s, delta, end) * cut.power
     if not some(r.lower | r.tail):
         return cut
-
     cut.density = only(r.lower | r.tail, log_density(s, t))
     if some(r.tail):
-        tolerance = FALLING_TOLERANCE * vmax(splat(1.0), vmax(power, cut.variance)) / cut.density
-    sums = side_sums(order, s, delta, end, t, r, splat(1e-17) / t, tolerance)
-    side = cut.density * sums.zeroth
-    first = cut.density * sums.first
-    second = cut.density * sums.second
-    cut.below = where(r.lower, side, 1.0 - side)
-    cut.above = where(r.lower, 1.0 - side, side)
-    cut.overshoot = first
-    if order == 2:
-        cut.variance = where(
-            r.lower,
-            second - first * first,
-            cut.variance - only(r.tail, fma(first, fma(splat(2.0), cut.mean, first), second)),
-        )
-    cut.mean = where(r.lower, first, cut.mean + first)
-
-    m = r.lower & lt(s, t)
-    if exact_above and some(m):
-        side = cut.density * falling_series(0, s, zero, t, zero, zero, m).zeroth
-        cut.above = where(m, side, cut.above)
+        tolerance = falling_tolerance(cut)
+    cdef Sums sums = side_sums(order, s, delta, end, t, r, splat(1e-17) / t, tolerance)
+    add_side(&cut, order, delta, sums, r)
+    if exact_above:
+        add_exact_above(&cut, s, t, r)
     return cut
+
+
+ctypedef Cut (*CutOfOrder)(vec, vec, vec, vec, vec, bint, mask) noexcept nogil
+
+
+cdef inline Cut first_cut(
+    vec s, vec delta, vec end, vec t, vec negligible, bint exact_above, mask live
+) noexcept nogil:
+    return cut_moments(1, s, delta, end, t, negligible, exact_above, live)
+
+
+cdef inline Cut second_cut(
+    vec s, vec delta, vec end, vec t, vec negligible, bint exact_above, mask live
+) noexcept nogil:
+    return cut_moments(2, s, delta, end, t, negligible, exact_above, live)
+
+
+cdef extern from *:
+    """
+    static void *lc_hidden(void *pointer) { void *volatile held = pointer; return held; }
+    """
+    void* hidden "lc_hidden"(void* pointer) nogil  # from the compiler, which then cannot inline it
+
+
+cdef inline Cut shared_cut(
+    int order, vec s, vec delta, vec end, vec t, vec negligible, bint exact_above, mask live
+) noexcept nogil:
+    """cut_moments by a call to one copy, which keeps the build short."""
+    cdef void* function = hidden(<void*>first_cut if order == 1 else <void*>second_cut)
+    return (<CutOfOrder>function)(s, delta, end, t, negligible, exact_above, live)
+
+
+cdef inline vec upper_tail(vec s, vec t, vec density, mask live) noexcept nogil:
+    """P(G > t) with all its digits, for whole s. `density` is log_density(s, t)."""
+    cdef vec zero = splat(0.0)
+    cdef Regimes r = regimes(s, zero, t, splat(VANISHING), live)
+    r.tail = r.tail | (r.lower & lt(s, t))
+    r.lower = r.lower & ~r.tail
+    cdef vec side = density * side_sums(0, s, zero, s, t, r, splat(1e-17) / t, zero).zeroth
+    return where(r.lower, 1.0 - side, side)

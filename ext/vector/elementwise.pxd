@@ -17,6 +17,8 @@ cdef enum:
     MAX_INPUTS = 5
     CLASSES = 32
     BLOCK = 512  # elements sorted together; the buffers stay in the first-level cache
+    BATCH = 8  # vectors gathered together
+    LINE = 8  # doubles in a line of the cache
 
 
 ctypedef vec (*Formula)(const vec* x) noexcept nogil
@@ -64,7 +66,7 @@ cdef inline void apply_to_all(
 
 
 cdef inline bint sort_block(
-    const Kernel* kernel, const double** columns, Py_ssize_t size, uint16_t* order
+    Formula classify, int inputs, const double** columns, Py_ssize_t size, uint16_t* order
 ) noexcept nogil:
     """Order the elements by class, unless most vectors are of one class already."""
     cdef double[BLOCK] classes  # ROUNDER leaves the class in the low bits
@@ -73,12 +75,13 @@ cdef inline bint sort_block(
     cdef uint16_t* end
     cdef int64_t word
     cdef Py_ssize_t i, k, mixed = 0
-    cdef vec key
     for k in range(size // LANES):
-        key = apply(kernel.classify, kernel.inputs, columns, k * LANES) + ROUNDER
-        store(&classes[k * LANES], key)
-        mixed += some(~eq(key, splat(first(key))))
-    if 4 * mixed * LANES <= size:
+        store(&classes[k * LANES], apply(classify, inputs, columns, k * LANES) + ROUNDER)
+    for k in range(size // LANES):
+        mixed += some(~eq(load(&classes[k * LANES]), splat(classes[k * LANES])))
+        if 4 * mixed * LANES > size:
+            break
+    else:
         return False
     for k in range(CLASSES):
         ends[k] = members[k]
@@ -124,19 +127,29 @@ cdef inline void run_sorted(
     int inputs, const Call* call, const double** columns, const uint16_t* order, int64_t start,
     int size, double* results,
 ) noexcept nogil:
-    """Reading out of order defeats the hardware's prefetcher, so fetch the next block here."""
+    """Gather a few vectors, apply the formula to them, and scatter them.
+
+    A formula is one long chain of dependent steps. With nothing between two calls, the processor
+    begins the next chain while this one ends. Reading out of order defeats its prefetcher, so the
+    next block is fetched here.
+    """
     cdef int64_t ahead = min(start + call.block * call.threads, call.count - size)
-    cdef vec[MAX_INPUTS] x
-    cdef int j, k
-    for j in range(inputs):
-        x[j] = load(columns[j])
-    for k in range(size // LANES):
-        for j in range(inputs):
-            if call.strides[j]:
-                x[j] = gather(columns[j], &order[k * LANES])
-                prefetch(element(call, j, ahead + k * LANES))
-        prefetch(element(call, inputs, ahead + k * LANES))
-        scatter(results, &order[k * LANES], call.kernel.formula(x))
+    cdef Formula formula = call.kernel.formula
+    cdef vec[BATCH][MAX_INPUTS] x
+    cdef int i, j, k, count, done = 0
+    while done < size:
+        count = min(<int>BATCH, (size - done) // LANES)
+        for k in range(count):
+            for j in range(inputs):
+                x[k][j] = gather(columns[j], &order[done + k * LANES])
+        for j in range(inputs + 1):
+            for i in range(count * LANES // LINE):
+                prefetch(element(call, j, ahead + done) + i * LINE * call.strides[j])
+        for k in range(count):
+            x[k][0] = formula(x[k])
+        for k in range(count):
+            scatter(results, &order[done + k * LANES], x[k][0])
+        done += count * LANES
 
 
 cdef inline void run_block(void* context, int64_t chunk, Worker* worker) noexcept nogil:
@@ -159,11 +172,10 @@ cdef inline void run_block(void* context, int64_t chunk, Worker* worker) noexcep
     cdef double* results = <double*>out if direct else &buffers[MAX_INPUTS][0]
 
     cdef bint sortable = kernel.classify != NULL and size > 2 * LANES > 2
-    if sortable and sort_block(kernel, columns, size, order):
-        if inputs == 3:
-            run_sorted(3, call, columns, order, start, size, results)
-        else:
-            run_sorted(4, call, columns, order, start, size, results)
+    if sortable and inputs == 3 and sort_block(kernel.classify, 3, columns, size, order):
+        run_sorted(3, call, columns, order, start, size, results)
+    elif sortable and inputs == 4 and sort_block(kernel.classify, 4, columns, size, order):
+        run_sorted(4, call, columns, order, start, size, results)
     else:
         apply_to_all(kernel.formula, inputs, columns, size, results)
     if not direct:
