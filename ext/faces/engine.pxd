@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t
 
 from closed_form.kernels cimport CLOSED_FORMS
 from closed_form.product_table cimport Table
+from closed_form.runs cimport RunSolver
 from distribution.convolution cimport Convolution
 from distribution.transforms cimport Transform
 from faces.c_api cimport ApiTable
@@ -28,6 +29,7 @@ cdef struct Engine:
     int lanes
     Kernel[KERNELS] kernels  # the closed forms first, by their numbers
     ApiTable api
+    RunSolver solve_run
 
     void (*table_factors)(const Table*, double alpha, double t) noexcept nogil
     Task table_rows

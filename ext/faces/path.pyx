@@ -5,6 +5,7 @@ from libc.math cimport NAN
 from closed_form.kernels cimport CLOSED_FORMS, list_closed_forms
 from closed_form.poisson_pareto cimport MAX_MEAN
 from closed_form.product_table cimport table_factors, table_rows
+from closed_form.rank_runs cimport solve_run
 from distribution.convolution cimport add_sizes
 from distribution.transforms cimport claim_task, compound_transform, pivot_task
 from faces.c_api cimport make_api_table
@@ -61,6 +62,7 @@ cdef void start(Engine* engine) noexcept nogil:
     list_closed_forms(engine.kernels)
     list_other_kernels(&engine.kernels[<int>CLOSED_FORMS])
     engine.api = make_api_table()
+    engine.solve_run = solve_run
     engine.table_factors = table_factors
     engine.table_rows = table_rows
     list_families(engine.families)

@@ -6,7 +6,10 @@ from libc.stdlib cimport malloc
 
 cimport closed_form.poisson_pareto as pp
 cimport faces.distributions as distributions
+cimport faces.grids as grids
 cimport runtime.platform as platform
+from closed_form.batches cimport answer_as_grid
+from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
 from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
 from faces.arrays cimport doubles, new_array
@@ -77,6 +80,7 @@ cdef class Core:
     MAX_RANK = int(pp.MAX_RANK)
     MAX_MEAN = pp.MAX_MEAN
     MIN_ALPHA = pp.MIN_ALPHA
+    RANKS_TOGETHER = BOX_SIDE
 
     def __init__(self, capsule):
         self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")
@@ -121,7 +125,11 @@ cdef class Core:
                 &batch, self.engine.families, self.families, shape, count, size, covers, arguments
             )
             with nogil:
-                outcome = answer_batch(&batch, &self.engine.questions[number], values, &caller)
+                if not answer_as_grid(
+                    &batch, self.engine.questions[number].name, self.engine.kernels,
+                    self.engine.solve_run, values, &caller, &outcome,
+                ):
+                    outcome = answer_batch(&batch, &self.engine.questions[number], values, &caller)
         finally:
             release_batch(&batch)
         check(outcome)
@@ -169,6 +177,9 @@ cdef class Core:
             release_batch(&batch)
         check(outcome)
         return out
+
+    def grid(self, name, inputs, shape, columns=0):
+        return grids.grid(self.engine, tuple(self.UFUNCS).index(name), inputs, shape, columns)
 
     def fill_product_table(self, cnp.ndarray out, double alpha, double t):
         cdef int64_t size = cnp.PyArray_DIM(out, 0)

@@ -5,7 +5,7 @@ A covariance or correlation of a model with one cover is that of the cover with 
 from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 
-from closed_form.models cimport closed_correlation, closed_moment, covariance_from
+from closed_form.models cimport closed_moment, closed_pair
 from model.cover cimport Cover
 from model.question cimport Model, Points, answer_all
 from moments.existence cimport growth_of
@@ -76,9 +76,7 @@ cdef inline void cov(const Model* model, const Points* points, Workspace* space)
     cdef double value, scale
     if model.cover_count == 1:
         value = cumulant(model, 0, 2, space)
-    elif closed_correlation(model, &value):
-        value = covariance_from(value, cumulant(model, 0, 2, space), cumulant(model, 1, 2, space))
-    else:
+    elif not closed_pair(model, False, &value):
         value = joint_cumulant(model, NAN, space)  # most need no scale, which takes two integrals
         if libm.isnan(value) and not has_failed(space):
             scale = deviations(model, space)
@@ -88,7 +86,7 @@ cdef inline void cov(const Model* model, const Points* points, Workspace* space)
 
 cdef inline void corr(const Model* model, const Points* points, Workspace* space) noexcept nogil:
     cdef double value, scale
-    if not closed_correlation(model, &value):
+    if not closed_pair(model, True, &value):
         scale = deviations(model, space)
         if not 0.0 < scale < INFINITY:
             value = NAN

@@ -1,9 +1,10 @@
 """The compiled core, as ext/faces/python.pyx offers it. Python has checked every value."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _Array: TypeAlias = NDArray[np.float64]
 _Structure: TypeAlias = tuple[Any, ...]  # as _model/structures.py describes them
@@ -19,6 +20,7 @@ class Core:
     MAX_RANK: int
     MAX_MEAN: float
     MIN_ALPHA: float
+    RANKS_TOGETHER: int
     UFUNCS: dict[str, np.ufunc]
 
     def __init__(self, engine: object) -> None: ...
@@ -51,6 +53,15 @@ class Core:
         years: int,
     ) -> _Array:
         """Payments by cover, element and year."""
+
+    def grid(
+        self, name: str, inputs: Sequence[ArrayLike], shape: tuple[int, ...], columns: int = 0
+    ) -> _Array:
+        """A closed form's ufunc, with the work shared along the axes of the shape.
+
+        A piece of a larger grid gets the bits that it has there, if its rank axes are cut at
+        multiples of RANKS_TOGETHER and `columns` counts that grid's values of the other inputs.
+        """
 
     def fill_product_table(self, out: _Array, alpha: float, t: float) -> None:
         """Fill a C-contiguous square array, for a valid alpha and t > 0."""

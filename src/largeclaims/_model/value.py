@@ -3,13 +3,14 @@
 import inspect
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 
 import numpy as np
 
 from largeclaims._checks import Array, common_shape
+from largeclaims._kernels import core
 from largeclaims._model import display
 
 Index: TypeAlias = tuple[int | slice, ...]
@@ -163,17 +164,34 @@ def part_of(array: Array, index: Index, dimensions: int) -> Array:
     return array[(*own, ...)]
 
 
-def blocks(shape: tuple[int, ...], size: int) -> tuple[Iterator[Index], int]:
-    """Indices that cut a shape into blocks of at most `size` elements, and how many they are."""
-    if math.prod(shape) <= size:
-        return iter([(slice(None),) * len(shape)]), 1
-    axis = next(i for i in range(len(shape)) if math.prod(shape[i + 1 :]) <= size)
-    rows = size // math.prod(shape[axis + 1 :])
-    starts = range(0, shape[axis], rows)
-    rest = (slice(None),) * (len(shape) - axis - 1)
-    indices = (
-        (*outer, slice(start, start + rows), *rest)
-        for outer in np.ndindex(shape[:axis])
-        for start in starts
-    )
-    return indices, math.prod(shape[:axis]) * len(starts)
+def block_shape(shape: tuple[int, ...], size: int, ranks: Sequence[int] = ()) -> list[int]:
+    """The largest block of at most `size` elements that is filled from the last axis.
+
+    The core shares its work among neighbouring ranks. So the axes listed in `ranks` are cut only
+    between the groups that it takes together, even if one group is more than `size`.
+    """
+    lengths = [
+        max(min(length, core.RANKS_TOGETHER), 1) if axis in ranks else 1
+        for axis, length in enumerate(shape)
+    ]
+    for axis in reversed(range(len(shape))):
+        times = max(size // math.prod(lengths), 1)
+        lengths[axis] = max(min(times * lengths[axis], shape[axis]), 1)
+    return lengths
+
+
+def blocks(
+    shape: tuple[int, ...], size: int, ranks: Sequence[int] = ()
+) -> tuple[Iterator[tuple[slice, ...]], int]:
+    """Indices that cut a shape into pieces of its `block_shape`, and how many they are."""
+    lengths = block_shape(shape, size, ranks)
+    counts = [-(-whole // length) for whole, length in zip(shape, lengths, strict=True)]
+
+    def place(number: int) -> tuple[slice, ...]:
+        cuts = []
+        for count, length in zip(counts[::-1], lengths[::-1], strict=True):
+            number, i = divmod(number, count)
+            cuts.append(slice(i * length, (i + 1) * length))
+        return tuple(cuts[::-1])
+
+    return map(place, range(math.prod(counts))), math.prod(counts)

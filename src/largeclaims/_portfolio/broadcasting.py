@@ -6,6 +6,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Numbers
+from largeclaims._model.covers import Cover
 from largeclaims._model.value import Value, blocks
 
 _BLOCK = 2**17  # elements
@@ -38,7 +39,9 @@ def in_blocks(compute: Callable[..., Numbers], *values: Value) -> Numbers:
     """compute(*values) on a block of elements at a time, so that its own arrays stay small."""
     shape = shape_of(*values)
     out = np.empty(shape)
+    terms = shape_of(*(value for value in values if isinstance(value, Cover)))
+    ranks = [axis for axis, length in enumerate(terms, len(shape) - len(terms)) if length > 1]
     with np.errstate(all="ignore"):
-        for index in blocks(shape, _BLOCK)[0] if out.size else ():
+        for index in blocks(shape, _BLOCK, ranks[-2:])[0]:
             out[index] = compute(*(value._part(index) for value in values))
     return checks.unwrap(out)
