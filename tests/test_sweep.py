@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import largeclaims as lc
 from largeclaims import poisson_pareto as pp
@@ -45,7 +45,7 @@ def test_a_ufunc_takes_its_axes_by_name_in_any_order(ufunc, lazy):
     grid = lc.sweep(ufunc, lazy=lazy, chunk_size=25, **{name: AXES[name] for name in names[::-1]})
     assert list(grid) == [ufunc.__name__]
     assert grid[ufunc.__name__].dims == tuple(names[::-1])
-    assert_array_equal(grid[ufunc.__name__].values.T, expected, strict=True)
+    assert_allclose(grid[ufunc.__name__].values.T, expected, 1e-13, strict=True)
     for name in names:
         assert_array_equal(grid[name].values, np.array(AXES[name]), strict=True)
 
@@ -66,12 +66,25 @@ def test_chunks_cover_the_grid_once_and_keep_to_their_size(size, lazy):
     assert_array_equal(grid.finite.values, ~np.isnan(grid.rho.values), strict=True)
 
 
+@pytest.mark.parametrize("size", [1, 100, 1500, 2**20])
+@pytest.mark.parametrize("ufunc", [pp.retained_var, pp.product_moment], ids=lambda x: x.__name__)
+def test_the_chunk_size_changes_no_bit_of_a_ufunc(ufunc, size):
+    axes = {"alpha": [0.9, 3.0], "n": range(1, 66), "t": [5, 50, 500]}
+    axes |= {"m": range(40, 0, -1)} if ufunc is pp.product_moment else {}
+    lazy = lc.sweep(ufunc, lazy=True, chunk_size=size, **axes)
+    assert lazy.chunks["n"][0] in (32, 64, 65)
+    xr.testing.assert_identical(lazy.compute(), lc.sweep(ufunc, **axes))
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_large_grid_is_the_same_on_any_number_of_threads(count):
     axes = {"n": range(1, 11), "alpha": np.linspace(2.1, 5, 150), "t": np.geomspace(1, 1e3, 100)}
     with lc.threads(count):
         grid = lc.sweep(pp.total_corr, **axes)
-    assert_array_equal(grid.total_corr.values, pp.total_corr(*np.ix_(*axes.values())))
+    n, alpha, t = np.ix_(*axes.values())
+    book = lc.Portfolio(lc.Poisson(t), lc.Pareto(alpha))
+    assert_array_equal(grid.total_corr.values, book.corr(lc.Largest(n), lc.Total()))
+    assert_allclose(grid.total_corr.values, pp.total_corr(n, alpha, t), 1e-13)
 
 
 @both_ways
@@ -265,7 +278,8 @@ def test_a_ufunc_on_xarray(ufunc, chunked):
     arrays = [xr.DataArray(values, {name: values}) for name, values in axes.items()]
     result = ufunc(*(array.chunk(3) if chunked else array for array in arrays))
     assert isinstance(result.data, da.Array) == chunked
-    xr.testing.assert_equal(result, lc.sweep(ufunc, **axes)[ufunc.__name__])
+    assert_array_equal(result, ufunc(*np.ix_(*axes.values())), strict=True)
+    xr.testing.assert_allclose(result, lc.sweep(ufunc, **axes)[ufunc.__name__], 1e-13, 0)
 
 
 @each_ufunc

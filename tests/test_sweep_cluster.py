@@ -70,7 +70,7 @@ def test_a_ufunc_is_bit_equal(client):
         serial = lc.sweep(pp.total_corr, **AXES)
     assert_same_bits(lc.sweep(pp.total_corr, lazy=True, chunk_size=700, **AXES).compute(), serial)
     direct = pp.total_corr(*(da.from_array(x, chunks=20) for x in np.ix_(*AXES.values())))
-    assert direct.compute().tobytes() == serial.total_corr.values.tobytes()
+    assert direct.compute().tobytes() == pp.total_corr(*np.ix_(*AXES.values())).tobytes()
 
 
 def test_a_portfolio_is_bit_equal(client):

@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
+import largeclaims as lc
 from largeclaims import poisson_pareto as pp
 from largeclaims._cli import main, sweep, sweep_files
 
@@ -66,6 +67,15 @@ def test_one_exact_row_for_each_point(suffix, small_chunks, capsys):
     expected = [*points, *(getattr(pp, name)(*points) for name in DEFAULTS)]
     for name, column in zip(table, expected, strict=True):
         assert_array_equal(table[name].to_numpy(), column, strict=True)
+
+
+@each_format
+def test_the_ranks_of_a_chunk_share_their_work(suffix):
+    assert run(*GRID, "--quantities", "retained_var", "-o", f"out{suffix}") == 0
+    axes = {"n": range(1, 21), "alpha": np.arange(150, 401) / 100, "t": [5, 10, 20]}
+    x = read(f"out{suffix}")
+    assert_array_equal(x.retained_var, lc.sweep(pp.retained_var, **axes).retained_var.data.ravel())
+    assert_allclose(x.retained_var, pp.retained_var(x.n, x.alpha, x.t), 1e-13)
 
 
 @each_format

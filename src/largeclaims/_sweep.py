@@ -4,25 +4,26 @@ import inspect
 import math
 import operator
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks, poisson_pareto
+from largeclaims._kernels import core
 from largeclaims._kernels.threads import threads
-from largeclaims._model.value import blocks
+from largeclaims._model.value import block_shape, blocks
 
 if TYPE_CHECKING:
     import xarray
 
 Axes: TypeAlias = dict[str, NDArray[Any]]
 Results: TypeAlias = dict[str, NDArray[Any]]
-_Returned = TypeVar("_Returned")
 
 _USUAL = ("n", "alpha", "t")
 UFUNC_AXES: dict[str, tuple[str, ...]] = {
@@ -40,6 +41,7 @@ UFUNC_AXES: dict[str, tuple[str, ...]] = {
 }
 """A ufunc takes no keywords, so these are the names of its positions."""
 
+_RANKS = ("m", "n")
 _OPTIONS = ("lazy", "chunk_size")
 _MAX_CHUNKS = 10**6  # Dask holds a few kilobytes for each
 
@@ -68,7 +70,8 @@ def sweep(
         Each task keeps to one thread.
     chunk_size : int, default 2**20
         The most points in one call of `function`. Lower it for a slow function, so that there
-        are chunks for all the workers.
+        are chunks for all the workers. For a ufunc it changes no result, and a chunk always
+        holds up to 32 values of ``n`` and of ``m``, because they share their work.
     **axes : array_like
         Numbers in one dimension, or a single number, which adds no dimension. No axis can be
         named ``lazy`` or ``chunk_size``: a function with such a parameter is refused.
@@ -103,7 +106,8 @@ def sweep(
     grid = {name: values for name, values in labels.items() if values.ndim}
     fixed = {name: values.item() for name, values in labels.items() if not values.ndim}
     xr = from_extra("xarray", "lc.sweep")
-    results = (_on_dask if lazy else _here)(_Job(function, tuple(grid), fixed), grid, size)
+    job = _Job(function, tuple(grid), fixed, _columns(grid))
+    results = (_on_dask if lazy else _here)(job, grid, size)
     dataset: xarray.Dataset = xr.Dataset(
         {name: (tuple(grid), values) for name, values in results.items()}, coords=labels
     )
@@ -125,10 +129,14 @@ def shape_of(axes: Axes) -> tuple[int, ...]:
     return tuple(map(len, axes.values()))
 
 
+def _columns(axes: Axes) -> int:
+    """How many points have the same ranks."""
+    return math.prod(len(values) for name, values in axes.items() if name not in _RANKS)
+
+
 def chunks(axes: Axes, size: int) -> Iterator[tuple[tuple[slice, ...], Axes]]:
     """The place and the own axes of each chunk, with the last axis running fastest."""
-    for index in blocks(shape_of(axes), size)[0]:
-        place = tuple(slice(i, i + 1) if isinstance(i, int) else i for i in index)
+    for place in blocks(shape_of(axes), size)[0]:
         yield place, {name: axes[name][cut] for name, cut in zip(axes, place, strict=True)}
 
 
@@ -141,12 +149,10 @@ def crossed(axes: Axes) -> Axes:
     return views
 
 
-def call(function: Callable[..., _Returned], arguments: Mapping[str, Any]) -> _Returned:
-    """Call by keyword. One of our ufuncs picks the arguments that it takes."""
-    if isinstance(function, np.ufunc):
-        returned: _Returned = function(*(arguments[x] for x in UFUNC_AXES[function.__name__]))
-        return returned
-    return function(**arguments)
+def closed_form(name: str, arguments: Mapping[str, Any], columns: int = 0) -> _checks.Array:
+    """One of our ufuncs as a grid, on the arguments that it takes."""
+    inputs = [arguments[axis] for axis in UFUNC_AXES[name]]
+    return core.grid(name, inputs, np.broadcast_shapes(*map(np.shape, inputs)), columns)
 
 
 def _check_call(function: Callable[..., Any], axes: Mapping[str, object]) -> None:
@@ -199,11 +205,25 @@ class _Job:
     function: Callable[..., Any]
     dimensions: tuple[str, ...]
     fixed: dict[str, Any]
+    columns: int = 0  # of the whole grid; an old pickle has none
+
+    @property
+    def is_closed_form(self) -> bool:
+        return isinstance(self.function, np.ufunc)
+
+    @property
+    def ranks(self) -> Sequence[int]:
+        """The dimensions along which the work is shared."""
+        names = _RANKS if self.is_closed_form else ()
+        return [axis for axis, name in enumerate(self.dimensions) if name in names]
 
     def __call__(self, *pieces: NDArray[Any]) -> Results:
         axes = dict(zip(self.dimensions, pieces, strict=True))
         arguments = crossed(axes) | self.fixed
-        returned = call(self.function, arguments)
+        if self.is_closed_form:
+            name = self.function.__name__
+            return {name: closed_form(name, arguments, self.columns)}
+        returned = self.function(**arguments)
         if not isinstance(returned, Mapping):
             name = getattr(self.function, "__name__", "")
             returned = {
@@ -253,21 +273,27 @@ def _alike(results: Results, types: dict[str, str]) -> Results:
 
 
 def _here(job: _Job, grid: Axes, size: int) -> Results:
+    if job.is_closed_form:  # it needs no memory but its result, so chunks would only add a copy
+        with _in_memory(grid):
+            return job(*grid.values())
     whole: Results = {}
     for place, axes in chunks(grid, size):
         results = job(*axes.values())
-        whole = whole or _allocate(shape_of(grid), _types(results))
+        if not whole:
+            with _in_memory(grid):
+                whole = {name: np.empty(shape_of(grid), x.dtype) for name, x in results.items()}
         for name, values in _alike(results, _types(whole)).items():
             whole[name][place] = values
     return whole
 
 
-def _allocate(shape: tuple[int, ...], types: dict[str, str]) -> Results:
+@contextmanager
+def _in_memory(grid: Axes) -> Iterator[None]:
     try:
-        return {name: np.empty(shape, dtype) for name, dtype in types.items()}
+        yield
     except (MemoryError, ValueError):
         raise MemoryError(
-            f"the results at {math.prod(shape):,} points do not fit in memory: "
+            f"the results at {math.prod(shape_of(grid)):,} points do not fit in memory: "
             "pass lazy=True, and reduce or store them chunk by chunk"
         ) from None
 
@@ -286,16 +312,16 @@ class _Task:
 
 def _on_dask(job: _Job, grid: Axes, size: int) -> dict[str, Any]:
     da = from_extra("dask.array", "a lazy sweep")
-    count = blocks(shape_of(grid), size)[1]
+    count = blocks(shape_of(grid), size, job.ranks)[1]
     if count > _MAX_CHUNKS:
         raise ValueError(
             f"a lazy sweep may have {_MAX_CHUNKS:,} chunks, not {count:,}: raise chunk_size"
         )
     types = _types(job(*(values[:1] for values in grid.values())))
-    _, first = next(chunks(grid, size))
+    lengths = block_shape(shape_of(grid), size, job.ranks)
     inputs: list[Any] = []
-    for position, (name, values) in enumerate(grid.items()):
-        inputs += da.from_array(values, chunks=len(first[name]), name=False), (position,)
+    for position, values in enumerate(grid.values()):
+        inputs += da.from_array(values, chunks=lengths[position], name=False), (position,)
     empty = (0,) * len(grid)
     # Each block is a dict, so that one call serves all the variables. The name is fresh because
     # a hash of the function would miss the state that it reads, and a cluster reuses by name.

@@ -15,12 +15,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from largeclaims import _checks, poisson_pareto
+from largeclaims import _checks
 from largeclaims._cli import output
 from largeclaims._cli.progress import progress
 from largeclaims._cli.sweep_files import FORMATS
 from largeclaims._kernels import core
-from largeclaims._sweep import UFUNC_AXES, Axes, Results, call, chunks, crossed, shape_of
+from largeclaims._sweep import UFUNC_AXES, Axes, Results, chunks, closed_form, crossed, shape_of
 
 MAX_VALUES = 10**7
 MAX_ROWS = 10**10
@@ -178,10 +178,7 @@ def _chunk(
 ) -> tuple[int, Any]:
     """How many rows a chunk has, and the rows, ready for the writer."""
     arguments, shape = crossed(axes), shape_of(axes)
-    results = {
-        name: np.broadcast_to(call(getattr(poisson_pareto, name), arguments), shape)
-        for name in quantities
-    }
+    results = {name: np.broadcast_to(closed_form(name, arguments), shape) for name in quantities}
     return math.prod(shape), pack(axes, results)
 
 
