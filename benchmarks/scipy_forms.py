@@ -12,6 +12,10 @@ def nth_moment(n, order, alpha, t):
     return t**e * gammainc(n - e, t) * poch(n, -e)
 
 
+def nth_var(n, alpha, t):
+    return nth_moment(n, 2, alpha, t) - nth_moment(n, 1, alpha, t) ** 2
+
+
 def product_moment(m, n, alpha, t):
     e = 1 / alpha
     return t ** (2 * e) * gammainc(n - 2 * e, t) * poch(m, -e) * poch(n - e, -e)
@@ -57,13 +61,23 @@ def total_corr(n, alpha, t):
     return cov / np.sqrt(var * total)
 
 
-def xl_corr(n, alpha, t, d):
+def total_cov(n, alpha, t):
+    a, b = alpha / (alpha - 1), alpha / (alpha - 2)
+    return (b - a) * n * nth_moment(n + 1, 2, alpha, t) + b * t * gammaincc(n, t)
+
+
+def xl_cov(n, alpha, t, d):
     a, b, tau = alpha / (alpha - 1), alpha / (alpha - 2), t * d**-alpha
     cov = n * ((b - a) * nth_moment(n + 1, 2, alpha, tau))
     cov -= n * (a - 1) * nth_moment(n + 1, 1, alpha, tau)
     cov += tau * (b - a) * gammaincc(n, tau)
     cov -= tau * (a - 1) * (nth_moment(n, 1, alpha, t) / d - nth_moment(n, 1, alpha, tau))
-    return d * cov / np.sqrt(largest_var(n, alpha, t) * tau * (b - 2 * a + 1))
+    return d * d * cov
+
+
+def xl_corr(n, alpha, t, d):
+    layer_var = 2 * t * d ** (2 - alpha) / ((alpha - 1) * (alpha - 2))
+    return xl_cov(n, alpha, t, d) / np.sqrt(largest_var(n, alpha, t) * layer_var)
 
 
 def total_corr_series(n, alpha, t):
