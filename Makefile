@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= build/venv
 BIN := $(VENV)/bin
-SOURCES := pyproject.toml setup.py MANIFEST.in $(wildcard ext/*/*) \
+SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f) \
 	$(shell find src/largeclaims -name '*.py' -o -name '*.pyi' -o -name '*.pxd' -o -name '*.h')
 SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py) \
 	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py
@@ -23,7 +23,7 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint \
-		ext/*/*.p* src/largeclaims/*.pxd examples/embedding/*.pyx
+		$$(find ext -name "*.p[xy][dx]") src/largeclaims/*.pxd examples/embedding/*.pyx
 	$(BIN)/mypy
 
 bench: $(VENV)/.with-bench

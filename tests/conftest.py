@@ -24,4 +24,4 @@ def core(request, monkeypatch):
 def quadrature_only(monkeypatch):
     """No closed forms."""
     for kind in (lc.Total, lc.Largest, lc.Ecomor, lc.NthLargest, lc.ExcessOfLoss, lc.Retained):
-        monkeypatch.setattr(kind, "_structure", lc.Cover._structure)
+        monkeypatch.setattr(kind, "_structure", lc.Cover._describe)

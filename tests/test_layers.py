@@ -1,12 +1,20 @@
-"""Modules import only from their own layer and those below, as docs/architecture.md says."""
+"""Both trees keep to the layers of docs/architecture.md, and no two files depend on each other."""
 
 import ast
+import re
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
+
+import pytest
+from support import ROOT
 
 import largeclaims
 
-LAYERS = [
-    "_version _errors _words _public _kernels _checks _search _config _c_api poisson_pareto",
+PACKAGE, EXT = Path(largeclaims.__file__).parent, ROOT / "ext"
+# From the bottom up.
+PYTHON_LAYERS = [
+    "_version _errors _public _words _kernels _checks _search _config _c_api poisson_pareto",
     "_model",
     "_portfolio credibility",
     "_listing",
@@ -14,27 +22,83 @@ LAYERS = [
     "_quote",
     "_cli plot _plots _sweep _numba _data __main__ __init__",
 ]
-HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
-PACKAGE = Path(largeclaims.__file__).parent
+CORE_LAYERS = [
+    "runtime",
+    "vector",
+    "special",
+    "model",
+    "closed_form",
+    "moments",
+    "distribution",
+    "simulation",
+    "faces",
+]
 
 
-def imported(node):
-    """The top-level modules of ours that the code imports when it runs."""
-    if isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test):
-        return
-    if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("largeclaims"):
-        yield from node.module.split(".")[1:2] or [alias.name for alias in node.names]
-    for child in ast.iter_child_nodes(node):
-        yield from imported(child)
+def name_of(file, root):
+    return ".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
 
 
-def test_imports_go_downwards():
-    files = sorted(PACKAGE.rglob("*.py"))
-    upwards = [
-        (str(file.relative_to(PACKAGE)), name)
-        for file in files
-        for name in imported(ast.parse(file.read_text("utf-8")))
-        if HEIGHT[name] > HEIGHT[file.relative_to(PACKAGE).parts[0].removesuffix(".py")]
-    ]
-    assert len(files) > 50
-    assert upwards == []
+@cache
+def python_uses():
+    """Every import counts: also one inside a function, or for the type checker alone."""
+    files = {name_of(file, PACKAGE): file for file in PACKAGE.rglob("*.py")}
+    uses = {name: set() for name in files}
+    for name, file in files.items():
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert not node.level, name
+                targets = [f"{node.module}.{alias.name}" for alias in node.names]
+            else:
+                targets = [x.name for x in node.names] if isinstance(node, ast.Import) else []
+            for package, _, target in (target.partition(".") for target in targets):
+                while package == "largeclaims" and target and target not in files:
+                    target = target.rpartition(".")[0]
+                if package == "largeclaims" and target != name:
+                    uses[name].add(target or "__init__")
+    return uses
+
+
+def core_sources():
+    return {name_of(file, EXT): file.read_text("utf-8") for file in EXT.rglob("*.p[xy][dxi]")}
+
+
+def core_uses():
+    sources = core_sources()
+    pattern = re.compile(r"^(?:from ([\w.]+) cimport|cimport ([\w.]+))", re.MULTILINE)
+    return {
+        name: {a or b for a, b in pattern.findall(text)} & set(sources)
+        for name, text in sources.items()
+    }
+
+
+TREES = pytest.mark.parametrize(
+    ("find_uses", "layers"), [(python_uses, PYTHON_LAYERS), (core_uses, CORE_LAYERS)]
+)
+
+
+@TREES
+def test_files_use_only_their_own_layer_and_those_below(find_uses, layers):
+    heights = {name: height for height, names in enumerate(layers) for name in names.split()}
+    uses = [(user, used) for user, names in find_uses().items() for used in names]
+    assert len(uses) > 200
+    assert [
+        pair for pair in uses if heights[pair[1].split(".")[0]] > heights[pair[0].split(".")[0]]
+    ] == []
+
+
+@TREES
+def test_there_is_no_cycle(find_uses, layers):
+    uses = find_uses()
+    assert set(TopologicalSorter(uses).static_order()) == set(uses)
+
+
+def test_each_core_file_names_what_it_uses():
+    """An included file would see the names of every other."""
+    assert [name for name, text in core_sources().items() if re.search("(?m)^include ", text)] == []
+
+
+def test_only_the_faces_know_python():
+    python = re.compile(r"(?m)^(def |import |from \S+ import |cimport numpy|from cpython)|with gil")
+    sources = core_sources().items()
+    assert {name.split(".")[0] for name, text in sources if python.search(text)} == {"faces"}

@@ -32,12 +32,12 @@ cdef inline void copy_row(const Plan* plan, const Cursor* cursor, int64_t count)
     cdef double* out = plan.grid.out
     cdef int degree = plan.grid.degree
     cdef bint root = plan.grid.root
-    cdef int64_t i
+    cdef int64_t i, _element
     if plan.originals and strides[<int>OUT] == 1 and not strides[<int>THRESHOLD]:
         for i in range(target, target + count):  # the usual case, which the compiler vectorises
             out[i] = finished(out[i], threshold, degree, root)
         return
-    for i in range(count):
+    for _element in range(count):
         if plan.originals or source != target:
             out[target] = finished(out[source], read(plan, THRESHOLD, unit), degree, root)
         source += strides[<int>SOURCE]

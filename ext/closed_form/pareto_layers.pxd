@@ -18,7 +18,7 @@ cdef inline Moments layer_moments(
     """Neither cancels at alpha = 1 or 2. The square is for order 2 alone."""
     cdef Split part = split_layer(threshold, attachment, limit)
     cdef double length = libm.log1p(part.width / part.start) if part.width < INFINITY else INFINITY
-    cdef double root = libm.pow(part.start / threshold, -0.5 * alpha)  # of the chance of reaching it
+    cdef double root = libm.pow(part.start / threshold, -0.5 * alpha)  # of P(X > start)
     cdef double mean = decay_integral(alpha - 1.0, length)
     cdef double square = INFINITY
     if mean < INFINITY:

@@ -84,7 +84,8 @@ cdef inline list fill_batch(
         add_size(batch, 0, size, families, numbers, kept)
     for form, fields in covers:
         cover.form, cover.slot = <Form><int>form, batch.slots.size
-        cover.bands = add_numbers(batch, fields, Role.OF_COVER, kept) * sizeof(double) // sizeof(Band)
+        cover.bands = add_numbers(batch, fields, Role.OF_COVER, kept)
+        cover.bands //= sizeof(Band) // sizeof(double)
         (<CoverEntry*>room_in(&batch.covers, sizeof(CoverEntry), 1))[0] = cover
     batch.argument_slot = batch.slots.size
     add_numbers(batch, arguments, Role.ARGUMENT, kept)

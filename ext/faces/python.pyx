@@ -17,7 +17,9 @@ from faces.calls cimport end_call, python_caller, thread_count
 from faces.engine cimport KERNELS, Engine
 from faces.models cimport fill_batch
 from faces.ufuncs cimport UfuncParts, make_ufunc
-from model.batch cimport Batch, Instance, close_instance, empty_batch, move_to, open_instance, release_batch
+from model.batch cimport (
+    Batch, Instance, close_instance, empty_batch, move_to, open_instance, release_batch,
+)
 from model.crew cimport Outcome
 from model.families.all cimport FAMILIES
 from model.size cimport breaks_of
@@ -160,7 +162,8 @@ cdef class Core:
         cdef Simulation job
         cdef Outcome outcome
         cdef Batch batch
-        job.draw_block, job.years, job.out = self.engine.draw_block, years, <double*>cnp.PyArray_DATA(out)
+        job.draw_block, job.years = self.engine.draw_block, years
+        job.out = <double*>cnp.PyArray_DATA(out)
         job.seed = Seed(<const uint32_t*><const char*>seed, len(seed) // sizeof(uint32_t))
         if job.seed.size < POOL:
             raise ValueError("expected a longer seed")

@@ -112,7 +112,8 @@ cdef inline bint open_instance(const Batch* batch, Instance* instance) noexcept 
     cdef const CoverEntry* terms = <const CoverEntry*>batch.covers.data
     cdef int64_t i
     for i in range(covers):
-        cover[i] = Cover(terms[i].form, <const Band*>(instance.slots + terms[i].slot), terms[i].bands)
+        cover[i].form, cover[i].size = terms[i].form, terms[i].bands
+        cover[i].bands = <const Band*>(instance.slots + terms[i].slot)
     return True
 
 

@@ -11,7 +11,9 @@ from libc.float cimport DBL_MIN
 
 from vector.elementary cimport exp, log_ratio, log_ratio_given, nearest
 from special.gamma_ratio cimport log_density
-from vector.vec cimport LANES, above, below, counting, eq, fma, only, splat, store, vabs, vec, vmax, where
+from vector.vec cimport (
+    LANES, above, below, counting, eq, fma, only, splat, store, vabs, vec, vmax, where,
+)
 
 
 cdef struct Count:

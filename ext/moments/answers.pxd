@@ -38,7 +38,7 @@ cdef inline bint ask(Asking* job, Seat* seat, Points* points, int64_t end) noexc
     cdef int64_t i, k
     for k in range(points.arguments):
         column = <double*>points.columns + k * points.stride
-        for i in range(points.size, points.size + (MOST_LANES - 1) - (points.size - 1) % MOST_LANES):
+        for i in range(points.size, (points.size + MOST_LANES - 1) // MOST_LANES * MOST_LANES):
             column[i] = column[points.size - 1]
     job.question.answer(&seat.instance.model, points, &seat.space)
     memcpy(job.out + start, points.out, points.size * sizeof(double))
@@ -63,7 +63,9 @@ cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noex
     points.out, points.columns = seat.scratch.data, seat.scratch.data + points.stride
     locate(&batch.layout, start, &place)
     for element in range(start, stop):
-        if points.size == points.stride or (points.size and not is_at(batch, &seat.instance, &place)):
+        if points.size and (
+            points.size == points.stride or not is_at(batch, &seat.instance, &place)
+        ):
             if not ask(job, seat, &points, element):
                 return
         if not go_to(&job.crew, seat, &place, element):

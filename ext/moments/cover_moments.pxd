@@ -45,7 +45,9 @@ cdef inline double deviations(const Model* model, Workspace* space) noexcept nog
     return first * (libm.sqrt(cumulant(model, 1, 2, space)) if model.cover_count == 2 else first)
 
 
-cdef inline double joint_cumulant(const Model* model, double scale, Workspace* space) noexcept nogil:
+cdef inline double joint_cumulant(
+    const Model* model, double scale, Workspace* space
+) noexcept nogil:
     cdef double floor = 0.0 if scale == INFINITY else FLOOR_SHARE * scale
     cdef Request request = Request(2, &model.covers[0], &model.covers[1], 0.0, floor)
     return integrate(model.count, model.size, request, space)
@@ -63,7 +65,9 @@ cdef inline void std(const Model* model, const Points* points, Workspace* space)
     answer_all(points, libm.sqrt(cumulant(model, 0, 2, space)))
 
 
-cdef inline void skewness(const Model* model, const Points* points, Workspace* space) noexcept nogil:
+cdef inline void skewness(
+    const Model* model, const Points* points, Workspace* space
+) noexcept nogil:
     cdef double value = cumulant(model, 0, 3, space)
     cdef double variance
     if libm.isfinite(value):

@@ -41,9 +41,8 @@ cdef inline Growth growth_of(const Cover* cover, double most) noexcept nogil:
 
 cdef inline bint is_infinite(int order, Growth a, Growth b, const Tail* tail) noexcept nogil:
     """The rounded products make an alpha of 0.1 a pole at rank 10."""
-    return not (
-        min(a.rank, b.rank) * tail.fails_from > 1.0 and max(a.rank, b.rank) * tail.fails_from > order
-    )
+    cdef double index = tail.fails_from
+    return not (min(a.rank, b.rank) * index > 1.0 and max(a.rank, b.rank) * index > order)
 
 
 cdef inline double claim_order(int order, Growth a, Growth b) noexcept nogil:

@@ -3,7 +3,8 @@
 In z every integrand falls exponentially at both ends. The panels start at the mode of the
 pivot's point and widen as they go out, as fast as the integrands' slopes and weight allow.
 Every break of a payment or of Q is an edge. The widths here are only a good first guess,
-fitted so that everyday models take the least work. The integration estimates its own error, and the next level halves every panel.
+fitted so that everyday models take the least work. The integration estimates its own error, and
+the next level halves every panel.
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY
@@ -95,7 +96,9 @@ cdef inline double widest(
     return min(width, 3.1 * libm.sqrt(ease / curvature), 8.4 * ease / slope)
 
 
-cdef inline bint matters(const Problem* problem, int64_t rank, Point at, Point limit) noexcept nogil:
+cdef inline bint matters(
+    const Problem* problem, int64_t rank, Point at, Point limit
+) noexcept nogil:
     """Whether a rank's point can lie as far left as `at`, or past a break at `limit`."""
     cdef double k = rank - problem.order * max(1.0, 1.0 / problem.alpha)
     if k < 0.5 or at.mean >= k:
@@ -134,7 +137,9 @@ cdef inline double step_width(int64_t rank, Point at) noexcept nogil:
     return libm.log1p(8.0 / (rank * at.v))
 
 
-cdef inline double left_end(const Problem* problem, double start, double mode, int level) noexcept nogil:
+cdef inline double left_end(
+    const Problem* problem, double start, double mode, int level
+) noexcept nogil:
     """Far enough left that what remains is nothing, or a pure power that left_remainder sums."""
     cdef double e = 1.0 / problem.alpha
     cdef double depth = 40.0 * problem.order - 4.0

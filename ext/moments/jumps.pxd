@@ -151,7 +151,8 @@ cdef inline void average_before(Jump* jump, int64_t node, double* out) noexcept 
             store(&buffer[3][k * LANES], weight)
             s = times(reciprocal(gap), add(read(work.rest, order, i), splat_slots(after)))
             s = add(times(splat(jump.between), to_cumulants(order, s)), read(work.state, order, i))
-            write(f, order, k * LANES, weighted(order, weight, add(s, shift(order, jump.near, -1.0))))
+            s = add(s, shift(order, jump.near, -1.0))
+            write(f, order, k * LANES, weighted(order, weight, s))
         mass += apply_rule(FROM_LEFT, NODES, buffer[3], NULL, &unused)
         for k in range(slot_count(order)):
             sums[k] += panel_integral(work, FROM_LEFT, f[k], NULL) + start_value(work, f[k], panel)

@@ -21,7 +21,9 @@ cdef inline void hazard(const Model* model, const Points* points, Workspace* spa
     apply(model.size.family.hazard, model.size, points)
 
 
-cdef inline void quantile(const Model* model, const Points* points, Workspace* space) noexcept nogil:
+cdef inline void quantile(
+    const Model* model, const Points* points, Workspace* space
+) noexcept nogil:
     apply(model.size.family.quantile, model.size, points)
 
 

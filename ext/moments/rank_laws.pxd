@@ -38,9 +38,7 @@ cdef struct Thinned:  # a count of which only some claims are kept
 cdef inline Thinned thin(vec mean, vec dispersion, vec spread, vec hazard) noexcept nogil:
     """Each claim is kept with the probability exp(-hazard)."""
     cdef vec kept = exp(-hazard)
-    cdef Thinned law
-    law.mean, law.dispersion, law.spread = mean * kept, dispersion, fma(kept, spread, -expm1(-hazard))
-    return law
+    return Thinned(mean * kept, dispersion, fma(kept, spread, -expm1(-hazard)))
 
 
 cdef inline Thinned claims_beyond(const Model* model, vec hazard) noexcept nogil:
@@ -92,7 +90,9 @@ cdef inline void rank_tail(const Model* model, const Points* points, bint upper)
         store(&points.out[k * LANES], x)
 
 
-cdef inline void rank_cdf(const Model* model, const Points* points, Workspace* space) noexcept nogil:
+cdef inline void rank_cdf(
+    const Model* model, const Points* points, Workspace* space
+) noexcept nogil:
     rank_tail(model, points, False)
 
 
@@ -151,7 +151,8 @@ cdef inline double weigh(
                 below(claims, k), splat(1.0), tails_of(kept_of(claims, splat(gap)), splat(k)).fewer
             )
         else:
-            chance = only(~below(claims, k), chance * mass_of(kept_of(claims, splat(gap)), splat(k)))
+            chance = chance * mass_of(kept_of(claims, splat(gap)), splat(k))
+            chance = only(~below(claims, k), chance)
         sums = sums + chance
     return total(sums)
 
@@ -191,7 +192,8 @@ cdef inline void joint_cdf(
             return
         ranks, level, terms = memory.data, INFINITY, 0.0
         for i in range(count):
-            ranks[i], level = argument(points, i)[point], min(level, argument(points, count + i)[point])
+            ranks[i] = argument(points, i)[point]
+            level = min(level, argument(points, count + i)[point])
             ranks[count + i] = libm.fmin(hazard_at(model.size, level), 1e300)
             terms += ranks[i - 1] * ranks[i] if i > 1 else 0.0
         if terms > MOST_TERMS:

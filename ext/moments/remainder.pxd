@@ -13,8 +13,8 @@ from vector.panels cimport COLUMNS, FROM_LEFT, NODES, PANEL_NODES
 
 cdef extern from *:
     """
-    #define LC_SLOPE_NOISE 1e-11 /* a slope that is off by more belongs to a tail that still bends */
-    #define LC_FAR_GAMMA 40.0    /* this far past twice its shape, a gamma tail has a quick series */
+    #define LC_SLOPE_NOISE 1e-11 /* a slope that is off by more is of a tail that still bends */
+    #define LC_FAR_GAMMA 40.0    /* so far past twice its shape, a gamma tail is a quick sum */
     """
     const double SLOPE_NOISE "LC_SLOPE_NOISE"
     const double FAR_GAMMA "LC_FAR_GAMMA"
@@ -50,8 +50,8 @@ cdef inline double log_gamma_remainder(
     """
     cdef double power = j * (shape - 1.0), g = start, part = 0.0, whole = 0.0
     cdef double width, x
-    cdef int i
-    for i in range(5):  # Newton's method, on a hazard that is all but straight
+    cdef int i, _step
+    for _step in range(5):  # Newton's method, on a hazard that is all but straight
         g += (skipped - (g - start) + slow_factor(shape, g, start)) * gamma_series(shape, g)
     while whole < INFINITY and (part >= 1e-17 * whole or power > rate * g):
         width = min(0.5 * g, 3.0 * g / libm.sqrt(libm.fabs(power) + 1.0))
@@ -78,7 +78,9 @@ cdef inline double find_remainder(
     cdef double slope = libm.log(f[OTHER_NODE] / f[0]) / run
     cdef double g = alpha * libm.log(amounts[0]) if shape != 1.0 else 0.0
     cdef bint slow = 2.0 * shape + FAR_GAMMA < g < INFINITY
-    cdef double drift = libm.log(amounts[0] / amounts[OTHER_NODE]) / run - 1.0 / alpha if slow else 0
+    cdef double drift = 0.0  # of the slope of log Q from 1 / alpha
+    if slow:
+        drift = libm.log(amounts[0] / amounts[OTHER_NODE]) / run - 1.0 / alpha
     cdef double rate = INFINITY, miss = INFINITY, doubt = 0.0, power_of_u = 0.0
     cdef double j, candidate, own_miss, remainder
     cdef int q

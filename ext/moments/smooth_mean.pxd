@@ -114,7 +114,8 @@ cdef inline double add_terms(Integrand* f, double start, double step, int64_t no
     for k in range(vectors):
         share = load(&f.terms[k * LANES])
         fall = exp(load(&f.exponents[k * LANES]))
-        share = only(above(share, 0.0) & above(fall, 0.0), share * fall * load(&f.amounts[k * LANES]))
+        z = load(&f.amounts[k * LANES])
+        share = only(above(share, 0.0) & above(fall, 0.0), share * fall * z)
         store(&f.terms[k * LANES], share)
         sums = sums + share
     return total(sums)

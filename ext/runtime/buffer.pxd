@@ -46,7 +46,9 @@ cdef inline int ascending(const void* a, const void* b) noexcept nogil:
     return (x > y) - (x < y)
 
 
-cdef inline void sort_distinct(Buffer* buffer, int64_t start, double low, double high) noexcept nogil:
+cdef inline void sort_distinct(
+    Buffer* buffer, int64_t start, double low, double high
+) noexcept nogil:
     """From `start` on, keep one of each value strictly between two bounds, in ascending order."""
     cdef double* x = buffer.data
     cdef int64_t i, kept = start

@@ -108,7 +108,9 @@ cdef inline double survey(Simulation* job, Worker* worker) noexcept nogil:
     return work
 
 
-cdef inline Outcome simulate_batch(const Batch* batch, Simulation* job, Caller* caller) noexcept nogil:
+cdef inline Outcome simulate_batch(
+    const Batch* batch, Simulation* job, Caller* caller
+) noexcept nogil:
     """For at least one element and one year."""
     cdef Worker worker = Worker(caller, 0)
     cdef int64_t elements = batch.layout.size

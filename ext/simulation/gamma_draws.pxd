@@ -77,7 +77,9 @@ cdef inline double next_normal(Generator* g) noexcept nogil:
         word = next_word(g)
         strip = word % STRIPS
         x = <int64_t>(word << 3 >> 12) / 4503599627370496.0 * NORMAL.width[strip]
-        if x < NORMAL.inner[strip] or (strip and height_in(&NORMAL, strip, g) < libm.exp(-x * x / 2)):
+        if x < NORMAL.inner[strip] or (
+            strip and height_in(&NORMAL, strip, g) < libm.exp(-0.5 * x * x)
+        ):
             return -x if word >> 8 & 1 else x
         while strip == 0:
             x = by_inversion(g) / NORMAL_BASE

@@ -145,7 +145,7 @@ cdef inline int64_t draw_rest(
     """The next amounts below the ranked claims, year after year. Returns how many."""
     cdef double* x = lot.amounts
     cdef double floor = block.plan.hazard
-    cdef int64_t k, start, stop = 0, run = 1, size = 0
+    cdef int64_t i, k, start, stop = 0, run = 1, size = 0
     cdef int group
     cdef vec u
     while run:
@@ -153,7 +153,8 @@ cdef inline int64_t draw_rest(
         for k in range((run + STREAMS - 1) // STREAMS):
             u = splat(lot.levels[at.year])
             for group in range(STREAMS // LANES):
-                store(&x[size + k * STREAMS + group * LANES], fma(1.0 - u, uniform(random, group), u))
+                i = size + k * STREAMS + group * LANES
+                store(&x[i], fma(1.0 - u, uniform(random, group), u))
         size += run
     store(&x[size], splat(0.5))
     while stop <= size // LANES:

@@ -17,7 +17,8 @@ from special.incomplete_gamma cimport QUADRATURE_FROM
 from special.normal cimport normal_quantile
 from vector.elementary cimport exp, log, log1p
 from vector.vec cimport (
-    above, below, first, fma, lt, mask, only, some, splat, sqrt, vabs, vec, vmax, vmin, where, within,
+    above, below, first, fma, lt, mask, only, some, splat, sqrt, vabs, vec, vmax, vmin, where,
+    within,
 )
 from vector.whole_range cimport any_log, any_log_ratio, exact_other_hazard, finite
 
@@ -26,7 +27,7 @@ cdef extern from *:
     """
     #define LC_SERIES_REACH 2.5 /* past the shape; from there the fraction takes under 40 terms */
     #define LC_ALTERNATING_BELOW 0.5
-    #define LC_LAST_STEP 3e-6   /* of Halley's method, in standard deviations: its cube is nothing */
+    #define LC_LAST_STEP 3e-6   /* of Halley's method, in deviations: its cube is nothing */
     """
     const double SERIES_REACH "LC_SERIES_REACH"
     const double ALTERNATING_BELOW "LC_ALTERNATING_BELOW"

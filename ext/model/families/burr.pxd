@@ -14,7 +14,8 @@ cdef inline vec hazard(const Size* size, vec x) noexcept nogil:
 
 
 cdef inline vec quantile(const Size* size, vec hazard) noexcept nogil:
-    return size.parameters[2] * exp(log_odds(hazard / splat(size.parameters[0])) / splat(size.parameters[1]))
+    cdef vec y = log_odds(hazard / splat(size.parameters[0])) / splat(size.parameters[1])
+    return size.parameters[2] * exp(y)
 
 
 cdef inline vec rate(const Size* size, vec x) noexcept nogil:

@@ -29,10 +29,10 @@ cdef inline vec quantile(const Size* size, vec hazard) noexcept nogil:
 cdef inline vec rate(const Size* size, vec x) noexcept nogil:
     cdef double shape = size.parameters[0], scale = size.parameters[1]
     cdef double at_zero = INFINITY if shape < 1.0 else 0.0 if shape > 1.0 else 1.0 / scale
-    cdef mask live = above(x / splat(scale), 0.0) & finite(x / splat(scale))
-    return where(
-        live, tails_at(law_of(size), x / splat(scale), live).rate / x, only(~below(x, 0.0), splat(at_zero))
-    )
+    cdef vec reduced = x / splat(scale)
+    cdef mask live = above(reduced, 0.0) & finite(reduced)
+    cdef vec inside = tails_at(law_of(size), reduced, live).rate / x
+    return where(live, inside, only(~below(x, 0.0), splat(at_zero)))
 
 
 cdef inline Family gamma() noexcept nogil:

@@ -106,8 +106,8 @@ cdef inline vec invert(const Size* size, vec level, vec* growth) noexcept nogil:
     bracket.high = vmin((pick(pieces.edges + 1, 1, &row) - centre) * factor, splat(FAR_ODDS))
     cdef vec end = value_and_slope(terms, bracket.high, &slope)
     cdef mask active = lt(reach, end)
-    cdef vec x = vmin(vmax((level - terms[TERMS - 1]) / terms[TERMS - 2], bracket.low), bracket.high)
-    x = where(active, x, bracket.high)
+    cdef vec x = (level - terms[TERMS - 1]) / terms[TERMS - 2]
+    x = where(active, vmin(vmax(x, bracket.low), bracket.high), bracket.high)
     cdef vec last_slope = slope
     while some(active):
         residual = value_and_slope(terms, x, &slope) - level
@@ -135,8 +135,8 @@ cdef inline vec hazard_and_rate(const Size* size, vec x, vec* rate) noexcept nog
     cdef vec y = invert(size, vmin(level, splat(-LEAST_LOG)), rate)
     cdef mask reached = ~below(x, header(size).lower)
     rate[0] = only(reached & above(rate[0], 0.0), rate[0] * exp(-softplus(-y) - level))
-    # With no atom there, the hazard at the smallest claim is 0.
-    reached = reached & (above(level, LEAST_LOG) | ~above(splat(pieces_of(size).rows[ROW - 2]), 0.0))
+    if pieces_of(size).rows[ROW - 2] > 0.0:  # the first piece rises, so `lower` is no atom
+        reached = reached & above(level, LEAST_LOG)
     return where(below(x, header(size).upper), only(reached, softplus(y)), splat(INFINITY))
 
 

@@ -46,9 +46,8 @@ cdef inline vec quantile(const Size* size, vec hazard) noexcept nogil:
     The hazard is convex in y, so the steps shrink until rounding stops them.
     """
     cdef double power = size.parameters[3]
-    cdef vec y = vmin(
-        hazard / splat(size.parameters[0]), softplus(any_log(hazard) - size.derived[0]) / splat(power)
-    )
+    cdef vec y = softplus(any_log(hazard) - size.derived[0]) / splat(power)
+    y = vmin(hazard / splat(size.parameters[0]), y)
     cdef mask active = above(hazard, 0.0) & finite(hazard)
     cdef vec slope, step
     while some(active):

@@ -11,6 +11,7 @@ import numpy as np
 from largeclaims._sweep import Axes, Results, crossed, from_extra, shape_of
 
 Write: TypeAlias = Callable[[Any], object]
+_PARQUET_BATCH = 2**15  # values that the writer takes at once
 
 
 class Format(NamedTuple):
@@ -42,21 +43,37 @@ def _arrays(axes: Axes, results: Results) -> tuple[Axes, Results]:
 def _parquet_writer(path: Path, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
     arrow = from_extra("pyarrow", "Parquet output")
     parquet = from_extra("pyarrow.parquet", "Parquet output")
+    # An axis goes in as its values and their numbers, which spares the writer a search for each
+    # row. With no Arrow schema in the file, it is read back as a plain column.
+    types = {name: arrow.from_numpy_dtype(values.dtype) for name, values in axes.items()}
     schema = arrow.schema(
-        [(name, arrow.from_numpy_dtype(values.dtype)) for name, values in axes.items()]
-        + [(name, arrow.float64()) for name in quantities]
+        [arrow.field(name, arrow.dictionary(arrow.int32(), kind)) for name, kind in types.items()]
+        + [arrow.field(name, arrow.float64()) for name in quantities]
     )
 
     def write(chunk: tuple[Axes, Results]) -> None:
         own, results = chunk
+        distinct = {name: np.unique(values, return_inverse=True) for name, values in own.items()}
+        numbers = crossed({name: x[1].astype(np.int32) for name, x in distinct.items()})
         columns = [
-            np.broadcast_to(values, shape_of(own)).ravel()
-            for values in (crossed(own) | results).values()
+            arrow.DictionaryArray.from_arrays(
+                np.broadcast_to(numbers[name], shape_of(own)).ravel(), values, safe=False
+            )
+            for name, (values, _) in distinct.items()
         ]
+        columns += [np.broadcast_to(values, shape_of(own)).ravel() for values in results.values()]
         writer.write_table(arrow.Table.from_arrays(columns, schema=schema))
 
     with path.open("wb") as file:
-        writer = parquet.ParquetWriter(file, schema, use_dictionary=list(axes))
+        writer = parquet.ParquetWriter(
+            file,
+            schema,
+            use_dictionary=list(axes),
+            store_schema=False,
+            # The results' digits are as good as random, so compressing them only costs time.
+            compression=dict.fromkeys(axes, "snappy") | dict.fromkeys(quantities, "none"),
+            write_batch_size=_PARQUET_BATCH,
+        )
         try:
             yield write
         except BaseException:

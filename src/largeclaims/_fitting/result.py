@@ -153,7 +153,8 @@ class Fit(Value):
         size: Any = resampling.tails(self.tail, claims, draws, random)
         correction: Numbers = 1.0
         if isinstance(book.size, Spliced):
-            body, weight = resampling.coarse(book.size.body._sorted[::-1]), book.size.tail_weight
+            body = resampling.coarse(np.sort(book.size.body.amounts)[::-1])
+            weight = book.size.tail_weight
             listed = len(self.claims)
             size = Spliced(body, size, random.binomial(listed, weight, draws) / listed)
             rough = Portfolio(book.count, Spliced(body, self.tail, weight)).mean(cover)

@@ -70,6 +70,15 @@ class Cover(Value, ABC):
     def _bands(self) -> Bands: ...
 
     def _structure(self) -> CoverStructure:
+        """What the core is given. A cover is priced again and again, so a scalar one keeps it."""
+        structure: CoverStructure | None = self.__dict__.get("_kept")
+        if structure is None:
+            structure = self._describe()
+            if not self._shape:
+                self.__dict__["_kept"] = structure
+        return structure
+
+    def _describe(self) -> CoverStructure:
         return Form.BANDED, ((self._bands().fields(),),)
 
     def apply(self, amounts: ArrayLike) -> Numbers:
@@ -121,7 +130,7 @@ class _FewBands(Cover):
     def _bands(self) -> Bands:
         return Bands.of(*self._rows()[1])
 
-    def _structure(self) -> CoverStructure:
+    def _describe(self) -> CoverStructure:
         form, rows = self._rows()
         fields: tuple[Numbers, ...] = ()
         for last, share, attachment, limit in rows:
@@ -311,9 +320,9 @@ class Retained(Cover):
         bands = self.cover._bands()
         return bands._replace(inside=1 - bands.inside, outside=1 - bands.outside)
 
-    def _structure(self) -> CoverStructure:
+    def _describe(self) -> CoverStructure:
         if not isinstance(self.cover, _FewBands):
-            return super()._structure()
+            return super()._describe()
         form, rows = self.cover._rows()
         fields: tuple[Numbers, ...] = ()
         for last, share, attachment, limit in rows:

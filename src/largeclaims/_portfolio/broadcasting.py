@@ -27,10 +27,7 @@ class Argument(Value):
 
 def shape_of(*values: Value) -> tuple[int, ...]:
     """The shape to which all the parameters broadcast."""
-    for value in values:
-        if value._shape:
-            break
-    else:
+    if not any(value._shape for value in values):
         return ()
     return checks.common_shape(entry for value in values for entry in value._shapes())
 

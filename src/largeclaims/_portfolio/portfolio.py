@@ -36,6 +36,7 @@ class Portfolio(HoldsSizes):
     Parameters
     ----------
     count : Poisson, NegativeBinomial or Binomial
+        The law of the number of claims in a year.
     size : size
         One of this library's sizes, or a continuous `scipy.stats` distribution.
 
@@ -58,9 +59,6 @@ class Portfolio(HoldsSizes):
                 f"count must be a Poisson, NegativeBinomial or Binomial, got {short(count)}"
             )
         self._freeze(count=count, size=size, _size=as_size("size", size))
-
-    def _moment(self, question: str, cover: Cover) -> Numbers:
-        return questions.moment(question, self.count, self._size, as_cover(cover))
 
     def _joint_moment(self, question: str, a: Cover, b: Cover) -> Numbers:
         covers = (a,) if as_cover(a) == as_cover(b) else (a, b)
@@ -88,8 +86,9 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
+            What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         """
-        return self._moment("mean", cover)
+        return questions.moment("mean", self.count, self._size, as_cover(cover))
 
     def var(self, cover: Cover) -> Numbers:
         """The variance of the yearly payment.
@@ -97,8 +96,9 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
+            What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         """
-        return self._moment("var", cover)
+        return questions.moment("var", self.count, self._size, as_cover(cover))
 
     def std(self, cover: Cover) -> Numbers:
         """The standard deviation of the yearly payment.
@@ -106,8 +106,9 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
+            What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         """
-        return self._moment("std", cover)
+        return questions.moment("std", self.count, self._size, as_cover(cover))
 
     def skewness(self, cover: Cover) -> Numbers:
         """The third central moment of the yearly payment, over the cubed standard deviation.
@@ -115,13 +116,14 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
+            What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
 
         Returns
         -------
         float or ndarray
             inf where the third moment does not exist, and nan where the payment is constant.
         """
-        return self._moment("skewness", cover)
+        return questions.moment("skewness", self.count, self._size, as_cover(cover))
 
     def cov(self, a: Cover, b: Cover) -> Numbers:
         """The covariance of two covers' payments in one year.
@@ -129,6 +131,7 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         a, b : cover
+            Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``.
 
         Returns
         -------
@@ -143,6 +146,7 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         a, b : cover
+            Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``.
 
         Returns
         -------
@@ -168,6 +172,7 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
+            What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         principle : {"std", "expected", "variance"}, optional
             What the loading multiplies: the standard deviation, the mean or the variance.
         loading : array_like, optional
@@ -191,6 +196,7 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
+            What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         match : {"mean", "corr"}, optional
             Find the attachment with the same pure premium, or with the highest correlation.
         limit : array_like, optional
@@ -241,6 +247,7 @@ class Portfolio(HoldsSizes):
         n : array_like
             The rank, from 1. The claim counts as 0 in a year with fewer than n.
         x : array_like
+            The amount.
         """
         return self._rank_law("rank_cdf", n, x)
 
@@ -252,6 +259,7 @@ class Portfolio(HoldsSizes):
         n : array_like
             The rank, from 1.
         x : array_like
+            The amount.
         """
         return self._rank_law("rank_sf", n, x)
 
@@ -265,6 +273,7 @@ class Portfolio(HoldsSizes):
         n : array_like
             The rank, from 1.
         x : array_like
+            The amount.
         """
         return self._rank_law("joint_pdf", n, x)
 
@@ -355,7 +364,9 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         covers : cover or sequence of covers
+            The contracts, which all see the same claims.
         years : int
+            How many years to simulate.
         seed : int, SeedSequence or Generator, optional
             The same seed and covers give the same years, whatever the thread count.
 

@@ -27,8 +27,10 @@ def _raise_at(error: ValueError, shape: tuple[int, ...], *values: Value) -> NoRe
 
 def moment(question: str, count: Count, size: Size, *covers: Cover) -> Numbers:
     """The mean, var, std or skewness of one cover, or the cov or corr of one or two."""
-    shape = shape_of(count, size, *covers)
-    terms = tuple([cover._structure() for cover in covers])
+    a, b = covers[0], covers[-1]
+    scalar = not (count._shape or size._shape or a._shape or b._shape)
+    shape = () if scalar else shape_of(count, size, *covers)
+    terms = (a._structure(),) if len(covers) == 1 else (a._structure(), b._structure())
     try:
         return core.answer(question, shape, count._structure(), size._structure(), terms)
     except ValueError as error:

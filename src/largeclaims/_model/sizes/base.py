@@ -20,7 +20,10 @@ from largeclaims._model.value import Value
 
 
 class Size(Value, ABC):
-    """The law of one claim's amount. All methods broadcast with the parameters."""
+    """The law of one claim's amount. All methods broadcast with the parameters.
+
+    A subclass that is written in Python is tabulated once, and the core works on the table.
+    """
 
     _tail_index: Numbers = np.inf
     """The moments of lower order exist, and no others."""
@@ -96,6 +99,7 @@ class Size(Value, ABC):
         Parameters
         ----------
         x : array_like
+            The amount.
         """
         return self._evaluate(lambda x: 0.0 - np.expm1(-self._hazard(x)), x=checks.amount("x", x))
 
@@ -105,6 +109,7 @@ class Size(Value, ABC):
         Parameters
         ----------
         x : array_like
+            The amount.
         """
         return self._evaluate(lambda x: np.exp(-self._hazard(x)), x=checks.amount("x", x))
 
@@ -114,6 +119,7 @@ class Size(Value, ABC):
         Parameters
         ----------
         x : array_like
+            The amount.
         """
         return self._evaluate(self._density, x=checks.amount("x", x))
 

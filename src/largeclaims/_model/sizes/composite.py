@@ -23,7 +23,9 @@ class Truncated(HoldsSizes, BuiltIn):
     Parameters
     ----------
     size : size
+        The claims before truncation.
     upper : array_like
+        The largest claim that is kept, or inf to keep them all.
     """
 
     _family = "truncated"
@@ -153,6 +155,7 @@ class ConstantExcess(HoldsSizes, BuiltIn):
     tail : size
         A size with a finite mean and some claims above `upper`.
     lower, upper : array_like
+        The smallest claim, and the amount at which the tail takes over.
     """
 
     _family = "continuation"

@@ -50,6 +50,7 @@ class GeneralizedPareto(BuiltIn):
         Above 0 the tail is heavy, with alpha = 1 / xi. At 0 it is exponential. Below 0 the
         claims end at ``threshold - scale / xi``.
     scale : array_like
+        Above 0. For xi below 1, the mean excess over the threshold is scale / (1 - xi).
     threshold : array_like, optional
         The smallest claim.
     """
@@ -118,6 +119,7 @@ class Gamma(BuiltIn):
     Parameters
     ----------
     shape, scale : array_like
+        Each is above 0. The variance is shape * scale**2.
     """
 
     _family = "gamma"
@@ -142,6 +144,7 @@ class Weibull(BuiltIn):
     shape : array_like
         Below 1 the tail is heavier than the exponential's.
     scale : array_like
+        The amount that a claim exceeds with the probability 1 / e.
     """
 
     _family = "weibull"

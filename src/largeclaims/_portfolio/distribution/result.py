@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +13,9 @@ from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
 from largeclaims._model import display
+from largeclaims._model.counts import Count
 from largeclaims._model.covers import Cover, Largest, as_cover
+from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio.broadcasting import shape_of
 from largeclaims._portfolio.distribution import discrete, nodes, windows
@@ -23,14 +25,21 @@ from largeclaims._portfolio.distribution.table import Table
 from largeclaims._portfolio.questions import leading_rank
 from largeclaims._portfolio.seeds import seed_sequence
 
-if TYPE_CHECKING:
-    from largeclaims._portfolio.portfolio import Portfolio
-
 _FINEST = 1e-12
 _CLEARANCE = 100  # a quantile's probability lies this many errors from either end
 
 
-def _solve(book: "Portfolio", cover: Cover, model: Model, tolerance: float) -> tuple[Table, float]:
+class Book(Protocol):
+    """What a distribution needs of the portfolio that makes it."""
+
+    count: Count
+    _size: Size
+
+    def mean(self, cover: Cover) -> Numbers: ...
+    def std(self, cover: Cover) -> Numbers: ...
+
+
+def _solve(book: Book, cover: Cover, model: Model, tolerance: float) -> tuple[Table, float]:
     if 1 - model.zero < 1e-16:
         return Table.steps(np.zeros(1), np.ones(1)), 1e-16
     if model.kind == "rank":
@@ -73,7 +82,7 @@ class Distribution(Value):
         The probability of paying nothing.
     """
 
-    book: "Portfolio"
+    book: Any  # the Portfolio
     cover: Cover
     tol: float
     error: float
@@ -81,8 +90,8 @@ class Distribution(Value):
     _table: Table
     _finer: list["Distribution"]
 
-    def __init__(self, book: "Portfolio", cover: Cover, tol: float = 1e-6) -> None:
-        if shape := shape_of(book, as_cover(cover)):
+    def __init__(self, book: Book, cover: Cover, tol: float = 1e-6) -> None:
+        if shape := shape_of(book.count, book._size, as_cover(cover)):
             raise ValueError(
                 f"a distribution needs scalar parameters, and these have shape {shape}: "
                 "make one portfolio and cover for each"
