@@ -1,12 +1,14 @@
 import math
+from functools import partial
 
 import numpy as np
 import peers
 import pytest
-from scipy import integrate
+from scipy import integrate, special
 
 import largeclaims as lc
 
+RANDOM = np.random.default_rng(0)
 YEARS = 10**6
 BOOK = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
 TOP = lc.Largest(3)
@@ -26,18 +28,72 @@ def quad_mean(mean, variance, sigma):
     return mean * value / math.sqrt(2 * math.pi)
 
 
-def test_quadrature(race):
-    random = np.random.default_rng(0)
-    mean, sigma = random.uniform(20, 200, 10**4), random.uniform(0.8, 2, 10**4)
-    variance = mean * random.uniform(1.5, 5, 10**4)
-    rows = np.transpose([mean, variance, sigma]).tolist()
+def portfolios(number):
+    """New parameters at every call, so that no cache could answer."""
+    mean, sigma = RANDOM.uniform(20, 200, number), RANDOM.uniform(0.8, 2, number)
+    return np.array([mean, mean * RANDOM.uniform(1.5, 5, number), sigma])
 
-    def ours():
-        return lc.Portfolio(lc.NegativeBinomial(mean, variance), lc.LogNormal(0, sigma)).mean(TOP)
 
-    assert np.allclose(ours()[:200], [quad_mean(*row) for row in rows[:200]], 1e-9)
-    rivals = {"scipy.integrate.quad": (lambda: [quad_mean(*row) for row in rows], 100)}
-    race("mean of Largest(3), 1e4 portfolios", ours, rivals, 3, 7)
+def general(mean, variance, sigma):
+    return lc.Portfolio(lc.NegativeBinomial(mean, variance), lc.LogNormal(0, sigma))
+
+
+def one_by_one(function, number):
+    return lambda: [function(*row) for row in portfolios(number).T.tolist()]
+
+
+def test_many_means(race):
+    some = portfolios(200)
+    assert np.allclose(general(*some).mean(TOP), [quad_mean(*row) for row in some.T], 1e-9)
+    rivals = {"scipy.integrate.quad": (one_by_one(quad_mean, 10**4), 150)}
+    race(
+        "mean of Largest(3), 1e4 portfolios",
+        lambda: general(*portfolios(10**4)).mean(TOP),
+        rivals,
+        2,
+        10,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "question", "target"),
+    [
+        ("mean", lambda book: book.mean(TOP), 10),
+        ("corr", lambda book: book.corr(TOP, lc.Total()), 3),
+    ],
+)
+def test_single_prices_built_afresh(race, name, question, target):
+    rivals = {"quad, on the mean": (one_by_one(quad_mean, 100), target)}
+    ours = one_by_one(lambda *row: question(general(*row)), 100)
+    race(f"100 single {name}s, each built afresh", ours, rivals)
+
+
+def test_single_closed_forms_built_afresh(race):
+    def ours(t):
+        return lc.Portfolio(lc.Poisson(t), lc.Pareto(2.25)).mean(TOP)
+
+    def each(function):
+        return lambda: [function(t) for t in RANDOM.uniform(20, 200, 1000).tolist()]
+
+    rivals = {"scalar gammainc": (each(partial(special.gammainc, 3.0)), 1 / 20)}
+    race("1,000 Poisson-Pareto means, built afresh", each(ours), rivals, 20)
+
+
+@pytest.mark.parametrize("variance", [1, 1e5])
+def test_ranks_far_apart(best_time, report, variance):
+    count = lc.Poisson(1e6) if variance == 1 else lc.NegativeBinomial(1e6, 1e6 * variance)
+    ranks = (100, 1000, 8000, 64_000) if variance == 1 else (100, 1000, 2000)
+    times = [
+        best_time(
+            lambda n=n: lc.Portfolio(count, lc.LogNormal(0, 1)).cov(lc.Largest(1), lc.Largest(n)), 2
+        )
+        for n in ranks
+    ]
+    report(
+        f"cov(Largest(1), Largest(n)), {count}, n = {ranks}: "
+        + ", ".join(f"{1e3 * x:.0f}" for x in times)
+        + " ms"
+    )
 
 
 def numpy_retained(years=YEARS, lot=2000):

@@ -284,3 +284,71 @@ def test_independent_payments():
     book, cover = lc.Portfolio(lc.Poisson([100, 400]), lc.Exponential(1)), lc.Ecomor(3)
     for other in (lc.Retained(cover), lc.NthLargest(4)):
         assert_allclose(book.corr(cover, other), 0, atol=1e-12)
+
+
+@pytest.mark.parametrize("alpha", [1.1, 2.01, 3.2])
+@pytest.mark.parametrize(("t", "n"), [(20, 320), (300, 320), (1e4, 500), (1e6, 8000)])
+def test_a_jump_over_many_ranks_matches_the_product_moments(alpha, t, n):
+    book = lc.Portfolio(lc.Poisson(t), lc.Pareto(alpha))
+    ranks = np.arange(1, n + 1)
+    means = pp.nth_moment(ranks, 1, alpha, t)
+    each = pp.product_moment(2, ranks, alpha, t) - means[1] * means
+    assert book.cov(lc.NthLargest(2), lc.Largest(n)) == pytest.approx(each.sum(), rel=1e-10)
+    got = book.cov(lc.NthLargest(2), lc.NthLargest(n))
+    assert got == pytest.approx(each[-1], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    "count", [lc.Poisson(380), lc.NegativeBinomial(3000, 9000), lc.Binomial(420, 1)]
+)
+@pytest.mark.parametrize("name", ["lognormal", "pareto", "spliced"])
+def test_a_jump_matches_single_steps(count, name):
+    """Shares that differ in the 14th digit make the engine take the ranks one at a time."""
+    book, shares = lc.Portfolio(count, SIZES[name]), np.append(0.5, np.ones(399))
+    alike, apart = lc.Ranked(shares), lc.Ranked(shares * (1 + 1e-14 * (np.arange(400) % 2)))
+    assert book.skewness(alike) == pytest.approx(book.skewness(apart), rel=1e-9)
+    top = lc.Largest(2, attachment=4, limit=3)
+    assert book.cov(top, alike) == pytest.approx(book.cov(top, apart), rel=1e-10)
+
+
+def test_ranks_beyond_a_years_reach_are_the_total():
+    book = lc.Portfolio(lc.Poisson(100), lc.LogNormal(0, 1))
+    expected = book.cov(lc.Largest(1), lc.Total())
+    assert book.cov(lc.Largest(1), lc.Largest(10**6)) == pytest.approx(expected, rel=1e-14)
+
+
+def test_the_trapezoidal_mean_matches_the_panels(core):
+    """A limit that no claim reaches sends the mean to the panels."""
+    random = np.random.default_rng(7)
+
+    def between(low, high):
+        return np.exp(random.uniform(np.log(low), np.log(high), 400))
+
+    t, n = between(2e-3, 1e7), np.floor(between(1, 33))
+    counts = [
+        lc.Poisson(t),
+        lc.NegativeBinomial(t, t * (1 + between(1e-3, 1e3))),
+        lc.Binomial(np.ceil(t), np.minimum(between(0.05, 1.5), 1)),
+    ]
+    sizes = [
+        lc.LogNormal(0, between(0.02, 5)),
+        lc.GeneralizedPareto(between(0.01, 1.9) - 1, 1),
+        lc.Weibull(between(0.15, 10), 1),
+        lc.Burr(between(0.6, 5), between(2, 12), 1),
+    ]
+    for count, size in itertools.product(counts, sizes):
+        book = lc.Portfolio(count, size)
+        assert_allclose(book.mean(lc.Largest(n)), book.mean(lc.Largest(n, limit=1e250)), 2e-12)
+
+
+def test_a_failure_names_the_first_element_that_fails():
+    sigma = np.append(np.ones(700), np.linspace(30, 40, 300))
+    for count in (1, 4):
+        with lc.threads(count), pytest.raises(lc.ToleranceError, match=r"overflows.*sigma=30\.0\)"):
+            lc.Portfolio(lc.Poisson(5), lc.LogNormal(0, sigma)).var(lc.Largest(2))
+
+
+def test_two_parts_of_one_kind_broadcast_together():
+    size = lc.Spliced(lc.Pareto([[1.0], [2.0]]), lc.Pareto([2.0, 3.0, 4.0], 5), 0.1)
+    one = lc.Spliced(lc.Pareto(2), lc.Pareto(4, 5), 0.1)
+    assert size.layer_mean()[1, 2] == one.layer_mean()

@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -67,3 +68,33 @@ def test_bad_input():
         BOOK.joint_pdf([1, 2], [1])
     with pytest.raises(ValueError, match="n must be"):
         BOOK.rank_cdf(0, 1)
+
+
+@pytest.mark.parametrize(
+    "count",
+    [
+        lc.Poisson(0.01),
+        lc.Poisson(2000),
+        lc.NegativeBinomial(0.01, 1),
+        lc.NegativeBinomial(50, 1e7),
+        lc.NegativeBinomial(2000, 2000.5),
+        lc.NegativeBinomial(1500, 9000),
+        lc.Binomial(2100, 0.95),
+        lc.Binomial(10**12, 2e-9),
+    ],
+    ids=repr,
+)
+def test_both_tails_of_the_count_keep_their_digits(core, count):
+    ranks = np.array([1, 2, 7, 60, 1400, 1990, 2001, 2060, 2600])
+    with mpmath.workdps(400):
+        t, d = mpmath.mpf(count.mean), mpmath.mpf(count.variance) / count.mean - 1
+        if isinstance(count, lc.Binomial):
+            t, d = count.trials * mpmath.mpf(count.p), -mpmath.mpf(count.p)
+        mass, below = (1 + d) ** (-t / d) if d else mpmath.exp(-t), [mpmath.mpf(0)]
+        for k in range(ranks[-1]):
+            below.append(below[-1] + mass)
+            mass *= (t + d * k) / (1 + d) / (k + 1)
+        fewer, more = np.transpose([(float(below[n]), float(1 - below[n])) for n in ranks])
+    book = lc.Portfolio(count, lc.Pareto(2))
+    assert_allclose(book.rank_cdf(ranks, 1), fewer, 1e-12, 1e-300)
+    assert_allclose(book.rank_sf(ranks, 1), more, 1e-12, 1e-300)

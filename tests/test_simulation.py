@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-from support import COUNTS, COVERS, SIZES
+from support import COUNTS, COVERS, SIZES, reference, scipy_count
 
 import largeclaims as lc
 
@@ -106,3 +106,38 @@ def test_bad_input(arguments, message):
 def test_endless_work_is_refused():
     with pytest.raises(ValueError, match="limit is"):
         lc.Portfolio(lc.Poisson(1e15), BOOK.size).simulate(lc.Total(), 10)
+
+
+@pytest.mark.parametrize(
+    "count",
+    [
+        lc.Poisson(3),
+        lc.Poisson(10),
+        lc.Poisson(700),
+        lc.NegativeBinomial(4, 60),
+        lc.NegativeBinomial(4, 20),
+        lc.NegativeBinomial(200, 900),
+        lc.Binomial(50, 0.3),
+        lc.Binomial(90, 0.4),
+        lc.Binomial(900, 0.9),
+    ],
+    ids=repr,
+)
+def test_the_number_of_claims_has_its_law(count):
+    drawn = lc.Portfolio(count, lc.Empirical([1])).simulate(lc.Total(), 200_000, seed=11)
+    law = scipy_count(count)
+    edges = np.unique(law.ppf(np.concatenate([[1e-4], np.linspace(0.002, 0.998, 60), [0.9999]])))
+    expected = np.diff(law.cdf(edges), prepend=0, append=1) * drawn.size
+    seen = np.bincount(np.searchsorted(edges, drawn), minlength=len(expected))
+    assert stats.chisquare(seen, expected).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("case", reference("seeded_years.json"), ids=lambda case: case["call"])
+def test_a_seed_gives_the_years_of_release_6acb113(case):
+    paid = eval(case["call"], {"np": np, **vars(lc)})
+    assert_allclose([*paid[:2], paid[-1], paid.sum()], case["first two, last and sum"], 1e-11)
+
+
+def test_a_truncated_gamma_far_in_its_lower_tail():
+    book = lc.Portfolio(lc.Binomial(1, 1), lc.Truncated(lc.Gamma(400, 1), 200))
+    assert stats.kstest(book.simulate(lc.Total(), 20_000, seed=2), book.size.cdf).pvalue > 1e-3
