@@ -318,7 +318,7 @@ def test_ranks_beyond_a_years_reach_are_the_total():
 
 
 def test_the_trapezoidal_mean_matches_the_panels(core):
-    """A limit that no claim reaches sends the mean to the panels."""
+    """An attachment that changes no payment sends the mean to the panels."""
     random = np.random.default_rng(7)
 
     def between(low, high):
@@ -338,7 +338,9 @@ def test_the_trapezoidal_mean_matches_the_panels(core):
     ]
     for count, size in itertools.product(counts, sizes):
         book = lc.Portfolio(count, size)
-        assert_allclose(book.mean(lc.Largest(n)), book.mean(lc.Largest(n, limit=1e250)), 2e-12)
+        assert_allclose(
+            book.mean(lc.Largest(n)), book.mean(lc.Largest(n, attachment=1e-300)), 2e-12
+        )
 
 
 def test_a_failure_names_the_first_element_that_fails():

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import largeclaims as lc
+from largeclaims._model.sizes.from_scipy import _Tabulated
 
 TOTAL, TOP = lc.Total(), lc.Largest(3)
 needs_variables = pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
@@ -94,7 +95,9 @@ def test_mixtures_of_lognormals(mu, sigma, weight):
     parts = [stats.exp(stats.Normal(mu=m, sigma=s)) for m, s in [(0, 1), (mu, sigma)]]
     k = np.array([1, 2])
     expected = (1 - weight) * np.exp(k**2 / 2) + weight * np.exp(k * mu + (k * sigma) ** 2 / 2)
-    assert_allclose(moments(stats.Mixture(parts, weights=[1 - weight, weight])), expected, 1e-10)
+    mixture = stats.Mixture(parts, weights=[1 - weight, weight])
+    assert_allclose(moments(mixture), expected, 1e-10)
+    assert_allclose(moments(_Tabulated(lambda _: mixture, ())), expected, 1e-10)
 
 
 @needs_variables
@@ -104,7 +107,18 @@ def test_a_truncated_random_variable_far_from_its_bound():
 
 
 def log_gamma(shape, alpha):
-    return stats.exp(stats.make_distribution(stats.gamma)(a=shape) / alpha)
+    """As a table, which is what the same law gets as an rv_continuous."""
+    return _Tabulated(
+        lambda _: stats.exp(stats.make_distribution(stats.gamma)(a=shape) / alpha), ()
+    )
+
+
+@needs_variables
+def test_a_log_gamma_that_is_recognised_has_its_variance_up_to_the_edge():
+    gamma = stats.make_distribution(stats.gamma)
+    expected = 10 * (1 - 2 / 2.02) ** -5
+    assert book(stats.exp(gamma(a=5) / 2.02)).var(TOTAL) == pytest.approx(expected, rel=1e-10)
+    assert book(stats.exp(gamma(a=0.5) / 2)).var(TOTAL) == np.inf
 
 
 @needs_variables

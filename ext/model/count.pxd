@@ -9,10 +9,10 @@ the saddle-point form, which keeps its digits for large k.
 """
 from libc.float cimport DBL_MIN
 
-from vector.elementary cimport exp, log_ratio, log_ratio_given, nearest
+from vector.elementary cimport exp, log_ratio_given, nearest
 from special.gamma_ratio cimport log_density
 from vector.vec cimport (
-    LANES, above, below, counting, eq, fma, only, splat, store, vabs, vec, vmax, where,
+    LANES, above, below, counting, eq, fma, mask, only, splat, store, vabs, vec, vmax, where,
 )
 
 
@@ -38,20 +38,30 @@ cdef inline Law law_at(vec k, vec dispersion) noexcept nogil:
     return law
 
 
-cdef inline vec log_gap(Law law, vec mean) noexcept nogil:
-    """log(k / mean), where that is finite."""
-    return log_ratio(vmax(law.k, splat(1.0)), vmax(mean, splat(DBL_MIN)))
-
-
-cdef inline vec deviance(Law law, vec mean, vec spread, vec gap) noexcept nogil:
-    """`gap` is log_gap(law, mean)."""
-    cdef vec others = law.shape + law.k
-    cdef vec ratio = log_ratio_given(
-        vmax(others * law.dispersion, splat(DBL_MIN)),
+cdef inline vec log_spreads(Law law, vec mean, vec spread) noexcept nogil:
+    """The log of the spread that the count would have with mean k, over its own."""
+    return log_ratio_given(
+        vmax((law.shape + law.k) * law.dispersion, splat(DBL_MIN)),
         vmax(spread, splat(DBL_MIN)),
         law.dispersion * (law.k - mean),
     )
-    return fma(law.k, gap, -others * ratio)
+
+
+cdef inline vec deviance_from(Law law, vec mean, vec spread, vec gap) noexcept nogil:
+    """Given `gap`, which is log(k / mean). For a large k and spread its two terms cancel."""
+    return fma(law.k, gap, -(law.shape + law.k) * log_spreads(law, mean, spread))
+
+
+cdef inline vec deviance(Law law, vec mean, vec spread) noexcept nogil:
+    """For a negative binomial, the terms in k are taken as one logarithm."""
+    cdef mask mixed = above(law.shape, 0.0)
+    cdef vec one = splat(1.0), k = vmax(law.k, one)
+    cdef vec gap = log_ratio_given(
+        k * where(mixed, spread, one),
+        vmax(mean * where(mixed, fma(k, law.dispersion, one), one), splat(DBL_MIN)),
+        k - mean,
+    )
+    return fma(law.k, gap, -(law.shape + only(~mixed, law.k)) * log_spreads(law, mean, spread))
 
 
 cdef inline vec poisson_peak(vec s) noexcept nogil:
@@ -92,6 +102,6 @@ cdef inline vec mass(vec k, vec mean, vec dispersion, vec spread) noexcept nogil
     cdef Law law = law_at(k, dispersion)
     cdef vec certain = only(eq(k, mean), splat(1.0))
     cdef vec height = peak(law)
-    cdef vec value = height * exp(-deviance(law, mean, spread, log_gap(law, mean)))
+    cdef vec value = height * exp(-deviance(law, mean, spread))
     value = only(above(height, 0.0), value)
     return where(above(mean, 0.0) & above(spread, 0.0), value, certain)

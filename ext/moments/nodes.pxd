@@ -114,14 +114,17 @@ cdef inline void weigh_nodes(const Pass* work) noexcept nogil:
     cdef const double* hazards = work.hazards
     cdef const double* us = work.u
     cdef const double* vs = work.v
-    cdef vec u, spread, logarithm, scale
+    cdef vec u, spread, depth, scale
     cdef int64_t i, k, panel
     for k in range(work.grid.active * VECTORS):
         i = k * LANES
         u = load(&us[i])
         spread, u = fma(u, splat(count.spread), load(&vs[i])), count.t * u
-        logarithm = offset + load(&hazards[i]) if shallow else count_law.log_gap(law, u)
-        store(&weights[i], -count_law.deviance(law, u, spread, logarithm))
+        if shallow:
+            depth = count_law.deviance_from(law, u, spread, offset + load(&hazards[i]))
+        else:
+            depth = count_law.deviance(law, u, spread)
+        store(&weights[i], -depth)
     for panel in range(work.grid.active):
         scale = height * work.panels[3 * panel + 1]
         for k in range(VECTORS):

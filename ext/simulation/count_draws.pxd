@@ -2,7 +2,7 @@
 from libc cimport math as libm
 from libc.stdint cimport int64_t
 
-from model.count cimport Count, Law, deviance, law_at, log_gap, peak
+from model.count cimport Count, Law, deviance, law_at, peak
 from simulation.gamma_draws cimport next_gamma
 from simulation.seeds cimport Generator, next_uniform
 from special.gamma_ratio cimport log_density
@@ -78,10 +78,7 @@ cdef struct BinomialHat:  # Kachitvichyanukul and Schmeiser's (1988)
 
 cdef inline double binomial_mass(const BinomialHat* hat, double k) noexcept nogil:
     cdef Law law = law_at(splat(k), splat(-1.0 / hat.trials))
-    cdef double mean = hat.trials * hat.p
-    return first(
-        peak(law) * exp(-deviance(law, splat(mean), splat(1.0 - hat.p), log_gap(law, splat(mean))))
-    )
+    return first(peak(law) * exp(-deviance(law, splat(hat.trials * hat.p), splat(1.0 - hat.p))))
 
 
 cdef inline BinomialHat binomial_hat(double trials, double p) noexcept nogil:

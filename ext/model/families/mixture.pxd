@@ -31,9 +31,11 @@ cdef extern from *:
         0.75, 2.25, 3.75, 5.25, 6.75, 8.25, 10.0, 12.0, 14.0, 16.5, 19.0, 22.0, 26.0, 31.0, 37.0};
     #define LC_BESIDE 1e-12 /* how near to a break a knot is taken, on each side */
     #define LC_NUDGE 2e-15  /* a probability this far past an atom's own is taken for rounding */
+    #define LC_MOST_NUDGE 1e-9 /* of a tail's probability, so that very rare claims keep theirs */
     """
     const double[15] LADDER "lc_ladder"
     const double BESIDE "LC_BESIDE"
+    const double MOST_NUDGE "LC_MOST_NUDGE"
     const double NUDGE "LC_NUDGE"
 
 
@@ -42,12 +44,17 @@ cdef struct Knots:  # each list has one entry before the first knot and one afte
     double* amounts
     double* under  # the hazard just below each
     double* at
+    double* reach  # the last hazard whose quantile is each: at an atom, a little past its own
 
 
 cdef inline Knots knots_of(const Size* size) noexcept nogil:
     cdef int64_t count = size.memory.size, room = count + 2 + LANES
-    cdef double* first_knot = size.memory.data + 1
-    return Knots(count, first_knot, first_knot + room, first_knot + 2 * room)
+    cdef double* start = size.memory.data + 1
+    return Knots(count, start, start + room, start + 2 * room, start + 3 * room)
+
+
+cdef inline bint is_atom(const Knots* knots, int64_t i) noexcept nogil:
+    return knots.under[i] < knots.at[i] * (1.0 - 1e-14)
 
 
 cdef inline vec hazard_and_rate(const Size* size, vec x, vec* rate) noexcept nogil:
@@ -132,7 +139,7 @@ cdef inline void prepare(Size* size) noexcept nogil:
             size.derived[0] = max(size.derived[0], quantile_at(&size.parts[i], INFINITY))
             add_knots_of(&size.parts[i], &size.memory)
     sort_distinct(&size.memory, 0, -1.0, INFINITY)
-    if not reserve(&size.memory, 3 * (size.memory.size + 2 + LANES)) or size.memory.failed:
+    if not reserve(&size.memory, 4 * (size.memory.size + 2 + LANES)) or size.memory.failed:
         return
     cdef Knots knots = knots_of(size)
     for i in range(knots.size - 1, -1, -1):
@@ -143,11 +150,14 @@ cdef inline void prepare(Size* size) noexcept nogil:
         store(&knots.at[i * LANES], hazard_of(size, x))
         x = where(above(x, 0.0), from_bits(to_bits(x) - 1ULL), splat(-1.0))
         store(&knots.under[i * LANES], hazard_of(size, x))
-    (knots.amounts - 1)[0] = (knots.at - 1)[0] = knots.under[0] = 0.0
+    (knots.amounts - 1)[0] = (knots.at - 1)[0] = (knots.reach - 1)[0] = knots.under[0] = 0.0
     knots.under[knots.size] = knots.at[knots.size] = INFINITY
     for i in range(knots.size):  # rounding must not make them fall
         knots.under[i] = max(knots.under[i], knots.at[i - 1])
-        knots.at[i] = max(knots.at[i], knots.under[i])
+        knots.reach[i] = knots.at[i] = max(knots.at[i], knots.under[i])
+        if is_atom(&knots, i):
+            knots.reach[i] += min(NUDGE * libm.expm1(knots.at[i]), MOST_NUDGE)
+        knots.reach[i] = max(knots.reach[i], knots.reach[i - 1])
 
 
 cdef inline void close_bracket(const Size* size, vec hazard, Bracket* bracket) noexcept nogil:
@@ -189,8 +199,7 @@ cdef inline vec solve(
 
 cdef inline vec quantile(const Size* size, vec hazard) noexcept nogil:
     cdef Knots knots = knots_of(size)
-    cdef vec nudged = hazard - vmin(NUDGE * expm1(hazard), 1e-9 * hazard)
-    cdef Rows row = rows_up_to(knots.at, knots.size, nudged * (1.0 - 2e-16) - DBL_MIN)
+    cdef Rows row = rows_up_to(knots.reach, knots.size, hazard * (1.0 - 2e-16) - DBL_MIN)
     cdef vec start = pick(knots.at - 1, 1, &row), end = pick(knots.under, 1, &row)
     cdef Bracket bracket
     bracket.low, bracket.high = pick(knots.amounts - 1, 1, &row), pick(knots.amounts, 1, &row)
@@ -210,7 +219,7 @@ cdef inline void add_breaks(Size* size, Buffer* breaks) noexcept nogil:
     cdef Knots knots = knots_of(size)
     cdef int64_t i
     for i in range(knots.size):
-        if knots.under[i] < knots.at[i] * (1.0 - 1e-14):  # an atom
+        if is_atom(&knots, i):
             push(breaks, knots.under[i])
         push(breaks, knots.at[i])
 

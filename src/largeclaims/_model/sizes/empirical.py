@@ -9,7 +9,7 @@ from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.structures import Field
 
 _NUDGE = 2e-15  # of a probability, so that ppf(k / size) is the k-th claim in spite of rounding
-_MOST_NUDGE = 1e-7  # of a tail's probability, so that a very rare claim keeps its own
+_MOST_NUDGE = 1e-9  # of a tail's probability, so that a very rare claim keeps its own
 
 
 class Empirical(BuiltIn):

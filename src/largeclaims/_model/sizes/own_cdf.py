@@ -74,7 +74,10 @@ class OwnCdf:
         if not nearest_below[0] < _STEADY * below[first] and below[first] > _SLACK:
             raise contradiction(f"its distribution function starts at {below[first]:.9g}, not 0")
         if not nearest_above[1] < _STEADY * above[last] and above[last] > _SLACK:
-            raise contradiction(f"its distribution function ends at {below[last]:.9g}, not 1")
+            raise contradiction(
+                f"its distribution function ends at {below[last]:.9g}, not 1 "
+                "(for claims that are cut down to a limit, use Capped)"
+            )
 
     def _find_reach(self) -> float:
         """The log odds up to which sf can be inverted. Lowers `upper` if the claims end."""
