@@ -5,7 +5,8 @@ BIN := $(VENV)/bin
 SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f) \
 	$(shell find src/largeclaims -name '*.py' -o -name '*.pyi' -o -name '*.pxd' -o -name '*.h')
 SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py) \
-	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py
+	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py tests/test_grids.py \
+	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py
 
 .PHONY: demo test test-slow lint bench wheel check-wheel sanitize clean
 
@@ -49,7 +50,7 @@ check-wheel: wheel
 sanitize:
 	$(PYTHON) -m venv build/sanitize
 	CC=gcc LARGECLAIMS_BUILD_SANITIZE=1 \
-	build/sanitize/bin/python -m pip install --quiet . hypothesis mpmath pytest setuptools
+	build/sanitize/bin/python -m pip install --quiet . hypothesis mpmath pandas pytest setuptools
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 UBSAN_OPTIONS=print_stacktrace=1 \
 	build/sanitize/bin/python -m pytest --capture=sys $(SANITIZED_TESTS)

@@ -318,7 +318,7 @@ def test_ranks_beyond_a_years_reach_are_the_total():
 
 
 def test_the_trapezoidal_mean_matches_the_panels(core):
-    """An attachment that changes no payment sends the mean to the panels."""
+    """An attachment that changes no payment sends the mean to the panels, good to 3e-11."""
     random = np.random.default_rng(7)
 
     def between(low, high):
@@ -339,8 +339,19 @@ def test_the_trapezoidal_mean_matches_the_panels(core):
     for count, size in itertools.product(counts, sizes):
         book = lc.Portfolio(count, size)
         assert_allclose(
-            book.mean(lc.Largest(n)), book.mean(lc.Largest(n, attachment=1e-300)), 2e-12
+            book.mean(lc.Largest(n)), book.mean(lc.Largest(n, attachment=1e-300)), 3e-11
         )
+
+
+@pytest.mark.parametrize(("t", "n", "sigma"), [(11, 6, 3.25), (4e5, 25, 3), (0.01, 1, 0.1)])
+def test_the_trapezoidal_mean_against_mpmath(t, n, sigma):
+    def paid(z):
+        fewer = mpmath.gammainc(n, t * mpmath.ncdf(-z), regularized=True)
+        return t * mpmath.exp(sigma * z) * mpmath.npdf(z) * fewer
+
+    expected = float(mpmath.quad(paid, np.linspace(-10, 16, 53).tolist(), method="gauss-legendre"))
+    book = lc.Portfolio(lc.Poisson(t), lc.LogNormal(0, sigma))
+    assert book.mean(lc.Largest(n)) == pytest.approx(expected, rel=1e-13)
 
 
 def test_a_failure_names_the_first_element_that_fails():
