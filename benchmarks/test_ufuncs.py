@@ -9,16 +9,24 @@ from scipy.special import gammainc
 from largeclaims import poisson_pareto as pp
 
 POINTS = 10**6
+POOL = 2 * POINTS
 random = np.random.default_rng(0)
-N = random.integers(1, 21, POINTS).astype(float)
-ALPHA = random.uniform(2.1, 5, POINTS)
-T = np.exp(random.uniform(0, np.log(1000), POINTS))
+N = random.integers(1, 21, POOL).astype(float)
+ALPHA = random.uniform(2.1, 5, POOL)
+T = np.exp(random.uniform(0, np.log(1000), POOL))
 ARGUMENTS = {
     "nth_moment": (N, 1.0, ALPHA, T),
-    "product_moment": (np.ceil(random.random(POINTS) * N), N + 1, ALPHA, T),
-    "xl_corr": (N, ALPHA, T, random.uniform(1, 10, POINTS)),
+    "product_moment": (np.ceil(random.random(POOL) * N), N + 1, ALPHA, T),
+    "xl_corr": (N, ALPHA, T, random.uniform(1, 10, POOL)),
 }
 OTHERS = [name for name in pp.__all__ if "total_corr" not in name and hasattr(scipy_forms, name)]
+
+
+def fresh(columns):
+    """Other points at every call, so that no cache could answer."""
+    ranks, others = random.integers(POOL - POINTS, size=2)
+    starts = (others if column is ALPHA else ranks for column in columns)
+    return [x[i : i + POINTS] if np.ndim(x) else x for x, i in zip(columns, starts, strict=True)]
 
 
 @pytest.mark.parametrize(
@@ -28,10 +36,10 @@ OTHERS = [name for name in pp.__all__ if "total_corr" not in name and hasattr(sc
 def test_a_million_points(race, name, threads, target):
     x = ARGUMENTS.get(name, (N, ALPHA, T))
     ours, theirs = getattr(pp, name), getattr(scipy_forms, name)
-    some = [np.broadcast_to(column, POINTS)[:1000] for column in x]
+    some = [np.broadcast_to(column, POOL)[:1000] for column in x]
     assert np.allclose(ours(*some), theirs(*some), 1e-7, 1e-9)
-    rivals = {"SciPy closed form": (lambda: theirs(*x), target)}
-    race(f"{name}, {threads} thread(s)", lambda: ours(*x), rivals, threads=threads)
+    rivals = {"SciPy closed form": (lambda: theirs(*fresh(x)), target)}
+    race(f"{name}, {threads} thread(s)", lambda: ours(*fresh(x)), rivals, threads=threads)
 
 
 def test_the_series(race):
