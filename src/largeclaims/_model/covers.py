@@ -124,6 +124,11 @@ def as_cover(cover: object) -> Cover:
 class _FewBands(Cover):
     """A cover whose parameters go to the core as they are, with no array made of its bands."""
 
+    @property
+    def _has_own_bands(self) -> bool:
+        """Whether a subclass has replaced them, so that the rows are no longer the cover."""
+        return type(self)._bands is not _FewBands._bands
+
     @abstractmethod
     def _rows(self) -> tuple[Form, tuple[Row, ...]]: ...
 
@@ -131,6 +136,8 @@ class _FewBands(Cover):
         return Bands.of(*self._rows()[1])
 
     def _describe(self) -> CoverStructure:
+        if self._has_own_bands:
+            return super()._describe()
         form, rows = self._rows()
         fields: tuple[Numbers, ...] = ()
         for last, share, attachment, limit in rows:
@@ -321,7 +328,7 @@ class Retained(Cover):
         return bands._replace(inside=1 - bands.inside, outside=1 - bands.outside)
 
     def _describe(self) -> CoverStructure:
-        if not isinstance(self.cover, _FewBands):
+        if not isinstance(self.cover, _FewBands) or self.cover._has_own_bands:
             return super()._describe()
         form, rows = self.cover._rows()
         fields: tuple[Numbers, ...] = ()

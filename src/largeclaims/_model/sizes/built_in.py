@@ -26,7 +26,7 @@ class BuiltIn(Size):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "_quantile" in vars(cls):  # then the family is no longer the law
+        if cls._quantile is not BuiltIn._quantile:  # then the family is no longer the law
             for name in ("_structure", "_sampler"):
                 setattr(cls, name, Size._structure)
 
