@@ -15,9 +15,11 @@ cdef extern from *:
     """
     #define LC_SLOPE_NOISE 1e-11 /* a slope that is off by more is of a tail that still bends */
     #define LC_FAR_GAMMA 40.0    /* so far past twice its shape, a gamma tail is a quick sum */
+    #define LC_NEGLIGIBLE_TERM 1e-17
     """
     const double SLOPE_NOISE "LC_SLOPE_NOISE"
     const double FAR_GAMMA "LC_FAR_GAMMA"
+    const double NEGLIGIBLE "LC_NEGLIGIBLE_TERM"
 
 
 cdef enum:
@@ -25,9 +27,9 @@ cdef enum:
 
 
 cdef inline double gamma_series(double shape, double g) noexcept nogil:
-    """A gamma law's tail over its density, by DLMF 8.11.2."""
+    """A gamma law's tail over its density, by DLMF 8.11.2. It diverges after its least term."""
     cdef double term = 1.0, terms = 1.0
-    while libm.fabs(term) > 1e-17:
+    while libm.fabs(term) > NEGLIGIBLE and libm.fabs(shape - 1.0) < g:
         shape -= 1.0
         term *= shape / g
         terms += term
@@ -39,6 +41,18 @@ cdef inline double slow_factor(double shape, double g, double start) noexcept no
     return (shape - 1.0) * libm.log(g / start) + libm.log(
         gamma_series(shape, g) / gamma_series(shape, start)
     )
+
+
+cdef inline double log_gamma_miss(
+    double alpha, double shape, const double* amounts, double width
+) noexcept nogil:
+    """How far the slope of log Q is from a log-gamma tail's, between the first two nodes.
+
+    In a mixture, another part with about the same tail index may still count there.
+    """
+    cdef double g = alpha * libm.log(amounts[0]), fall = alpha * libm.log(amounts[0] / amounts[1])
+    cdef double expected_run = fall - slow_factor(shape, g, g - fall)
+    return libm.fabs(expected_run / (width * (PANEL_NODES[1] - PANEL_NODES[0])) - 1.0) / alpha
 
 
 cdef inline double log_gamma_remainder(
@@ -53,7 +67,7 @@ cdef inline double log_gamma_remainder(
     cdef int i, _step
     for _step in range(5):  # Newton's method, on a hazard that is all but straight
         g += (skipped - (g - start) + slow_factor(shape, g, start)) * gamma_series(shape, g)
-    while whole < INFINITY and (part >= 1e-17 * whole or power > rate * g):
+    while whole < INFINITY and (part >= NEGLIGIBLE * whole or power > rate * g):
         width = min(0.5 * g, 3.0 * g / libm.sqrt(libm.fabs(power) + 1.0))
         width = min(width, 6.0 / (libm.fabs(power / g - rate) + 1e-300))
         part = 0.0
@@ -97,6 +111,7 @@ cdef inline double find_remainder(
         return 0.0
     if slow:
         remainder = log_gamma_remainder(shape, g, width * PANEL_NODES[0], power_of_u, rate)
+        miss += problem.order * log_gamma_miss(alpha, shape, amounts, width)
     else:
         remainder = libm.exp(-rate * width * PANEL_NODES[0]) / rate
     remainder *= f[0] / width
