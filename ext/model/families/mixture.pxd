@@ -31,12 +31,20 @@ cdef extern from *:
         0.75, 2.25, 3.75, 5.25, 6.75, 8.25, 10.0, 12.0, 14.0, 16.5, 19.0, 22.0, 26.0, 31.0, 37.0};
     #define LC_BESIDE 1e-12 /* how near to a break a knot is taken, on each side */
     #define LC_NUDGE 2e-15  /* a probability this far past an atom's own is taken for rounding */
-    #define LC_MOST_NUDGE 1e-9 /* of a tail's probability, so that very rare claims keep theirs */
+    #define LC_MOST_NUDGE 1e-10 /* of a tail's probability, so that very rare claims keep theirs */
+    #define LC_LEAST_ATOM 1e-14 /* of the hazard: a smaller jump is rounding */
+    #define LC_LAST_MOVE 1e-9   /* of Newton's method, relative: its square is nothing */
     """
     const double[15] LADDER "lc_ladder"
     const double BESIDE "LC_BESIDE"
     const double MOST_NUDGE "LC_MOST_NUDGE"
     const double NUDGE "LC_NUDGE"
+    const double LEAST_ATOM "LC_LEAST_ATOM"
+    const double LAST_MOVE "LC_LAST_MOVE"
+
+
+cdef enum:
+    RUNGS = 15  # of the ladder
 
 
 cdef struct Knots:  # each list has one entry before the first knot and one after the last
@@ -54,7 +62,7 @@ cdef inline Knots knots_of(const Size* size) noexcept nogil:
 
 
 cdef inline bint is_atom(const Knots* knots, int64_t i) noexcept nogil:
-    return knots.under[i] < knots.at[i] * (1.0 - 1e-14)
+    return knots.under[i] < knots.at[i] * (1.0 - LEAST_ATOM)
 
 
 cdef inline vec hazard_and_rate(const Size* size, vec x, vec* rate) noexcept nogil:
@@ -117,7 +125,7 @@ cdef inline void add_knots_of(Size* part, Buffer* knots) noexcept nogil:
     for i in range(breaks.size):
         push(knots, breaks.data[i] * (1.0 - BESIDE))
         push(knots, breaks.data[i] * (1.0 + BESIDE))
-    for i in range(15):
+    for i in range(RUNGS):
         push(knots, libm.log1p(libm.exp(-LADDER[i])))
         push(knots, libm.log1p(libm.exp(LADDER[i])))
     push(knots, INFINITY)
@@ -176,7 +184,7 @@ cdef inline vec solve(
     const Size* size, vec hazard, Bracket bracket, vec x, mask active
 ) noexcept nogil:
     """Newton's method on the log of the hazard, in the log of the amount."""
-    cdef vec last = 1e-9 * vmin(bracket.high / bracket.low - 1.0, splat(1.0))
+    cdef vec last = LAST_MOVE * vmin(bracket.high / bracket.low - 1.0, splat(1.0))
     cdef vec reached, slope, residual, move, newton
     cdef mask done
     cdef int step = 0
