@@ -24,11 +24,15 @@ cdef extern from *:
     #define LC_FAR_ODDS 1e25      /* stands for an infinite y: its powers do not overflow */
     #define LC_FLAT 1e-15         /* an amount this near to an atom, in its log, is that atom */
     #define LC_GAP 1e-9           /* pieces that meet no better than this have a gap between */
+    #define LC_UNIT_SLOPE 1e-3    /* a first slope this near to 1 is 1, but for rounding */
+    #define LC_CLEARANCE 1e-9     /* of `lower`: a smaller excess over it has too few digits */
     """
     const double LEAST_LOG "LC_LEAST_LOG"
     const double FAR_ODDS "LC_FAR_ODDS"
     const double FLAT "LC_FLAT"
     const double GAP "LC_GAP"
+    const double UNIT_SLOPE "LC_UNIT_SLOPE"
+    const double CLEARANCE "LC_CLEARANCE"
 
 
 cdef enum:
@@ -60,6 +64,11 @@ cdef inline Pieces pieces_of(const Size* size) noexcept nogil:
     cdef const double* edges = <const double*>(header(size) + 1)
     cdef int64_t count = (size.table + size.table_size - edges - 1) // (ROW + 2)
     return Pieces(count, edges, edges + count + 1, edges + 2 * count + 1)
+
+
+cdef inline double first_slope(const Size* size) noexcept nogil:
+    """Of the line on which the smallest claims lie. It is 0 where `lower` is an atom."""
+    return pieces_of(size).rows[ROW - 2]
 
 
 cdef inline void prepare(Size* size) noexcept nogil:
@@ -135,7 +144,7 @@ cdef inline vec hazard_and_rate(const Size* size, vec x, vec* rate) noexcept nog
     cdef vec y = invert(size, vmin(level, splat(-LEAST_LOG)), rate)
     cdef mask reached = ~below(x, header(size).lower)
     rate[0] = only(reached & above(rate[0], 0.0), rate[0] * exp(-softplus(-y) - level))
-    if pieces_of(size).rows[ROW - 2] > 0.0:  # the first piece rises, so `lower` is no atom
+    if first_slope(size) > 0.0:
         reached = reached & above(level, LEAST_LOG)
     return where(below(x, header(size).upper), only(reached, softplus(y)), splat(INFINITY))
 
@@ -146,9 +155,19 @@ cdef inline vec hazard(const Size* size, vec x) noexcept nogil:
 
 
 cdef inline vec rate(const Size* size, vec x) noexcept nogil:
+    """At `lower` the density is 0, finite or infinite, as the first slope is below, at or above 1.
+
+    A finite one is read a little further in, as the line would magnify its slope's rounding.
+    """
+    cdef double lower = header(size).lower, slope = first_slope(size)
+    cdef mask inside = ~below(x, lower)
     cdef vec value
-    hazard_and_rate(size, x, &value)
-    return value
+    if libm.fabs(slope - 1.0) < UNIT_SLOPE:
+        hazard_and_rate(size, vmax(x, splat(lower * (1.0 + CLEARANCE))), &value)
+    else:
+        hazard_and_rate(size, x, &value)
+        value = where(above(x, lower), value, splat(INFINITY if slope > 1.0 else 0.0))
+    return only(inside, value)
 
 
 cdef inline void add_breaks(Size* size, Buffer* breaks) noexcept nogil:
