@@ -18,14 +18,22 @@ cdef extern from "Python.h":
 
 
 cdef enum:
-    SIGNAL_WORK = 1 << 20  # between two looks for Ctrl-C
+    CLOCK_WORK = 1 << 10  # between two readings of the clock
+    LOOKS_A_SECOND = 20  # for Ctrl-C
 
 
 cdef inline bint signalled(int64_t work) noexcept nogil:
-    """Whether a signal handler has raised. Its error is left pending."""
+    """Whether a signal handler has raised. Its error is left pending.
+
+    The clock decides when to look, as the work is a guess that can be far too low for a mixture.
+    """
     platform.local_work += work
-    if platform.local_work >= SIGNAL_WORK or platform.local_interrupted:
-        platform.local_work = 0
+    if platform.local_work < CLOCK_WORK and not platform.local_interrupted:
+        return False
+    platform.local_work = 0
+    cdef double now = platform.seconds()
+    if now >= platform.local_look or platform.local_interrupted:
+        platform.local_look = now + 1.0 / <double>LOOKS_A_SECOND
         with gil:
             platform.local_interrupted = PyErr_Occurred() != NULL or check_signals() != 0
     return platform.local_interrupted

@@ -61,6 +61,7 @@ cdef struct Instance:
     double* slots  # NULL until it is opened
     const double** sources  # where each binding was last read
     Size* sizes
+    int64_t unreported  # work that went into preparing them
 
 
 cdef inline int64_t entries(const Buffer* buffer, size_t width) noexcept nogil:
@@ -106,7 +107,7 @@ cdef inline bint open_instance(const Batch* batch, Instance* instance) noexcept 
     instance.sizes = <Size*>(instance.slots + batch.slots.size)
     cdef Cover* cover = <Cover*>(instance.sizes + sizes)
     instance.sources = <const double**>(cover + covers)
-    instance.model = Model(NULL, NULL, cover, covers)
+    instance.model, instance.unreported = Model(NULL, NULL, cover, covers), 0
     if batch.count_slot >= 0:
         instance.model.count = <const Count*>(instance.slots + batch.count_slot)
     cdef const CoverEntry* terms = <const CoverEntry*>batch.covers.data
@@ -140,7 +141,9 @@ cdef inline bint set_size(const Batch* batch, Instance* instance, int64_t number
     for i in range(own.part_count):
         if not set_size(batch, instance, own.first_part + i):
             return False
-    return prepare(size)
+    cdef bint prepared = prepare(size)
+    instance.unreported += size.memory.size
+    return prepared
 
 
 cdef inline bint is_at(

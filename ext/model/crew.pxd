@@ -8,7 +8,7 @@ from runtime.buffer cimport Buffer, release
 from runtime.platform cimport atomic_get, atomic_replace
 from runtime.status cimport Failure, Status, fail
 from runtime.work cimport Caller, Worker
-from runtime.workspace cimport Workspace, has_failed, release_workspace
+from runtime.workspace cimport Workspace, carry_on, has_failed, release_workspace
 
 
 cdef struct Seat:
@@ -64,6 +64,9 @@ cdef inline bint go_to(Crew* crew, Seat* seat, const Place* place, int64_t eleme
         and move_to(crew.batch, &seat.instance, place)
     ):
         fail(&seat.space.failure, Status.NO_MEMORY, 0.0, 0.0)
+    elif seat.instance.unreported:
+        carry_on(&seat.space, seat.instance.unreported)
+        seat.instance.unreported = 0
     return succeeded(crew, seat, element)
 
 

@@ -111,7 +111,8 @@ static void lc_restore_floats(const lc_float_state *saved) { fesetenv(&saved->en
 
 static int lc_default_threads = 1;
 static LC_THREAD_LOCAL int lc_local_threads;    /* this thread's setting, or 0 */
-static LC_THREAD_LOCAL int64_t lc_local_work;   /* work since it last looked for a signal */
+static LC_THREAD_LOCAL int64_t lc_local_work;   /* work since it last read the clock */
+static LC_THREAD_LOCAL double lc_local_look;    /* the time from which it next looks for a signal */
 static LC_THREAD_LOCAL int lc_local_interrupted;
 
 #endif

@@ -29,4 +29,5 @@ cdef extern from "runtime/platform.h" nogil:
     int default_threads "lc_default_threads"
     int local_threads "lc_local_threads"
     int64_t local_work "lc_local_work"
+    double local_look "lc_local_look"
     int local_interrupted "lc_local_interrupted"
