@@ -11,6 +11,8 @@ from largeclaims._model.sizes.base import Size
 from largeclaims._search import maximise, solve_increasing
 
 _SCAN = 48
+_THINNEST = 1e-4  # of the largest possible claim: a layer that is thinner loses too many digits
+_RARE = 4.0  # the log of the years between two claims above an amount
 
 
 def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
@@ -38,11 +40,16 @@ def attachment_with_highest(
 ) -> Array:
     """Scan from 0 to a claim of one year in a million, and further while the best is last."""
     along = (-1,) + (1,) * len(shape)
-    reach = np.broadcast_to(np.log(np.maximum(t, 1.0)) + 14, shape)
+    yearly = np.broadcast_to(np.log(np.maximum(t, 1.0)), shape)
+    reach = yearly + 14
+    with np.errstate(all="ignore"):
+        # Stay clear of the end of a bounded size, unless the year's largest claim is often there.
+        clear = np.fmin(size._quantile(np.inf) * (1 - _THINNEST), 1e300)
+        highest = np.minimum(np.maximum(clear, size._quantile(yearly + _RARE)), 1e300)
     while (reach < 700).all():
         with np.errstate(all="ignore"):
             grid = np.minimum(
-                size._quantile(np.linspace(0, 1, _SCAN).reshape(along) * reach), 1e300
+                size._quantile(np.linspace(0, 1, _SCAN).reshape(along) * reach), highest
             )
         grid = np.concatenate([grid[:1] * np.linspace(0, 0.75, 4).reshape(along), grid])
         best = maximise(correlation, grid)
