@@ -3,8 +3,6 @@
 path.pyx fills it, and is compiled once for each instruction set. Everything that calls through
 it is compiled only once.
 """
-from libc.stdint cimport int64_t
-
 from closed_form.kernels cimport CLOSED_FORMS
 from closed_form.product_table cimport Table
 from closed_form.runs cimport RunSolver

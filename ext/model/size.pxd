@@ -1,7 +1,7 @@
 """The law of one claim's amount: a family and its parameters, parts or table.
 
 Sizes speak in the hazard H = -log P(X > x), which has all the digits of both that probability
-and its complement. A family is a handful of functions, and families.pxd lists them all.
+and its complement. A family is a handful of functions, and families/all.pxd lists them.
 """
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t

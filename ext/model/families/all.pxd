@@ -18,7 +18,6 @@ from model.size cimport Family
 
 
 cdef enum:
-    PARETO = 0  # the closed forms know it
     FAMILIES = 16
 
 
