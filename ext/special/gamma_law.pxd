@@ -28,10 +28,12 @@ cdef extern from *:
     #define LC_SERIES_REACH 2.5 /* past the shape; from there the fraction takes under 40 terms */
     #define LC_ALTERNATING_BELOW 0.5
     #define LC_LAST_STEP 3e-6   /* of Halley's method, in deviations: its cube is nothing */
+    #define LC_NARROW_GAMMA 1e32 /* from this shape on, the first guess is right to an ulp */
     """
     const double SERIES_REACH "LC_SERIES_REACH"
     const double ALTERNATING_BELOW "LC_ALTERNATING_BELOW"
     const double LAST_STEP "LC_LAST_STEP"
+    const double NARROW "LC_NARROW_GAMMA"
 
 
 cdef enum:
@@ -149,6 +151,7 @@ cdef inline vec gamma_quantile(const GammaLaw* law, vec hazard) noexcept nogil:
     cdef mask tiny = lower & below(least, 1e-17)
     cdef mask active = finite(hazard) & ~tiny
     cdef vec x = where(active, first_guess(law, hazard, least, lower), only(tiny, least))
+    active = active & below(splat(law.shape), NARROW)
     cdef vec last = vmax(splat(LAST_STEP) / sqrt(splat(law.shape + 1.0)), splat(1e-15))
     cdef vec slope, bend, step
     cdef GammaTails at
