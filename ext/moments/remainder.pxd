@@ -15,10 +15,12 @@ cdef extern from *:
     """
     #define LC_SLOPE_NOISE 1e-11 /* a slope that is off by more is of a tail that still bends */
     #define LC_FAR_GAMMA 40.0    /* so far past twice its shape, a gamma tail is a quick sum */
+    #define LC_FARTHEST_GAMMA 1e12 /* past this, a step of its integral would not move g */
     #define LC_NEGLIGIBLE_TERM 1e-17
     """
     const double SLOPE_NOISE "LC_SLOPE_NOISE"
     const double FAR_GAMMA "LC_FAR_GAMMA"
+    const double FARTHEST_GAMMA "LC_FARTHEST_GAMMA"
     const double NEGLIGIBLE "LC_NEGLIGIBLE_TERM"
 
 
@@ -91,7 +93,7 @@ cdef inline double find_remainder(
     cdef double run = width * (PANEL_NODES[OTHER_NODE] - PANEL_NODES[0])
     cdef double slope = libm.log(f[OTHER_NODE] / f[0]) / run
     cdef double g = alpha * libm.log(amounts[0]) if shape != 1.0 else 0.0
-    cdef bint slow = 2.0 * shape + FAR_GAMMA < g < INFINITY
+    cdef bint slow = 2.0 * shape + FAR_GAMMA < g < FARTHEST_GAMMA
     cdef double drift = 0.0  # of the slope of log Q from 1 / alpha
     if slow:
         drift = libm.log(amounts[0] / amounts[OTHER_NODE]) / run - 1.0 / alpha
