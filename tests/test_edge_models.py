@@ -79,6 +79,23 @@ def test_a_log_gamma_tail_of_a_small_shape_is_summed_wherever_the_panels_end():
     assert_allclose(whole, book.count.mean * square, 1e-9)
 
 
+def test_a_mixture_within_a_mixture_passes_on_where_a_part_begins():
+    parts = [lc.Pareto(5.43, 1.2), lc.LogGamma(0.241, 12.4), lc.Weibull(5.36, 0.381)]
+    inner = lc.Mixture(parts, [0.4477450696735865, 0.24957735967084935, 0.302677570655564])
+    size = lc.Mixture([lc.TemperedPareto(0.316, 0.53, 1.1289, 0.317), inner], [0.5, 0.5])
+    assert_allclose(book_of(size, 1).mean(lc.Total()), size.layer_mean(), 1e-12)
+
+
+def test_a_log_gamma_part_with_a_huge_index_counts_as_claims_of_1():
+    size = lc.Mixture([lc.LogNormal(0, 1), lc.LogGamma(2, 1e15)], [0.5, 0.5])
+    assert_allclose(book_of(size, 1).mean(lc.Total()), (np.exp(0.5) + 1) / 2, 1e-9)
+
+
+@pytest.mark.parametrize("shape", [1e31, 1e33, 1e40, 1e200])
+def test_a_gamma_law_that_is_narrower_than_rounding_has_quantiles(shape):
+    assert_allclose(lc.Gamma(shape, 1).ppf([1e-9, 0.5, 0.99]), shape, 1e-14)
+
+
 @pytest.mark.parametrize(
     "law",
     [

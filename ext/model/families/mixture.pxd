@@ -183,9 +183,13 @@ cdef inline void close_bracket(const Size* size, vec hazard, Bracket* bracket) n
 cdef inline vec solve(
     const Size* size, vec hazard, Bracket bracket, vec x, mask active
 ) noexcept nogil:
-    """Newton's method on the log of the hazard, in the log of the amount."""
+    """Newton's method on the log of the hazard, in the log of the amount.
+
+    A bracket that closes gives its lower end. That is the knot itself where a part's density is
+    infinite there, so that a mixture which holds this one finds the same knot.
+    """
     cdef vec last = LAST_MOVE * vmin(bracket.high / bracket.low - 1.0, splat(1.0))
-    cdef vec reached, slope, residual, move, newton
+    cdef vec reached, slope, residual, move, newton, closed
     cdef mask done
     cdef int step = 0
     while some(active):
@@ -200,7 +204,8 @@ cdef inline vec solve(
         done = ~lt(bracket.low * (1.0 + 5e-16), bracket.high)
         step += 1
         newton = next_guess(&bracket, step, newton, sqrt(bracket.low) * sqrt(bracket.high))
-        x = where(active, where(done, bracket.high, newton), x)
+        closed = where(below(bracket.high, DBL_MAX), bracket.low, bracket.high)
+        x = where(active, where(done, closed, newton), x)
         active = active & ~done
     return x
 
