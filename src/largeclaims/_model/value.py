@@ -139,9 +139,9 @@ class Value:
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-@cache
-def _parameters(kind: type) -> Mapping[str, inspect.Parameter]:
-    return inspect.signature(kind).parameters
+_parameters: Callable[[type], Mapping[str, inspect.Parameter]] = cache(
+    lambda kind: inspect.signature(kind).parameters
+)
 
 
 def literal(value: object) -> str:
