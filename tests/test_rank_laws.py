@@ -1,3 +1,5 @@
+import itertools
+
 import mpmath
 import numpy as np
 import pytest
@@ -98,3 +100,15 @@ def test_both_tails_of_the_count_keep_their_digits(core, count):
     book = lc.Portfolio(count, lc.Pareto(2))
     assert_allclose(book.rank_cdf(ranks, 1), fewer, 1e-12, 1e-300)
     assert_allclose(book.rank_sf(ranks, 1), more, 1e-12, 1e-300)
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(4))))
+def test_a_rank_law_is_the_same_for_any_order_of_the_axes(order):
+    axes = [np.array([2.0, 9.0]), np.linspace(1, 3, 3), np.arange(1, 6), np.linspace(1, 9, 301)]
+    crossed = np.ix_(*(axes[i] for i in order))
+    t, alpha, n, x = (crossed[order.index(i)][..., None] for i in range(4))
+    flat = [column.ravel() for column in np.broadcast_arrays(t, alpha, n, x)]
+    with lc.threads(3):
+        got = lc.Portfolio(lc.Poisson(t), lc.Pareto(alpha)).rank_sf(n, x)
+    expected = lc.Portfolio(lc.Poisson(flat[0]), lc.Pareto(flat[1])).rank_sf(*flat[2:])
+    assert np.array_equal(got.ravel(), expected)

@@ -146,20 +146,6 @@ cdef inline bint set_size(const Batch* batch, Instance* instance, int64_t number
     return prepared
 
 
-cdef inline bint is_at(
-    const Batch* batch, const Instance* instance, const Place* place
-) noexcept nogil:
-    """Whether that element has the model that the instance holds, its arguments apart."""
-    cdef const Binding* bindings = <const Binding*>batch.bindings.data
-    cdef int64_t i
-    for i in range(entries(&batch.bindings, sizeof(Binding))):
-        if bindings[i].role == ARGUMENT:
-            break
-        if entry(&bindings[i].source, &batch.layout, place) != instance.sources[i]:
-            return False
-    return True
-
-
 cdef inline bint move_to(const Batch* batch, Instance* instance, const Place* place) noexcept nogil:
     """False if there is no memory."""
     cdef const Binding* bindings = <const Binding*>batch.bindings.data

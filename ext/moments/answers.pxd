@@ -1,15 +1,14 @@
 """Answers a question at every element of a batch, on several threads.
 
-Elements that follow one another with the same model are asked together, as the points of one
-question, so that its vectors are full.
+Elements that have the same model are asked together, as the points of one question, so that its
+vectors are full.
 """
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
 
-from model.batch cimport Batch, CoverEntry, SizeEntry, entries, is_at
+from model.batch cimport Batch, Binding, CoverEntry, Instance, Role, SizeEntry, entries
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat
 from model.question cimport Points, Question
-from runtime.broadcast cimport Place, advance, locate
+from runtime.broadcast cimport Operand, Place, advance, copy_elements, locate
 from runtime.buffer cimport reserve
 from runtime.pool cimport share, threads_for
 from runtime.work cimport Caller, Worker
@@ -28,55 +27,99 @@ cdef struct Asking:
     Crew crew
     const Question* question
     int64_t chunk  # elements
-    double* out
+    int64_t steady  # so many elements in a row have one model
+    Operand out
 
 
-cdef inline bint ask(Asking* job, Seat* seat, Points* points, int64_t end) noexcept nogil:
-    """The points gathered so far, which are the elements before `end`."""
-    cdef int64_t start = end - points.size
+cdef inline void gather(
+    const Batch* batch, const Instance* instance, const Place* place, Points* points
+) noexcept nogil:
+    """The arguments of the elements from a place on, where the instance is."""
+    cdef const Binding* binding = <const Binding*>batch.bindings.data
+    cdef const Binding* end = binding + entries(&batch.bindings, sizeof(Binding))
     cdef double* column
-    cdef int64_t i, k
+    cdef int64_t i, k, slot, done
     for k in range(points.arguments):
-        column = <double*>points.columns + k * points.stride
-        for i in range(points.size, (points.size + MOST_LANES - 1) // MOST_LANES * MOST_LANES):
-            column[i] = column[points.size - 1]
-    job.question.answer(&seat.instance.model, points, &seat.space)
-    memcpy(job.out + start, points.out, points.size * sizeof(double))
-    points.size = 0
-    return succeeded(&job.crew, seat, start)
+        column, slot = <double*>points.columns + k * points.stride, batch.argument_slot + k
+        column[0], done = instance.slots[slot], 1
+        while binding < end and binding.slot < slot:
+            binding += 1
+        if binding < end and binding.slot == slot and points.size > 1:
+            copy_elements(&binding.source, &batch.layout, place, column, points.size, False)
+            done = points.size
+        for i in range(done, (points.size + MOST_LANES - 1) // MOST_LANES * MOST_LANES):
+            column[i] = column[done - 1]
 
 
 cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noexcept nogil:
     cdef Asking* job = <Asking*>context
     cdef const Batch* batch = job.crew.batch
-    cdef int64_t start = chunk * job.chunk, stop = min(start + job.chunk, batch.layout.size)
-    cdef Seat* seat = take_seat(&job.crew, worker, start)
+    cdef int64_t element = chunk * job.chunk, stop = min(element + job.chunk, batch.layout.size)
+    cdef Seat* seat = take_seat(&job.crew, worker, element)
     cdef Points points
     cdef Place place
-    cdef int64_t element, k
     if seat == NULL:
         return
-    points.size, points.arguments = 0, batch.slots.size - batch.argument_slot
-    points.stride = min(<int64_t>RUN, job.chunk, RUN_NUMBERS // (points.arguments + 1))
+    points.arguments = batch.slots.size - batch.argument_slot
+    points.stride = min(<int64_t>RUN, job.steady, RUN_NUMBERS // (points.arguments + 1))
     points.stride += MOST_LANES - points.stride % MOST_LANES
     reserve(&seat.scratch, (points.arguments + 1) * points.stride)
     points.out, points.columns = seat.scratch.data, seat.scratch.data + points.stride
-    locate(&batch.layout, start, &place)
-    for element in range(start, stop):
-        if points.size and (
-            points.size == points.stride or not is_at(batch, &seat.instance, &place)
-        ):
-            if not ask(job, seat, &points, element):
-                return
-        if not go_to(&job.crew, seat, &place, element):
+    locate(&batch.layout, element, &place)
+    while element < stop and go_to(&job.crew, seat, &place, element):
+        points.size = 1
+        if job.steady > 1:
+            points.size = min(points.stride, job.steady - element % job.steady, stop - element)
+        gather(batch, &seat.instance, &place, &points)
+        job.question.answer(&seat.instance.model, &points, &seat.space)
+        if not succeeded(&job.crew, seat, element):
             return
-        for k in range(points.arguments):
-            points.out[(k + 1) * points.stride + points.size] = (
-                seat.instance.slots[batch.argument_slot + k]
-            )
-        points.size += 1
-        advance(&batch.layout, &place)
-    ask(job, seat, &points, stop)
+        copy_elements(&job.out, &batch.layout, &place, points.out, points.size, True)
+        element += points.size
+        if points.size == 1:
+            advance(&batch.layout, &place)
+        else:
+            locate(&batch.layout, element, &place)
+
+
+cdef inline bint changes_model(const Batch* batch, int axis) noexcept nogil:
+    cdef const Binding* bindings = <const Binding*>batch.bindings.data
+    cdef int64_t i
+    for i in range(entries(&batch.bindings, sizeof(Binding))):
+        if bindings[i].role != Role.ARGUMENT and bindings[i].source.strides[axis]:
+            return True
+    return False
+
+
+cdef inline void swap_axes(Batch* batch, Operand* out, int a, int b) noexcept nogil:
+    cdef Binding* bindings = <Binding*>batch.bindings.data
+    cdef int64_t i, count = entries(&batch.bindings, sizeof(Binding))
+    cdef Operand* operand
+    cdef int64_t* lengths = batch.layout.lengths
+    lengths[a], lengths[b] = lengths[b], lengths[a]
+    for i in range(count + 1):
+        operand = &bindings[i].source if i < count else out
+        operand.strides[a], operand.strides[b] = operand.strides[b], operand.strides[a]
+
+
+cdef inline void order_axes(Batch* batch, Asking* job, double* out) noexcept nogil:
+    """Put the axes last along which only the arguments change.
+
+    With no arguments none moves, so a failure's element keeps its number.
+    """
+    cdef int64_t stride = sizeof(double)
+    cdef int axis, other, free = batch.layout.axes
+    job.out.data, job.steady = <const char*>out, 1
+    for axis in range(batch.layout.axes - 1, -1, -1):
+        job.out.strides[axis] = stride
+        stride *= batch.layout.lengths[axis]
+    for axis in range(batch.layout.axes - 1, -1, -1):
+        if batch.slots.size > batch.argument_slot and batch.layout.lengths[axis] > 1:
+            if not changes_model(batch, axis):
+                job.steady *= batch.layout.lengths[axis]
+                free -= 1
+                for other in range(axis, free):
+                    swap_axes(batch, &job.out, other, other + 1)
 
 
 cdef inline int64_t element_work(const Batch* batch, const Question* question) noexcept nogil:
@@ -94,11 +137,12 @@ cdef inline int64_t element_work(const Batch* batch, const Question* question) n
 
 
 cdef inline Outcome answer_batch(
-    const Batch* batch, const Question* question, double* out, Caller* caller
+    Batch* batch, const Question* question, double* out, Caller* caller
 ) noexcept nogil:
     cdef int64_t work = element_work(batch, question), size = batch.layout.size
     cdef Asking job
-    job.question, job.out = question, out
+    job.question = question
+    order_axes(batch, &job, out)
     job.chunk = max(min(CHUNK_WORK // work, size // (CHUNKS_A_THREAD * caller.threads)), 1)
     if size * work < CHUNK_WORK:
         job.chunk = max(size, 1)

@@ -47,3 +47,30 @@ cdef inline const double* entry(
     for axis in range(layout.axes):
         data += place.index[axis] * operand.strides[axis]
     return <const double*>data
+
+
+cdef inline void copy_elements(
+    const Operand* operand, const Layout* layout, const Place* start, double* values,
+    int64_t count, bint to_operand,
+) noexcept nogil:
+    """Between a list and so many of the operand's elements, from a place on."""
+    cdef char* data = <char*>entry(operand, layout, start)
+    cdef int axis, last = layout.axes - 1
+    cdef ptrdiff_t stride = operand.strides[last] if count > 1 else 0
+    cdef int64_t i, span
+    cdef Place place
+    for axis in range(layout.axes):
+        place.index[axis] = start.index[axis]
+    while True:
+        span = min(count, layout.lengths[last] - place.index[last]) if count > 1 else 1
+        for i in range(span):
+            if to_operand:
+                (<double*>(data + i * stride))[0] = values[i]
+            else:
+                values[i] = (<double*>(data + i * stride))[0]
+        values, count = values + span, count - span
+        if not count:
+            return
+        place.index[last] += span - 1
+        advance(layout, &place)
+        data = <char*>entry(operand, layout, &place)
