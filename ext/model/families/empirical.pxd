@@ -2,13 +2,14 @@
 
 _model/sizes/empirical.py makes the table.
 """
+from libc.float cimport DBL_MAX
 from libc.stdint cimport int64_t
 
 from model.size cimport Family, Integrator, Size, light_tail
 from runtime.buffer cimport Buffer, count_up_to, push
 from vector.elementary cimport expm1
 from vector.lookup cimport Rows, pick, rows_up_to
-from vector.vec cimport LANES, load, splat, store, vec, vmax
+from vector.vec cimport LANES, splat, store, vec, vmax, vmin
 
 
 cdef enum Column:  # each runs the length of the table
@@ -17,7 +18,7 @@ cdef enum Column:  # each runs the length of the table
     BEYOND  # the weighted sum of all claims' excess over each
     HAZARDS  # just below each, and then inf
     REACH  # the least hazard whose quantile lies above each
-    GUIDE  # at j, how many of REACH lie below the probability j / amounts
+    GUIDE  # at j, how many of REACH lie clearly below the probability j / amounts
     COLUMNS
 
 
@@ -35,20 +36,23 @@ cdef inline vec hazard(const Size* size, vec x) noexcept nogil:
 
 
 cdef inline vec quantile(const Size* size, vec hazard) noexcept nogil:
-    """The guide leaves a few amounts to search, with a cell to spare on each side for rounding."""
+    """The guide gives a place to start from, which is seldom more than two amounts short."""
     cdef const double* guide = column(size, GUIDE)
-    cdef int64_t count = amounts(size)
+    cdef const double* reach = column(size, REACH)
+    cdef int64_t place, count = amounts(size)
     cdef double[LANES] lanes, cells
-    cdef int64_t cell, low, high
+    cdef Rows rows
     cdef int i
-    store(lanes, hazard)
+    store(lanes, vmin(hazard, splat(DBL_MAX)))
     store(cells, vmax(-expm1(-hazard), splat(0.0)) * <double>count)
     for i in range(LANES):
-        cell = <int64_t>cells[i]
-        low, high = <int64_t>guide[max(cell - 1, 0)], <int64_t>guide[min(cell + 2, count)]
-        low += count_up_to(column(size, REACH) + low, high - low, lanes[i])
-        lanes[i] = column(size, AMOUNTS)[low]
-    return load(lanes)
+        place = <int64_t>guide[<int64_t>cells[i]]
+        place += reach[place] <= lanes[i]
+        place += reach[place] <= lanes[i]
+        if reach[place] <= lanes[i]:
+            place += count_up_to(reach + place, count - place, lanes[i])
+        rows.of_lane[i] = place
+    return pick(column(size, AMOUNTS), 1, &rows)
 
 
 cdef inline vec rate(const Size* size, vec x) noexcept nogil:

@@ -10,6 +10,7 @@ from largeclaims._model.structures import Field
 
 _NUDGE = 2e-15  # of a probability, so that ppf(k / size) is the k-th claim in spite of rounding
 _MOST_NUDGE = 1e-9  # of a tail's probability, so that a very rare claim keeps its own
+_CLEARANCE = 1e-12  # of a probability: more than its rounding
 
 
 class Empirical(BuiltIn):
@@ -88,7 +89,7 @@ def _table(values: Array, masses: Array) -> Array:
     beyond = np.append(np.cumsum((np.diff(amounts) * exceeding[1:])[::-1])[::-1], 0)
     with np.errstate(divide="ignore", over="ignore"):
         odds = below / exceeding
-        cells = -np.log1p(-np.arange(values.size + 1) / values.size)
+        cells = -np.log1p(-np.arange(values.size + 1) / values.size * (1 - _CLEARANCE))
     hazards = np.log1p(odds)
     reach = np.append((hazards + np.minimum(_NUDGE * odds, _MOST_NUDGE))[1:], np.inf)
     guide = np.searchsorted(reach, cells)
