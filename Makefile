@@ -72,7 +72,7 @@ $(VENV)/.built: $(SOURCES) | $(BIN)/python
 
 $(VENV)/.installed: $(VENV)/.built
 	$(BIN)/python -m pip install --quiet --force-reinstall --no-deps build/wheel/*.whl
-	$(BIN)/python -m pip install --quiet build/wheel/*.whl
+	$(BIN)/python -m pip install --quiet --no-compile build/wheel/*.whl
 	touch $@
 
 .PRECIOUS: $(VENV)/.with-%

@@ -136,13 +136,16 @@ class BuildExtensions(build_ext):
         return str(target)
 
     def add_flags(self, ext: Extension) -> None:
-        inline = [GNU_INLINE] if ext.sources == [HOT_LOOPS] else []
+        # Beside a vector path, the one-lane build is never chosen, so it is compiled for less.
+        spare = ext.name.endswith("_scalar") and len(chosen_paths()) > 1
+        inline = [GNU_INLINE] if ext.sources == [HOT_LOOPS] and not spare else []
         if self.compiler.compiler_type == "msvc":
             flags = [f"/clang:{flag}" for flag in (*ext.extra_compile_args, *GNU_FLAGS)]
             ext.extra_compile_args = flags if CLANG_CL else ["/std:c11", "/fp:precise"]
             ext.define_macros += inline if CLANG_CL else []
             return
         ext.extra_compile_args += [*GNU_FLAGS, "-g0", "-fvisibility=hidden"]
+        ext.extra_compile_args += ["-O2"] if spare else []
         ext.libraries.append("m")
         if PLATFORM.startswith("linux"):  # auditwheel needs to see libc
             ext.extra_link_args += ["-pthread", "-Wl,--no-as-needed"]
@@ -154,8 +157,8 @@ class BuildExtensions(build_ext):
 
 
 setup(
-    ext_modules=[
-        *(module(path, HOT_LOOPS, *PATHS[path]) for path in chosen_paths()),
+    ext_modules=[  # the slowest to compile first
+        *(module(path, HOT_LOOPS, *PATHS[path]) for path in reversed(chosen_paths())),
         module("core", PYTHON_FACE, *PATHS["scalar"]),
     ],
     cmdclass={"build_ext": BuildExtensions},
