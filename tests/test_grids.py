@@ -32,7 +32,9 @@ def grid(core, name, x):
 
 
 def check(core, name, x):
-    assert_allclose(grid(core, name, x), core.UFUNCS[name](*x), 1e-11, strict=True)
+    got, expected = grid(core, name, x), core.UFUNCS[name](*x)
+    assert np.shape(got) == np.shape(expected)
+    assert_allclose(got, expected, 1e-11)
 
 
 def hard_grid(seed):
