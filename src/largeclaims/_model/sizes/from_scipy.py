@@ -26,30 +26,28 @@ from largeclaims._model.value import Value, literal
 
 
 class _Tabulated(Size):
-    """A grid of SciPy laws, each made when first used. `_which` numbers them."""
+    """A grid of SciPy laws, each made when first used. They are numbered as their tables are."""
 
-    _which: Numbers
     _law: Callable[[int], ScipyLaw]
 
     def __init__(self, make: Callable[[int], Any], shape: tuple[int, ...]) -> None:
-        which = checks.unwrap(np.arange(np.prod(shape)).reshape(shape))
         law = cache(lambda i: ScipyLaw(make(i)))
-        self._freeze(_which=which, _law=law, _tables=TableGrid(lambda i: law(i).table, shape))
+        self._freeze(_law=law, _tables=TableGrid(lambda i: law(i).table, shape))
 
     @property
     def _tail_index(self) -> Numbers:  # type: ignore[override]
         return checks.unwrap(self._each(lambda law: law.table.tail_index))
 
     def _each(self, method: Callable[..., Numbers], *arguments: Numbers) -> Array:
-        which, *arrays = np.broadcast_arrays(self._which, *arguments)
+        which, *arrays = np.broadcast_arrays(self._tables.which, *arguments)
         out = np.empty(which.shape)
-        for i in np.unique(self._which):
+        for i in np.unique(self._tables.which):
             chosen = which == i
             out[chosen] = method(self._law(int(i)), *(x[chosen] for x in arrays))
         return out
 
     def _breaks(self) -> Array:
-        return self._law(int(self._which)).table.breaks
+        return self._law(int(self._tables.which)).table.breaks
 
     def _hazard(self, x: Numbers) -> Array:
         return self._each(ScipyLaw.hazard, x)
