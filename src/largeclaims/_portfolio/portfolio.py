@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from largeclaims._portfolio.distribution.result import Distribution
 
 PRINCIPLES = ("expected", "std", "variance")
+_RTOLS = (1e-8, 0.1)
 _MOST_SIMULATED = 2**31  # numbers in one result: 17 GB
 
 
@@ -320,6 +321,66 @@ class Portfolio(HoldsSizes):
             One for each rank. They broadcast. The density is 0 unless they descend.
         """
         return self._joint_law("joint_pdf", ranks, amounts)
+
+    def _at_risk(self, question: str, cover: Cover, level: ArrayLike, rtol: float) -> Numbers:
+        levels = Argument("level", checks.probability("level", level))
+        allowed = f"from {_RTOLS[0]:g} to {_RTOLS[1]:g}"
+        within = checks.checked("rtol", rtol, lambda x: (x >= _RTOLS[0]) & (x <= _RTOLS[1]), allowed)
+        rtol = checks.single("rtol", within)
+        out = np.empty(shape_of(self, as_cover(cover), levels))
+        for index in np.ndindex(out.shape):
+            p = float(levels._part(index).value)
+            law = self._part(index).distribution(cover._part(index), (1 - p) / 100)
+            out[index] = law.ppf(p) if question == "value_at_risk" else law.tvar(p)
+        return checks.unwrap(out)
+
+    def value_at_risk(
+        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = 1e-4
+    ) -> Numbers:
+        """The least amount that the yearly payment stays within, with the chance `level`.
+
+        Parameters
+        ----------
+        cover : cover
+            Any that has a `distribution`.
+        level : array_like, optional
+            From 0 to 1. It broadcasts with the parameters.
+        rtol : float, optional
+            The relative error allowed in the amount, from 1e-8 to 0.1. The chance of paying
+            more may be off by the same share of itself.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
+        >>> book.value_at_risk(lc.Retained(lc.Largest([0, 1, 3]))).round()
+        array([270., 228., 208.])
+        """
+        return self._at_risk("value_at_risk", cover, level, rtol)
+
+    def tail_value_at_risk(
+        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = 1e-4
+    ) -> Numbers:
+        """The average of `value_at_risk` over the levels from `level` to 1.
+
+        Parameters
+        ----------
+        cover : cover
+            Any that has a `distribution`.
+        level : array_like, optional
+            From 0 to 1. It broadcasts with the parameters.
+        rtol : float, optional
+            The relative error allowed, from 1e-8 to 0.1.
+
+        Returns
+        -------
+        float or ndarray
+            inf where the mean is.
+        """
+        return self._at_risk("tail_value_at_risk", cover, level, rtol)
 
     def distribution(self, cover: Cover, tol: float = 1e-6) -> "Distribution":
         """The whole distribution of a cover's yearly payment.
