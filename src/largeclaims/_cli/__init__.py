@@ -1,6 +1,8 @@
 """The `largeclaims` command. Each subcommand is a module with `add_parser`."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import sys
@@ -33,6 +35,8 @@ def _describe(error: BaseException) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # the process ends with the command, so a last collection is time lost
+        atexit.register(gc.freeze)
     parser = _Parser(
         prog="largeclaims",
         description="Price reinsurance of the largest claims.",

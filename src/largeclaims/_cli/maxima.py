@@ -2,17 +2,19 @@
 
 import argparse
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from largeclaims import _words as words
-from largeclaims import extremes
 from largeclaims._cli import listing, output, terms
 from largeclaims._listing.claims import Claims
 from largeclaims._listing.yearly import YearlyMaxima
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._quote.names import cover_name
+
+if TYPE_CHECKING:
+    from largeclaims.extremes import PremiumComparison
 
 _BASES: dict[str, Any] = {"exponential": "exponential", "normal": "normal", "pareto": Pareto(2.0)}
 _METHODS = ("likelihood", "moments", "least_squares")
@@ -60,7 +62,9 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 
 def _compare(
     args: argparse.Namespace, data: Claims | YearlyMaxima, name: str
-) -> extremes.PremiumComparison:
+) -> "PremiumComparison":
+    from largeclaims import extremes  # the other commands start sooner without it
+
     claims, counts = (data, None) if isinstance(data, Claims) else data
     attachments, limits = np.transpose([(layer.attachment, layer.limit) for layer in args.layer])
     with warnings.catch_warnings():

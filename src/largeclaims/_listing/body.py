@@ -1,6 +1,5 @@
 """Takes the chosen columns from a table's rows, and sets aside the rows that are not claims."""
 
-import re
 from array import array
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -10,13 +9,14 @@ from numpy.typing import NDArray
 
 from largeclaims._listing.cells import FOOTNOTE, Cell, Column, is_empty, is_missing, shown, tidy
 from largeclaims._listing.layout import Table, is_data, is_value
+from largeclaims._listing.patterns import lazy
 from largeclaims._listing.totals import Label, is_label, is_total, may_be_total
 from largeclaims._words import counted
 
-_MONTH_FIRST = re.compile(r"\s*[^\W\d]+[.,]? \d")
-_SPLIT_AMOUNT = re.compile(r"\D*[\d.]+,\d+(?:\.\d+)?")
-_FOOTNOTE = re.compile(rf"(?:#|{FOOTNOTE}) |[*†‡]+[^\W\d]")
-_SEPARATOR = re.compile(r"[;,|\s]")
+_MONTH_FIRST = lazy(r"\s*[^\W\d]+[.,]? \d")
+_SPLIT_AMOUNT = lazy(r"\D*[\d.]+,\d+(?:\.\d+)?")
+_FOOTNOTE = lazy(rf"(?:#|{FOOTNOTE}) |[*†‡]+[^\W\d]")
+_SEPARATOR = lazy(r"[;,|\s]")
 _MOST_REMEMBERED = 100_000
 _CELLS_AT_ONCE = 4096
 

@@ -1,9 +1,10 @@
 """What text files and workbooks are both reduced to, and how a cell is quoted in a message."""
 
 import datetime
-import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
+
+from largeclaims._listing.patterns import lazy
 
 Cell: TypeAlias = str | float
 """Only a workbook or an array holds numbers as such."""
@@ -30,8 +31,8 @@ _TIDY = {
     **dict.fromkeys(map(ord, "\u2018\u2019\u02bc\u00b4"), "'"),
     **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
 }
-_UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
-_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
+_UNTIDY = lazy(f"[{''.join(map(chr, _TIDY))}]")
+_KEPT_AS_TEXT = lazy(r"""="(.*)"|'(.*?)'?""")
 _SHOWN = 40
 _Item = TypeVar("_Item")
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from largeclaims._listing.cells import EPOCH_1900, FOOTNOTE, Cell, tidy
 from largeclaims._listing.headers import folded
+from largeclaims._listing.patterns import lazy
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -36,26 +37,24 @@ MONTHS = {
     for length in (3, 4, 5, len(name))
     if name[:length] != "jui"
 }
-_WEEKDAY = re.compile(
+_WEEKDAY = lazy(
     r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so|"
     r"(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di|"
     r"dimanche)\b[.,\s]*(?:den |le )?"
 )
-TIME = re.compile(
+TIME = lazy(
     r"[T_: ](?:[01]?\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\.?)?"
     r"(?: ?(?:Z|UTC|GMT|Uhr|[A-Z]{1,3}T))?(?: ?[-+]\d\d(?::?\d\d)?)?(?![\d:])"
 )
-_YEAR = re.compile(r"(?:(?:[acfu]y|uwy) ?)?(\d{1,2}|\d[,.' ]?\d{3})(?:[.,]00?)?", re.ASCII)
-SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
-_QUARTER = re.compile(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]?(\d{4})", re.ASCII)
-_PARTS = re.compile(
-    r"(\d+|[a-z]+)[-/., ]*(\d+|[a-z]+)(?:[-/.,' ]+(\d+)|(?<=[a-z])(\d+))?[.,]?", re.ASCII
-)
-_EXPONENT_FORM = re.compile(r"\d(?:[.,]\d+)?[eE]\+?0{0,2}\d", re.ASCII)
-_GROUPED = re.compile(r"(?:19|20)([,.' ])\d{3}\1\d{3}", re.ASCII)  # 20190611, formatted as a number
-_FOOTNOTES = re.compile(rf"(?<=\S)(?: ?{FOOTNOTE}){{1,3}}$")
+_YEAR = lazy(r"(?:(?:[acfu]y|uwy) ?)?(\d{1,2}|\d[,.' ]?\d{3})(?:[.,]00?)?", re.ASCII)
+SERIAL = lazy(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
+_QUARTER = lazy(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]?(\d{4})", re.ASCII)
+_PARTS = lazy(r"(\d+|[a-z]+)[-/., ]*(\d+|[a-z]+)(?:[-/.,' ]+(\d+)|(?<=[a-z])(\d+))?[.,]?", re.ASCII)
+_EXPONENT_FORM = lazy(r"\d(?:[.,]\d+)?[eE]\+?0{0,2}\d", re.ASCII)
+_GROUPED = lazy(r"(?:19|20)([,.' ])\d{3}\1\d{3}", re.ASCII)  # 20190611, formatted as a number
+_FOOTNOTES = lazy(rf"(?<=\S)(?: ?{FOOTNOTE}){{1,3}}$")
 _LONGEST = 64
-_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b(?: of\b)?")
+_ORDINAL = lazy(r"(?<=\d)(?:st|nd|rd|th|er)\b(?: of\b)?")
 
 
 class Reading(NamedTuple):

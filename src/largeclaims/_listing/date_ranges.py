@@ -4,16 +4,17 @@ import datetime
 import re
 
 from largeclaims._listing.date_forms import MONTHS, Reading, day_of, fixed, read_single
+from largeclaims._listing.patterns import lazy
 
-_FROM = re.compile(r"^(?:from|between|vom|von|du|de|entre le) ")
-_UNTIL = re.compile(r" ?(?:-{1,2}|/|~|&|\.{2,3}) ?| (?:to|until|till|through|and|bis|und|au?|et) ")
-_SEASON = re.compile(r"(?:(?:[acfu]y|uwy) ?)?(\d{4}) ?[-/] ?(\d\d|\d{4})", re.ASCII)
-_DAY_AND_MONTH = re.compile(r"(\d\d?)(?:[./](\d\d?))?\.?", re.ASCII)
+_FROM = lazy(r"^(?:from|between|vom|von|du|de|entre le) ")
+_UNTIL = lazy(r" ?(?:-{1,2}|/|~|&|\.{2,3}) ?| (?:to|until|till|through|and|bis|und|au?|et) ")
+_SEASON = lazy(r"(?:(?:[acfu]y|uwy) ?)?(\d{4}) ?[-/] ?(\d\d|\d{4})", re.ASCII)
+_DAY_AND_MONTH = lazy(r"(\d\d?)(?:[./](\d\d?))?\.?", re.ASCII)
 _TWO_DAYS = (  # as in 5/14-16/2020 and 2020-05-14/16
-    re.compile(r"(\d\d?/)(\d\d?)-(\d\d?)(/\d{4})"),
-    re.compile(r"(\d{4}-\d\d-)(\d\d)/(\d\d)()"),
+    lazy(r"(\d\d?/)(\d\d?)-(\d\d?)(/\d{4})"),
+    lazy(r"(\d{4}-\d\d-)(\d\d)/(\d\d)()"),
 )
-_TOKEN = re.compile(r"\d+|[^\W\d]+")
+_TOKEN = lazy(r"\d+|[^\W\d]+")
 
 
 def read_range(text: str) -> Reading | None:

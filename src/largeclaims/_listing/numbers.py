@@ -6,6 +6,7 @@ have a few dozen shapes, so the patterns run a few dozen times.
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import compress, repeat
 from typing import NamedTuple, cast
 
@@ -25,6 +26,7 @@ from largeclaims._listing.cells import (
     refuse,
     tidy,
 )
+from largeclaims._listing.patterns import lazy
 from largeclaims._words import amount
 
 MARKS = (".", ",")
@@ -41,7 +43,7 @@ _SAME_CURRENCY = {
     "gbp": "£",
     "jpy": "¥",
 }
-_AMOUNT = re.compile(
+_AMOUNT = lazy(
     rf"""\s*(?:="|')?(?P<before>[-+(\s]*(?:(?P<prefix>{_CURRENCY})[-+(\s]*)?)
     (?:(?P<digits>[.,]?9(?:[9.,' ]*9)?(?:e[-+]?9+)?)(?:[.,]--?|\.)?)?
     (?P<after>[-)\s]*(?:(?P<suffix>{_CURRENCY})[-)\s]*)?)["']?\s*""",
@@ -49,16 +51,17 @@ _AMOUNT = re.compile(
 )
 # Ungrouped, or in thousands, or in lakhs and crores.
 _DIGITS = {
-    mark: re.compile(
+    mark: lazy(
         rf"(?:9*|9{{1,3}}([{other}' ])(?:999\1)*999|9{{1,2}}(?:[{other}]99)+[{other}]999)"
         rf"(?:[{mark}]9+)?(?:[eE][-+]?9+)?"
     )
     for mark, other in (MARKS, MARKS[::-1])
 }
-_NOTE_AFTER = re.compile(rf"(?<=[^\s(])(?: ?{FOOTNOTE})+(?= ?(?:{_CURRENCY})?$)", re.IGNORECASE)
-_NOTE_BEFORE = re.compile(r"^[*†‡]{1,3}(?= ?[^*†‡])")
+_NOTE_AFTER = lazy(rf"(?<=[^\s(])(?: ?{FOOTNOTE})+(?= ?(?:{_CURRENCY})?$)", re.IGNORECASE)
+_NOTE_BEFORE = lazy(r"^[*†‡]{1,3}(?= ?[^*†‡])")
 _NINES = bytes.maketrans(b"012345678", b"999999999")
 _LONGEST = 64
+_MOST_SHAPES = 256  # that are remembered
 
 
 class _Shape(NamedTuple):
@@ -85,6 +88,7 @@ def _shapes(text: str) -> bytes:
     return text.encode(errors="replace").translate(_NINES)
 
 
+@lru_cache(_MOST_SHAPES)
 def _classify(shape: str) -> _Shape | None:
     if is_missing(shape):
         return _MISSING

@@ -9,8 +9,9 @@ from largeclaims._listing.dates import date_kind
 from largeclaims._listing.headers import Role, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
 from largeclaims._listing.numbers import is_number
+from largeclaims._listing.patterns import lazy
 
-_VALUATION = re.compile(
+_VALUATION = lazy(
     r"\b(?:(?:re|e)?valuation\w*|e?valuated|valued|eval(?:date|dt)?|val(?= ?(?:date|dt|year|yr))|"
     r"valdate|as ?(?:of|at)(?:date)?|snapshot|extract(?:ion|ed)?|cut ?off|run date|balance date|"
     r"statement date|position date|bordereau|dev(?:t|el|year|yr|lag|period|month)?|"
@@ -21,34 +22,32 @@ _VALUATION = re.compile(
     r"waardering|ontwikkel"
 )
 # These may be valuations, or may be when something happened to a claim.
-_PERIOD = re.compile(
+_PERIOD = lazy(
     r"^(?:lag|age|months?|period|quarter|version)$|"
     r"\b(?:calendar|cal|financial|fiscal|accounting|reporting|booking|trans|transaction|payment|"
     r"movement) (?:date|year|yr|period|quarter|month)\b|\b(?:year|quarter|month|period) end\b|"
     r"^(?:cy|fy)$|comptable|date (?:de |du )?(?:paiement|reglement)|"
     r"(?:kalender|geschae?fts|berichts|buchungs|zahlungs)(?:jahr|datum|periode)"
 )
-_OF_A_CLAIM = re.compile(
+_OF_A_CLAIM = lazy(
     r"\b(?:claim\w*|clm|loss|file|case|dossier|sinistr\w+|"
     r"siniestro|expediente)\b|schade|aktenzeichen"
 )
-_OF_AN_EVENT = re.compile(
-    r"\b(?:event|occurrence|incident|accident|cat|storm|evenement)\b|ereignis"
-)
-_OF_ANOTHER = re.compile(
+_OF_AN_EVENT = lazy(r"\b(?:event|occurrence|incident|accident|cat|storm|evenement)\b|ereignis")
+_OF_ANOTHER = lazy(
     r"\b(?:polic\w+|contract|contrat|treaty|row\w*|record|line|seq\w*|trans\w*|version|rank|rang|"
     r"obs|index|unnamed|code|zip|type|status|cause|agent|broker|customer|client|handler)\b|"
     r"vertrag|schein"
 )
-_NAME = re.compile(
+_NAME = lazy(
     r"^(?:(?:claim|loss|event|insured|claimant) )?(?:name|nom|nombre)$|"
     r"^(?:claimant|insured|event|storm|ereignis|evenement)$"
 )
-_YEAR_OR_COUNT = re.compile(r"(?:19|20)\d\d|\d{1,3}")
+_YEAR_OR_COUNT = lazy(r"(?:19|20)\d\d|\d{1,3}")
 _QUARTER = 3
 _MOST_YEARS = 40  # of development. A larger "evaluation" is an amount.
-_DURATION = re.compile(r"[^\d-]{0,12}(\d{1,3}(?:[.,]\d+)?)\D{0,12}")
-_YEAR_END = re.compile(r"(?:f?ye|eoy|year ?end) ?((?:19|20)\d\d)|((?:19|20)\d\d) ?f?ye")
+_DURATION = lazy(r"[^\d-]{0,12}(\d{1,3}(?:[.,]\d+)?)\D{0,12}")
+_YEAR_END = lazy(r"(?:f?ye|eoy|year ?end) ?((?:19|20)\d\d)|((?:19|20)\d\d) ?f?ye")
 
 
 class RepeatColumns(NamedTuple):

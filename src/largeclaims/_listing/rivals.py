@@ -14,6 +14,7 @@ from largeclaims._listing.columns import is_numeric, is_row_label, is_the_amount
 from largeclaims._listing.headers import Role, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
 from largeclaims._listing.numbers import is_currency, parse_numbers
+from largeclaims._listing.patterns import lazy
 
 
 class Kind(enum.Enum):
@@ -28,14 +29,14 @@ class Kind(enum.Enum):
     """Known only by figures that look like money."""
 
 
-_RESTATED = re.compile(
+_RESTATED = lazy(
     r"\b(?:norm(?:ali[sz]\w+|iert\w*|ed)?|index(?:ed|ee?s?|iert\w*|linked)|index linked|inflated|"
     r"trended|deflated|adj(?:usted)?|revalu\w+|revaloris\w+|actuali[sz]\w+|restated|uplifted|"
     r"on ?level\w*|as ?if|real|constants?|nominal|original|unadjusted|untrended|courants?|"
     r"(?:today s?|todays|current|\d{4}) (?:year )?(?:money|prices?|values?|terms|dollars))\b|"
     r"bereinigt|hochgerechnet|indexad[oa]|rivalutat[oa]|geindexeerd"
 )
-_SECTION = re.compile(
+_SECTION = lazy(
     r"\b(?:buildings?|contents?|stock|machinery|equipment|property|material|structures?|crops?|"
     r"profits?|interruption|rent|(?:of|business) income|bodily|injury|liability|hull|cargo|"
     r"medical|bi|pd|mpl|"
@@ -43,12 +44,12 @@ _SECTION = re.compile(
     r"edificios?|contenidos?|bu)\b|gebae?ude|inhalt|hausrat|unterbrechung|"
     r"\b(?:sach|personen|vermoe?gens|ertragsausfall)"
 )
-_EXPENSE = re.compile(
+_EXPENSE = lazy(
     r"\b(?:expenses?|[au]?lae|fees?|legal|defen[cs]e|frais|honoraires|gastos|ibne?r)\b|"
     r"(?:regulierungs|anwalts|neben)kosten"
 )
-_NET_OF = re.compile(r"\b(?:net|gross|after|before|less|excess|above|incl\w*|excl\w*|nach|vor)\b")
-_NOT_MONEY = re.compile(
+_NET_OF = lazy(r"\b(?:net|gross|after|before|less|excess|above|incl\w*|excl\w*|nach|vor)\b")
+_NOT_MONEY = lazy(
     r"\b(?:factors?|faktor|facteur|coef\w*|rates?|ratio|pct|percent\w*|multiplier|weight|score|"
     r"wind|speed|gust|pressure|magnitude|depth|height|rain\w*|lat\w*|lon|long|longitude|area|"
     r"acres|hectares|km|mph|kph|population|homes|houses|people|persons|affected|homeless|killed|"
@@ -57,14 +58,14 @@ _NOT_MONEY = re.compile(
     r"post ?code|postal|phone|mileage|account|contract|agent|branch|vertrag\w*|count|number|no|id|"
     r"premiums?|prime|limit|tiv|sums? insured|insured value|exposure)\b|pramie|versicherungssumme"
 )
-_NEVER_A_CLAIM = re.compile(
+_NEVER_A_CLAIM = lazy(
     r"\b(?:factors?|faktor|facteur|pct|percent\w*|ratio|rates?|time|days|delay|lag|score|premiums?|"
     r"prime|sums? insured|lat\w*|lon\w*|post ?code)\b|pramie"
 )
-_COVER = re.compile(r"\b(?:limit|deductible|retention|tiv|insured value)\b|versicherungssumme")
-_PAID = re.compile(r"\b(?:paid|payments?|regle|paye|recover\w+)\b|zahlung|bezahlt")
-_TAKEN_OFF = re.compile(r"\b(?:recover\w+|salvage|subrogation|recours|regress)\b")
-_HAS_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
+_COVER = lazy(r"\b(?:limit|deductible|retention|tiv|insured value)\b|versicherungssumme")
+_PAID = lazy(r"\b(?:paid|payments?|regle|paye|recover\w+)\b|zahlung|bezahlt")
+_TAKEN_OFF = lazy(r"\b(?:recover\w+|salvage|subrogation|recours|regress)\b")
+_HAS_YEAR = lazy(r"\b(?:19|20)\d\d\b")
 
 _LEAST_SPREAD = 3  # the largest claim over the median. Codes and measurements vary less.
 _LEAST_SHARE = 0.05  # of the chosen column's average

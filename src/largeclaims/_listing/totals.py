@@ -1,7 +1,6 @@
 """Rows that add up others, and so are not claims."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -15,11 +14,12 @@ from largeclaims._listing.cells import Cell
 from largeclaims._listing.findings import places
 from largeclaims._listing.headers import words
 from largeclaims._listing.layout import Table
+from largeclaims._listing.patterns import lazy
 from largeclaims._words import counted
 
 _TOLERANCE = 1e-6
-_SHORT_STEM = re.compile(r"s[ou]m(?:m?a|men?)?(?![a-z])")
-_ALL = re.compile(r"all (?:events|claims|losses)")
+_SHORT_STEM = lazy(r"s[ou]m(?:m?a|men?)?(?![a-z])")
+_ALL = lazy(r"all (?:events|claims|losses)")
 _WORD = (
     r"(?:totals?|totale[ns]?|totali|totaux|totaal|sum|somme|somma|suma|som|insgesamt|"
     r"gesamt(?:summe|betrag|ergebnis)?|(?:end)?summen?|ergebnis)"
@@ -38,25 +38,25 @@ _FILLER = (
     r"events|perils|lines|classes|schaden|sinistres)"
 )
 _AROUND = rf"(?:{_SCOPE}|{_FILLER})"
-_BARE = re.compile(_WORD)
-_SURELY = re.compile(
+_BARE = lazy(_WORD)
+_SURELY = lazy(
     rf"{_WORD} (?:(?:for|fur|pour) .*|\d+ {_FILLER})|{_ALL.pattern}(?: {_AROUND})*|"
     r"(?:annual|yearly|\d{4}) average|"
     rf"(?!.*(?:ectomy|resection|occlusion)).*\b{_PLAINLY}\b.*|"
     rf"grand total\b.*|(?=.*\b{_SCOPE}\b)(?:{_AROUND} )*{_WORD}(?: {_AROUND})*"
 )
-_STARTS = re.compile(rf"(?:(?:grand|overall|\d{{4}}) ?)?(?:{_WORD}|gesamt\w*)\b")
-_ENDS = re.compile(rf"(?:\w+ ){{1,3}}{_WORD}$")
+_STARTS = lazy(rf"(?:(?:grand|overall|\d{{4}}) ?)?(?:{_WORD}|gesamt\w*)\b")
+_ENDS = lazy(rf"(?:\w+ ){{1,3}}{_WORD}$")
 # A total loss is a claim, the Somme is a river, and Total is a company.
-_OTHER_SENSE = re.compile(
+_OTHER_SENSE = lazy(
     r"\b(?:loss|perte|perdida|damage|theft|vol|write|disab\w+|destruction|collapse|fire|failure|"
     r"constructive|actual|permanent|invalidite|somme|som|sa|se|ltd|plc|inc)\b"
 )
-_KIND_OR_PARTY = re.compile(
+_KIND_OR_PARTY = lazy(
     r"\b(?:type|typ|kind|extent|nature|class|category|severity|status|insured|assure|client|"
     r"company|claimant|cedant|policyholder|operator)\b|art\b|nehmer\b"
 )
-_PARTIAL = re.compile(r"part(?:ial|iel|$)|parcial|teil")
+_PARTIAL = lazy(r"part(?:ial|iel|$)|parcial|teil")
 _FEW_WORDS = 3
 _LONGEST_LABEL = 60
 

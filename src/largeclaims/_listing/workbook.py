@@ -1,12 +1,10 @@
 """Which sheet of a workbook is read."""
 
 import io
-import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 
 from largeclaims._listing.cells import Cell, listed, option, shown
-from largeclaims._listing.formats import ods, xls, xlsx
 from largeclaims._listing.formats.sheet import Refusal, Sheet, Tab, damage_named
 from largeclaims._listing.layout import first_rows, is_data, is_named_header
 
@@ -36,6 +34,10 @@ def open_sheet(data: bytes, wanted: str | int | None) -> Sheet:
 
 
 def _tabs(data: bytes) -> list[Tab]:
+    import zipfile  # these take longer to load than a text file takes to read
+
+    from largeclaims._listing.formats import ods, xls, xlsx
+
     with damage_named():
         if data.startswith(_COMPOUND_FILE):
             return xls.tabs(data)
