@@ -20,7 +20,7 @@ PYTHON_LAYERS = [
     "_listing",
     "_fitting _extremes extremes",
     "_quote",
-    "_cli plot _plots _sweep _numba _data __main__ __init__",
+    "_cli plot _plots _sweep _grids _numba _data __main__ __init__",
 ]
 CORE_LAYERS = [
     "runtime",

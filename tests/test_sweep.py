@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
 
 import largeclaims as lc
 from largeclaims import poisson_pareto as pp
@@ -288,3 +289,50 @@ def test_a_ufunc_on_dask(ufunc):
     result = ufunc(*(da.from_array(array, chunks=3) for array in arrays))
     assert isinstance(result, da.Array)
     assert_array_equal(result.compute(), ufunc(*arrays), strict=True)
+
+
+def capital(t, level):
+    book = lc.Portfolio(lc.Poisson(t), lc.Pareto(2.5))
+    return {
+        "edge": book.value_at_risk(lc.Largest(1), level),
+        "beyond": book.tail_value_at_risk(lc.Largest(1), level),
+    }
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_values_at_risk_with_the_level_as_an_axis(lazy):
+    grid = lc.sweep(capital, t=[10, 40], level=[0.9, 0.99, 0.995], lazy=lazy).compute()
+    edge = (grid.t / -np.log(grid.level)) ** 0.4  # Frechet's law
+    power = 0.6
+    beyond = grid.t**0.4 * special.gamma(power) * special.gammainc(power, -np.log(grid.level))
+    np.testing.assert_allclose(grid.edge, edge, 1e-3)
+    np.testing.assert_allclose(grid.beyond, beyond / (1 - grid.level), 1e-3)
+
+
+def test_a_lazy_sweep_of_values_at_risk_has_chunks_for_many_workers():
+    def mean(t, level):
+        return lc.Portfolio(lc.Poisson(t), lc.Pareto(2.5)).mean(lc.Largest(1))
+
+    def chunks(function, points, **options):
+        grid = lc.sweep(function, t=np.arange(1, points + 1), level=0.9, lazy=True, **options)
+        return len(grid.chunks["t"])
+
+    assert [chunks(capital, 640), chunks(capital, 2**20), chunks(mean, 640)] == [10, 2**12, 1]
+    assert chunks(capital, 640, chunk_size=320) == 2
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_an_error_names_the_first_point_that_fails(lazy):
+    def rough(a, b, c):
+        if np.any(a * b >= 20):
+            raise lc.ToleranceError("too rough")
+        return a * b
+
+    with pytest.raises(lc.ToleranceError) as caught:
+        lc.sweep(rough, a=range(1, 8), b=[1, 7, 3], c=0.5, lazy=lazy).compute()
+    assert str(caught.value) == "too rough (in the sweep at a=3, b=7, c=0.5)"
+
+
+def test_an_error_of_no_one_point_stays_as_it_is():
+    with pytest.raises(ValueError, match=r"ambiguous[^(]*a\.any\(\) or a\.all\(\)$"):
+        lc.sweep(lambda a: a if a > 1 else -a, a=[1, 2, 3])

@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import largeclaims as lc
 from largeclaims import poisson_pareto as pp
-from largeclaims._cli import main, sweep, sweep_files
+from largeclaims._cli import main, sweep, sweep_files, sweep_quantities
 
 GRID = ["--n", "1:20", "--alpha", "1.5:4:0.01", "--t", "5,10,20"]
 SMALL = {"--n": "1", "--alpha": "3", "--t": "5", "-o": "out.csv"}
@@ -105,6 +105,48 @@ def test_further_axes_bring_their_quantities(suffix):
     assert_array_equal(x.total_corr, pp.total_corr(x.n, 3.5, 10))
 
 
+@each_format
+def test_a_level_brings_the_gross_and_retained_values_at_risk(suffix, monkeypatch):
+    monkeypatch.setattr(sweep_quantities, "_VALUES_AT_RISK", 8)
+    grid = ["--n", "1,2", "--alpha", "2.5", "--t", "30", "--level", "0.9,99.5%"]
+    assert run(*grid, "-o", f"out{suffix}") == 0
+    table = read(f"out{suffix}")
+    risks = [f"{x}_{y}value_at_risk" for x in ("gross", "retained") for y in ("", "tail_")]
+    assert list(table) == ["n", "alpha", "t", "level", *DEFAULTS, *risks]
+    assert table.level.tolist() == [0.9, 0.995] * 2
+    book = lc.Portfolio(lc.Poisson(30), lc.Pareto(2.5))
+    for row in table.itertuples():
+        laws = [book.distribution(x) for x in (lc.Total(), lc.Retained(lc.Largest(row.n)))]
+        expected = [f(row.level) for law in laws for f in (law.ppf, law.tvar)]
+        assert_allclose([getattr(row, name) for name in risks], expected, 2e-4)
+
+
+def test_values_at_risk_by_name_need_no_level():
+    names = "largest_value_at_risk,ecomor_tail_value_at_risk"
+    assert (
+        run("--n", "1", "--alpha", "0.8,3", "--t", "9", "--quantities", names, "-o", "a.csv") == 0
+    )
+    x = read("a.csv")
+    assert x.level.tolist() == [0.995] * 2
+    assert_allclose(x.largest_value_at_risk, (-9 / np.log(0.995)) ** (1 / x.alpha), 2e-4)
+    assert np.isinf(x.ecomor_tail_value_at_risk).tolist() == [True, False]
+    assert run("--alpha", "3", "--t", "9,20", "--level", "0.9", "-o", "b.csv") == 0
+    assert list(read("b.csv"))[3:] == ["gross_value_at_risk", "gross_tail_value_at_risk"]
+
+
+def test_a_point_that_fails_is_named(monkeypatch, capsys):
+    def fail_at_one_point(book, cover, level):
+        if np.any((book.count.mean == 7) & (book.size.alpha == 3)):
+            raise lc.ToleranceError("too rough")
+        return np.ones(())
+
+    monkeypatch.setattr(lc.Portfolio, "value_at_risk", fail_at_one_point)
+    grid = ["--alpha", "2:4", "--t", "1:9", "--quantities", "gross_value_at_risk"]
+    assert run(*grid, "-o", "out.csv") == 1
+    assert "too rough (in the sweep at alpha=3.0, t=7.0, level=0.995)" in capsys.readouterr().err
+    assert os.listdir() == []
+
+
 def test_chosen_quantities_and_repeated_values():
     arguments = [
         "--n",
@@ -151,6 +193,8 @@ def test_ranges_are_inclusive_and_do_not_drift(text, expected):
         ({"--t": "-1"}, "--t must be from 0 to 1e+100, got -1"),
         ({"--t": "2e6", "--quantities": "total_corr_series"}, "--t must be from 0 to 1,000,000"),
         ({"--attachment": "-2"}, "--attachment must be 0 or more"),
+        ({"--level": "99.5"}, "--level must be above 0 and below 1"),
+        ({"--level": "0.9", "--quantities": "total_corr"}, "--level is used by none"),
         ({"--t": "nan"}, "not a number or a range"),
         ({"--t": "1,,2"}, "not a number or a range"),
         ({"--t": "1:2:3:4"}, "not a number or a range"),

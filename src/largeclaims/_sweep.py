@@ -7,43 +7,36 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks, poisson_pareto
-from largeclaims._kernels import core
+from largeclaims._grids import (
+    UFUNC_AXES,
+    Axes,
+    Results,
+    chunks,
+    closed_form,
+    crossed,
+    from_extra,
+    naming_failures,
+    shape_of,
+)
 from largeclaims._kernels.threads import threads
 from largeclaims._model.value import block_shape, blocks
+from largeclaims._portfolio.effort import slow_questions
 
 if TYPE_CHECKING:
     import xarray
 
-Axes: TypeAlias = dict[str, NDArray[Any]]
-Results: TypeAlias = dict[str, NDArray[Any]]
-
-_USUAL = ("n", "alpha", "t")
-UFUNC_AXES: dict[str, tuple[str, ...]] = {
-    "largest_mean": _USUAL,
-    "largest_var": _USUAL,
-    "retained_mean": _USUAL,
-    "retained_var": _USUAL,
-    "ecomor_mean": _USUAL,
-    "ecomor_var": _USUAL,
-    "total_corr": _USUAL,
-    "total_corr_series": _USUAL,
-    "xl_corr": (*_USUAL, "attachment"),
-    "nth_moment": ("n", "order", "alpha", "t"),
-    "product_moment": ("m", *_USUAL),
-}
-"""A ufunc takes no keywords, so these are the names of its positions."""
-
 _RANKS = ("m", "n")
 _OPTIONS = ("lazy", "chunk_size")
 _MAX_CHUNKS = 10**6  # Dask holds a few kilobytes for each
+_USUAL_CHUNK = 2**20
+_SLOW_CHUNK = 64  # values at risk, which then outweigh Dask's millisecond for a task
+_MOST_SLOW_CHUNKS = 2**12
 
 
 def sweep(
@@ -51,7 +44,7 @@ def sweep(
     /,
     *,
     lazy: bool = False,
-    chunk_size: int = 2**20,
+    chunk_size: int | None = None,
     **axes: ArrayLike,
 ) -> "xarray.Dataset":
     """Evaluate a function at every point of a grid, a chunk at a time.
@@ -68,10 +61,11 @@ def sweep(
         If true, only the first point is evaluated now, and the variables are Dask arrays. They
         are computed on the Dask client that is active then, or else on Dask's own threads.
         Each task keeps to one thread.
-    chunk_size : int, default 2**20
-        The most points in one call of `function`. Lower it for a slow function, so that there
-        are chunks for all the workers. For a ufunc it changes no result, and a chunk always
-        holds up to 32 values of ``n`` and of ``m``, because they share their work.
+    chunk_size : int, optional
+        The most points in one call of `function`. The default is 2**20, but a lazy sweep that
+        asks for a value at risk takes far fewer. Lower it for another slow function, so that
+        there are chunks for all the workers. For a ufunc it changes no result, and a chunk
+        always holds up to 32 values of ``n`` and of ``m``, because they share their work.
     **axes : array_like
         Numbers in one dimension, or a single number, which adds no dimension. No axis can be
         named ``lazy`` or ``chunk_size``: a function with such a parameter is refused.
@@ -82,6 +76,11 @@ def sweep(
         The dimensions are the axes, in the order given. There is a variable for each key of a
         dict. A lone array takes the function's name, or ``value`` if it has none. Booleans
         stay booleans, and other results are doubles.
+
+    Raises
+    ------
+    ValueError
+        If `function` raises it. The message then ends with the first point that fails.
 
     Examples
     --------
@@ -99,9 +98,9 @@ def sweep(
     _check_call(function, axes)
     if not isinstance(lazy, bool | np.bool_):
         raise ValueError(f"lazy is an option, not an axis: it must be True or False, got {lazy!r}")
-    if np.ndim(chunk_size):
+    if chunk_size is not None and np.ndim(chunk_size):
         raise ValueError("chunk_size is an option, not an axis: it must be a single number")
-    size = int(_checks.whole("chunk_size", chunk_size, 1, 2**40))
+    size = None if chunk_size is None else int(_checks.whole("chunk_size", chunk_size, 1, 2**40))
     labels = {name: _axis(name, values) for name, values in axes.items()}
     grid = {name: values for name, values in labels.items() if values.ndim}
     fixed = {name: values.item() for name, values in labels.items() if not values.ndim}
@@ -114,45 +113,9 @@ def sweep(
     return dataset
 
 
-def from_extra(module: str, purpose: str) -> ModuleType:
-    """Import a module that the ``sweep`` extra brings."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        raise ImportError(
-            f'{purpose} needs {module}: in the largeclaims checkout, pip install ".[sweep]"',
-            name=module,
-        ) from error
-
-
-def shape_of(axes: Axes) -> tuple[int, ...]:
-    return tuple(map(len, axes.values()))
-
-
 def _columns(axes: Axes) -> int:
     """How many points have the same ranks."""
     return math.prod(len(values) for name, values in axes.items() if name not in _RANKS)
-
-
-def chunks(axes: Axes, size: int) -> Iterator[tuple[tuple[slice, ...], Axes]]:
-    """The place and the own axes of each chunk, with the last axis running fastest."""
-    for place in blocks(shape_of(axes), size)[0]:
-        yield place, {name: axes[name][cut] for name, cut in zip(axes, place, strict=True)}
-
-
-def crossed(axes: Axes) -> Axes:
-    """Read-only views that broadcast to the grid."""
-    views = {}
-    for position, (name, values) in enumerate(axes.items()):
-        views[name] = values.reshape([-1 if i == position else 1 for i in range(len(axes))])
-        views[name].flags.writeable = False
-    return views
-
-
-def closed_form(name: str, arguments: Mapping[str, Any], columns: int = 0) -> _checks.Array:
-    """One of our ufuncs as a grid, on the arguments that it takes."""
-    inputs = [arguments[axis] for axis in UFUNC_AXES[name]]
-    return core.grid(name, inputs, np.broadcast_shapes(*map(np.shape, inputs)), columns)
 
 
 def _check_call(function: Callable[..., Any], axes: Mapping[str, object]) -> None:
@@ -223,7 +186,7 @@ class _Job:
         if self.is_closed_form:
             name = self.function.__name__
             return {name: closed_form(name, arguments, self.columns)}
-        returned = self.function(**arguments)
+        returned = naming_failures(self.function, axes, self.fixed)
         if not isinstance(returned, Mapping):
             name = getattr(self.function, "__name__", "")
             returned = {
@@ -272,12 +235,12 @@ def _alike(results: Results, types: dict[str, str]) -> Results:
     return results
 
 
-def _here(job: _Job, grid: Axes, size: int) -> Results:
+def _here(job: _Job, grid: Axes, size: int | None) -> Results:
     if job.is_closed_form:  # it needs no memory but its result, so chunks would only add a copy
         with _in_memory(grid):
             return job(*grid.values())
     whole: Results = {}
-    for place, axes in chunks(grid, size):
+    for place, axes in chunks(grid, size or _USUAL_CHUNK):
         results = job(*axes.values())
         if not whole:
             with _in_memory(grid):
@@ -310,14 +273,18 @@ class _Task:
             return _alike(self.job(*pieces), self.types)
 
 
-def _on_dask(job: _Job, grid: Axes, size: int) -> dict[str, Any]:
+def _on_dask(job: _Job, grid: Axes, size: int | None) -> dict[str, Any]:
     da = from_extra("dask.array", "a lazy sweep")
+    with slow_questions() as asked:
+        types = _types(job(*(values[:1] for values in grid.values())))
+    if size is None:
+        few = max(math.prod(shape_of(grid)) // _MOST_SLOW_CHUNKS, _SLOW_CHUNK)
+        size = min(few, _USUAL_CHUNK) if asked else _USUAL_CHUNK
     count = blocks(shape_of(grid), size, job.ranks)[1]
     if count > _MAX_CHUNKS:
         raise ValueError(
             f"a lazy sweep may have {_MAX_CHUNKS:,} chunks, not {count:,}: raise chunk_size"
         )
-    types = _types(job(*(values[:1] for values in grid.values())))
     lengths = block_shape(shape_of(grid), size, job.ranks)
     inputs: list[Any] = []
     for position, values in enumerate(grid.values()):

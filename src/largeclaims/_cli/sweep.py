@@ -16,18 +16,17 @@ from typing import Any, NoReturn
 import numpy as np
 
 from largeclaims import _checks
-from largeclaims._cli import output
-from largeclaims._cli.progress import progress
+from largeclaims._cli import output, progress, sweep_quantities
 from largeclaims._cli.sweep_files import FORMATS
+from largeclaims._cli.sweep_quantities import AXES_OF, RISKS, SERIES
+from largeclaims._grids import Axes, Results, chunks, shape_of
 from largeclaims._kernels import core
-from largeclaims._sweep import UFUNC_AXES, Axes, Results, chunks, closed_form, crossed, shape_of
 
 MAX_VALUES = 10**7
 MAX_ROWS = 10**10
 
-_SERIES = "total_corr_series"
 _MAX_SERIES_MEAN = 1e6
-_SERIES_TERMS = 2**27  # in a chunk, which keeps the bar moving and the workers all busy
+_USUAL_LEVEL = 0.995
 _NUMBER = re.compile(r"[-+]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})(e[-+]?\d{1,3})?", re.ASCII | re.I)
 _AXES = {
     "n": "how many of the largest claims, or the rank",
@@ -36,6 +35,7 @@ _AXES = {
     "attachment": "where the layer of xl_corr starts",
     "order": "the power in nth_moment",
     "m": "the other rank in product_moment",
+    "level": "of the values at risk, such as 0.99,0.995 or 99.5%%; default: 0.995",
 }
 _DESCRIPTION = """\
 Tabulate a Poisson(t) number of Pareto(alpha) claims above 1, with one row for each point of a
@@ -49,6 +49,7 @@ _EXAMPLES = """examples:
   largeclaims sweep --n 1:20 --alpha 1.5:4:0.01 --t 5,10,20 -o out.parquet
   largeclaims sweep --n 1:5,10 --alpha 2.5 --t 1:100 --quantities total_corr -o rho.csv
   largeclaims sweep --n 3 --alpha 2.1:4:0.1 --t 100 --attachment 1:20:0.5 -o layers.csv
+  largeclaims sweep --n 1:5 --alpha 1.5:4:0.5 --t 10,100 --level 99%,99.5% -o capital.csv
   largeclaims sweep --n 1:100 --alpha 2:5:0.001 --t 1:1000 -o big.parquet \\
       --scheduler tcp://127.0.0.1:8786
 """
@@ -57,7 +58,7 @@ _EXAMPLES = """examples:
 def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
     parser = commands.add_parser(
         "sweep",
-        help="tabulate Poisson-Pareto moments over a grid",
+        help="tabulate Poisson-Pareto moments and values at risk over a grid",
         description=_DESCRIPTION,
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -65,9 +66,10 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
     parser.set_defaults(run=run)
     grid = parser.add_argument_group("grid", _GRID)
     for name, text in _AXES.items():
-        needed = all(name in axes for axes in UFUNC_AXES.values())
+        needed = all(name in axes for axes in AXES_OF.values())
+        kind = _levels if name == "level" else values
         grid.add_argument(
-            f"--{name}", type=values, action="append", required=needed, metavar="VALUES", help=text
+            f"--{name}", type=kind, action="append", required=needed, metavar="VALUES", help=text
         )
     written = parser.add_argument_group("output")
     written.add_argument(
@@ -75,8 +77,8 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         type=_quantities,
         action="extend",
         metavar="LIST",
-        help=f"with commas, from {', '.join(UFUNC_AXES)}; "
-        f"default: all whose axes are given, except {_SERIES}",
+        help=f"with commas, from {', '.join(AXES_OF)}; "
+        f"default: all whose axes are given, except {SERIES} and the ceded values at risk",
     )
     written.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="ends in .csv or .parquet"
@@ -97,6 +99,10 @@ def values(text: str) -> _checks.Array:
         return np.fromiter(exact, np.float64, count)
     except OverflowError:
         raise argparse.ArgumentTypeError(f"{text!r} has a number that is too large") from None
+
+
+def _levels(text: str) -> _checks.Array:
+    return values(re.sub(r"(?<=\d)\s*%", "e-2", text))
 
 
 def _range(text: str) -> tuple[int, int, int, int]:
@@ -124,21 +130,8 @@ def _range(text: str) -> tuple[int, int, int, int]:
 def _quantities(text: str) -> list[str]:
     names = [name.strip() for name in text.split(",")]
     for name in names:
-        if name not in UFUNC_AXES:
-            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(UFUNC_AXES)}")
-    return names
-
-
-def _columns(given: Sequence[str], asked: Sequence[str] | None) -> list[str]:
-    possible = [name for name, axes in UFUNC_AXES.items() if set(axes) <= set(given)]
-    names = list(dict.fromkeys(asked)) if asked else [x for x in possible if x != _SERIES]
-    for name in names:
-        for axis in UFUNC_AXES[name]:
-            if axis not in given:
-                raise ValueError(f"{name} needs --{axis}")
-    for axis in given:
-        if not any(axis in UFUNC_AXES[name] for name in names):
-            raise ValueError(f"--{axis} is used by none of the quantities {', '.join(names)}")
+        if name not in AXES_OF:
+            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(AXES_OF)}")
     return names
 
 
@@ -146,7 +139,7 @@ def _grid(given: dict[str, list[_checks.Array]], quantities: Sequence[str]) -> A
     """The axes without repeats, and within the kernels' domain, outside which they give nan."""
     lowest = dict.fromkeys(_AXES, 0.0) | {"m": 1}
     highest = dict.fromkeys(_AXES, math.inf) | {"n": core.MAX_RANK, "m": core.MAX_RANK}
-    highest["t"] = _MAX_SERIES_MEAN if _SERIES in quantities else core.MAX_MEAN
+    highest["t"] = _MAX_SERIES_MEAN if SERIES in quantities else core.MAX_MEAN
     if {"nth_moment", "product_moment"} & set(quantities):
         lowest["n"] = 1
     if {"retained_mean", "retained_var"} & set(quantities):
@@ -165,6 +158,8 @@ def _grid(given: dict[str, list[_checks.Array]], quantities: Sequence[str]) -> A
             good, allowed = good & (axis == np.floor(axis)), f"whole numbers {allowed}"
         elif name == "alpha" and not low:
             good, allowed = axis > 0, "above 0"
+        elif name == "level":
+            good, allowed = (axis > 0) & (axis < 1), "above 0 and below 1, such as 0.995 or 99.5%"
         _checks.require(f"--{name}", float(axis[np.argmin(good)]), good.all(), allowed)
         axes[name] = axis.astype(np.int64) if is_rank else axis
     rows = math.prod(shape_of(axes))
@@ -177,9 +172,7 @@ def _chunk(
     quantities: Sequence[str], pack: Callable[[Axes, Results], Any], axes: Axes
 ) -> tuple[int, Any]:
     """How many rows a chunk has, and the rows, ready for the writer."""
-    arguments, shape = crossed(axes), shape_of(axes)
-    results = {name: np.broadcast_to(closed_form(name, arguments), shape) for name in quantities}
-    return math.prod(shape), pack(axes, results)
+    return math.prod(shape_of(axes)), pack(axes, sweep_quantities.computed(quantities, axes))
 
 
 @contextmanager
@@ -216,12 +209,12 @@ def run(args: argparse.Namespace) -> None:
     if args.scheduler is not None and not args.scheduler.strip():
         raise ValueError("--scheduler must be an address such as tcp://127.0.0.1:8786, got ''")
     given = {name: getattr(args, name) for name in _AXES if getattr(args, name)}
-    quantities = _columns(list(given), args.quantities)
+    if RISKS.keys() & (args.quantities or ()):
+        given.setdefault("level", [np.array([_USUAL_LEVEL])])
+    quantities = sweep_quantities.chosen(list(given), args.quantities)
     axes = _grid(given, quantities)
 
-    size = form.rows
-    if _SERIES in quantities:
-        size = min(size, int(_SERIES_TERMS / max(axes["t"].max(), 1)))
+    size = sweep_quantities.rows_at_once(quantities, axes, form.rows)
     work = partial(_chunk, quantities, form.pack)
     jobs = (own for _, own in chunks(axes, size))
     if args.scheduler is None:
@@ -234,7 +227,7 @@ def run(args: argparse.Namespace) -> None:
         _unwinding_on_signals(),
         output.whole_file(args.output) as path,
         form.writer(path, axes, quantities) as write,
-        progress(math.prod(shape_of(axes))) as advance,
+        progress.rows(math.prod(shape_of(axes))) as advance,
         closing(done),
     ):
         for rows, packed in done:

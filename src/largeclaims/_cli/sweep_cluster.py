@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from largeclaims._grids import Axes, from_extra
 from largeclaims._kernels.threads import threads
-from largeclaims._sweep import Axes, from_extra
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from largeclaims._sweep import Axes, Results, crossed, from_extra, shape_of
+from largeclaims._grids import Axes, Results, crossed, from_extra, shape_of
 
 Write: TypeAlias = Callable[[Any], object]
 _PARQUET_BATCH = 2**15  # values that the writer takes at once

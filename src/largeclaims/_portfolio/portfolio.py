@@ -16,6 +16,7 @@ from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
 from largeclaims._portfolio import equivalence, questions
 from largeclaims._portfolio.broadcasting import Argument, in_blocks, shape_of
+from largeclaims._portfolio.effort import slow
 from largeclaims._portfolio.seeds import seed_words
 from largeclaims._words import counted
 
@@ -325,7 +326,9 @@ class Portfolio(HoldsSizes):
     def _at_risk(self, question: str, cover: Cover, level: ArrayLike, rtol: float) -> Numbers:
         levels = Argument("level", checks.probability("level", level))
         allowed = f"from {_RTOLS[0]:g} to {_RTOLS[1]:g}"
-        within = checks.checked("rtol", rtol, lambda x: (x >= _RTOLS[0]) & (x <= _RTOLS[1]), allowed)
+        within = checks.checked(
+            "rtol", rtol, lambda x: (x >= _RTOLS[0]) & (x <= _RTOLS[1]), allowed
+        )
         rtol = checks.single("rtol", within)
         out = np.empty(shape_of(self, as_cover(cover), levels))
         for index in np.ndindex(out.shape):
@@ -334,6 +337,7 @@ class Portfolio(HoldsSizes):
             out[index] = law.ppf(p) if question == "value_at_risk" else law.tvar(p)
         return checks.unwrap(out)
 
+    @slow
     def value_at_risk(
         self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = 1e-4
     ) -> Numbers:
@@ -361,6 +365,7 @@ class Portfolio(HoldsSizes):
         """
         return self._at_risk("value_at_risk", cover, level, rtol)
 
+    @slow
     def tail_value_at_risk(
         self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = 1e-4
     ) -> Numbers:
