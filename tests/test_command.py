@@ -4,15 +4,17 @@ import csv
 import io
 import json
 import math
+import re
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
-from support import LISTINGS, ROOT, needs_listings
+from support import LISTINGS, ROOT, needs_listings, run_python
 
 import largeclaims as lc
-from largeclaims._cli import main, output, terms
+from largeclaims._cli import listing, main, output, progress, terms
 from largeclaims._plots import page
 
 EXAMPLE = ROOT / "examples" / "synthetic_claims.csv"
@@ -134,6 +136,8 @@ def test_every_figure_is_the_librarys(report):
         assert entry["std"] == book.std(cover)
         assert entry["interval"] == list(fit.interval(cover))
         assert entry["burning_cost"] == fit.claims.burning_cost(cover)
+        for key in "value_at_risk", "tail_value_at_risk":
+            assert entry[key] == float(f"{getattr(book, key)(cover):.5g}")
         assert entry["total_corr"] == book.corr(cover, lc.Total())
         assert entry["betterment"] == lc.credibility.betterment(book, cover)
         assert entry["mean"] + entry["retained"]["mean"] == pytest.approx(got["gross"]["mean"])
@@ -155,14 +159,76 @@ def test_var_and_tvar_agree_with_simulation(report, options):
         assert entry["tail_value_at_risk"] == pytest.approx(beyond, rel=0.02)
 
 
-def test_a_refused_distribution_costs_only_the_var(report, monkeypatch):
-    def refuse(*_):
+@pytest.mark.parametrize("question", ["value_at_risk", "tail_value_at_risk"])
+def test_a_figure_that_the_solver_refuses_is_simulated(report, monkeypatch, question):
+    def refuse(*_, **__):
         raise lc.ToleranceError("too far out")
 
-    monkeypatch.setattr(lc.Portfolio, "distribution", refuse)
+    [exact] = report(*PRICE)["covers"]
+    monkeypatch.setattr(lc.Portfolio, question, refuse)
     got = report(*PRICE)
-    assert got["covers"][0]["value_at_risk"] == "nan"
-    assert "No VaR or TVaR for Largest(3): too far out." in got["warnings"]
+    [cover] = got["covers"]
+    assert cover.keys() - exact.keys() == {f"{question}_std_error"}
+    assert abs(cover[question] - exact[question]) < 4 * cover[f"{question}_std_error"]
+    assert "is simulated, as there is no exact one for Largest(3) (1,000,000" in got["notes"][-1]
+
+
+def test_a_ranked_cover_is_simulated_and_marked(run, report):
+    arguments = (*PRICE, "--ranked", "100%, 100%,100%")
+    exact, ranked = report(*arguments)["covers"]
+    assert ranked["cover"] == "Ranked([1.0, 1.0, 1.0])"
+    for ours, theirs in (ranked, exact), (ranked["retained"], exact["retained"]):
+        assert ours["mean"] == pytest.approx(theirs["mean"], rel=1e-9)
+        for key in "value_at_risk", "tail_value_at_risk":
+            assert abs(ours[key] - theirs[key]) < 4 * ours[f"{key}_std_error"] < 0.03 * ours[key]
+    error = ranked["value_at_risk_std_error"]
+    table = run(*arguments)[1]
+    assert cells(table, "simulated: standard error") == [f"{error:,.0f}"]
+    assert "n/a" not in table
+    rows = list(csv.DictReader(io.StringIO(run(*arguments, "--csv")[1])))
+    assert [row["value_at_risk_std_error"] for row in rows] == ["", str(error)]
+    assert list(rows[0])[-1] == "retained_tail_value_at_risk_std_error"
+
+
+def test_digits_that_mean_nothing_change_no_output(run, monkeypatch):
+    before = [run(*PRICE, *form) for form in ((), ("--json",), ("--csv",))]
+    for name in "value_at_risk", "tail_value_at_risk":
+        exact = getattr(lc.Portfolio, name)
+        monkeypatch.setattr(lc.Portfolio, name, lambda *a, f=exact, **k: f(*a, **k) * (1 + 1e-8))
+    assert [run(*PRICE, *form) for form in ((), ("--json",), ("--csv",))] == before
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(("quiet", "stream"), [(0, Terminal), (1e3, Terminal), (0, io.StringIO)])
+def test_only_a_slow_run_on_a_terminal_shows_progress(run, monkeypatch, quiet, stream):
+    def read(*arguments, read=listing.read):
+        deadline = time.monotonic() + (30 if shown else 0.05)
+        while "reading" not in sys.stderr.getvalue() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return read(*arguments)
+
+    shown = not quiet and stream is Terminal
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", quiet)
+    monkeypatch.setattr(listing, "read", read)
+    monkeypatch.setattr(sys, "stderr", stream())
+    assert "TVaR" in run(*PRICE)[1]
+    bar = r".*\r  0% \[-+\] \d+ s, reading the claims.*\r +\r"  # erased at the end
+    assert re.fullmatch(bar if shown else "", sys.stderr.getvalue())
+
+
+def test_a_price_loads_only_what_it_needs():
+    result = run_python(
+        f"import sys; from largeclaims._cli import main; main({list(map(str, PRICE))}); "
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    slow = {"scipy.stats", "scipy.optimize", "scipy.integrate", "pandas", "matplotlib"}
+    slow |= {"largeclaims.extremes", "largeclaims._listing.formats.xlsx", "largeclaims._plots.page"}
+    assert "TVaR" in result.stdout
+    assert slow & set(result.stderr.split()) == set()
 
 
 def test_model_options_reach_the_fit(report):
@@ -184,12 +250,13 @@ def test_model_options_reach_the_fit(report):
 def test_the_table_and_the_csv_show_the_json(run, report):
     [cover] = report(*PRICE)["covers"]
     table = run(*PRICE)[1]
-    for label, key in [
-        ("mean", "mean"),
-        ("burning cost", "burning_cost"),
-        ("VaR 99.5%", "value_at_risk"),
+    for label, value in [
+        ("mean", cover["mean"]),
+        ("burning cost", cover["burning_cost"]),
+        ("VaR 99.5%", float(f"{cover['value_at_risk']:.4g}")),
+        ("90% interval, low", round(cover["interval"][0], -5)),
     ]:
-        assert cells(table, label)[0] == f"{cover[key]:,.0f}"
+        assert cells(table, label)[0] == f"{value:,.0f}"
     assert max(map(len, table.splitlines())) <= output.WIDTH
     _, text, remarks = run(*PRICE, "--csv")
     [row] = csv.DictReader(io.StringIO(text))
@@ -232,6 +299,11 @@ def test_a_listing_of_three_claims(report, write):
         ((*PRICE, "--largest", -1), "whole number"),
         ((*PRICE, "--ecomor", 2.5), "whole number"),
         ((*PRICE, "--largest", "three"), "not a number of claims"),
+        ((*PRICE, "--ranked", "100,50"), "at most 100%"),
+        ((*PRICE, "--ranked", "100%,nan%"), "not a number"),
+        ((*PRICE, "--ranked", "1,nan"), "not a list of shares"),
+        ((*PRICE, "--ranked", "1,5%"), "a point for decimals"),
+        ((*PRICE, "--ranked", ""), "not a number"),
         ((*PRICE, "--layer", "5m"), "not a layer"),
         ((*PRICE, "--threshold", "2,5m"), "not an amount"),
         ((*PRICE, "--threshold", "1bn"), "lower the threshold"),

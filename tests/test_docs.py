@@ -62,22 +62,13 @@ COMMANDS = [
         re.S,
     )
 ]
-AMOUNT = re.compile(r"\d{1,3}(?:,\d{3})+")
 
 
 @pytest.mark.parametrize(("command", "shown"), COMMANDS, ids=[c.split()[0] for c, _ in COMMANDS])
 def test_a_commands_output(command, shown, capsys, monkeypatch):
-    """A VaR's last digits are not significant, and may depend on the vector path."""
     monkeypatch.chdir(ROOT)
     assert main(shlex.split(command)) == 0
-    for line, expected in zip(
-        capsys.readouterr().out.splitlines(), shown.splitlines(), strict=True
-    ):
-        assert AMOUNT.sub("#", line) == AMOUNT.sub("#", expected)
-        ours, theirs = (
-            [int(x.replace(",", "")) for x in AMOUNT.findall(t)] for t in (line, expected)
-        )
-        assert ours == pytest.approx(theirs, rel=1e-3 if "VaR" in line else 1e-6, abs=1)
+    assert capsys.readouterr().out == shown
 
 
 def test_every_public_name_documents_its_parameters():

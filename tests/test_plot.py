@@ -99,6 +99,25 @@ def test_distribution(ax):
         assert chance[::20] == pytest.approx([np.mean(losses > at) for at in x[::20]], abs=0.006)
 
 
+def test_a_cover_with_no_distribution_is_simulated(ax):
+    lc.plot.distribution(BOOK, lc.Ranked([1, 1, 1]), ax)
+    x, chance = curve(ax, "retained")
+    assert chance == pytest.approx(BOOK.distribution(lc.Retained(TOP3)).sf(x), abs=0.002)
+    labels = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert ["simulated" in label for label in labels] == [False, True, False]
+
+
+def test_a_refused_tolerance_is_dropped(ax, monkeypatch):
+    def only_without(book, cover, *tol, solve=lc.Portfolio.distribution):
+        if tol:
+            raise lc.ToleranceError("too rough")
+        return solve(book, cover)
+
+    monkeypatch.setattr(lc.Portfolio, "distribution", only_without)
+    x, chance = curve(lc.plot.distribution(BOOK, TOP3, ax), "gross")
+    assert chance == pytest.approx(BOOK.distribution(lc.Total()).sf(x))
+
+
 def test_premium_and_correlation(ax):
     n = np.array([1, 2, 5])
     assert lc.plot.premium(FIT, n, ax) is ax

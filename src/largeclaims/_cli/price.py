@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from largeclaims import _checks as checks
-from largeclaims._cli import listing, output, price_table, terms
+from largeclaims._cli import listing, output, price_table, progress, terms
 from largeclaims._fitting import fitting, likelihood
 from largeclaims._model.covers import Ecomor, Largest
-from largeclaims._plots import canvas, page
+from largeclaims._plots import canvas
 from largeclaims._portfolio.portfolio import PRINCIPLES
 from largeclaims._quote import report as price_report
 from largeclaims._quote.names import cover_name
@@ -36,6 +36,7 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         ("--largest", terms.ranks(Largest), "N", "the N largest claims of a year"),
         ("--ecomor", terms.ranks(Ecomor), "N", "the N largest in excess of the next one"),
         ("--layer", terms.layer, "LAYER", "a layer of every claim, such as '5m xs 2.5m'"),
+        ("--ranked", terms.ranked, "SHARES", "shares of the largest claims, such as 100%%,50%%"),
     ]:
         covers.add_argument(
             flag, dest="covers", action="append", type=kind, metavar=name, help=text
@@ -74,7 +75,9 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
     risk.add_argument(
         "--level", type=terms.rate, default=0.995, help="of VaR and TVaR; default: 0.995"
     )
-    risk.add_argument("--seed", type=int, default=0, help="of the bootstrap; default: 0")
+    risk.add_argument(
+        "--seed", type=int, default=0, help="of the bootstrap and of simulated figures; default: 0"
+    )
     listing.add_arguments(parser)
     output.add_arguments(parser).add_argument(
         "--plot", metavar="FILE", help="also draw one page of pictures: .png, .pdf or .svg"
@@ -83,7 +86,9 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 
 def run(args: argparse.Namespace) -> None:
     if not args.covers:
-        raise ValueError("give a cover to price: --largest N, --ecomor N or --layer 'L xs A'")
+        raise ValueError(
+            "give a cover to price: --largest N, --ecomor N, --layer 'L xs A' or --ranked SHARES"
+        )
     allowed = "a probability above 0 and below 1, such as 0.995 or 99.5%"
     checks.require("--level", args.level, 0 < args.level < 1, allowed)
     checks.non_negative("--loading", args.loading)
@@ -96,25 +101,31 @@ def run(args: argparse.Namespace) -> None:
             raise ValueError(f"--plot and --output are both {args.plot}: give two files")
         canvas.require_matplotlib()
 
-    claims = listing.read(args)
-    fit = fitting.fit(
-        claims,
-        args.threshold,
-        args.k,
-        args.size,
-        args.count,
-        period=args.period,
-        exposure=args.exposure,
-        inflation=args.inflation,
-    )
-    report = price_report.build(
-        fit, args.covers, args.principle, args.loading, args.level, args.seed
-    )
-    report["warnings"][:0] = args.doubts
-    if args.plot:
-        with output.whole_file(args.plot) as partial:
-            first = args.covers[0]
-            page.save_page(fit, first, partial, suffix[1:], args.level, cover_name(first))
+    with progress.steps(2 + price_report.steps(args.covers) + bool(args.plot)) as start:
+        start("reading the claims")
+        claims = listing.read(args)
+        start("fitting the model")
+        fit = fitting.fit(
+            claims,
+            args.threshold,
+            args.k,
+            args.size,
+            args.count,
+            period=args.period,
+            exposure=args.exposure,
+            inflation=args.inflation,
+        )
+        report = price_report.build(
+            fit, args.covers, args.principle, args.loading, args.level, args.seed, start
+        )
+        report["warnings"][:0] = args.doubts
+        if args.plot:
+            from largeclaims._plots import page  # a run with no picture starts sooner without it
+
+            start("drawing the page")
+            with output.whole_file(args.plot) as partial:
+                first = args.covers[0]
+                page.save_page(fit, first, partial, suffix[1:], args.level, cover_name(first))
     if args.json:
         text = output.as_json(report)
     elif args.csv:

@@ -7,9 +7,16 @@ from typing import Any
 from largeclaims import _words as words
 from largeclaims._cli import output
 from largeclaims._model.covers import Cover
+from largeclaims._quote import figures
+from largeclaims._quote.figures import Figure
 from largeclaims._quote.names import cover_name
 
 _LOADED = {"std": "std dev", "expected": "mean", "variance": "variance"}
+_RTOLS = {
+    **dict.fromkeys(["mean", "std", "premium"], figures.MOMENT_RTOL),
+    **dict.fromkeys(["value_at_risk", "tail_value_at_risk"], figures.RISK_RTOL),
+    "burning_cost": 0.0,
+}
 _CHOICES = {"given": "as given", "k largest": "the next claim"}
 
 
@@ -50,17 +57,28 @@ def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
     decimals = output.decimals_for(min(typical, default=gross["burning_cost"]))
     level, loading = words.percent(report["level"]), words.amount(report["loading"])
 
-    def row(label: str, values: Sequence[float], whole: float | None = None) -> list[str]:
-        cells = [output.money(value, decimals) for value in values]
-        return [f"  {label}", *cells, "" if whole is None else output.money(whole, decimals)]
+    def cell(figure: Figure | None, rtol: float) -> str:
+        if figure is None:
+            return ""
+        unit = figure.doubt(rtol)
+        places = min(decimals, max(-round(math.log10(unit)), 0)) if unit else decimals
+        return output.money(figures.rounded(figure.value, unit), places)
 
     def rows(
         labels: dict[str, str], losses: list[dict[str, float]], whole: dict[str, float]
     ) -> Iterator[list[str]]:
-        return (
-            row(label, [loss[key] for loss in losses], whole.get(key))
-            for key, label in labels.items()
-        )
+        for key, label in labels.items():
+            found = [figures.figure_in(x, key) if key in x else None for x in (*losses, whole)]
+            yield [f"  {label}", *(cell(figure, _RTOLS[key]) for figure in found)]
+            errors = [figure and figure.std_error for figure in found]
+            if any(error is not None for error in errors):
+                shown = ("" if x is None else words.amount(x, figures.ERROR_DIGITS) for x in errors)
+                yield ["    simulated: standard error", *shown]
+
+    def interval(side: int, name: str) -> list[str]:
+        ends = (figures.interval_end(e["interval"][side], e["mean"]) for e in entries)
+        label = f"    {report['confidence']:.0%} interval, {name}"
+        return [label, *(cell(end, figures.MOMENT_RTOL) for end in ends)]
 
     moments = {"mean": "mean", "std": "standard deviation"}
     risks = {"value_at_risk": f"VaR {level}", "tail_value_at_risk": f"TVaR {level}"}
@@ -70,13 +88,12 @@ def render(report: dict[str, Any], covers: Sequence[Cover]) -> str:
         "premium": f"premium: mean + {loading} {_LOADED[report['principle']]}",
     }
     names = map(cover_name, covers)
-    lows, highs = zip(*(entry["interval"] for entry in entries), strict=True)
     body = [
         ["", *names, "Gross"],
         ["Ceded, a year"],
         *rows({"mean": "mean"}, entries, gross),
-        row(f"  {report['confidence']:.0%} interval, low", lows),
-        row(f"  {report['confidence']:.0%} interval, high", highs),
+        interval(0, "low"),
+        interval(1, "high"),
         *rows(prices, entries, gross),
         *rows(risks, entries, gross),
         ["  correlation with the total", *(_figure(e["total_corr"], ".3f") for e in entries)],

@@ -1,14 +1,15 @@
 """A contract's and a listing's terms as an actuary types them. Each is an argparse `type`."""
 
+import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
 from largeclaims._cli.amounts import amount, doubt, layer
 from largeclaims._fitting.rates import Percentage
-from largeclaims._model.covers import Cover
+from largeclaims._model.covers import Cover, Ranked
 
-__all__ = ["amount", "exposure", "layer", "period", "ranks", "rate"]
+__all__ = ["amount", "exposure", "layer", "period", "ranked", "ranks", "rate"]
 
 _GROUPED = re.compile(r"\d+,0\d\d(?!\d)")  # a year's volume would not start with a zero
 
@@ -34,6 +35,24 @@ def ranks(kind: Callable[[float], Cover]) -> Callable[[str], Cover]:
             raise ArgumentTypeError(str(error)) from None
 
     return cover
+
+
+def ranked(text: str) -> Ranked:
+    """100%,50%,25%: the shares of the largest claim, of the second, and so on."""
+    entries = text.split(",")
+    shares = [rate(entry) for entry in entries]
+    if (
+        len({entry.strip().endswith("%") for entry, x in zip(entries, shares, strict=True) if x})
+        > 1
+    ):
+        raise ArgumentTypeError(
+            f"{text!r} has shares with and without %: write all alike, with a point for decimals"
+        )
+    if not all(-math.inf < share <= 1 for share in shares):
+        raise ArgumentTypeError(
+            f"{text!r} is not a list of shares of at most 100%, such as 100%,50%,25% or 1,0.5,0.25"
+        )
+    return Ranked(shares)
 
 
 def period(text: str) -> tuple[int, int]:

@@ -13,11 +13,15 @@ from largeclaims._model.covers import Cover, Ecomor, Largest, Retained, Total, a
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._quote import risk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from largeclaims._portfolio.distribution.result import Distribution
+
 _FAMILIES = ((Largest, BLUE), (Ecomor, GREEN))
+_FINER = 100  # the least chance drawn, over the error allowed in it
 _RANKS = "n, the number of claims ceded"
 
 
@@ -62,6 +66,30 @@ def _finish(ax: "Axes", reason: str) -> "Axes":
     return ax
 
 
+class _Simulated:
+    """Simulated years, in the place of a distribution."""
+
+    def __init__(self, years: Array) -> None:
+        self._years = np.sort(years)
+
+    def ppf(self, level: ArrayLike) -> Array:
+        return np.asarray(np.quantile(self._years, np.asarray(level), method="inverted_cdf"))
+
+    def sf(self, amounts: Array) -> Array:
+        return 1 - np.searchsorted(self._years, amounts, side="right") / len(self._years)
+
+
+def _law(book: Portfolio, loss: Cover, least: float) -> "Distribution | _Simulated":
+    """Down to the chance `least`. A coarse tolerance is the quickest, where it can be met."""
+    for tolerance in (max(least / _FINER, 1e-12),), ():
+        try:
+            return book.distribution(loss, *tolerance)
+        except ValueError as error:
+            if not risk.has_no_exact_answer(error):
+                raise
+    return _Simulated(book.simulate(loss, risk.years_to_simulate(book, loss, 1 - 4 * least), 0))
+
+
 def distribution(
     book: Portfolio | Fit, cover: Cover, ax: "Axes | None" = None, *, level: float = 0.995
 ) -> "Axes":
@@ -71,7 +99,8 @@ def distribution(
     ----------
     book : Portfolio or Fit
     cover : cover
-        What is ceded. It and the portfolio must have scalar parameters.
+        What is ceded. It and the portfolio must have scalar parameters. A retained loss that
+        has no exact distribution is simulated, and the legend says so.
     ax : matplotlib.axes.Axes, optional
     level : float, optional
         Each curve is marked at its VaR of this level.
@@ -86,7 +115,7 @@ def distribution(
         raise ValueError(f"cover must have scalar parameters, got shape {net._shape}")
     level = checks.single("level", checks.open_probability("level", level))
     least = min(1 - level, 0.1) / 4
-    laws = [model.distribution(loss, least / 100) for loss in (Total(), net)]
+    laws = [_law(model, loss, least) for loss in (Total(), net)]
     ends = np.array([law.ppf([0.01, 1 - least]) for law in laws])
     ax = canvas.axes(ax, "Gross and retained loss", "a year's loss", "chance of more")
     _caution(ax, book, cover)
@@ -94,9 +123,10 @@ def distribution(
     for law, (_, end), name, colour in zip(
         laws, ends, ("gross", "retained"), (RED, BLUE), strict=True
     ):
-        amounts = np.geomspace(low, end, 400) if low else np.linspace(0, end, 400)
+        amounts = np.geomspace(low, end, 400) if low > 0 else np.linspace(low, end, 400)
         at_risk = float(law.ppf(level))
         label = f"{name}: VaR {canvas.short(at_risk, digits=3)}"
+        label += " (simulated)" * isinstance(law, _Simulated)
         ax.plot(amounts, law.sf(amounts), color=colour, label=label)
         ax.plot(at_risk, 1 - level, color=colour, **LARGE_DOTS)
     ax.axhline(1 - level, label=f"level {words.percent(level)}", **GUIDE)

@@ -1,9 +1,7 @@
 """The figures of a quote, in the shape of the JSON of `largeclaims price`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Literal
-
-import numpy as np
 
 from largeclaims import _words as words
 from largeclaims import credibility
@@ -12,11 +10,10 @@ from largeclaims._model.covers import Cover, Retained, Total
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.questions import leading_rank
-from largeclaims._quote import settings
+from largeclaims._quote import figures, risk, settings
 from largeclaims._quote.names import loss_name
 
 CONFIDENCE = 0.9
-_FINER = 100  # the chance beyond the VaR, over the error allowed in it
 _TOTAL = Total()
 
 
@@ -40,16 +37,29 @@ def _model(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _loss(book: Portfolio, cover: Cover, level: float, warnings: list[str]) -> dict[str, float]:
-    try:
-        law = book.distribution(cover, min(level, 1 - level) / _FINER)
-        at_risk, beyond = float(law.ppf(level)), float(law.tvar(level))
-    except ValueError as error:
-        at_risk = beyond = np.nan
-        reason = str(error).replace(str(cover), "it").rstrip(".")
-        warnings.append(f"No VaR or TVaR for {loss_name(cover)}: {reason}.")
-    mean, std = float(book.mean(cover)), float(book.std(cover))
-    return {"mean": mean, "std": std, "value_at_risk": at_risk, "tail_value_at_risk": beyond}
+def _loss(book: Portfolio, loss: Cover, level: float, seed: int) -> dict[str, float]:
+    edge, beyond = risk.at_risk(book, loss, level, seed)
+    return {
+        "mean": float(book.mean(loss)),
+        "std": float(book.std(loss)),
+        **figures.entries("value_at_risk", edge, figures.RISK_RTOL),
+        **figures.entries("tail_value_at_risk", beyond, figures.RISK_RTOL),
+    }
+
+
+def _simulated(
+    book: Portfolio, losses: Mapping[Cover, Mapping[str, float]], level: float
+) -> Iterator[str]:
+    named = [
+        f"{loss_name(loss)} ({risk.years_to_simulate(book, loss, level):,} years)"
+        for loss, entry in losses.items()
+        if figures.is_simulated(entry)
+    ]
+    if named:
+        yield (
+            "A figure with a standard error is simulated, as there is no exact one for "
+            f"{' or '.join(named)}."
+        )
 
 
 def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
@@ -88,6 +98,11 @@ def _footing(fit: Fit) -> Iterator[str]:
         )
 
 
+def steps(covers: Sequence[Cover]) -> int:
+    """How many times `build` says what it starts on."""
+    return 2 * len(covers) + 1
+
+
 def build(
     fit: Fit,
     covers: Sequence[Cover],
@@ -95,28 +110,36 @@ def build(
     loading: float,
     level: float,
     seed: int,
+    start: Callable[[str], None] = lambda step: None,
 ) -> dict[str, Any]:
     book, warnings = fit.portfolio, list(fit.warnings)
     if fit.goodness_of_fit.pvalue < 0.01:
         warnings.append("The tail fits its claims badly. Try a higher threshold or another tail.")
     warnings += (*settings.about_loading(loading, principle), *settings.about_level(level))
+    losses = dict[Cover, dict[str, float]]()
+
+    def measured(loss: Cover) -> dict[str, float]:
+        start(f"pricing {loss_name(loss)}")
+        return dict(losses.setdefault(loss, _loss(book, loss, level, seed)))
+
     priced = []
     for cover in covers:
+        ceded = measured(cover)
         premium = book.premium(cover, principle, loading)
         warnings += (w.replace(str(cover), loss_name(cover)) for w in fit.price_warnings(cover))
         priced.append(
             {
                 "cover": repr(cover),
-                **_loss(book, cover, level, warnings),
+                **ceded,
                 "interval": fit.interval(cover, CONFIDENCE, seed=seed),
                 "premium": premium,
                 "burning_cost": fit.claims.burning_cost(cover),
                 "total_corr": book.corr(cover, _TOTAL),
                 "betterment": credibility.betterment(book, cover),
-                "retained": _loss(book, Retained(cover), level, warnings),
+                "retained": measured(Retained(cover)),
             }
         )
-    gross = _loss(book, _TOTAL, level, warnings)
+    gross = measured(_TOTAL)
     return _model(fit) | {
         "principle": principle,
         "loading": float(loading),
@@ -124,7 +147,11 @@ def build(
         "confidence": CONFIDENCE,
         "gross": gross | {"burning_cost": fit.claims.burning_cost(_TOTAL)},
         "covers": priced,
-        "notes": [*_footing(fit), *_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)])],
+        "notes": [
+            *_footing(fit),
+            *_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)]),
+            *_simulated(book, losses, level),
+        ],
         "warnings": warnings,
         "left_out": dict(fit.claims.left_out),
         "columns": dict(fit.claims.columns),
@@ -141,4 +168,6 @@ def rows(report: dict[str, Any]) -> list[dict[str, Any]]:
         for prefix, loss in [("retained", entry["retained"]), ("gross", report["gross"])]:
             row |= {f"{prefix}_{key}": value for key, value in loss.items()}
         flat.append(row)
-    return flat
+    # Standard errors come last, so that the other columns keep their place.
+    keys = sorted(dict.fromkeys(key for row in flat for key in row), key=figures.is_error_key)
+    return [{key: row.get(key) for key in keys} for row in flat]

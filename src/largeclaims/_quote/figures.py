@@ -1,0 +1,72 @@
+"""A figure that may be simulated, how a report holds it, and the digits that it can vouch for."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+MOMENT_RTOL = 1e-9  # what the quadrature promises
+RISK_RTOL = 1e-4  # what is asked of a VaR or TVaR
+ERROR_DIGITS = 2  # of a standard error
+_ERROR = "_std_error"  # after the key of a simulated figure
+
+
+class Figure(NamedTuple):
+    value: float
+    std_error: float | None = None
+    """None unless the value is simulated."""
+
+    def doubt(self, rtol: float) -> float:
+        """The unit of the last digit to show. `rtol` is the accuracy if it is not simulated."""
+        if not 0 < abs(self.value) < math.inf:
+            return 0.0
+        if self.std_error:  # the first digit that two standard errors reach
+            # The leading digit stays even so, or a rough figure would read as 0.
+            return _first_place(min(2 * self.std_error, abs(self.value)))
+        return 10 * _first_place(abs(self.value) * rtol) if rtol else 0.0
+
+
+def _first_place(amount: float) -> float:
+    return float(10.0 ** math.floor(math.log10(amount)))
+
+
+def rounded(value: float, unit: float) -> float:
+    """To a multiple of `unit`, which is a power of ten, or 0 to keep every digit."""
+    return round(value, -round(math.log10(unit))) if unit else value
+
+
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def entries(key: str, figure: Figure, rtol: float = 0.0) -> dict[str, float]:
+    """A figure under its key, and its standard error beside it if it is simulated.
+
+    It keeps one digit more than a table shows, so that the rounding is well within its error.
+    """
+    kept = {key: rounded(figure.value, figure.doubt(rtol) / 10)}
+    if figure.std_error is not None:
+        kept[key + _ERROR] = significant(figure.std_error, ERROR_DIGITS)
+    return kept
+
+
+def figure_in(entry: Mapping[str, Any], key: str) -> Figure:
+    return Figure(entry[key], entry.get(key + _ERROR))
+
+
+def is_error_key(key: str) -> bool:
+    return key.endswith(_ERROR)
+
+
+def is_simulated(entry: Mapping[str, Any]) -> bool:
+    return any(map(is_error_key, entry))
+
+
+def interval_end(end: float, mean: float) -> Figure:
+    """An end of a 90% bootstrap interval, with the noise that 1,000 draws leave in it.
+
+    For normal draws that noise is 0.067 of their deviation, and the end lies 1.645 deviations
+    from their middle. The draws of a price are skewed, and their logarithms are nearer normal.
+    """
+    if not (0 < end < math.inf and 0 < mean < math.inf):
+        return Figure(end, abs(end) / 100)
+    return Figure(end, 0.067 / 1.645 * end * abs(math.log(end / mean)))

@@ -1,0 +1,79 @@
+"""A quote's values at risk: where they come from, their errors, and the digits that are kept."""
+
+import math
+
+import numpy as np
+import pytest
+
+import largeclaims as lc
+from largeclaims._quote import figures, risk
+from largeclaims._quote.figures import Figure
+
+SEEDS = 60
+
+
+@pytest.fixture
+def few_years(monkeypatch):
+    monkeypatch.setattr(risk, "_USUAL_YEARS", 20_000)
+
+
+@pytest.mark.parametrize(
+    ("size", "loss", "twin"),
+    [
+        (lc.Pareto(1.3), lc.Ranked([1, 1, 1]), lc.Largest(3)),  # no variance
+        (lc.Pareto(2.5), lc.Ranked([1, 1, -2]), lc.Ecomor(2)),
+        (lc.Pareto(1.5), lc.Retained(lc.Ranked([1, 1])), lc.Retained(lc.Largest(2))),
+        (lc.Pareto(0.6), lc.Ranked([0, 1]), lc.NthLargest(2)),  # nor has the next rank one
+        (lc.LogNormal(0, 1), lc.Ranked([1, 1], limits=30), lc.Largest(2, limit=30)),
+    ],
+)
+def test_simulated_figures_lie_within_their_standard_errors(size, loss, twin, few_years):
+    book = lc.Portfolio(lc.Poisson(5), size)
+    law = book.distribution(twin)
+    found = np.array([risk.at_risk(book, loss, 0.99, seed) for seed in range(SEEDS)])
+    misses = (found[..., 0] - [law.ppf(0.99), law.tvar(0.99)]) / found[..., 1]
+    assert (abs(misses.mean(axis=0)) < 4 / math.sqrt(SEEDS)).all()
+    assert misses.std(axis=0) == pytest.approx([1, 1], abs=0.35)
+
+
+def test_an_infinite_mean_gives_an_infinite_tvar_that_is_not_simulated(few_years):
+    book = lc.Portfolio(lc.Poisson(5), lc.Pareto(0.9))
+    edge, beyond = risk.at_risk(book, lc.Ranked([1, 0.5]), 0.99, 0)
+    assert 0 < edge.std_error < edge.value < math.inf
+    assert beyond == Figure(math.inf)
+
+
+def test_the_years_suit_the_work_and_the_level():
+    book, cover = lc.Portfolio(lc.Poisson(1e5), lc.Pareto(2)), lc.Ranked([1, 0.5])
+    assert risk.years_to_simulate(book, cover, 0.995) == 10**6
+    assert risk.years_to_simulate(book, lc.Retained(cover), 0.995) == 10_000
+    assert risk.years_to_simulate(book, cover, 0.99999) == 5 * 10**6
+    with pytest.raises(ValueError, match=r"99\.9999999% is too far out to simulate"):
+        risk.at_risk(book, cover, 1 - 1e-9, 0)
+
+
+@pytest.mark.parametrize(
+    ("figure", "shown", "kept"),
+    [
+        (Figure(20_033_417.0), 20_030_000, {"x": 20_033_000}),
+        (Figure(0.00123456), 0.001235, {"x": 0.0012346}),
+        (Figure(7_403_217.0, 23_456.0), 7_400_000, {"x": 7_403_000, "x_std_error": 23_000}),
+        (Figure(7_463_217.0, 61_000.0), 7_500_000, {"x": 7_460_000, "x_std_error": 61_000}),
+        (Figure(341.0, 900.0), 300, {"x": 340, "x_std_error": 900}),
+        (Figure(5e6, 0.0), 5e6, {"x": 5e6, "x_std_error": 0}),
+        (Figure(0.0), 0, {"x": 0}),
+        (Figure(math.inf), math.inf, {"x": math.inf}),
+    ],
+)
+def test_the_digits_kept(figure, shown, kept):
+    assert figures.rounded(figure.value, figure.doubt(1e-4)) == shown
+    assert figures.entries("x", figure, 1e-4) == kept
+
+
+def test_the_noise_of_an_interval_is_that_between_seeds():
+    random = np.random.default_rng(1)
+    claims = lc.Claims(lc.Pareto(2.5).ppf(random.random(150)), random.integers(2001, 2011, 150))
+    fit, cover = lc.fit(claims, 1), lc.Largest(3)
+    ends = np.array([fit.interval(cover, seed=seed) for seed in range(SEEDS)])
+    stated = [figures.interval_end(end, fit.portfolio.mean(cover)).std_error for end in ends[0]]
+    assert stated == pytest.approx(ends.std(axis=0), rel=0.4)
