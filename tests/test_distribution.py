@@ -22,6 +22,7 @@ COVERS = [
     R(lc.Largest(2)),
     R(lc.Ecomor(2)),
     R(LAYER),
+    R(lc.NthLargest(2)),
 ]
 LAYERED = [
     R(lc.Largest(2, attachment=1.5, limit=1.0)),
@@ -32,7 +33,7 @@ LAYERED = [
 
 def probes(law):
     """Amounts across the whole law, and at its knots, where a table is weakest."""
-    knots = law._table.knots
+    knots = law._cells[:, 0]
     knots = knots[:: len(knots) // 1500 + 1]
     return np.sort(np.concatenate([knots, (knots[1:] + knots[:-1]) / 2, knots[-1:] * 3]))
 
@@ -133,6 +134,7 @@ def test_the_bound_holds_for_ranks_of_exponential_claims(count, n, tol):
     for cover, shares in [
         (lc.Largest(n), lambda j: j <= n),
         (R(lc.Largest(n)), lambda j: j > n),
+        (R(lc.NthLargest(n)), lambda j: j != n),
         (R(lc.Ecomor(n)), lambda j: (j > n) + n * (j == n + 1)),
     ]:
         check_bound(book, cover, exponential_order_sum(count, shares), tol)
@@ -158,17 +160,8 @@ def test_a_coarse_bound_covers_the_gap_to_a_fine_result(seed):
     [(lc.Binomial(8, 0.6), 8), (lc.Binomial(5, 1.0), 5), (lc.NegativeBinomial(1.5, 1.9), 34)],
 )
 @pytest.mark.parametrize("amounts", [[0.1, 0.1, 2.2, 6], [0, np.sqrt(2), np.sqrt(2), np.pi]])
-@pytest.mark.parametrize("route", ["enumerated", "on_lattice", "windows"])
-def test_enumeration_with_ties(count, most, amounts, route, monkeypatch):
-    """On decimal amounts, each of the three routes for atoms is made to do the work."""
-    from largeclaims._portfolio.distribution import discrete
-
+def test_enumeration_with_ties(count, most, amounts):
     covers = COVERS + LAYERED
-    if route != "enumerated":
-        amounts = np.round(amounts, 1)
-        monkeypatch.setattr(discrete, "enumerated", lambda *_: None)
-    if route == "windows":
-        monkeypatch.setattr(discrete, "on_lattice", lambda *_: None)
     years, weights = all_years(count, amounts, most)
     book = lc.Portfolio(count, lc.Empirical(amounts))
     for cover in covers:
@@ -250,8 +243,8 @@ def test_what_a_layer_of_the_largest_of_few_claims_leaves(cover, name):
     law, paid = book.distribution(cover), np.sort(book.simulate(cover, years, seed=1))
     x = paid[::1000] + 1e-9
     assert abs(law.cdf(x) - np.searchsorted(paid, x) / years).max() < 2 / years**0.5
-    top = law._table.knots[-1]
-    assert law._areas[-1] == pytest.approx(law.mean(), abs=law.error * top)
+    top = law._top
+    assert law._read("area", top) == pytest.approx(law.mean(), abs=law.error * top)
 
 
 def test_a_cover_that_is_surely_exhausted():

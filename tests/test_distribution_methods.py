@@ -134,7 +134,6 @@ def test_an_unreachable_tolerance_says_what_can_be_reached(book, tol):
         (lambda _: BOOK.distribution(NET, 0), "tol must be"),
         (lambda _: BOOK.distribution(lc.Largest([1, 2])), "needs scalar parameters"),
         (lambda _: BOOK.distribution(lc.Ranked([1, 0.5])), "use Portfolio.simulate"),
-        (lambda _: BOOK.distribution(lc.Retained(lc.NthLargest(2))), "use Portfolio.simulate"),
         (lambda _: lc.credibility.full_standard(BOOK, method="real"), "method must be one of"),
     ],
 )

@@ -1,92 +1,82 @@
-"""The loops of the distribution solvers, on NumPy arrays."""
+"""A whole distribution as an array of cells, and the functions of such an array."""
 cimport numpy as cnp
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
-from distribution.convolution cimport Convolution
-from distribution.transforms cimport Claims, Pivots, Transform
+from distribution.loops cimport Loops
+from distribution.table cimport (
+    Cell, Cubic, cell_at, cell_count, cells, cubic_area, cubic_of, quantile_of_table, share_of,
+    value_in,
+)
+from distribution.task cimport FINEST, Task, going, release_task
+from distribution.whole cimport solve_whole
+from distribution.year cimport open_task, small_for
 from faces.arrays cimport doubles, new_array
-from faces.calls cimport end_call, python_caller
-from faces.engine cimport Engine
-from runtime.pool cimport share
-from runtime.work cimport Caller, Task, Worker
-from vector.panels cimport NODES
+from model.question cimport Model
+from runtime.buffer cimport Buffer
+from runtime.workspace cimport Workspace
 
 
-cdef enum:
-    TERMS_IN_UNIT = 8  # nodes times frequencies in a unit of work
-
-
-cdef inline Claims claims_from(cnp.ndarray rows) except *:
-    cdef int64_t size = cnp.PyArray_DIM(rows, 1)
-    cdef const double* data = doubles(rows, 3 * size)
-    return Claims(size, data, data + size, data + 2 * size)
-
-
-cdef inline object run_transform(
-    const Engine* engine, Task task, Transform* job, int64_t frequencies, int64_t terms
+cdef inline object whole_law(
+    const Model* model, const Loops* loops, double tolerance, Workspace* space
 ):
-    cdef cnp.ndarray out = new_array((2 * frequencies,))
-    cdef Caller caller = python_caller()
-    cdef int64_t vectors = (frequencies + engine.lanes - 1) // engine.lanes
-    job.frequencies, job.out = frequencies, doubles(out, 2 * frequencies)
-    with nogil:
-        share(task, job, vectors, engine.lanes * terms // TERMS_IN_UNIT + 1, &caller)
-    end_call()
-    return out.view("complex128")
+    """The cells, their error and the chance of paying nothing. None if the task has failed."""
+    cdef Task task
+    cdef double zero = 0.0, error = 1.0
+    cdef cnp.ndarray table
+    tolerance = max(tolerance, FINEST)
+    try:
+        with nogil:
+            if open_task(&task, model, loops, space, tolerance, small_for(tolerance)):
+                zero, error = task.zero, solve_whole(&task, model)
+        if not going(&task):
+            return None
+        table = new_array((cell_count(&task.memory.result) + 1, sizeof(Cell) // sizeof(double)))
+        memcpy(cnp.PyArray_DATA(table), task.memory.result.data, cnp.PyArray_NBYTES(table))
+        return table, error, zero
+    finally:
+        release_task(&task)
 
 
-cdef inline object claim_transform(const Engine* engine, cnp.ndarray claims, int64_t frequencies):
-    cdef Transform job
-    job.claims = claims_from(claims)
-    return run_transform(engine, engine.claim_task, &job, frequencies, job.claims.size)
+cdef inline void find_areas(
+    const Buffer* table, double* x, int64_t size, double* running
+) noexcept nogil:
+    cdef const Cell* cell = cells(table)
+    cdef int64_t i, k, count = cell_count(table)
+    cdef Cubic cubic
+    running[0] = 0.0
+    for i in range(count):
+        cubic = cubic_of(&cell[i])
+        running[i + 1] = running[i] + cubic_area(&cubic, 1.0)
+    for k in range(size):
+        i = cell_at(table, x[k])
+        if i < count:
+            cubic = cubic_of(&cell[i])
+        x[k] = running[i] + (cubic_area(&cubic, share_of(&cell[i], x[k])) if i < count else 0.0)
 
 
-cdef inline object pivot_transform(
-    const Engine* engine, cnp.ndarray pivots, above_start, above, all_below, below,
-    double count_above, double dispersion, int64_t frequencies,
-):
-    cdef Transform job
-    cdef int64_t size = cnp.PyArray_DIM(pivots, 1)
-    cdef const double* data = doubles(pivots, 6 * size)
-    job.pivots = Pivots(
-        size, data, data + size, data + 2 * size, data + 3 * size, data + 4 * size, data + 5 * size
-    )
-    job.above_start, job.above = claims_from(above_start), claims_from(above)
-    job.claims, job.below = claims_from(all_below), claims_from(below)
-    if size % NODES or job.above.size not in (0, size) or job.below.size not in (0, size):
-        raise ValueError("expected whole panels")
-    job.count_above, job.dispersion = count_above, dispersion
-    cdef int64_t terms = 4 * size + job.claims.size + job.above_start.size
-    return run_transform(engine, engine.pivot_task, &job, frequencies, terms)
-
-
-cdef inline object compound_transform(
-    const Engine* engine, cnp.ndarray claim, double dispersion, double exponent, double turns
-):
-    cdef Transform job
-    cdef int64_t count = cnp.PyArray_SIZE(claim) // 2
-    cdef const double* parts = doubles(claim, 2 * count)
-    cdef cnp.ndarray out = new_array((2 * count,))
-    job.frequencies, job.out, job.dispersion = count, doubles(out, 2 * count), dispersion
-    with nogil:
-        engine.compound_transform(&job, parts, exponent, turns)
-    end_call()
-    return out.view("complex128")
-
-
-cdef inline int add_sizes(
-    const Engine* engine, cnp.ndarray law, cnp.ndarray powers, cnp.ndarray sizes,
-    cnp.ndarray weights, cnp.ndarray copies, double lowest, double highest,
-) except -1:
-    cdef int64_t rows = cnp.PyArray_DIM(powers, 0), length = cnp.PyArray_DIM(powers, 1)
-    cdef int64_t count = cnp.PyArray_DIM(sizes, 1), ties = cnp.PyArray_DIM(weights, 2)
-    cdef Convolution job = Convolution(
-        length, doubles(law, length), rows, doubles(powers, rows * length), count,
-        doubles(sizes, 4 * count), ties, doubles(weights, count * rows * ties),
-        doubles(copies, rows), <int64_t>lowest, <int64_t>highest,
-    )
-    cdef Caller caller = python_caller()
-    cdef Worker worker = Worker(&caller, 0)
-    with nogil:
-        engine.add_sizes(&job, &worker)
-    return end_call()
+cdef inline int read_table(cnp.ndarray array, str function, cnp.ndarray values) except -1:
+    """In place."""
+    cdef int64_t i, k, size = cnp.PyArray_SIZE(values), numbers = cnp.PyArray_SIZE(array)
+    cdef Buffer table = Buffer(doubles(array, numbers), numbers, numbers, False)
+    cdef double* x = doubles(values, size)
+    cdef cnp.ndarray running
+    cdef bint slopes = function == "slope"
+    cdef double value, slope
+    if cell_count(&table) < 0:
+        raise ValueError("expected a table")
+    if function == "area":
+        running = new_array((cell_count(&table) + 1,))
+        find_areas(&table, x, size, <double*>cnp.PyArray_DATA(running))
+    elif function == "quantile":
+        with nogil:
+            for k in range(size):
+                x[k] = quantile_of_table(&table, x[k])
+    else:
+        with nogil:
+            for k in range(size):
+                i = cell_at(&table, x[k])
+                value = value_in(&table, i, x[k], &slope)
+                value = min(max(value, cells(&table)[i].start), cells(&table)[i].end)
+                x[k] = max(slope, 0.0) if slopes else value
+    return 0

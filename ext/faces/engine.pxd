@@ -6,20 +6,19 @@ it is compiled only once.
 from closed_form.kernels cimport CLOSED_FORMS
 from closed_form.product_table cimport Table
 from closed_form.runs cimport RunSolver
-from distribution.convolution cimport Convolution
-from distribution.transforms cimport Transform
+from distribution.loops cimport Loops
 from faces.c_api cimport ApiTable
 from model.families.all cimport FAMILIES
 from model.question cimport Question
 from model.size cimport Family
 from moments.questions cimport QUESTIONS
-from runtime.work cimport Task, Worker
+from runtime.work cimport Task
 from simulation.blocks cimport DrawBlock
 from vector.elementwise cimport Kernel
 
 
 cdef enum:
-    OTHER_KERNELS = 5
+    OTHER_KERNELS = 4
     KERNELS = CLOSED_FORMS + OTHER_KERNELS
 
 
@@ -35,8 +34,4 @@ cdef struct Engine:
     Family[FAMILIES] families
     Question[QUESTIONS] questions
     DrawBlock draw_block
-
-    Task claim_task
-    Task pivot_task
-    void (*compound_transform)(const Transform*, const double*, double, double) noexcept nogil
-    void (*add_sizes)(const Convolution*, Worker*) noexcept nogil
+    Loops loops

@@ -6,15 +6,13 @@ from closed_form.kernels cimport CLOSED_FORMS, list_closed_forms
 from closed_form.poisson_pareto cimport MAX_MEAN
 from closed_form.product_table cimport table_factors, table_rows
 from closed_form.rank_runs cimport solve_run
-from distribution.convolution cimport add_sizes
-from distribution.transforms cimport claim_task, compound_transform, pivot_task
+from distribution.loops cimport list_loops
 from faces.c_api cimport make_api_table
 from faces.engine cimport Engine
 from model.cover cimport band_payment
 from model.families.all cimport list_families
 from moments.questions cimport list_questions
-from moments.rank_laws cimport Thinned, mass_of, tails_of
-from model.count_tails cimport Tails
+from moments.rank_laws cimport Thinned, tails_of
 from simulation.years cimport draw_block
 from special.gamma_ratio cimport complete_power
 from special.gamma_table cimport make_gamma_table
@@ -36,22 +34,15 @@ cdef vec gamma_ratio(const vec* x) noexcept nogil:
     return where(valid, complete_power(x[0], x[1], end, splat(1.0)), splat(NAN))
 
 
-cdef vec count_mass(const vec* x) noexcept nogil:
-    return mass_of(Thinned(x[1], x[2], x[3]), x[0])
-
-
-cdef vec count_tail(const vec* x) noexcept nogil:
-    """The last input is 1 for the upper tail."""
-    cdef Tails tails = tails_of(Thinned(x[1], x[2], x[3]), x[0])
-    return where(above(x[4], 0.0), tails.more, tails.fewer)
+cdef vec count_fewer(const vec* x) noexcept nogil:
+    return tails_of(Thinned(x[1], x[2], x[3]), x[0]).fewer
 
 
 cdef void list_other_kernels(Kernel* kernels) noexcept nogil:
     kernels[0] = make_kernel("gamma_p", 2, gamma_p, NULL, 1)
     kernels[1] = make_kernel("gamma_ratio", 2, gamma_ratio, NULL, 1)
-    kernels[2] = make_kernel("count_mass", 4, count_mass, NULL, 1)
-    kernels[3] = make_kernel("band_payment", 5, band_payment, NULL, 1)
-    kernels[4] = make_kernel("count_tail", 5, count_tail, NULL, 2)
+    kernels[2] = make_kernel("band_payment", 5, band_payment, NULL, 1)
+    kernels[3] = make_kernel("count_fewer", 4, count_fewer, NULL, 2)
 
 
 cdef void start(Engine* engine) noexcept nogil:
@@ -68,10 +59,7 @@ cdef void start(Engine* engine) noexcept nogil:
     list_families(engine.families)
     list_questions(engine.questions)
     engine.draw_block = draw_block
-    engine.claim_task = claim_task
-    engine.pivot_task = pivot_task
-    engine.compound_transform = compound_transform
-    engine.add_sizes = add_sizes
+    list_loops(&engine.loops)
 
 
 cdef Engine engine

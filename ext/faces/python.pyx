@@ -3,6 +3,7 @@ cimport numpy as cnp
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport malloc
+from libc.string cimport memcpy, memset
 
 cimport closed_form.poisson_pareto as pp
 cimport faces.distributions as distributions
@@ -12,6 +13,7 @@ from closed_form.batches cimport answer_as_grid
 from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
 from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
+from distribution.questions cimport LAW_QUESTIONS, list_law_questions
 from faces.arrays cimport doubles, new_array
 from faces.calls cimport end_call, python_caller, thread_count
 from faces.engine cimport KERNELS, Engine
@@ -22,6 +24,7 @@ from model.batch cimport (
 )
 from model.crew cimport Outcome
 from model.families.all cimport FAMILIES
+from model.question cimport Question
 from model.size cimport breaks_of
 from moments.answers cimport answer_batch
 from moments.questions cimport QUESTIONS
@@ -29,7 +32,8 @@ from runtime.buffer cimport Buffer
 from runtime.cpu cimport processor_lanes
 from runtime.pool cimport reset_pool, share
 from runtime.status cimport Status
-from runtime.work cimport Caller
+from runtime.work cimport Caller, Worker
+from runtime.workspace cimport Workspace, release_workspace
 from simulation.blocks cimport Simulation, simulate_batch
 from simulation.gamma_draws cimport build_ziggurats
 from simulation.seeds cimport POOL, Seed
@@ -54,7 +58,15 @@ cdef dict status_names = {
     Status.ALPHA_TOO_SMALL: "alpha too small",
     Status.TOO_MANY_TERMS: "too many terms",
     Status.TOO_MANY_CLAIMS: "too many claims",
+    Status.NO_DISTRIBUTION: "no distribution",
+    Status.TOO_MUCH_WORK: "too much work",
+    Status.TOO_ROUGH: "too rough",
+    Status.YEARS_TOO_ROUGH: "years too rough",
 }
+
+
+cdef enum:
+    ALL_QUESTIONS = QUESTIONS + LAW_QUESTIONS
 
 
 cdef int check(Outcome outcome) except -1:
@@ -73,6 +85,7 @@ def vector_lanes():
 
 cdef class Core:
     cdef const Engine* engine
+    cdef Question[ALL_QUESTIONS] asked
     cdef dict families, questions  # their numbers, by name
     # Not attributes of a module: pickle would find them there, and name one instruction set.
     cdef readonly dict UFUNCS
@@ -98,7 +111,9 @@ cdef class Core:
             doc = encoded_docs.setdefault(name, b"")
             self.UFUNCS[name] = make_ufunc(&self.engine.kernels[i], doc, &parts[i])
         self.families = {self.engine.families[i].name.decode(): i for i in range(FAMILIES)}
-        self.questions = {self.engine.questions[i].name.decode(): i for i in range(QUESTIONS)}
+        memcpy(self.asked, self.engine.questions, QUESTIONS * sizeof(Question))
+        list_law_questions(&self.asked[<int>QUESTIONS], &self.engine.loops)
+        self.questions = {self.asked[i].name.decode(): i for i in range(ALL_QUESTIONS)}
         self.API_KERNELS = tuple(self.UFUNCS)[:PUBLIC_FORMS]
         self.C_API = PyCapsule_New(<void*>&self.engine.api, "largeclaims._c_api.table", NULL)
 
@@ -128,14 +143,21 @@ cdef class Core:
             )
             with nogil:
                 if not answer_as_grid(
-                    &batch, self.engine.questions[number].name, self.engine.kernels,
+                    &batch, self.asked[number].name, self.engine.kernels,
                     self.engine.solve_run, values, &caller, &outcome,
                 ):
-                    outcome = answer_batch(&batch, &self.engine.questions[number], values, &caller)
+                    outcome = answer_batch(&batch, &self.asked[number], values, &caller)
         finally:
             release_batch(&batch)
         check(outcome)
         return out if shape else value
+
+    cdef list open_model(self, Batch* batch, Instance* instance, count, size, covers):
+        """Of scalar parameters. Returns what must be kept alive."""
+        kept = fill_batch(batch, self.engine.families, self.families, (), count, size, covers, ())
+        if not (open_instance(batch, instance) and move_to(batch, instance, NULL)):
+            raise MemoryError()
+        return kept
 
     def breaks(self, size):
         cdef const Buffer* found
@@ -144,9 +166,7 @@ cdef class Core:
         empty_batch(&batch)
         instance.slots = NULL
         try:
-            _kept = fill_batch(&batch, self.engine.families, self.families, (), None, size, (), ())
-            if not (open_instance(&batch, &instance) and move_to(&batch, &instance, NULL)):
-                raise MemoryError()
+            _kept = self.open_model(&batch, &instance, None, size, ())
             found = breaks_of(instance.model.size)
             end_call()
             if found.failed:
@@ -198,19 +218,27 @@ cdef class Core:
             )
         end_call()
 
-    def claim_transform(self, claims, frequencies):
-        return distributions.claim_transform(self.engine, claims, frequencies)
+    def distribution(self, count, size, cover, double tolerance):
+        cdef Caller caller = python_caller()
+        cdef Worker worker = Worker(&caller, 0)
+        cdef Workspace space
+        cdef Outcome outcome
+        cdef Instance instance
+        cdef Batch batch
+        memset(&space, 0, sizeof(Workspace))
+        space.worker, instance.slots = &worker, NULL
+        empty_batch(&batch)
+        try:
+            _kept = self.open_model(&batch, &instance, count, size, (cover,))
+            law = distributions.whole_law(&instance.model, &self.engine.loops, tolerance, &space)
+        finally:
+            release_workspace(&space)
+            close_instance(&batch, &instance)
+            release_batch(&batch)
+        outcome.failure, outcome.element = space.failure, 0
+        check(outcome)
+        return law
 
-    def pivot_transform(
-        self, pivots, above_start, above, all_below, below, count_above, dispersion, frequencies
-    ):
-        return distributions.pivot_transform(
-            self.engine, pivots, above_start, above, all_below, below, count_above, dispersion,
-            frequencies,
-        )
-
-    def compound_transform(self, claim, dispersion, exponent, turns):
-        return distributions.compound_transform(self.engine, claim, dispersion, exponent, turns)
-
-    def add_sizes(self, law, powers, sizes, weights, copies, lowest, highest):
-        distributions.add_sizes(self.engine, law, powers, sizes, weights, copies, lowest, highest)
+    def read_table(self, table, function, values):
+        distributions.read_table(table, function, values)
+        end_call()

@@ -24,6 +24,7 @@ cdef struct Points:
     const double* columns
     int64_t stride
     double* out
+    const void* tools  # the question's own
 
 
 # It reports a failure in the workspace.
@@ -34,6 +35,7 @@ cdef struct Question:
     const char* name
     Answer answer
     int64_t work  # at one point, for a simple size
+    const void* tools  # whatever else its answer needs
 
 
 cdef inline const double* argument(const Points* points, int64_t number) noexcept nogil:

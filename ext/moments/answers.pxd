@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from model.batch cimport Batch, Binding, CoverEntry, Instance, Role, SizeEntry, entries
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat
 from model.question cimport Points, Question
-from runtime.broadcast cimport Operand, Place, advance, copy_elements, locate
+from runtime.broadcast cimport Operand, Place, advance, copy_elements, entry, locate
 from runtime.buffer cimport reserve
 from runtime.pool cimport share, threads_for
 from runtime.work cimport Caller, Worker
@@ -60,7 +60,7 @@ cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noex
     cdef Place place
     if seat == NULL:
         return
-    points.arguments = batch.slots.size - batch.argument_slot
+    points.tools, points.arguments = job.question.tools, batch.slots.size - batch.argument_slot
     points.stride = min(<int64_t>RUN, job.steady, RUN_NUMBERS // (points.arguments + 1))
     points.stride += MOST_LANES - points.stride % MOST_LANES
     reserve(&seat.scratch, (points.arguments + 1) * points.stride)
@@ -103,10 +103,7 @@ cdef inline void swap_axes(Batch* batch, Operand* out, int a, int b) noexcept no
 
 
 cdef inline void order_axes(Batch* batch, Asking* job, double* out) noexcept nogil:
-    """Put the axes last along which only the arguments change.
-
-    With no arguments none moves, so a failure's element keeps its number.
-    """
+    """Put the axes last along which only the arguments change."""
     cdef int64_t stride = sizeof(double)
     cdef int axis, other, free = batch.layout.axes
     job.out.data, job.steady = <const char*>out, 1
@@ -149,4 +146,9 @@ cdef inline Outcome answer_batch(
     cdef int64_t chunks = (size + job.chunk - 1) // job.chunk
     if open_crew(&job.crew, batch, threads_for(caller, chunks, job.chunk * work)):
         share(answer_chunk, &job, chunks, job.chunk * work, caller)
-    return close_crew(&job.crew, caller)
+    cdef Outcome outcome = close_crew(&job.crew, caller)
+    cdef Place place
+    if outcome.element < size:  # its number in the caller's order of the axes
+        locate(&batch.layout, outcome.element, &place)
+        outcome.element = entry(&job.out, &batch.layout, &place) - out
+    return outcome

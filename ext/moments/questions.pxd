@@ -1,4 +1,4 @@
-"""Every question that has one number for an answer at each point."""
+"""The questions about moments, ranks and one claim. Each has one number for an answer."""
 cimport moments.cover_moments as covers
 cimport moments.one_claim as claim
 cimport moments.rank_laws as ranks
@@ -11,20 +11,20 @@ cdef enum:
 
 
 cdef inline void list_questions(Question* questions) noexcept nogil:
-    questions[0] = Question("mean", covers.mean, INTEGRAL)
-    questions[1] = Question("var", covers.var, 4 * INTEGRAL)
-    questions[2] = Question("std", covers.std, 4 * INTEGRAL)
-    questions[3] = Question("skewness", covers.skewness, 8 * INTEGRAL)
-    questions[4] = Question("cov", covers.cov, 8 * INTEGRAL)
-    questions[5] = Question("corr", covers.corr, 16 * INTEGRAL)
-    questions[6] = Question("leading_rank", covers.leading_rank, 1)
-    questions[7] = Question("rank_cdf", ranks.rank_cdf, 3)
-    questions[8] = Question("rank_sf", ranks.rank_sf, 3)
-    questions[9] = Question("joint_cdf", ranks.joint_cdf, 20)
-    questions[10] = Question("joint_pdf", ranks.joint_pdf, 3)
-    questions[11] = Question("hazard", claim.hazard, 1)
-    questions[12] = Question("quantile", claim.quantile, 1)
-    questions[13] = Question("rate", claim.rate, 1)
-    questions[14] = Question("tail_index", claim.tail_index, 1)
-    questions[15] = Question("layer_mean", claim.layer_means, INTEGRAL)
-    questions[16] = Question("mean_excess", claim.mean_excess, INTEGRAL)
+    questions[0] = Question("mean", covers.mean, INTEGRAL, NULL)
+    questions[1] = Question("var", covers.var, 4 * INTEGRAL, NULL)
+    questions[2] = Question("std", covers.std, 4 * INTEGRAL, NULL)
+    questions[3] = Question("skewness", covers.skewness, 8 * INTEGRAL, NULL)
+    questions[4] = Question("cov", covers.cov, 8 * INTEGRAL, NULL)
+    questions[5] = Question("corr", covers.corr, 16 * INTEGRAL, NULL)
+    questions[6] = Question("leading_rank", covers.leading_rank, 1, NULL)
+    questions[7] = Question("rank_cdf", ranks.rank_cdf, 3, NULL)
+    questions[8] = Question("rank_sf", ranks.rank_sf, 3, NULL)
+    questions[9] = Question("joint_cdf", ranks.joint_cdf, 20, NULL)
+    questions[10] = Question("joint_pdf", ranks.joint_pdf, 3, NULL)
+    questions[11] = Question("hazard", claim.hazard, 1, NULL)
+    questions[12] = Question("quantile", claim.quantile, 1, NULL)
+    questions[13] = Question("rate", claim.rate, 1, NULL)
+    questions[14] = Question("tail_index", claim.tail_index, 1, NULL)
+    questions[15] = Question("layer_mean", claim.layer_means, INTEGRAL, NULL)
+    questions[16] = Question("mean_excess", claim.mean_excess, INTEGRAL, NULL)

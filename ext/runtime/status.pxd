@@ -13,6 +13,10 @@ cdef enum Status:
     ALPHA_TOO_SMALL  # figures: alpha, and the least allowed
     TOO_MANY_TERMS  # figures: those needed, and the most allowed
     TOO_MANY_CLAIMS  # figures: the same
+    NO_DISTRIBUTION  # the cover has none of the shapes that can be solved
+    TOO_MUCH_WORK  # for even the coarsest curve of a distribution
+    TOO_ROUGH  # for the work allowed. Figures: the level, and the rtol asked for
+    YEARS_TOO_ROUGH  # figures: the years, and the error reached
 
 
 cdef struct Failure:

@@ -37,6 +37,10 @@ cdef struct Complex:
     vec im
 
 
+cdef inline Complex product(Complex a, Complex b) noexcept nogil:
+    return Complex(fma(a.re, b.re, -a.im * b.im), fma(a.re, b.im, a.im * b.re))
+
+
 cdef inline Complex spiral(vec radius_less_one, vec turns) noexcept nogil:
     """radius * exp(2 pi i turns) - 1."""
     cdef vec f = turns - nearest(turns)

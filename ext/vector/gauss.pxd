@@ -20,6 +20,17 @@ cdef inline double legendre(int degree, double x, double* previous) noexcept nog
     return value
 
 
+cdef inline double running_share(int size, double node, double end) noexcept nogil:
+    """What part of a node's weight falls before `end`, in the rule's interpolating polynomial."""
+    cdef double share = end, before, after, unused
+    cdef int n
+    for n in range(1, size):  # (2 n + 1) P_n integrates to P_(n+1) - P_(n-1)
+        legendre(n, 2.0 * end - 1.0, &before)
+        after = legendre(n + 1, 2.0 * end - 1.0, &unused)
+        share += 0.5 * legendre(n, 2.0 * node - 1.0, &unused) * (after - before)
+    return share
+
+
 cdef inline void gauss_rule(int size, double* nodes, double* weights) noexcept nogil:
     """Newton's method from Tricomi's guess, which has two digits: six steps exhaust a double."""
     cdef double x, value, previous, slope = 1.0

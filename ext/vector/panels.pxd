@@ -4,7 +4,7 @@ An integrand comes with the panel's width already in it.
 """
 from libc.math cimport fabs
 
-from vector.gauss cimport gauss_rule, legendre
+from vector.gauss cimport gauss_rule, legendre, running_share
 from vector.vec cimport LANES, fma, load, splat, store, vec
 
 
@@ -26,18 +26,15 @@ cdef extern from *:
 
 cdef inline void make_panel_rules() noexcept nogil:
     cdef double[NODES] weights
-    cdef double x, running, before, after, unused
+    cdef double x, unused
     cdef int i, k, n
     gauss_rule(NODES, PANEL_NODES, weights)
     for k in range(NODES):
         x = 2.0 * PANEL_NODES[k] - 1.0
         for i in range(NODES):
-            running = PANEL_NODES[i]
-            for n in range(1, NODES):  # (2 n + 1) P_n integrates to P_(n+1) - P_(n-1)
-                legendre(n, 2.0 * PANEL_NODES[i] - 1.0, &before)
-                after = legendre(n + 1, 2.0 * PANEL_NODES[i] - 1.0, &unused)
-                running += 0.5 * legendre(n, x, &unused) * (after - before)
-            FROM_LEFT[k * COLUMNS + i] = weights[k] * running
+            FROM_LEFT[k * COLUMNS + i] = weights[k] * running_share(
+                NODES, PANEL_NODES[k], PANEL_NODES[i]
+            )
         FROM_LEFT[k * COLUMNS + NODES] = weights[k]
         for i in range(4):
             n = 10 + i if i < 2 else 12 + i

@@ -2,7 +2,7 @@
 
 A literal on its own needs `splat`, as does a literal numerator.
 """
-from libc.stdint cimport uint16_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint64_t
 
 
 cdef extern from "vector/vec.h" nogil:
@@ -77,6 +77,28 @@ cdef inline double first(vec a) noexcept nogil:
     cdef double[LANES] lanes
     store(lanes, a)
     return lanes[0]
+
+
+cdef inline vec load_up_to(const double* p, int64_t left) noexcept nogil:
+    """Where fewer than a vector are left, the last is repeated."""
+    cdef double[LANES] lanes
+    cdef int i
+    if left >= LANES:
+        return load(p)
+    for i in range(LANES):
+        lanes[i] = p[min(i, left - 1)]
+    return load(lanes)
+
+
+cdef inline void store_up_to(double* p, int64_t left, vec v) noexcept nogil:
+    cdef double[LANES] lanes
+    cdef int i
+    if left >= LANES:
+        store(p, v)
+        return
+    store(lanes, v)
+    for i in range(left):
+        p[i] = lanes[i]
 
 
 cdef inline vec counting(double start) noexcept nogil:

@@ -111,7 +111,7 @@ if _TYPE_CHECKING:
     from largeclaims._fitting.result import Fit, GoodnessOfFit
     from largeclaims._listing.claims import Claims
     from largeclaims._listing.read import read_claims
-    from largeclaims._portfolio.distribution.result import Distribution
+    from largeclaims._portfolio.distribution import Distribution
     from largeclaims._sweep import sweep
 
 # These load at their first use, which keeps the import near NumPy's own time.
@@ -119,7 +119,7 @@ _LATE = {
     "Claims": "_listing.claims",
     "ConstantExcessTest": "_extremes.excess",
     "DeductibleEffect": "_extremes.excess",
-    "Distribution": "_portfolio.distribution.result",
+    "Distribution": "_portfolio.distribution",
     "Fit": "_fitting.result",
     "GoodnessOfFit": "_fitting.result",
     "MeanExcess": "_extremes.excess",

@@ -81,7 +81,7 @@ def full_standard(
     """
     p, k = _checks.aligned(p=p, k=k)
     if _checks.one_of("method", method, ("normal", "exact")) == "exact":
-        from largeclaims._portfolio.distribution import years
+        from largeclaims._portfolio import years
 
         return years.full_standards(
             _portfolio(book),

@@ -219,7 +219,7 @@ def as_base(given: Law) -> Base:
     if isinstance(given, Size):
         if given._shape:
             raise ValueError(f"base must have single numbers as parameters, got {short(given)}")
-        if given._atoms()[0].size:
+        if given._atom_mass():
             raise ValueError(
                 f"base must be continuous, got a {type(given).__name__} in which some amounts "
                 "have a probability of their own"

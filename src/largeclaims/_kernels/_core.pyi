@@ -38,7 +38,7 @@ class Core:
         covers: tuple[_Structure, ...] = (),
         arguments: tuple[float | _Array, ...] = (),
     ) -> float | _Array:
-        """One of ext/moments/questions.pxd, at every element of the shape. A float for ()."""
+        """One of the core's questions.pxd, at every element of the shape. A float for ()."""
 
     def breaks(self, size: _Structure) -> list[float]:
         """The hazards at which the quantile of a size with scalar parameters is not smooth."""
@@ -66,30 +66,10 @@ class Core:
     def fill_product_table(self, out: _Array, alpha: float, t: float) -> None:
         """Fill a C-contiguous square array, for a valid alpha and t > 0."""
 
-    # For the distribution solvers. Each array's rows are the fields of a struct in
-    # ext/distribution, and a complex array comes as its real and imaginary parts in turn.
-    def claim_transform(self, claims: _Array, frequencies: int) -> NDArray[np.complex128]: ...
-    def pivot_transform(
-        self,
-        pivots: _Array,
-        above_start: _Array,
-        above: _Array,
-        all_below: _Array,
-        below: _Array,
-        count_above: float,
-        dispersion: float,
-        frequencies: int,
-    ) -> NDArray[np.complex128]: ...
-    def compound_transform(
-        self, claim: _Array, dispersion: float, exponent: float, turns: float
-    ) -> NDArray[np.complex128]: ...
-    def add_sizes(
-        self,
-        law: _Array,
-        powers: _Array,
-        sizes: _Array,
-        weights: _Array,
-        copies: _Array,
-        lowest: float,
-        highest: float,
-    ) -> None: ...
+    def distribution(
+        self, count: _Structure, size: _Structure, cover: _Structure, tolerance: float
+    ) -> tuple[_Array, float, float]:
+        """The cells of ext/distribution/table.pxd, the error reached, and the chance of 0."""
+
+    def read_table(self, table: _Array, function: str, values: _Array) -> None:
+        """Turn amounts into the table's "value", "slope" or "area", or find its "quantile"."""

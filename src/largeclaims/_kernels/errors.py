@@ -1,6 +1,7 @@
 """Turns the core's status codes into exceptions."""
 
 from largeclaims._errors import ToleranceError
+from largeclaims._words import counted
 
 
 def _unsettled(order: float, doubt: float) -> str:
@@ -38,6 +39,25 @@ def _error(status: str, a: float, b: float) -> Exception:
             return ValueError(
                 f"simulating these covers takes {a:.1e} claims, and the limit is {b:.0e}: "
                 "use fewer years, or the exact moments"
+            )
+        case "no distribution":
+            return ValueError(
+                "there is no exact distribution for a cover with these shares of the ranks: "
+                "use Portfolio.simulate"
+            )
+        case "too much work":
+            return ToleranceError(
+                "this distribution takes too much work even at its coarsest: use Portfolio.simulate"
+            )
+        case "too rough":
+            return ToleranceError(
+                f"rtol={b:g} cannot be reached at the level {a!r} within the work limit: "
+                "give a larger rtol, or a level farther from 1"
+            )
+        case "years too rough":
+            return ToleranceError(
+                f"the chance for {counted(int(a), 'year')} could be had only to {b:.1g}, "
+                "as their sum is too rough: use method='normal', or Portfolio.simulate"
             )
     return MemoryError("there is not enough memory for this calculation")
 

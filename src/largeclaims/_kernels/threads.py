@@ -1,18 +1,14 @@
-"""How many threads a job may use, and Python-level work shared among them."""
+"""How many threads a job may use."""
 
 import math
 import operator
 import os
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
-from typing import TypeVar
 
 from largeclaims._kernels import core
 
 MAX_THREADS = 1024
-_Job = TypeVar("_Job")
 
 
 def _checked(name: str, count: object) -> int:
@@ -64,48 +60,3 @@ def threads(count: int) -> Iterator[None]:
         yield
     finally:
         core.swap_local_threads(previous)
-
-
-def share(work: Callable[[_Job], None], jobs: Iterable[_Job], count: int) -> None:
-    """Do `count` jobs on the caller's thread and on helpers, which last for this call alone.
-
-    The first error, or Ctrl-C, stops the handing out of jobs and is raised here.
-    """
-    pending = iter(jobs)
-    lock = threading.Lock()
-    errors: list[BaseException] = []
-    helpers = min(core.get_threads(), count) - 1
-
-    def drain() -> None:
-        while not errors:
-            with lock:
-                taken = list(islice(pending, 1))
-            if not taken:
-                return
-            work(taken[0])
-
-    def assist() -> None:
-        try:
-            with threads(1):
-                drain()
-        except BaseException as error:
-            errors.append(error)
-
-    if helpers <= 0:
-        return drain()
-    started = []
-    try:
-        with suppress(RuntimeError):  # no more threads to be had: the others do the work
-            for _ in range(helpers):
-                helper = threading.Thread(target=assist, daemon=True)
-                helper.start()
-                started.append(helper)
-        assist()
-        while started and not errors:
-            started[-1].join(0.05)
-            started = [helper for helper in started if helper.is_alive()]
-    except BaseException as error:
-        errors.append(error)
-    if errors:
-        raise errors[0]
-    return None

@@ -54,17 +54,9 @@ class Count(Value, ABC):
     def _thinned_terms(self, share: Numbers) -> tuple[Numbers, Numbers, Numbers]:
         return self.mean * share, self._dispersion, (1 - share) + share * self._spread
 
-    def _mass(self, n: Numbers, share: Numbers = 1.0) -> Array:
-        """P(M = n)."""
-        return np.asarray(core.UFUNCS["count_mass"](n, *self._thinned_terms(share)))
-
     def _fewer(self, n: Numbers, share: Numbers) -> Array:
         """P(M < n), for n >= 1."""
-        return np.asarray(core.UFUNCS["count_tail"](n, *self._thinned_terms(share), 0.0))
-
-    def _at_least(self, n: Numbers, share: Numbers) -> Array:
-        """P(M >= n), for n >= 1."""
-        return np.asarray(core.UFUNCS["count_tail"](n, *self._thinned_terms(share), 1.0))
+        return np.asarray(core.UFUNCS["count_fewer"](n, *self._thinned_terms(share)))
 
 
 class Poisson(Count):

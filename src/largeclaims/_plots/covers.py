@@ -18,7 +18,7 @@ from largeclaims._quote import risk
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from largeclaims._portfolio.distribution.result import Distribution
+    from largeclaims._portfolio.distribution import Distribution
 
 _FAMILIES = ((Largest, BLUE), (Ecomor, GREEN))
 _FINER = 100  # the least chance drawn, over the error allowed in it

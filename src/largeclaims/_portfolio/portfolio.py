@@ -21,7 +21,7 @@ from largeclaims._portfolio.seeds import seed_words
 from largeclaims._words import counted
 
 if TYPE_CHECKING:
-    from largeclaims._portfolio.distribution.result import Distribution
+    from largeclaims._portfolio.distribution import Distribution
 
 PRINCIPLES = ("expected", "std", "variance")
 _RTOLS = (1e-8, 0.1)
@@ -324,22 +324,15 @@ class Portfolio(HoldsSizes):
         return self._joint_law("joint_pdf", ranks, amounts)
 
     def _at_risk(self, question: str, cover: Cover, level: ArrayLike, rtol: float) -> Numbers:
-        levels = Argument("level", checks.probability("level", level))
-        allowed = f"from {_RTOLS[0]:g} to {_RTOLS[1]:g}"
-        within = checks.checked(
-            "rtol", rtol, lambda x: (x >= _RTOLS[0]) & (x <= _RTOLS[1]), allowed
-        )
-        rtol = checks.single("rtol", within)
-        out = np.empty(shape_of(self, as_cover(cover), levels))
-        for index in np.ndindex(out.shape):
-            p = float(levels._part(index).value)
-            law = self._part(index).distribution(cover._part(index), (1 - p) / 100)
-            out[index] = law.ppf(p) if question == "value_at_risk" else law.tvar(p)
-        return checks.unwrap(out)
+        (finest, coarsest), level = _RTOLS, checks.probability("level", level)
+        allowed = f"from {finest:g} to {coarsest:g}"
+        good = checks.checked("rtol", rtol, lambda x: (x >= finest) & (x <= coarsest), allowed)
+        terms = self.count, self._size, as_cover(cover)
+        return questions.at_risk(question, *terms, level, checks.single("rtol", good))
 
     @slow
     def value_at_risk(
-        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = 1e-4
+        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = questions.RTOL
     ) -> Numbers:
         """The least amount that the yearly payment stays within, with the chance `level`.
 
@@ -361,13 +354,13 @@ class Portfolio(HoldsSizes):
         --------
         >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
         >>> book.value_at_risk(lc.Retained(lc.Largest([0, 1, 3]))).round()
-        array([270., 228., 208.])
+        array([274., 228., 209.])
         """
         return self._at_risk("value_at_risk", cover, level, rtol)
 
     @slow
     def tail_value_at_risk(
-        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = 1e-4
+        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = questions.RTOL
     ) -> Numbers:
         """The average of `value_at_risk` over the levels from `level` to 1.
 
@@ -387,7 +380,7 @@ class Portfolio(HoldsSizes):
         """
         return self._at_risk("tail_value_at_risk", cover, level, rtol)
 
-    def distribution(self, cover: Cover, tol: float = 1e-6) -> "Distribution":
+    def distribution(self, cover: Cover, tol: float | None = None) -> "Distribution":
         """The whole distribution of a cover's yearly payment.
 
         Parameters
@@ -395,7 +388,8 @@ class Portfolio(HoldsSizes):
         cover : cover
             Any but `Ranked`, with scalar parameters, as the portfolio must have.
         tol : float, optional
-            The absolute error allowed in the distribution function, from 1e-12 to 0.01.
+            The absolute error allowed in the distribution function, from 1e-12 to 0.01. Without
+            it, the error is 1e-6 where about a second's work reaches that, and else what it does.
 
         Returns
         -------
@@ -404,7 +398,7 @@ class Portfolio(HoldsSizes):
         Raises
         ------
         ToleranceError
-            If `tol` takes more than a few seconds of work. It says what can be reached.
+            If a `tol` is given, and takes more work than that. It says what can be reached.
 
         Examples
         --------
@@ -413,7 +407,7 @@ class Portfolio(HoldsSizes):
         >>> round(net.ppf(0.995), 2), round(net.tvar(0.995), 2)
         (227.81, 237.35)
         """
-        from largeclaims._portfolio.distribution.result import Distribution
+        from largeclaims._portfolio.distribution import Distribution
 
         return Distribution(self, cover, tol)
 

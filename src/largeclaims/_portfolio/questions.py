@@ -13,6 +13,7 @@ from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio.broadcasting import Argument, shape_of
 
+RTOL = 1e-4  # of a value at risk, unless another is given
 _ANY_NUMBER = Poisson(1.0)
 
 
@@ -43,6 +44,18 @@ def rank_law(question: str, count: Count, size: Size, **arguments: Numbers) -> N
     shape = shape_of(count, size, *arrays)
     points = tuple(arguments.values())
     return core.answer(question, shape, count._structure(), size._structure(), (), points)
+
+
+def at_risk(
+    question: str, count: Count, size: Size, cover: Cover, level: Numbers, rtol: float
+) -> Numbers:
+    """The value at risk, or the average beyond it."""
+    shape = shape_of(count, size, cover, Argument("level", level))
+    terms = count._structure(), size._structure(), (cover._structure(),)
+    try:
+        return core.answer(question, shape, *terms, (level, rtol))
+    except ValueError as error:
+        _raise_at(error, shape, count, size, cover)
 
 
 def simulate(count: Count, size: Size, covers: list[Cover], seed: bytes, years: int) -> Array:

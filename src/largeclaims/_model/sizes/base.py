@@ -48,12 +48,9 @@ class Size(Value, ABC):
         with np.errstate(all="ignore"):
             return np.sort(np.nan_to_num(self._breaks(), nan=0.0), axis=-1)
 
-    def _atoms(self) -> tuple[Array, Array]:
-        """The amounts that have a probability of their own, ascending, and those probabilities.
-
-        Only asked of a size with scalar parameters.
-        """
-        return np.empty(0), np.empty(0)
+    def _atom_mass(self) -> Array:
+        """The probability of the amounts that have one of their own."""
+        return self._ask("atom_mass", self._structure())
 
     @cached_property
     def _tables(self) -> TableGrid:
@@ -172,11 +169,3 @@ class Size(Value, ABC):
         return self._evaluate(
             lambda x: self._ask("mean_excess", self._structure(), x), x=checks.non_negative("x", x)
         )
-
-
-def merge_atoms(*parts: tuple[Size, Numbers]) -> tuple[Array, Array]:
-    """The atoms of a claim that comes from each size with its probability."""
-    atoms = [(*size._atoms(), weight) for size, weight in parts]
-    amounts, which = np.unique(np.concatenate([x for x, _, _ in atoms]), return_inverse=True)
-    masses = np.bincount(which, np.concatenate([own * weight for _, own, weight in atoms]))
-    return amounts[masses > 0], masses[masses > 0].astype(np.float64)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
-from largeclaims._checks import Array, Numbers
-from largeclaims._model.sizes.base import Size, merge_atoms
+from largeclaims._checks import Numbers
+from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.sizes.from_scipy import HoldsSizes
 from largeclaims._model.sizes.parametric import Exponential
@@ -44,11 +44,6 @@ class Truncated(HoldsSizes, BuiltIn):
 
     def _parts(self) -> tuple[Size, ...]:
         return (self._size,)
-
-    def _atoms(self) -> tuple[Array, Array]:
-        amounts, masses = self._size._atoms()
-        kept = amounts <= self.upper
-        return amounts[kept], masses[kept] / self._size.cdf(self.upper)
 
 
 class Capped(HoldsSizes, BuiltIn):
@@ -89,13 +84,6 @@ class Capped(HoldsSizes, BuiltIn):
 
     def _sampler(self) -> SizeStructure:
         return self._family, self._parameters(), None, (self._size._sampler(),)
-
-    def _atoms(self) -> tuple[Array, Array]:
-        amounts, masses = self._size._atoms()
-        top = self._size.sf(self.limit) + masses[amounts == self.limit].sum()
-        below = amounts < self.limit
-        amounts, masses = np.append(amounts[below], self.limit), np.append(masses[below], top)
-        return amounts[masses > 0], masses[masses > 0]
 
 
 class Spliced(HoldsSizes, BuiltIn):
@@ -138,9 +126,6 @@ class Spliced(HoldsSizes, BuiltIn):
 
     def _parts(self) -> tuple[Size, ...]:
         return self._below, self._tail
-
-    def _atoms(self) -> tuple[Array, Array]:
-        return merge_atoms((self._below, 1 - self.tail_weight), (self._tail, self.tail_weight))
 
 
 class ConstantExcess(HoldsSizes, BuiltIn):
@@ -185,9 +170,3 @@ class ConstantExcess(HoldsSizes, BuiltIn):
 
     def _parts(self) -> tuple[Size, ...]:
         return self._start, self._tail
-
-    def _atoms(self) -> tuple[Array, Array]:
-        amounts, masses = self._tail._atoms()
-        kept = amounts > self.upper
-        scale = np.exp(self._tail._hazard(self.upper) - self._start._hazard(self.upper))
-        return amounts[kept], masses[kept] * scale

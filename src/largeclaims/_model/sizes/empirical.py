@@ -35,11 +35,9 @@ class Empirical(BuiltIn):
 
     _family = "empirical"
     _continuous = False
-    _listed = ("amounts", "weights", "_values", "_masses", "_table")
+    _listed = ("amounts", "weights", "_table")
     amounts: Array
     weights: Array | None
-    _values: Array  # the distinct amounts that have weight
-    _masses: Array
 
     def __init__(self, amounts: ArrayLike, weights: ArrayLike | None = None) -> None:
         amounts, weights = checks.aligned(amounts=amounts, weights=weights)
@@ -58,16 +56,11 @@ class Empirical(BuiltIn):
         self._freeze(
             amounts=amounts,
             weights=given,
-            _values=values,
-            _masses=masses / masses.sum(),
             _table=_table(values, masses),
         )
 
     def _parameters(self) -> tuple[Field, ...]:
         return ()
-
-    def _atoms(self) -> tuple[Array, Array]:
-        return self._values, self._masses
 
 
 def _checked_weights(weights: ArrayLike, size: int) -> Array:

@@ -1,7 +1,7 @@
 """The law of a claim that comes from one of several sizes. `Mixture` is its public face."""
 
 from largeclaims._checks import Array
-from largeclaims._model.sizes.base import Size, merge_atoms
+from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.structures import Field
 
@@ -21,6 +21,3 @@ class Mixed(BuiltIn):
 
     def _parts(self) -> tuple[Size, ...]:
         return self._sizes
-
-    def _atoms(self) -> tuple[Array, Array]:
-        return merge_atoms(*zip(self._sizes, self._shares, strict=True))

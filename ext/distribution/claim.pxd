@@ -1,0 +1,69 @@
+"""What a cover counts as one claim: the part of it in a layer or outside one, given that it is
+not 0.
+
+That part never falls as the claim grows, so the largest claims have the largest parts.
+"""
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from model.cover cimport Band, pay
+from model.size cimport Size, hazard_of, quantile_of, rate_of
+from vector.elementary cimport exp
+from vector.vec cimport LANES, below, load_up_to, splat, store_up_to, vec, vmax, where
+from vector.whole_range cimport positive_part
+
+
+cdef extern from *:
+    """
+    #define LC_ROUNDED_UP (1.0 + 5e-16) /* so that a sum which should reach an atom does */
+    #define LC_PAST_UNPAID 1e-14 /* of the hazard at which payments begin */
+    """
+    const double ROUNDED_UP "LC_ROUNDED_UP"
+    const double PAST_UNPAID "LC_PAST_UNPAID"
+
+
+cdef struct Claim:
+    Size* size
+    Band part  # with a share of 1, inside its layer or outside it
+    double unpaid  # the size's hazard where the part begins
+
+
+cdef enum ClaimValue:
+    HAZARD
+    SURVIVAL
+    RATE
+    QUANTILE  # of a hazard; the others are of an amount
+
+
+cdef inline bint is_whole(const Band* band) noexcept nogil:
+    return band.attachment == 0.0 and band.limit == INFINITY
+
+
+cdef inline vec whole_claim(const Band* part, vec x) noexcept nogil:
+    """The largest claim whose part is at most x."""
+    if is_whole(part):
+        return x
+    if part.inside != 0.0:
+        return where(below(x, part.limit), part.attachment + x, splat(INFINITY)) * ROUNDED_UP
+    return where(below(x, part.attachment), x, x + part.limit) * ROUNDED_UP
+
+
+cdef inline void claim_values(
+    const Claim* claim, ClaimValue which, double* values, int64_t size
+) noexcept nogil:
+    """In place."""
+    cdef int64_t k, left
+    cdef vec x
+    for k in range((size + LANES - 1) // LANES):
+        left = size - k * LANES
+        x = load_up_to(&values[k * LANES], left)
+        if which == QUANTILE:
+            x = claim.unpaid + vmax(x, splat(PAST_UNPAID * claim.unpaid))
+            x = pay(&claim.part, quantile_of(claim.size, x))
+        elif which == RATE:
+            x = rate_of(claim.size, whole_claim(&claim.part, x))
+        else:
+            x = positive_part(hazard_of(claim.size, whole_claim(&claim.part, x)) - claim.unpaid)
+            if which == SURVIVAL:
+                x = exp(-x)
+        store_up_to(&values[k * LANES], left, x)

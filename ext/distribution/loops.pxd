@@ -1,0 +1,95 @@
+"""The hot loops of the distribution solvers, as a table that each vector path fills.
+
+The solvers themselves are compiled once, and reach a size or a vector only through this table.
+"""
+from libc.stdint cimport int64_t
+
+from distribution.claim cimport Claim, ClaimValue, claim_values
+from distribution.convolution cimport Tap, gather_taps
+from distribution.transforms cimport (
+    FULL_PANEL, SHORT_PANEL, Compound, Payments, Rule, Transform, add_compound, add_pivot_years,
+    make_rule, sum_payments, wind,
+)
+from model.count cimport Count
+from model.count_tails cimport Tails
+from model.question cimport Answer
+from moments.cover_moments cimport mean
+from moments.rank_laws cimport Thinned, mass_of, tails_of, thin
+from vector.elementary cimport exp, log1p
+from vector.fft cimport Signal, fft, fill_spiral
+from vector.vec cimport LANES, below, load_up_to, splat, store_up_to, vabs, vec, where
+from vector.whole_range cimport positive_part
+
+
+cdef enum CountValue:  # of the number of claims beyond a hazard, against a given number
+    EXACTLY
+    FEWER
+    AT_LEAST
+
+
+cdef struct Loops:
+    void (*claim_values)(const Claim*, ClaimValue, double*, int64_t) noexcept nogil
+    void (*count_values)(const Count*, CountValue, double, bint, double*, int64_t) noexcept nogil
+    void (*from_odds)(double*, double*, double*, int64_t) noexcept nogil
+    void (*fill_spiral)(Signal, int64_t, double, double) noexcept nogil
+    void (*fft)(Signal, Signal, Signal, int64_t) noexcept nogil
+    void (*wind)(const Payments*, int64_t, double, double) noexcept nogil
+    void (*sum_payments)(const Payments*, int64_t, int64_t, int64_t, Signal) noexcept nogil
+    void (*add_pivot_years)(const Transform*, int64_t, Signal, Signal, Signal) noexcept nogil
+    void (*add_compound)(const Compound*, Signal, int64_t, int64_t, Signal) noexcept nogil
+    void (*gather_taps)(double*, int64_t, int64_t, const Tap*, int64_t) noexcept nogil
+    Answer mean
+    Rule short_rule
+    Rule full_rule
+
+
+cdef inline void count_values(
+    const Count* count, CountValue which, double fixed, bint of_numbers, double* values,
+    int64_t size,
+) noexcept nogil:
+    """In place: of hazards at a fixed number, or of numbers at a fixed hazard."""
+    cdef Thinned law
+    cdef Tails tails
+    cdef vec x, number
+    cdef int64_t k
+    for k in range((size + LANES - 1) // LANES):
+        x = load_up_to(&values[k * LANES], size - k * LANES)
+        number = x if of_numbers else splat(fixed)
+        x = splat(fixed) if of_numbers else x
+        law = thin(splat(count.t), splat(count.dispersion), splat(count.spread), x)
+        if which == EXACTLY:
+            x = mass_of(law, number)
+        else:
+            tails = tails_of(law, number)
+            x = tails.fewer if which == FEWER else tails.more
+        store_up_to(&values[k * LANES], size - k * LANES, x)
+
+
+cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexcept nogil:
+    """z = log(u / v), where v = 1 - u, becomes the hazard -log u."""
+    cdef vec x, odds, larger
+    cdef int64_t k, at
+    for k in range((size + LANES - 1) // LANES):
+        at = k * LANES
+        x = load_up_to(&z[at], size - at)
+        odds = exp(-vabs(x))
+        larger = splat(1.0) / (1.0 + odds)
+        store_up_to(&u[at], size - at, where(below(x, 0.0), odds * larger, larger))
+        store_up_to(&v[at], size - at, where(below(x, 0.0), larger, odds * larger))
+        store_up_to(&z[at], size - at, positive_part(-x) + log1p(odds))
+
+
+cdef inline void list_loops(Loops* loops) noexcept nogil:
+    loops.claim_values = claim_values
+    loops.count_values = count_values
+    loops.from_odds = from_odds
+    loops.fill_spiral = fill_spiral
+    loops.fft = fft
+    loops.wind = wind
+    loops.sum_payments = sum_payments
+    loops.add_pivot_years = add_pivot_years
+    loops.add_compound = add_compound
+    loops.gather_taps = gather_taps
+    loops.mean = mean
+    make_rule(&loops.short_rule, SHORT_PANEL)
+    make_rule(&loops.full_rule, FULL_PANEL)

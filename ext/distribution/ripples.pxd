@@ -1,0 +1,277 @@
+"""Errors that no comparison of two levels can show.
+
+A sum of claims of nearly one size, or of sizes on a lattice, has a ripple of that period. Its
+transform dies away and then revives, maybe beyond the last frequency that a solver looks at.
+"""
+from libc cimport math as libm
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.stdlib cimport qsort
+
+from distribution.circle cimport Circle, open_points, run_fft
+from distribution.claim cimport ClaimValue
+from distribution.curve cimport Curve
+from distribution.loops cimport CountValue
+from distribution.pieces cimport cell_averages
+from distribution.shape cimport ShapeName, paid_above
+from distribution.stretches cimport common_step, list_exact_payments
+from distribution.table cimport Cell, cell_at, cell_count, cells
+from distribution.task cimport (
+    LARGEST, Task, added, chance, claim_value, going, spread_of, to_claim_values,
+)
+from distribution.year cimport largest_is_atom
+from distribution.zone cimport place_of_score
+from model.batch cimport entries
+from runtime.buffer cimport ascending
+from vector.complex_vec cimport TURN
+
+
+cdef extern from *:
+    """
+    /* With fewer claims, later revivals are a kink or two, which comparisons do show. */
+    #define LC_RIPPLING_CLAIMS 1.5
+    #define LC_RIPPLE_SAFETY 4.0
+    #define LC_LEAST_RISE 0.01  /* of the tolerance */
+    #define LC_TYPICAL_HAZARD 2.3 /* a claim's transform is taken up to so many such claims: */
+    #define LC_TYPICAL_CLAIMS 50.0
+    #define LC_RARE_YEARS 100.0 /* or to so many times the largest in these years: */
+    #define LC_RARE_CLAIMS 1.5
+    #define LC_FINEST_UNIT 1e-9 /* of the largest claim */
+    /* Normal scores of the pivot, and the chance of those that each stands for. */
+    static const double lc_depth_scores[3] = {0.0, 2.5, 4.5};
+    static const double lc_depth_chances[3] = {1.0, 0.03, 1e-4};
+    """
+    const double[3] DEPTH_SCORES "lc_depth_scores"
+    const double[3] DEPTH_CHANCES "lc_depth_chances"
+    const double RIPPLING_CLAIMS "LC_RIPPLING_CLAIMS"
+    const double RIPPLE_SAFETY "LC_RIPPLE_SAFETY"
+    const double LEAST_RISE "LC_LEAST_RISE"
+    const double TYPICAL_HAZARD "LC_TYPICAL_HAZARD"
+    const double TYPICAL_CLAIMS "LC_TYPICAL_CLAIMS"
+    const double RARE_YEARS "LC_RARE_YEARS"
+    const double RARE_CLAIMS "LC_RARE_CLAIMS"
+    const double FINEST_UNIT "LC_FINEST_UNIT"
+
+
+cdef enum:
+    SMOOTH_CELLS = 512
+    ATOM_CELLS = 8192
+    PADDING = 8
+    BANDS = 512  # of a curve, in each of which a ripple is taken to have one height
+    DEPTHS = 3
+    MANY_CLAIMS = 40
+    MOST_RIPPLES = 200
+
+
+cdef struct Ripple:
+    double order  # lowest for the highest
+    double frequency
+    double height  # in the distribution function
+    double smooth_share  # of it, in the years that pay on something but atoms
+    double low
+    double high
+
+
+cdef struct Ripples:  # beside the task's list of them
+    double unit  # of the atoms, or 0
+    double atomic  # the chance that a year pays on atoms alone
+
+
+cdef struct PlainSum:  # the part of a year's payment that is a plain sum of claims
+    double chance  # that a year has it
+    double claims
+    double dispersion
+    double ceded  # the share of the largest sizes that it lacks
+    double offset  # a typical amount paid beside it
+    double most  # claims
+
+
+cdef inline int64_t ripple_count(const Task* task) noexcept nogil:
+    return entries(&task.memory.ripples, sizeof(Ripple))
+
+
+cdef inline PlainSum all_claims(const Task* task) noexcept nogil:
+    cdef PlainSum part = PlainSum(1.0, task.count.t, task.count.dispersion, 0.0, 0.0, INFINITY)
+    if not task.shape.pays_below:  # the short years
+        part.most = task.shape.rank
+        part.chance = chance(task, CountValue.FEWER, part.most + 1.0, 0.0) >= task.small
+    return part
+
+
+cdef inline PlainSum claims_below(const Task* task, int depth) noexcept nogil:
+    """The deeper the pivot lies, the fewer and the more alike they are."""
+    cdef double growth = 1.0 + task.count.dispersion * task.shape.rank
+    cdef double ceded = 1.0 / (1.0 + libm.exp(-place_of_score(task, DEPTH_SCORES[depth])))
+    cdef double above = (task.shape.rank - 1.0) * paid_above(&task.shape, task.middle_pivot)
+    return PlainSum(
+        (1.0 - task.short) * DEPTH_CHANCES[depth],
+        task.count.t * growth * (1.0 - ceded) / spread_of(&task.count, ceded, 1.0 - ceded),
+        task.count.dispersion / max(growth, 1e-9), ceded,
+        task.shape.copies * task.middle_pivot + above, INFINITY,
+    )
+
+
+cdef inline double claim_transform(Task* task, double ceded, Circle* circle) noexcept nogil:
+    """The values get a claim's transform, plus i times that of the claim weighted by its size in
+    steps. Returns the step, or 0 if it was given up.
+    """
+    cdef double rare = libm.log(RARE_YEARS * max(task.count.t, 1.0))
+    cdef int64_t i, count = ATOM_CELLS if task.atom_mass else SMOOTH_CELLS
+    cdef double step = min(
+        RARE_CLAIMS * claim_value(task, ClaimValue.QUANTILE, rare),
+        TYPICAL_CLAIMS * claim_value(task, ClaimValue.QUANTILE, TYPICAL_HAZARD), LARGEST,
+    ) / count
+    if not (step > 0.0 and open_points(task, circle, PADDING * count)):
+        return 0.0
+    cdef double* survival = circle.spiral.re
+    for i in range(count + 1):
+        survival[i] = i * step
+    to_claim_values(task, ClaimValue.SURVIVAL, survival, count + 1)
+    for i in range(count):
+        circle.values.re[i] = (
+            (max(survival[i], ceded) - max(survival[i + 1], ceded)) / (1.0 - ceded)
+        )
+        circle.values.im[i] = circle.values.re[i] * (i + 0.5)
+    return step if run_fft(task, circle, circle.values) else 0.0
+
+
+cdef inline double year_order(const PlainSum* part, double re, double im) noexcept nogil:
+    """It grows with the modulus of the year's transform, where the claim's has that value."""
+    re, im = part.claims * (re - 1.0), part.claims * im
+    return re - 0.5 * part.dispersion * (re * re + im * im)
+
+
+cdef inline double year_modulus(const PlainSum* part, double order) noexcept nogil:
+    if not part.dispersion:
+        return libm.exp(order)
+    return libm.exp(-0.5 * libm.log1p(max(-2.0 * part.dispersion * order, -1.0)) / part.dispersion)
+
+
+cdef inline void add_ripple(
+    Task* task, const PlainSum* part, Ripple ripple, double coherence, double delay, bint first
+) noexcept nogil:
+    """Its height comes as that of the revival. Each claim that makes it adds `delay`."""
+    cdef double d = part.dispersion, claims = part.claims
+    cdef double number = claims * coherence / (1.0 + d * claims * (1.0 - coherence))
+    if number < RIPPLING_CLAIMS and not first:
+        return
+    cdef double width = libm.sqrt(number * max(1.0 + d * number, 0.1))
+    ripple.order = -ripple.height / ripple.frequency
+    ripple.height *= (
+        RIPPLE_SAFETY / (ripple.frequency * delay * libm.sqrt(1.0 + TURN * width * width))
+    )
+    cdef double logs = max(libm.log(ripple.height / task.tolerance), 0.0) + 3.0
+    cdef double odds = max(task.count.dispersion, 0.0) * task.count.t
+    cdef double slow = -1.0 / libm.log(max(coherence * odds / (1.0 + odds), 1e-300))
+    cdef double reach = libm.sqrt(2.0 * logs) * width  # `slow` is for a geometric tail of counts
+    ripple.low = delay * (number - reach)
+    ripple.high = delay * min(number + reach + logs * max(slow, 1.0 / 3.0), part.most + 1.0)
+    ripple.high += 2.0 * part.offset
+    (<Ripple*>added(task, &task.memory.ripples, sizeof(Ripple)))[0] = ripple
+
+
+cdef inline void find_smooth_shares(
+    Task* task, const Circle* circle, double step, double claims, int64_t first
+) noexcept nogil:
+    """Of the ripples from that one on, by the transform of the claim's smooth part."""
+    cdef int64_t i, k, count = circle.size // PADDING
+    cdef const double* averages = cell_averages(task, 0.0, step, count, &task.memory.averages)
+    cdef Ripple* ripple
+    for i in range(count if averages != NULL else 0):
+        circle.sums.re[i] = (averages[i - 1] if i else task.continuous_mass) - averages[i]
+    if task.continuous_mass:
+        run_fft(task, circle, circle.sums)
+    for i in range(first, ripple_count(task)):
+        ripple = <Ripple*>task.memory.ripples.data + i
+        k = <int64_t>libm.round(ripple.frequency * circle.size * step / TURN)
+        ripple.smooth_share = min(claims * libm.hypot(circle.sums.re[k], circle.sums.im[k]), 1.0)
+
+
+cdef inline void find_revivals(Task* task, PlainSum part) noexcept nogil:
+    cdef Circle circle
+    if not part.chance * part.claims > 0.0:
+        return
+    cdef double step = claim_transform(task, part.ceded, &circle)
+    if not step:
+        return
+    cdef const double* a = circle.values.re
+    cdef const double* b = circle.values.im
+    cdef double* re = circle.spare.re
+    cdef double* im = circle.spare.im
+    cdef int64_t k, size = circle.size, peaks = 0, first = ripple_count(task)
+    for k in range(size // 2 + 1):
+        re[k] = 0.5 * (a[k] + a[size - k if k else 0])
+        im[k] = 0.5 * (b[k] - b[size - k if k else 0])
+    cdef double lowest = year_order(&part, re[0], im[0]), modulus, rise, delay
+    for k in range(1, size // 2):
+        lowest = min(lowest, year_order(&part, re[k], im[k]))
+        if not re[k - 1] < re[k] >= re[k + 1]:
+            continue
+        # A year's peak is too narrow for these frequencies, so the claim's modulus stands in.
+        modulus = libm.sqrt(re[k] * re[k] + im[k] * im[k])
+        delay = 0.5 * libm.hypot(b[k] + b[size - k], a[k] - a[size - k]) * step / modulus
+        modulus = min(max(modulus, libm.sqrt(re[k - 1] * re[k - 1] + im[k - 1] * im[k - 1])), 1.0)
+        rise = year_modulus(&part, year_order(&part, modulus, 0.0)) - year_modulus(&part, lowest)
+        peaks += 1
+        if part.chance * rise > LEAST_RISE * task.tolerance:
+            add_ripple(
+                task, &part, Ripple(0.0, TURN * k / (size * step), part.chance * rise, 1.0, 0, 0),
+                modulus, delay, peaks == 1,
+            )
+    if task.atom_mass and ripple_count(task) > first:
+        find_smooth_shares(task, &circle, step, part.claims, first)
+    if ripple_count(task) > MOST_RIPPLES:
+        qsort(task.memory.ripples.data, ripple_count(task), sizeof(Ripple), ascending)
+        task.memory.ripples.size = MOST_RIPPLES * (sizeof(Ripple) // sizeof(double))
+
+
+cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
+    cdef PlainSum part
+    cdef double hazard
+    cdef int depth
+    if task.shape.name != ShapeName.REST:
+        find_revivals(task, all_claims(task))
+    for depth in range(DEPTHS if task.shape.pays_below and task.shape.rank else 0):
+        part = claims_below(task, depth)
+        if not depth or part.claims < <double>MANY_CLAIMS:
+            find_revivals(task, part)
+    list_exact_payments(task, LARGEST, &task.memory.scratch[0])
+    ripples[0] = Ripples(0.0, 0.0)
+    if task.atom_mass and task.memory.scratch[0].size:
+        ripples.unit = common_step(
+            &task.memory.scratch[0], FINEST_UNIT * task.memory.scratch[0].data[0]
+        )
+    if ripples.unit and task.shape.pays_below:
+        hazard = -libm.log(min(task.continuous_mass, 1.0))
+        ripples.atomic = chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard)
+        ripples.atomic = max(ripples.atomic - task.zero, 0.0)
+    elif ripples.unit:
+        ripples.atomic = largest_is_atom(task, 1.0)
+    return going(task)
+
+
+cdef inline void find_unseen(
+    const Task* task, const Ripples* ripples, const Curve* curve, bint atoms_apart, double* heights
+) noexcept nogil:
+    """How far the distribution function may ripple about the curve, at its knots."""
+    cdef const Cell* cell = cells(&curve.table)
+    cdef int64_t i, j, last, count = cell_count(&curve.table), band = count // BANDS + 1  # knots
+    cdef const Ripple* ripple
+    cdef double height, steepest = 0.0
+    cdef double[BANDS] highest
+    for i in range(BANDS):
+        highest[i] = 0.0
+    for j in range(ripple_count(task)):
+        ripple = <const Ripple*>task.memory.ripples.data + j
+        height = ripple.height * (ripple.smooth_share if atoms_apart else 1.0)
+        if ripple.frequency > curve.passband and ripple.high > cell[0].left:
+            last = cell_at(&curve.table, ripple.high) // band
+            for i in range(cell_at(&curve.table, ripple.low) // band, last + 1):
+                highest[i] = max(highest[i], height)
+    for j in range(count // band + 1):
+        for i in range(j * band, min((j + 1) * band, count + 1)):
+            heights[i], steepest = highest[j], max(steepest, libm.fabs(cell[i].start_slope))
+    if ripples.unit and not atoms_apart and TURN / ripples.unit > curve.passband:
+        for i in range(count + 1):
+            height = libm.fabs(cell[i].start_slope if i < count else cell[i - 1].end_slope)
+            heights[i] += 0.5 * ripples.unit * min(height, 3.0 * ripples.atomic * steepest)

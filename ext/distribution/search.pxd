@@ -1,0 +1,187 @@
+"""Chooses which solver takes the next step on a window, within a budget of work.
+
+The next step is the one that seems nearest to the goal for its work. What a level takes is not
+modelled: it is foreseen from what the level before took, and it is given up if it takes far more.
+"""
+from libc cimport math as libm
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from distribution.curve cimport Curve, Window
+from distribution.plans cimport Team, enlist_all
+from distribution.ripples cimport Ripples, find_ripples
+from distribution.solver cimport (
+    METHODS, Method, Solver, is_judged, knot_count, knot_errors, knot_values, knots, next_level,
+    release_solver,
+)
+from distribution.task cimport Task
+from runtime.buffer cimport release
+from runtime.status cimport Status, fail
+from runtime.workspace cimport has_failed
+
+
+cdef extern from *:
+    """
+    #define LC_PATIENCE 6.0       /* a level may take so many times the work foreseen, */
+    #define LC_LEAST_PATIENCE 2e6 /* or this much, */
+    #define LC_OVERDRAFT 1.1      /* and may pass the budget by this factor */
+    #define LC_LAST_RESORT 30.0   /* budgets, for a window that has no curve at all yet */
+    #define LC_LEAST_GROWTH 2.0   /* of the work, from one level to the next */
+    #define LC_MOST_GROWTH 4.0
+    #define LC_MOST_DOUBT 16.0    /* the factors by which a solver's next work is weighed */
+    #define LC_BEATEN_DOUBT 4.0
+    #define LC_STALLED 0.85       /* a level that leaves this share of the error */
+    #define LC_SMOOTH_CLAIMS 12.0 /* with so many paid claims, a spectrum is tried first */
+    #define LC_EMPTY_SHARE 0.125  /* of the error allowed */
+    """
+    const double PATIENCE "LC_PATIENCE"
+    const double LEAST_PATIENCE "LC_LEAST_PATIENCE"
+    const double OVERDRAFT "LC_OVERDRAFT"
+    const double LAST_RESORT "LC_LAST_RESORT"
+    const double LEAST_GROWTH "LC_LEAST_GROWTH"
+    const double MOST_GROWTH "LC_MOST_GROWTH"
+    const double BEATEN_DOUBT "LC_BEATEN_DOUBT"
+    const double MOST_DOUBT "LC_MOST_DOUBT"
+    const double STALLED "LC_STALLED"
+    const double SMOOTH_CLAIMS "LC_SMOOTH_CLAIMS"
+    const double EMPTY_SHARE "LC_EMPTY_SHARE"
+
+
+cdef struct Search:
+    Task* task
+    double budget
+    Ripples ripples
+    Window window
+    Method leader  # it served last, and is tried first
+    bint[METHODS] beaten  # tried on an earlier window, where another served
+    bint settling  # the former solver's curve covers the window, and can be fallen back on
+    Team team
+    Solver former  # the one that served last
+    Curve spare
+
+
+cdef inline void disband(Search* search) noexcept nogil:
+    cdef int64_t i
+    for i in range(search.team.size):
+        release_solver(&search.team.solvers[i])
+    search.team.size = 0
+
+
+cdef inline void release_search(Search* search) noexcept nogil:
+    disband(search)
+    release_solver(&search.former)
+    release(&search.spare.table)
+
+
+cdef inline bint open_search(Search* search, Task* task, double budget) noexcept nogil:
+    """It must be released, whatever the outcome."""
+    cdef double claims = task.count.t - task.shape.rank
+    if not task.shape.pays_below:
+        claims = min(task.count.t, task.shape.rank)
+    memset(search, 0, sizeof(Search))
+    search.task, search.budget, task.allowance = task, budget, INFINITY
+    search.leader = Method.SPECTRAL if claims > SMOOTH_CLAIMS else Method.LATTICE
+    return find_ripples(task, &search.ripples)
+
+
+cdef inline const Solver* note_leader(Search* search, Solver* solver) noexcept nogil:
+    """It has served this window, and leaves the team. Returns its new place."""
+    cdef int64_t i
+    for i in range(search.team.size):
+        if search.team.solvers[i].level or search.team.solvers[i].resting:
+            search.beaten[<int>search.team.solvers[i].method] = True
+    search.leader, search.beaten[<int>solver.method] = solver.method, False
+    search.former, solver[0] = solver[0], search.former
+    return &search.former
+
+
+cdef inline void open_window(Search* search, Window window) noexcept nogil:
+    disband(search)
+    search.window = window
+    enlist_all(search.task, window, &search.team)
+
+
+cdef inline double priority(const Search* search, const Solver* solver, bint begun) noexcept nogil:
+    """Lowest first. A solver that has begun goes on until its error is known."""
+    if is_judged(solver):
+        return solver.next_work * min(max(libm.sqrt(solver.excess), 1.0), MOST_DOUBT)
+    if solver.level and not solver.resting:
+        return 0.0
+    if not begun and solver.method == search.leader and solver.next_work < LEAST_PATIENCE:
+        return solver.next_work / LEAST_PATIENCE
+    if solver.promising:
+        return solver.next_work * LEAST_GROWTH
+    if search.beaten[<int>solver.method]:
+        return solver.next_work * MOST_DOUBT * BEATEN_DOUBT
+    return solver.next_work * MOST_DOUBT
+
+
+cdef inline Solver* choose(Search* search, double* limit) noexcept nogil:
+    """NULL if none can go on. `limit` gets the budget that holds."""
+    cdef Solver* best = NULL
+    cdef Solver* solver
+    cdef bint begun = False, judged = search.settling
+    cdef int64_t i
+    for i in range(search.team.size):
+        solver = &search.team.solvers[i]
+        begun, judged = begun or solver.level or solver.resting, judged or is_judged(solver)
+    limit[0] = search.budget * (1.0 if judged else LAST_RESORT)
+    for i in range(search.team.size):
+        solver = &search.team.solvers[i]
+        if search.task.spent + solver.next_work <= limit[0] and (
+            best == NULL or priority(search, solver, begun) < priority(search, best, begun)
+        ):
+            best = solver
+    if best == NULL and not judged:
+        fail(&search.task.space.failure, Status.TOO_MUCH_WORK, 0.0, 0.0)
+    return best
+
+
+cdef inline Solver* attempt(Search* search) noexcept nogil:
+    """A solver with a newly judged curve. NULL if the task has failed, or the budget is spent."""
+    cdef Task* task = search.task
+    cdef Solver* solver
+    cdef double limit, before, granted, work, growth
+    while not has_failed(task.space):
+        solver = choose(search, &limit)
+        if solver == NULL:
+            break
+        before, granted = task.spent, max(PATIENCE * solver.next_work, LEAST_PATIENCE)
+        task.allowance = min(before + granted, OVERDRAFT * limit)
+        solver.resting = not next_level(task, solver, search.window, &search.ripples, &search.spare)
+        task.allowance, work = INFINITY, task.spent - before
+        if solver.resting:
+            solver.next_work, solver.promising = granted, False
+            continue
+        growth = work / (solver.last_work or work)
+        solver.next_work = work * min(max(growth, LEAST_GROWTH), MOST_GROWTH)
+        solver.last_work = work
+        if is_judged(solver):
+            return solver
+    return NULL
+
+
+cdef inline void note_excess(Solver* solver, double excess) noexcept nogil:
+    """By what factor the curve's error is still too large."""
+    cdef bint stalled = solver.curves > 2 and excess > STALLED * solver.excess
+    solver.stalls = solver.stalls + 1 if stalled else 0
+    solver.excess = libm.fmin(excess, 1e300)
+
+
+cdef inline double empty_up_to(
+    const Search* search, const Solver* solver, double end, double error
+) noexcept nogil:
+    """Where a next window that ends at `end` may start, as hardly any probability lies below."""
+    cdef int64_t i = 0
+    while i + 1 < knot_count(solver) and (
+        libm.fabs(knot_values(solver)[i]) + knot_errors(solver)[i] < EMPTY_SHARE * error
+    ):
+        i += 1
+    # In a window narrower than one claim, the damping would take all of a claim's digits.
+    return max(search.window.low, min(knots(solver)[max(i - 1, 0)].left, end - search.task.lowest))
+
+
+cdef inline double wider_top(const Search* search) noexcept nogil:
+    cdef bint heavy = search.task.claim.size.tail.index < 4.0 and not search.window.low
+    return search.window.low + (search.window.high - search.window.low) * (4.0 if heavy else 1.5)

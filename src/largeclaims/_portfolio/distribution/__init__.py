@@ -1,1 +1,0 @@
-"""The distribution of a yearly payment. docs/distributions.md describes the method."""
