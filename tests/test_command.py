@@ -174,9 +174,9 @@ def test_a_figure_that_the_solver_refuses_is_simulated(report, monkeypatch, ques
 
 
 def test_a_ranked_cover_is_simulated_and_marked(run, report):
-    arguments = (*PRICE, "--ranked", "100%, 100%,100%")
+    arguments = (*PRICE, "--ranked", "100%, 100%,99.99999999%")
     exact, ranked = report(*arguments)["covers"]
-    assert ranked["cover"] == "Ranked([1.0, 1.0, 1.0])"
+    assert ranked["cover"] == "Ranked([1.0, 1.0, 0.9999999999])"
     for ours, theirs in (ranked, exact), (ranked["retained"], exact["retained"]):
         assert ours["mean"] == pytest.approx(theirs["mean"], rel=1e-9)
         for key in "value_at_risk", "tail_value_at_risk":

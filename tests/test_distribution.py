@@ -173,6 +173,47 @@ def test_enumeration_with_ties(count, most, amounts):
         assert law.atom == pytest.approx(weights[paid < 1e-10].sum(), abs=1e-12)
 
 
+@pytest.mark.parametrize("count", [lc.Poisson(400), lc.NegativeBinomial(60, 150)], ids=str)
+def test_many_claims_on_a_lattice(count):
+    """Of two sizes, the larger ones are a binomial share. The cover takes two of those."""
+    law = lc.Portfolio(count, lc.Empirical([0.3, 1.1])).distribution(R(lc.Largest(2)))
+    claims, large = np.ogrid[:700, :450]
+    chances = scipy_count(count).pmf(claims) * stats.binom.pmf(large, claims, 0.5)
+    tenths = 3 * np.maximum(claims - np.maximum(large, 2), 0) + 11 * np.maximum(large - 2, 0)
+    expected = np.cumsum(np.bincount(tenths.ravel(), chances.ravel()))
+    for offset in (0, 0.099):
+        assert abs(law.cdf(np.arange(len(expected)) / 10 + offset) - expected).max() <= law.error
+    assert law.error <= 1e-6
+
+
+@pytest.mark.parametrize(
+    ("book", "cover", "tol"),
+    [
+        # ripples from the years with few claims, and with one left out
+        (lc.Portfolio(lc.NegativeBinomial(15.86, 25.9), lc.Pareto(2.42)), R(lc.Largest(2)), 1e-2),
+        (lc.Portfolio(lc.Poisson(21.68), lc.Pareto(4.7)), R(lc.NthLargest(2)), 1e-4),
+        # a lattice far coarser than the claims ranks them wrongly at every level
+        (lc.Portfolio(lc.Poisson(100), lc.Pareto(0.9)), lc.Largest(3), 1e-5),
+        (
+            lc.Portfolio(lc.Poisson(6.8), lc.GeneralizedPareto(0.88, 1, 0.62)),
+            R(lc.Largest(5, attachment=1.4, limit=6.5)),
+            1e-5,
+        ),
+        # a smooth window meets one of exact jumps
+        (
+            lc.Portfolio(lc.Binomial(131186, 0.9), lc.Empirical([3, 2, 2, 2, 2, 2])),
+            R(lc.ExcessOfLoss(attachment=0, limit=1.8)),
+            3e-4,
+        ),
+    ],
+    ids=str,
+)
+def test_errors_that_two_levels_share(book, cover, tol):
+    coarse, fine = book.distribution(cover, tol), book.distribution(cover, 1e-6)
+    x = np.append(probes(coarse), probes(fine) * (1 - 1e-9))
+    assert abs(coarse.cdf(x) - fine.cdf(x)).max() <= coarse.error + fine.error
+
+
 def test_the_jumps_of_a_million_equal_claims():
     law = lc.Portfolio(lc.Poisson(1e6), lc.Empirical([2.5])).distribution(R(lc.Largest(1000)))
     k = np.arange(996_000, 1_004_000, 7)

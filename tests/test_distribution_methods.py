@@ -125,6 +125,22 @@ def test_an_unreachable_tolerance_says_what_can_be_reached(book, tol):
     assert book.distribution(NET, reachable).error <= reachable
 
 
+def test_with_no_tolerance_a_rough_law_says_what_it_reached():
+    book = lc.Portfolio(lc.Poisson(3), lc.Empirical(np.random.default_rng(0).lognormal(size=300)))
+    law = book.distribution(lc.Total())
+    assert 1e-6 < law.error <= law.tol < 1e-3
+    assert repr(law).endswith(".distribution(Total())")
+    assert law.__reduce__()[0](book).error == law.error
+    level = 1 - law.error
+    assert law.ppf([0.5, level])[1] == book.value_at_risk(lc.Total(), level)
+    assert law.tvar(level) == book.tail_value_at_risk(lc.Total(), level)
+
+
+def test_ranked_covers_of_a_known_shape_have_its_distribution():
+    for shares, twin in [([1, 1], lc.Largest(2)), ([1, 1, -2], lc.Ecomor(2))]:
+        assert BOOK.distribution(lc.Ranked(shares)).cdf(9) == BOOK.distribution(twin).cdf(9)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

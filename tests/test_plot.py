@@ -100,7 +100,7 @@ def test_distribution(ax):
 
 
 def test_a_cover_with_no_distribution_is_simulated(ax):
-    lc.plot.distribution(BOOK, lc.Ranked([1, 1, 1]), ax)
+    lc.plot.distribution(BOOK, lc.Ranked([1, 1, 0.9999]), ax)
     x, chance = curve(ax, "retained")
     assert chance == pytest.approx(BOOK.distribution(lc.Retained(TOP3)).sf(x), abs=0.002)
     labels = [text.get_text() for text in ax.get_legend().get_texts()]

@@ -10,6 +10,7 @@ from largeclaims._quote import figures, risk
 from largeclaims._quote.figures import Figure
 
 SEEDS = 60
+NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
 
 
 @pytest.fixture
@@ -20,11 +21,11 @@ def few_years(monkeypatch):
 @pytest.mark.parametrize(
     ("size", "loss", "twin"),
     [
-        (lc.Pareto(1.3), lc.Ranked([1, 1, 1]), lc.Largest(3)),  # no variance
-        (lc.Pareto(2.5), lc.Ranked([1, 1, -2]), lc.Ecomor(2)),
-        (lc.Pareto(1.5), lc.Retained(lc.Ranked([1, 1])), lc.Retained(lc.Largest(2))),
-        (lc.Pareto(0.6), lc.Ranked([0, 1]), lc.NthLargest(2)),  # nor has the next rank one
-        (lc.LogNormal(0, 1), lc.Ranked([1, 1], limits=30), lc.Largest(2, limit=30)),
+        (lc.Pareto(1.3), lc.Ranked([NEAR, 1, 1]), lc.Largest(3)),  # no variance
+        (lc.Pareto(2.5), lc.Ranked([NEAR, 1, -2]), lc.Ecomor(2)),
+        (lc.Pareto(1.5), lc.Retained(lc.Ranked([1, NEAR])), lc.Retained(lc.Largest(2))),
+        (lc.Pareto(0.6), lc.Ranked([0, NEAR]), lc.NthLargest(2)),  # nor has the next rank one
+        (lc.LogNormal(0, 1), lc.Ranked([NEAR, 1], limits=30), lc.Largest(2, limit=30)),
     ],
 )
 def test_simulated_figures_lie_within_their_standard_errors(size, loss, twin, few_years):

@@ -305,8 +305,8 @@ def test_values_at_risk_with_the_level_as_an_axis(lazy):
     edge = (grid.t / -np.log(grid.level)) ** 0.4  # Frechet's law
     power = 0.6
     beyond = grid.t**0.4 * special.gamma(power) * special.gammainc(power, -np.log(grid.level))
-    np.testing.assert_allclose(grid.edge, edge, 1e-3)
-    np.testing.assert_allclose(grid.beyond, beyond / (1 - grid.level), 1e-3)
+    np.testing.assert_allclose(grid.edge, edge, 2e-4)
+    np.testing.assert_allclose(grid.beyond, beyond / (1 - grid.level), 2e-4)
 
 
 def test_a_lazy_sweep_of_values_at_risk_has_chunks_for_many_workers():
