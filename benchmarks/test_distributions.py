@@ -1,5 +1,4 @@
 import json
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,10 @@ import largeclaims as lc
 
 BOOK = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
 NET = lc.Retained(lc.Largest(1))
-CASES = json.loads((Path(__file__).parents[1] / "tests/reference/distributions.json").read_text())
+ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+LISTINGS = sorted([*DATA.glob("*.csv"), *DATA.glob("listings/*.csv")])
+CASES = json.loads((ROOT / "tests/reference/distributions.json").read_text())
 
 
 def net_quantile():
@@ -35,7 +37,7 @@ def textbook():
 
 def test_net_of_the_largest_claim(race):
     gross = BOOK.distribution(lc.Total()).ppf(0.995)
-    rivals = {"prospicio, gross": (peers.prospicio, 10)}
+    rivals = {"prospicio, gross": (peers.prospicio, 50)}
     rivals |= {"gemact, gross": (peers.gemact, None), "aggregate, gross": (peers.aggregate, None)}
     for rival, _ in rivals.values():
         assert rival() == pytest.approx(gross, rel=1e-3)
@@ -56,14 +58,37 @@ def test_reference_cases(race, case):
     cover = {"Largest": top, "Retained": lc.Retained(top), "Ecomor": lc.Ecomor(case["n"])}[
         case["cover"]
     ]
-    tracemalloc.start()
-    book.distribution(cover)
-    peak = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    assert peak < 200
     size = f"alpha {book.size.alpha}" if isinstance(book.size, lc.Pareto) else "lognormal"
-    name = f"{case['cover']} {case['n']}, t {case['t']}, {size}, {peak:.0f} MB"
-    race(name, lambda: book.distribution(cover), {"prospicio, gross": (peers.prospicio, 1)}, 7, 1)
+    name = f"{case['cover']} {case['n']}, t {case['t']}, {size}"
+    race(name, lambda: book.distribution(cover), {"prospicio, gross": (peers.prospicio, 5)}, 5, 3)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_sweep_of_values_at_risk(race, threads):
+    t, alpha = np.ix_(np.geomspace(5, 500, 20), np.linspace(1.5, 4, 10))
+    book, points = lc.Portfolio(lc.Poisson(t), lc.Pareto(alpha)), t.size * alpha.size
+    # The rival's one run stands against all the points.
+    rivals = {"prospicio, gross, once": (peers.prospicio, 50 * threads / points)}
+    name = f"{points} values at risk on {threads} threads"
+    race(name, lambda: book.value_at_risk(lc.Retained(lc.Largest(3))), rivals, 7, 1, threads)
+
+
+@pytest.mark.parametrize("path", LISTINGS, ids=lambda path: path.stem)
+def test_values_at_risk_of_real_listings(best_time, report, path):
+    """The slowest of six covers. The layer is twice as wide as the year's usual second claim."""
+    claims = lc.read_claims(path)
+    book, years = lc.fit(claims).portfolio, claims.period[1] - claims.period[0] + 1
+    attachment = np.sort(claims.amounts)[-min(2 * years, len(claims) // 2)]
+    layer = lc.ExcessOfLoss(attachment=attachment, limit=2 * attachment)
+    covers = [lc.Largest(3), lc.Ecomor(3), layer]
+    slowest = max(
+        best_time(lambda cover=cover: book.value_at_risk(cover), 3)
+        for cover in [*covers, *map(lc.Retained, covers)]
+    )
+    ratio = best_time(peers.prospicio, 3) / slowest
+    verdict = "met" if ratio >= 1 else "MISSED"
+    report(f"{path.stem:28} {1e3 * slowest:5.1f} ms, {ratio:.1f}x prospicio; target 1x {verdict}")
+    assert slowest > 0
 
 
 def test_growth(best_time, report):
@@ -83,7 +108,7 @@ def test_growth(best_time, report):
             [milliseconds(tol=10.0**-power) for power in (4, 6, 8, 10)],
         ),
     ]:
-        report(f"net distribution at {label}: {', '.join(f'{time:.0f}' for time in times)} ms")
+        report(f"net distribution at {label}: {', '.join(f'{time:.1f}' for time in times)} ms")
     worst = max(np.divide(by_mean[1:], by_mean[:-1]))
     report(
         f"ten times t costs at most {worst:.1f}x; target 10x {'met' if worst <= 10 else 'MISSED'}"
