@@ -19,11 +19,9 @@ from runtime.buffer cimport Buffer
 
 cdef extern from *:
     """
-    #define LC_EARLY_NODE 0.21132486540518713 /* the first of two Gauss nodes */
     #define LC_PIECE_RATIO 2.0 /* between a piece's distances from the smallest claim */
     #define LC_LINEAR_ODDS 12.0 /* z past which a claim's exact amount hardly matters */
     """
-    const double EARLY_NODE "LC_EARLY_NODE"
     const double PIECE_RATIO "LC_PIECE_RATIO"
     const double LINEAR_ODDS "LC_LINEAR_ODDS"
 
@@ -31,6 +29,7 @@ cdef extern from *:
 cdef enum:
     MOST_SPLITS = 6  # of one step in z
     RUN = 256  # points that are evaluated together
+    LONG_RUN = 6  # whole cells in a piece, which can share their points
     CELL_WORK = 4
 
 
@@ -150,16 +149,18 @@ cdef inline void add_part_cell(
 cdef inline void add_whole_cells(
     const Task* task, double origin, double step, int64_t first, int64_t end, double* averages
 ) noexcept nogil:
-    cdef double[RUN] x
+    """A cell's average is its middle value and a 24th of the second difference there."""
+    cdef double[RUN + 2] x
     cdef int i, size
     while first < end:
-        size = min(end - first, RUN // 2)
+        size = end - first if end - first <= RUN else RUN // 2
         for i in range(size):
-            x[i] = origin + step * (<double>first + EARLY_NODE + i)
-            x[size + i] = origin + step * (<double>first + 1.0 - EARLY_NODE + i)
-        to_claim_values(task, ClaimValue.SURVIVAL, x, 2 * size)
+            x[i + 1] = origin + step * (<double>first + 0.5 + i)
+        to_claim_values(task, ClaimValue.SURVIVAL, &x[1], size)
+        x[0] = 4.0 * (x[1] + x[3]) - 6.0 * x[2] - x[4]  # a kink may lie just outside
+        x[size + 1] = 4.0 * (x[size] + x[size - 2]) - 6.0 * x[size - 1] - x[size - 3]
         for i in range(size):
-            averages[first + i] += 0.5 * (x[i] + x[size + i])
+            averages[first + i] += (x[i] + 22.0 * x[i + 1] + x[i + 2]) * (1.0 / 24.0)
         first += size
 
 
@@ -169,7 +170,7 @@ cdef inline double* cell_averages(
     """Of C over even cells. Their differences share each claim between the two nearest points
     so as to keep its mean.
     """
-    if not (find_pieces(task) and spend(task, length * (CELL_WORK + 2.0 * size_work(task)))):
+    if not (find_pieces(task) and spend(task, length * (CELL_WORK + 1.5 * size_work(task)))):
         return NULL
     cdef double* averages = zeros(task, out, length)
     cdef const Piece* piece
@@ -185,7 +186,7 @@ cdef inline double* cell_averages(
             break
         while low < high:
             first, end = <int64_t>low, <int64_t>high
-            if first == low and end > first:
+            if first == low and (end - first >= LONG_RUN or (end > first and not piece.live)):
                 for j in range(first, end):
                     averages[j] += piece.offset
                 if piece.live:

@@ -228,8 +228,9 @@ cdef inline void enlist_blurred(
     cdef double claims = task.count.t * moved
     claims += 1.0 + BLUR_DEVIATIONS * libm.sqrt(claims * spread_of(&task.count, moved, 1.0 - moved))
     if task.shape.rank:
-        claims = min(claims + 1.0 if task.shape.pays_below else task.shape.rank, amounts.size)
-    cdef double steps = max(min(claims, 0.5 * BLUR_DEVIATIONS * libm.sqrt(claims)), 1.0)
+        claims += 1.0 if task.shape.pays_above else 2.0 - task.shape.rank
+        claims = min(claims if task.shape.pays_below else task.shape.rank, amounts.size)
+    cdef double steps = max(min(claims, 0.5 * BLUR_DEVIATIONS * libm.sqrt(max(claims, 0.0))), 1.0)
     cdef Plan plan = anchored_plan(task, high, Apart.OWN_LATTICE)
     plan.atom_step, plan.blur = blur / steps, blur
     if common_step(amounts, plan.atom_step) or high > MOST_CELLS * plan.atom_step:

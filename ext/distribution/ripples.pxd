@@ -111,12 +111,14 @@ cdef inline PlainSum claims_below(const Task* task, int depth) noexcept nogil:
     )
 
 
-cdef inline double claim_transform(Task* task, double ceded, Circle* circle) noexcept nogil:
+cdef inline double claim_transform(
+    Task* task, double ceded, int64_t count, Circle* circle
+) noexcept nogil:
     """The values get a claim's transform, plus i times that of the claim weighted by its size in
     steps. Returns the step, or 0 if it was given up.
     """
     cdef double rare = libm.log(RARE_YEARS * max(task.count.t, 1.0))
-    cdef int64_t i, count = ATOM_CELLS if task.atom_mass else SMOOTH_CELLS
+    cdef int64_t i
     cdef double step = min(
         RARE_CLAIMS * claim_value(task, ClaimValue.QUANTILE, rare),
         TYPICAL_CLAIMS * claim_value(task, ClaimValue.QUANTILE, TYPICAL_HAZARD), LARGEST,
@@ -187,11 +189,11 @@ cdef inline void find_smooth_shares(
         ripple.smooth_share = min(claims * libm.hypot(circle.sums.re[k], circle.sums.im[k]), 1.0)
 
 
-cdef inline void find_revivals(Task* task, PlainSum part) noexcept nogil:
+cdef inline void find_revivals(Task* task, PlainSum part, int64_t count) noexcept nogil:
     cdef Circle circle
     if not part.chance * part.claims > 0.0:
         return
-    cdef double step = claim_transform(task, part.ceded, &circle)
+    cdef double step = claim_transform(task, part.ceded, count, &circle)
     if not step:
         return
     cdef const double* a = circle.values.re
@@ -228,13 +230,14 @@ cdef inline void find_revivals(Task* task, PlainSum part) noexcept nogil:
 cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
     cdef PlainSum part
     cdef double hazard
+    cdef int64_t finest = ATOM_CELLS if task.atom_mass else SMOOTH_CELLS
     cdef int depth
     if task.shape.name != ShapeName.REST:
-        find_revivals(task, all_claims(task))
+        find_revivals(task, all_claims(task), finest)
     for depth in range(DEPTHS if task.shape.pays_below and task.shape.rank else 0):
         part = claims_below(task, depth)
         if not depth or part.claims < <double>MANY_CLAIMS:
-            find_revivals(task, part)
+            find_revivals(task, part, SMOOTH_CELLS if depth else finest)
     list_exact_payments(task, LARGEST, &task.memory.scratch[0])
     ripples[0] = Ripples(0.0, 0.0)
     if task.atom_mass and task.memory.scratch[0].size:

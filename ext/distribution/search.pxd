@@ -104,6 +104,8 @@ cdef inline void open_window(Search* search, Window window) noexcept nogil:
 
 cdef inline double priority(const Search* search, const Solver* solver, bint begun) noexcept nogil:
     """Lowest first. A solver that has begun goes on until its error is known."""
+    if solver.stalls:
+        return solver.next_work * MOST_DOUBT
     if is_judged(solver):
         return solver.next_work * min(max(libm.sqrt(solver.excess), 1.0), MOST_DOUBT)
     if solver.level and not solver.resting:
