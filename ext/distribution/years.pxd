@@ -110,7 +110,7 @@ cdef inline void coverage(
     cdef Task task
     cdef int64_t i, j
     for i in range(points.size):
-        for j in range(sizeof(Experience) // sizeof(double)):
+        for j in range(<int64_t>(sizeof(Experience) // sizeof(double))):
             (<double*>&asked)[j] = argument(points, j)[i]
         curve.table.data, curve.table.size, curve.table.capacity = NULL, 0, 0
         if open_task(
