@@ -154,6 +154,16 @@ def test_the_default_fit_of_each_real_listing(path):
         check_by_simulation(book, R(cover), int(min(100_000, 2e7 / book.count.mean)) + 1_000)
 
 
+def test_very_many_atoms_under_a_wide_count():
+    """They are the quantiles of an exponential law, so close together as to stand for it."""
+    count, size = lc.NegativeBinomial(30, 1200), lc.Exponential(1)
+    body = lc.Empirical(size.ppf((np.arange(40_000) + 0.5) / 40_000 * size.cdf(2)))
+    atoms = lc.Portfolio(count, lc.Spliced(body, lc.Exponential(1, 2), size.sf(2)))
+    for cover in (lc.Largest(3), NET):
+        expected = lc.Portfolio(count, size).value_at_risk(cover, [0.5, 0.995], rtol=1e-6)
+        assert_allclose(atoms.value_at_risk(cover, [0.5, 0.995]), expected, 2e-5)
+
+
 def test_the_multiples_of_a_limit_are_exact():
     size = lc.Spliced(
         lc.Empirical(np.random.default_rng(0).uniform(1, 9, 90)), lc.Pareto(1, 9), 0.5
