@@ -8,6 +8,7 @@ pays on a year's claims. The portfolio answers questions about covers.
 __all__ = [
     "Binomial",
     "Burr",
+    "Candidate",
     "Capped",
     "Claims",
     "ConstantExcess",
@@ -107,6 +108,7 @@ if _TYPE_CHECKING:
         deductible_effect,
         mean_excess,
     )
+    from largeclaims._fitting.candidates import Candidate
     from largeclaims._fitting.fitting import fit
     from largeclaims._fitting.result import Fit, GoodnessOfFit
     from largeclaims._listing.claims import Claims
@@ -116,6 +118,7 @@ if _TYPE_CHECKING:
 
 # These load at their first use, which keeps the import near NumPy's own time.
 _LATE = {
+    "Candidate": "_fitting.candidates",
     "Claims": "_listing.claims",
     "ConstantExcessTest": "_extremes.excess",
     "DeductibleEffect": "_extremes.excess",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from largeclaims._checks import Array
+from largeclaims._listing.marks import Flags
 from largeclaims._search import maximise
 
 _CRITICAL = 1.25  # Guillou and Hall's recommended bound
@@ -48,27 +49,45 @@ def pareto_alpha(log_ratios: Array) -> Array:
     return np.asarray(1 / log_ratios.mean(axis=-1))
 
 
-def generalized_pareto(excesses: Array, zooms: int = 16) -> tuple[Array, Array, Array]:
+def generalized_pareto(
+    excesses: Array, zooms: int = 16, entries: Array | None = None, censored: Flags | None = None
+) -> tuple[Array, Array, Array]:
     """xi, the scale, and whether the likelihood has its maximum inside -1 < xi < inf.
 
-    For a given xi / scale the best xi is explicit, which leaves a search in one variable.
+    For a given xi / scale the best xi is explicit, which leaves a search in one variable. One
+    sample may have `entries`, the excesses of its reporting thresholds, and `censored` with them.
     """
     top = excesses.max(axis=-1)
     reduced = excesses / top[..., None]
 
-    def parameters(position: Array) -> tuple[Array, Array]:
+    def parameters(position: Array) -> tuple[Array, Array, Array]:
         ratio = np.expm1(np.where(position == 0, 1e-30, position))
-        xi = np.log1p(ratio[..., None] * reduced).mean(axis=-1)
-        return xi, xi / ratio
+        logs = np.log1p(ratio[..., None] * reduced)
+        if entries is None or censored is None:
+            xi = mean_log = logs.mean(axis=-1)
+        else:
+            mean_log = logs[~censored].mean()
+            xi = (logs - np.log1p(ratio * entries / top)).sum() / (~censored).sum()
+        return xi, xi / ratio, mean_log
 
     def likelihood(positions: Array) -> Array:
-        xi, scale = np.moveaxis(np.array([parameters(position) for position in positions]), 1, 0)
-        return np.where(xi > -1, -np.log(scale) - xi, np.nan)
+        xi, scale, mean_log = np.moveaxis(np.array([parameters(x) for x in positions]), 1, 0)
+        return np.where(xi > -1, -np.log(scale) - mean_log, np.nan)
 
     grid = np.multiply.outer(np.sinh(np.linspace(-3.5, 4.5, 33)), np.ones(top.shape))
     best = maximise(likelihood, grid, zooms)
-    xi, scale = parameters(best)
+    xi, scale, _ = parameters(best)
     return xi, scale * top, (xi > -0.999) & (best > grid[0]) & (best < grid[-1])
+
+
+def rate(counts: Array, exposure: Array, dispersion: Array) -> Array:
+    """The likeliest mean count per unit of exposure at that dispersion, on a last axis of 1."""
+    value = counts.sum(axis=-1, keepdims=True) / exposure.sum()
+    for _ in range(30 if np.ptp(exposure) else 0):  # contracts about tenfold a step
+        weights = 1 / (1 + dispersion * value * exposure)
+        value = (weights * counts).sum(-1, keepdims=True)
+        value = value / (weights * exposure).sum(-1, keepdims=True)
+    return np.asarray(value)
 
 
 def negative_binomial(counts: Array, exposure: Array) -> tuple[Array, Array]:
@@ -80,17 +99,9 @@ def negative_binomial(counts: Array, exposure: Array) -> tuple[Array, Array]:
 
     poisson = counts.sum(axis=-1, keepdims=True) / exposure.sum()
 
-    def rate(dispersion: Array) -> Array:
-        value = poisson
-        for _ in range(30 if np.ptp(exposure) else 0):  # contracts about tenfold a step
-            weights = 1 / (1 + dispersion * value * exposure)
-            value = (weights * counts).sum(-1, keepdims=True)
-            value = value / (weights * exposure).sum(-1, keepdims=True)
-        return np.asarray(value)
-
     def likelihood(logarithm: Array) -> Array:
         dispersion = np.exp(logarithm)[..., None] / poisson
-        odds = dispersion * rate(dispersion) * exposure
+        odds = dispersion * rate(counts, exposure, dispersion) * exposure
         ways = np.where(counts > 0, -betaln(np.maximum(counts, 1), 1 / dispersion), 0.0)
         terms = ways + counts * np.log(odds) - (counts + 1 / dispersion) * np.log1p(odds)
         return np.asarray(terms.sum(axis=-1))
@@ -100,4 +111,4 @@ def negative_binomial(counts: Array, exposure: Array) -> tuple[Array, Array]:
         dispersion = np.exp(maximise(likelihood, grid))[..., None] / poisson
         overdispersed = ((counts - poisson * exposure) ** 2 - counts).sum(-1, keepdims=True) > 0
         dispersion = np.where(overdispersed, dispersion, 0.0)
-        return rate(dispersion)[..., 0], dispersion[..., 0]
+        return rate(counts, exposure, dispersion)[..., 0], dispersion[..., 0]

@@ -7,8 +7,8 @@ import numpy as np
 from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._listing.claims import Claims
+from largeclaims._listing.marks import AT_LIMIT
 
-_SAME = 1e-4  # amounts this close, relatively, are one amount but for cents and rounding
 _NEIGHBOURS = 5  # the next lower amounts, whose ties show how coarsely claims are rounded
 _LARGEST_CLAIMS = 20_000  # no more are searched
 _INNER_PILE = 5  # the fewest claims, and times the usual ties, in a pile below the largest claim
@@ -29,7 +29,8 @@ def about_limits(claims: Claims) -> Iterator[str]:
     yield (
         f"The largest claims are tied: {', '.join(named)}{more * (len(piles) > len(named))}. "
         "That looks like a policy limit, yet the fit takes the claims as uncapped. Under a limit "
-        "the tail is distorted, and any payment priced above the limit cannot occur."
+        "the tail is distorted, and any payment priced above the limit cannot occur. Mark them "
+        "as censored, and give policy_limit."
     )
 
 
@@ -41,7 +42,7 @@ def _piles(amounts: Array, inner: bool = True) -> list[tuple[float, int]]:
     """
     descending = np.sort(amounts)[::-1][:_LARGEST_CLAIMS]
     # Dense claims would chain into one pile, so only the top one allows for rounding.
-    descending = np.where(descending > descending[0] * (1 - _SAME), descending[0], descending)
+    descending = np.where(descending > descending[0] * (1 - AT_LIMIT), descending[0], descending)
     _, above, sizes = np.unique(-descending, return_index=True, return_counts=True)
     large = inner & (sizes >= _INNER_PILE) & (2 * sizes >= above)
     piles = []
@@ -55,9 +56,11 @@ def _piles(amounts: Array, inner: bool = True) -> list[tuple[float, int]]:
 
 def _yearly_piles(claims: Claims) -> list[tuple[float, int]]:
     """A limit that was raised, or a listing that came indexed, ties each year's own top."""
-    years = np.unique(claims.years)
+    years = np.unique(claims._years)
     piles = [
-        pile for year in years for pile in _piles(claims.amounts[claims.years == year], inner=False)
+        pile
+        for year in years
+        for pile in _piles(claims.amounts[claims._years == year], inner=False)
     ]
     often = len(piles) >= max(_FEWEST_CAPPED_YEARS, len(years) / 3)
     return sorted(piles, reverse=True) if often else []

@@ -11,7 +11,7 @@ import numpy as np
 from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._kernels import core
-from largeclaims._listing.claims import Claims
+from largeclaims._listing.claims import Claims, Integers
 from largeclaims._model.covers import Bands, Cover, ExcessOfLoss
 from largeclaims._portfolio.portfolio import Portfolio
 
@@ -24,18 +24,20 @@ _CLAIMS_A_SPACING = 5
 
 
 class Holdings(NamedTuple):
-    """What a fit holds, and what its listing did. All amounts are in the last year's money."""
+    """What a fit holds, and what its listing did. All amounts are in the money priced."""
 
     portfolio: Portfolio
     modelled: Claims
     listed_amounts: Array
     """Largest first, so that those left out come last."""
-    listed_years: Array
+    listed_years: Integers
     floor: float
     cut: float
     """The threshold if the model has nothing below it, and otherwise 0."""
     exposure: float
     """Of the average year observed, over that of the year to be priced."""
+    is_truncated: bool = False
+    """Whether the model reaches down to the lowest year's threshold, which is then the floor."""
 
     @property
     def left_out(self) -> Array:
@@ -88,7 +90,8 @@ def below(holdings: Holdings, cover: Cover) -> Reach | None:
     if not drawn.any():
         return None
 
-    floor = f"{words.amount(holdings.floor)}, the least that every year could have reported"
+    which = "any" if holdings.is_truncated else "every"
+    floor = f"{words.amount(holdings.floor)}, the least that {which} year could have reported"
     if by_threshold:
         where = f"the threshold of {words.amount(holdings.cut)}, which the model leaves out"
         remedy = "Lower the threshold, or let it be chosen"
@@ -111,9 +114,7 @@ def _evidence(holdings: Holdings, cover: Cover) -> str:
     """What the listing's own claims show, if it has any that the model lacks."""
     if cover._shape or not holdings.left_out.size:
         return ""
-    listing = Claims(
-        holdings.listed_amounts, holdings.listed_years, period=holdings.modelled.period
-    )
+    listing = holdings.modelled._holding(holdings.listed_amounts, holdings.listed_years)
     whole, part = (
         words.amount(float(claims.burning_cost(cover)), 4)
         for claims in (listing, holdings.modelled)

@@ -1,39 +1,73 @@
 """A fitted portfolio, with what is needed to defend it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
-from largeclaims._fitting import diagnostics, reach, resampling
-from largeclaims._listing.claims import Claims
+from largeclaims._fitting import (
+    comparison,
+    counting,
+    diagnostics,
+    experience,
+    indexing,
+    intervals,
+    reach,
+    resampling,
+    summary,
+    verdicts,
+)
+from largeclaims._fitting.candidates import Candidate, Choice
+from largeclaims._fitting.sample import Sample
+from largeclaims._listing.claims import Claims, Integers
+from largeclaims._listing.marks import AT_LIMIT, Flags
+from largeclaims._model import display
+from largeclaims._model.counts import Count, Poisson
 from largeclaims._model.covers import Cover, as_cover
+from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._model.value import Value
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.seeds import seed_sequence
 from largeclaims._public import rehome
 
-_MOST_DRAWS = 100_000
+BASES = ("raw", "indexed", "scaled")
+_DRAWS, _WEIGHED_DRAWS, _MOST_DRAWS = 1000, 400, 100_000
+_CANDIDATE_STEPS = 300  # of a candidate's body
 # The keywords that a pickle passes to Fit. A later one needs a default, for earlier pickles.
-_STORED = {
-    "portfolio": "portfolio",
-    "tail": "tail",
-    "threshold": "threshold",
-    "threshold_method": "threshold_method",
-    "tail_amounts": "tail_amounts",
-    "claims": "claims",
-    "warnings": "warnings",
-    "inflation": "inflation",
-    "relative_exposure": "relative_exposure",
-    "floor": "floor",
-    "listed_amounts": "_listed_amounts",
-    "listed_years": "_listed_years",
-}
+_PUBLIC = "portfolio tail threshold threshold_method tail_amounts claims warnings inflation"
+_PUBLIC += " relative_exposure floor to_year index policy_limit"
+_PRIVATE = "listed_amounts listed_years listed_thresholds listed_censored reported dispersions"
+_PRIVATE += " choice given_threshold"
+_STORED = {key: key for key in _PUBLIC.split()} | {key: f"_{key}" for key in _PRIVATE.split()}
+
+
+def _of_complete_claims(given: dict[str, Any]) -> dict[str, Any]:
+    """The defaults: those of a fit with no censoring, reporting thresholds or weighing."""
+    period, listed = given["claims"].period, len(given["listed_amounts"])
+    is_spliced = isinstance(given["portfolio"].size, Spliced)
+    return {
+        "to_year": period[1],
+        "index": indexing.at_rate(given["inflation"], period, period[1]),
+        "policy_limit": None,
+        "listed_thresholds": np.zeros(listed),
+        "listed_censored": np.zeros(listed, dtype=bool),
+        "reported": np.ones(given["claims"]._length),
+        "dispersions": None,
+        "choice": None,
+        "given_threshold": 0.0 if is_spliced else given["threshold"],
+    }
+
+
+def _scalar(cover: Cover) -> Cover:
+    if as_cover(cover)._shape:
+        raise ValueError(f"cover must have scalar parameters, got shape {cover._shape}")
+    return cover
 
 
 class GoodnessOfFit(NamedTuple):
@@ -47,51 +81,66 @@ rehome("largeclaims", GoodnessOfFit)
 
 
 class Fit(Value):
-    """What `fit` returns.
+    """What `fit` returns. It prints as a summary with its warnings.
 
     Attributes
     ----------
     portfolio : Portfolio
         The model of the year to be priced.
-    tail : Pareto or GeneralizedPareto
-        The size above the threshold. It is the portfolio's size unless a body is spliced on.
+    tail : Pareto, GeneralizedPareto or PiecewisePareto
+        The size above the threshold, before any policy limit. For ``size="auto"`` it is the
+        weighted average of the `candidates`.
     threshold : float
+        Where the tail starts. For ``size="auto"``, that is once thresholds with three quarters
+        of the weight are passed.
     threshold_method : str
-        ``"given"``, ``"k largest"`` or ``"Guillou-Hall"``. Where that rule gives no tail, or
-        one of under 10 claims, it is ``"fallback: two thirds"``, ``"fallback: 10 largest"`` or
-        ``"fallback: all but the smallest"``.
+        ``"given"``, ``"k largest"``, ``"auto"`` or ``"Guillou-Hall"``. Where that rule gives no
+        tail, or one of under 10 claims, it is ``"fallback: two thirds"``,
+        ``"fallback: 10 largest"`` or ``"fallback: all but the smallest"``.
     tail_amounts : ndarray
         The claims to which the tail was fitted, largest first.
     claims : Claims
-        The claims that the portfolio models, in the last year's money. Its ``left_out``
-        includes those below the threshold, and its ``burning_cost`` is the one to compare.
+        The claims that the portfolio models, in the money of `to_year` and capped at
+        `policy_limit`. Its ``left_out`` includes those below the threshold.
     warnings : tuple of str
         About the data. `price_warnings` has those about a cover.
     inflation : float
-        The yearly rate at which the amounts were indexed.
+        The yearly rate at which the amounts were indexed. For an index, its average.
+    to_year : int
+    index : ndarray
+        The factor that brought each year of the period to the money of `to_year`.
+    policy_limit : float or None
     relative_exposure : ndarray
         Each year's exposure over that of the year to be priced.
     floor : float
-        The least that every year could have reported, in the last year's money: the smallest
-        claim listed, indexed from the first year if there is inflation. The listing is taken
-        to be complete from there up.
+        The least that every year could have reported: the highest reporting threshold after
+        indexing. Where none is stated, the smallest claim listed stands for it.
     """
 
     portfolio: Portfolio
-    tail: resampling.Tail
+    tail: Any
     threshold: float
     threshold_method: str
     tail_amounts: Array
     claims: Claims
     warnings: tuple[str, ...]
     inflation: float
+    to_year: int
+    index: Array
+    policy_limit: float | None
     relative_exposure: Array
     floor: float
-    _listed_amounts: Array  # those below the threshold too, largest first
-    _listed_years: Array
+    _listed_amounts: Array  # those below the threshold too, largest first and not capped
+    _listed_years: Integers
+    _listed_thresholds: Array  # 0 where the fit takes no account of them
+    _listed_censored: Flags
+    _reported: Array  # the share of each year's claims
+    _dispersions: Array | None  # and their weights, for count="auto"
+    _choice: dict[str, Any] | None  # for size="auto"
+    _given_threshold: float  # below which the model has nothing, or 0
 
     def __init__(self, **attributes: object) -> None:
-        for name, value in attributes.items():
+        for name, value in (_of_complete_claims(attributes) | attributes).items():
             if isinstance(value, np.ndarray):
                 value = value.view()
                 value.flags.writeable = False
@@ -108,28 +157,153 @@ class Fit(Value):
         claims = words.counted(len(self.claims), "claim")
         return f"<Fit of {claims}: {self.portfolio.count!r}, tail {self.tail!r}>"
 
+    def __str__(self) -> str:
+        first, last = self.claims.period
+        years = f"from {first} to {last}" if first < last else f"of {first}"
+        if self.claims.years is None:
+            years = f"over {words.counted(self.claims._length, 'year')}"
+        title = f"Fit of {words.counted(len(self.claims), 'claim')} {years}"
+        return summary.laid_out(title, self._summary_lines())
+
+    _repr_pretty_ = display.pretty
+
+    def _tail_words(self) -> str:
+        return summary.tail_words(self.tail)
+
+    def _summary_lines(self) -> Iterator[tuple[str, str]]:
+        yield "count", summary.count_words(self.portfolio.count, self.count_weights)
+        claims = words.counted(len(self.tail_amounts), "claim")
+        start = f"from {words.amount(self.threshold)} ({self.threshold_method})"
+        yield "size", f"{self._tail_words()}, on {claims} {start}"
+        yield from summary.weights(self._weighing).items() if self._weighing else ()
+        if (self.index != 1).any():
+            yield "money", f"of {self.to_year}, at {words.percent(self.inflation, 3)} a year"
+        if self.policy_limit is not None:
+            yield "limit", words.amount(self.policy_limit)
+        if self._listed_censored.any():
+            yield "censored", words.counted(self._listed_censored.sum(), "claim")
+        if round(self.unreported):
+            yield "unreported", f"about {words.counted(round(self.unreported), 'claim')}"
+        yield from (("warning", text) for text in self.warnings)
+
+    @property
+    def alpha(self) -> float:
+        """The tail's index far out. Without a policy limit, only moments of lower order exist.
+
+        It is the Pareto's alpha, 1 / xi of a generalized Pareto (inf unless xi is above 0), or
+        the alpha of a weighted tail's last piece.
+        """
+        return float(self.tail._tail_index)
+
+    @property
+    def tail_weight(self) -> float:
+        """The chance that a modelled claim is from the tail. It is 1 where there is no body."""
+        size = intervals.uncapped(self.portfolio.size)
+        return float(size.tail_weight) if isinstance(size, Spliced) else 1.0
+
+    @property
+    def unreported(self) -> float:
+        """How many modelled claims the period is expected to have had below their thresholds."""
+        return float(self._experience.unreported.sum())
+
+    @property
+    def count_weights(self) -> dict[str, float]:
+        """For ``count="auto"``, the weights of ``"poisson"`` and ``"negative_binomial"``."""
+        if self._dispersions is None:
+            return {}
+        poisson = float(self._dispersions[1, 0])
+        return {"poisson": poisson, "negative_binomial": 1 - poisson}
+
+    @cached_property
+    def last_level(self) -> Portfolio | None:
+        """The portfolio at the level that a trend in the counts reached in the last year.
+
+        It is None where the counts have no significant trend, or the exposure was given.
+        """
+        counts = experience.yearly_counts(self.claims)
+        is_bare = self.claims.years is not None and (self.relative_exposure == 1).all()
+        if not (is_bare and diagnostics.trend(counts, self._reported)):
+            return None
+        return self._experience.at(counting.last_level(counts, self._reported))
+
+    @cached_property
+    def candidates(self) -> tuple[Candidate, ...]:
+        """What ``size="auto"`` weighed: each family from each threshold. Other fits have none."""
+        if (choice := self._weighing) is None:
+            return ()
+        rows = choice.pieces.thresholds, choice.claims, choice.weighed.weights, self._rivals
+        return tuple(
+            Candidate(name, float(threshold), int(claims), float(weights[i]), book._part((i,)))
+            for threshold, claims, weights, book in zip(*rows, strict=True)
+            for i, name in enumerate(choice.families)
+        )
+
+    def candidate_prices(self, cover: Cover) -> Array:
+        """What each of the `candidates` would have charged: the cover's mean under it alone.
+
+        Parameters
+        ----------
+        cover : cover
+            If its parameters are arrays, the candidates are on a last axis after theirs.
+        """
+        wide = comparison.widened(as_cover(cover))
+        prices = [np.asarray(book.mean(wide)) for book in self._rivals]
+        return np.concatenate([np.empty((*cover._shape, 0)), *prices], axis=-1)
+
+    def burning_cost(
+        self, cover: Cover, basis: Literal["raw", "indexed", "scaled"] = "scaled"
+    ) -> Numbers:
+        """What a cover would have paid in the average year. Use `Retained` for the rest.
+
+        Parameters
+        ----------
+        cover : cover
+        basis : {"scaled", "indexed", "raw"}, optional
+            "raw" is on every claim of the period, as listed. "indexed" is on `claims`. "scaled"
+            brings that to the exposure of the year priced, and is the one to compare with a price.
+        """
+        if checks.one_of("basis", basis, BASES) == "raw":
+            nominal = self._listed_amounts / self.index[self._listed_years - self.claims.period[0]]
+            return self.claims._holding(nominal, self._listed_years).burning_cost(cover)
+        if basis == "indexed":
+            return self.claims.burning_cost(cover)
+        return self._experience.scaled_cost(as_cover(cover))
+
+    def experience_chance(self, cover: Cover) -> tuple[float, float]:
+        """The chance under the model of a burning cost as low as the listing's, and as high.
+
+        It comes from 2,000 simulated periods with the listing's exposures, and is seeded.
+
+        Parameters
+        ----------
+        cover : cover
+            With scalar parameters.
+        """
+        cost = self._experience.completed().burning_cost(_scalar(cover))
+        low, high = self._experience.chances([cover], np.array([cost]))
+        return float(low[0]), float(high[0])
+
     @cached_property
     def goodness_of_fit(self) -> GoodnessOfFit:
         """The Kolmogorov-Smirnov test of the tail, with ``statistic`` and ``pvalue``.
 
         The p-value allows for the fitted parameters, through 999 refits of seeded samples. It
-        does not allow for a threshold that was chosen from the same claims.
+        does not allow for a threshold or a family that was chosen from the same claims.
         """
-        size = len(self.tail_amounts)
-        observed = float(resampling.distance(np.asarray(self.tail.cdf(self.tail_amounts[::-1]))))
-        _, others = resampling.refitted(self.tail, size, 999, np.random.default_rng(0))
-        pvalue = (1 + int((others >= observed).sum())) / 1000
-        return GoodnessOfFit(observed / resampling.distance_scale(size), pvalue)
+        amounts, entries, censored = self._sample.largest(len(self.tail_amounts))
+        hazards = self.tail._hazard(amounts) - self.tail._hazard(entries)
+        refitted = None if self._choice else self.tail
+        return GoodnessOfFit(*resampling.goodness(refitted, hazards, censored))
 
     def interval(
-        self, cover: Cover, level: float = 0.9, *, draws: int = 1000, seed: int | None = 0
+        self, cover: Cover, level: float = 0.9, *, draws: int | None = None, seed: int | None = 0
     ) -> tuple[Numbers, Numbers]:
-        """A bootstrap confidence interval for a cover's mean.
+        """A confidence interval for a cover's mean.
 
-        It carries the uncertainty of the count, of the tail and of the tail's weight. The
-        threshold, the choice of model and a spliced body are held as they are, so with a chosen
-        threshold it is too narrow: a 90% interval covered about 80% in simulation. Nor does it
-        allow for claims that the model lacks, of which `price_warnings` tells.
+        It carries the uncertainty of the count, of the tail and of the tail's weight. With
+        ``size="auto"`` it carries the choice of family and threshold too. Otherwise those are
+        held as they are, so with a chosen threshold it is too narrow. No interval allows for
+        claims that the model lacks, of which `price_warnings` tells.
 
         Parameters
         ----------
@@ -137,64 +311,113 @@ class Fit(Value):
         level : float, optional
             The confidence level.
         draws : int, optional
-            How many refits, from 100 to 100,000.
+            How many plausible models are priced, from 100 to 100,000. The default is 400 for
+            ``size="auto"``, and otherwise 1,000.
         seed : int, optional
 
         Returns
         -------
         low, high : float or ndarray
-            `high` is inf where a tail with no mean cannot be ruled out.
+            For a single tail, `high` is inf where one with no mean cannot be ruled out.
         """
         level = checks.single("level", checks.open_probability("level", level))
+        if draws is None:
+            draws = _WEIGHED_DRAWS if self._choice else _DRAWS
         draws = int(checks.single("draws", checks.whole("draws", draws, 100, _MOST_DRAWS)))
         random = np.random.default_rng(seed_sequence(seed))
-        book, claims = self.portfolio, len(self.tail_amounts)
-        count = resampling.counts(book.count, self.relative_exposure, draws, random)
-        size: Any = resampling.tails(self.tail, claims, draws, random)
-        correction: Numbers = 1.0
-        if isinstance(book.size, Spliced):
-            body = resampling.coarse(np.sort(book.size.body.amounts)[::-1])
-            weight = book.size.tail_weight
-            listed = len(self.claims)
-            size = Spliced(body, size, random.binomial(listed, weight, draws) / listed)
-            rough = Portfolio(book.count, Spliced(body, self.tail, weight)).mean(cover)
-            with np.errstate(all="ignore"):
-                correction = np.nan_to_num(np.divide(book.mean(cover), rough), nan=1, posinf=1)
-        wide = as_cover(cover)._map(lambda array, axes: np.expand_dims(array, axes))
-        prices = np.asarray(Portfolio(count, size).mean(wide))
-        low, high = np.quantile(prices, [(1 - level) / 2, (1 + level) / 2], -1, method="nearest")
-        return checks.unwrap(low * correction), checks.unwrap(high * correction)
+        count = self._drawn_counts(draws, random)
+        if choice := self._weighing:
+            sizes = intervals.Sizes(choice.drawn(draws, random), choice.whole(self.tail))
+        else:
+            size, in_tail = intervals.uncapped(self.portfolio.size), len(self.tail_amounts)
+            claims = len(self._sample.largest(in_tail).exact), in_tail, len(self.claims)
+            sizes = intervals.around_one_tail(size, *claims, draws, random)
+        return intervals.of_mean(
+            self._experience, count, sizes, self.policy_limit, as_cover(cover), level
+        )
 
     def price_warnings(self, cover: Cover) -> tuple[str, ...]:
-        """Warnings about one cover's price: far from experience, or paying on claims too small.
+        """Warnings about one cover's price.
 
-        Claims are too small where they lie below `floor`, or below the threshold of a model
-        with no body.
+        They say where the ceded or the retained experience is unlikely under the model, where the
+        cover pays on claims too small for the model to hold, and what a trend in counts would add.
 
         Parameters
         ----------
         cover : cover
             With scalar parameters.
         """
-        if as_cover(cover)._shape:
-            raise ValueError(f"cover must have scalar parameters, got shape {cover._shape}")
-        price, experience = float(self._past().mean(cover)), float(self.claims.burning_cost(cover))
-        doubts = tuple(diagnostics.about_price(str(cover), price, experience))
-        return (*doubts, below.sentence) if (below := self._reach(cover)) else doubts
+        cut_off = self._listed_amounts[self._listed_censored]
+        is_cut_short = bool((cut_off < (self.policy_limit or np.inf) * (1 - AT_LIMIT)).any())
+        is_mixed = self._dispersions is not None or not isinstance(self.portfolio.count, Poisson)
+        advice = verdicts.Advice(self._choice is not None, is_mixed, is_cut_short)
+        doubts = list(verdicts.about_experience(self._experience, _scalar(cover), advice))
+        if rival := self._second_opinion:
+            doubts += () if doubts else verdicts.about_rival(self._experience, rival, cover)
+        if latest := self.last_level:
+            doubts += verdicts.about_level(self.portfolio, latest, self.claims.period[1], cover)
+        return (*doubts, below.sentence) if (below := self._reach(cover)) else tuple(doubts)
+
+    @property
+    def _sample(self) -> Sample:
+        return Sample(self._listed_amounts, self._listed_thresholds, self._listed_censored)
+
+    @property
+    def _weighing(self) -> Choice | None:
+        return Choice.loaded(self._choice) if self._choice else None
+
+    @property
+    def _experience(self) -> comparison.Experience:
+        exposure = self.relative_exposure
+        return comparison.Experience(self.portfolio, self.claims, exposure, self._reported)
+
+    @cached_property
+    def _rivals(self) -> list[Portfolio]:
+        """For each threshold, its candidates as one portfolio."""
+        if (choice := self._weighing) is None:
+            return []
+        steps = self._sample.largest(len(self.claims)).steps()
+        sizes = (steps.below(tails, at, _CANDIDATE_STEPS) for at, tails in choice.tails())
+        count, limit = self.portfolio.count, self.policy_limit
+        return [Portfolio(count, intervals.capped(size, limit)) for size in sizes]
+
+    @cached_property
+    def _second_opinion(self) -> Size | None:
+        """What ``size="auto"`` makes of the same claims, where a rule chose a single tail."""
+        sample = self._sample.largest(len(self.claims))
+        if self._choice or self._given_threshold or len(sample.exact) < diagnostics.FEW_CLAIMS:
+            return None
+        steps = sample.steps()
+        with suppress(ValueError):
+            tail = Choice.of(sample, steps, self.claims._length).tail()
+            size = steps.below(tail, float(tail.thresholds[0]), _CANDIDATE_STEPS)
+            return intervals.capped(size, self.policy_limit)
+        return None
+
+    def _drawn_counts(self, draws: int, random: np.random.Generator) -> Count:
+        count, exposure = self.portfolio.count, self.relative_exposure * self._reported
+        weighed = self._dispersions
+        if weighed is None and self._choice:
+            weighed = np.array([[count._dispersion], [1.0]])
+        if weighed is None:
+            return resampling.counts(count, exposure, draws, random)
+        return counting.drawn(float(count.mean), exposure, weighed, draws, random)
 
     def _past(self) -> Portfolio:
-        """The model at the period's average exposure, which is what experience compares with."""
-        book = self.portfolio
-        return Portfolio(book.count._thinned(float(self.relative_exposure.mean())), book.size)
+        """The model at the period's average exposure."""
+        return self._experience.at(float(self.relative_exposure.mean()))
 
     def _reach(self, cover: Cover) -> reach.Reach | None:
+        is_truncated = bool((self._reported < 1).any())
+        lowest = min(self._listed_thresholds.min(), self._given_threshold or np.inf)
         holdings = reach.Holdings(
             self.portfolio,
             self.claims,
-            self._listed_amounts,
+            np.minimum(self._listed_amounts, self.policy_limit or np.inf),
             self._listed_years,
-            self.floor,
-            cut=0.0 if isinstance(self.portfolio.size, Spliced) else self.threshold,
+            float(lowest) if is_truncated else self.floor,
+            cut=self._given_threshold,
             exposure=float(self.relative_exposure.mean()),
+            is_truncated=is_truncated,
         )
         return reach.below(holdings, as_cover(cover))

@@ -21,6 +21,9 @@ class Options(NamedTuple):
     date_order: str | None = None
     repeats: str | None = None
     skip_unreadable: bool = False
+    censored: str | float | None = None
+    reporting_thresholds: str | float | None = None
+    years: int | None = None
 
 
 class Choice(NamedTuple):
@@ -34,18 +37,26 @@ class Choice(NamedTuple):
     """The columns that are not amounts."""
     of_maxima: bool
     warnings: list[str]
+    marks: dict[str, list[int]]
+    """The columns of censoring and of reporting thresholds, where they were given."""
+
+    @property
+    def marked(self) -> list[int]:
+        return [index for each in self.marks.values() for index in each]
 
 
 def choose(table: Table, options: Options, of_maxima: bool = False) -> Choice:
-    amounts, dates, counts = _given(table, options)
-    given = amounts + dates + counts
+    amounts, dates, counts, censored, thresholds = _given(table, options)
+    given = amounts + dates + counts + censored + thresholds
     valuations = [i for i in valuation_columns(table) if i not in given]
     dates = (
         dates
         or columns.date_columns(table, given + valuations)
         or columns.date_columns(table, given)
     )
-    taken = dates + counts + valuations
+    if options.years and not columns.amount_columns(table, dates + given) and not amounts:
+        dates = []  # the amounts look like years
+    taken = dates + counts + valuations + censored + thresholds
     warnings = []
     if spans := columns.spans_beside_dates(table, dates):
         dates = [i for i in dates if i not in spans]
@@ -55,11 +66,13 @@ def choose(table: Table, options: Options, of_maxima: bool = False) -> Choice:
         )
     candidates = amounts or columns.amount_columns(table, taken, of_maxima)
     count_at = next(iter(counts), None)
-    return Choice(candidates, bool(amounts), dates, count_at, taken, of_maxima, warnings)
+    marks = {"censored": censored, "reporting_threshold": thresholds}
+    marks = {purpose: each for purpose, each in marks.items() if each}
+    return Choice(candidates, bool(amounts), dates, count_at, taken, of_maxima, warnings, marks)
 
 
 def _given(table: Table, options: Options) -> list[list[int]]:
-    """The columns named as the amount, the date and the count."""
+    """The columns named as the amount, the date, the count and the two marks."""
     amount = options.amount
     is_list = isinstance(amount, Iterable) and not isinstance(amount, str)
     several: list[Name | None] = list(amount) if is_list else [amount]  # type: ignore[arg-type, list-item]
@@ -67,7 +80,9 @@ def _given(table: Table, options: Options) -> list[list[int]]:
         raise ValueError("amount must be a column or a list of columns, got an empty list")
     findings = Findings()
     found: list[list[int]] = []
-    for wanted in (several, [options.date], [options.counts]):
+    marks = options.censored, options.reporting_thresholds
+    named: list[list[Name | None]] = [[x if isinstance(x, str) else None] for x in marks]
+    for wanted in (several, [options.date], [options.counts], *named):
         found.append([])
         for name in wanted:
             if name is not None:

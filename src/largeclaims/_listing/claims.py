@@ -2,7 +2,7 @@
 
 import calendar
 import datetime
-import math
+import numbers
 from collections.abc import Mapping
 from functools import partial
 from types import MappingProxyType
@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._listing import burning
 from largeclaims._listing.arrays import amounts_of, years_of
+from largeclaims._listing.marks import Flags, Marks, check_thresholds, given_marks
 from largeclaims._model import display
 from largeclaims._model.covers import Cover, as_cover
-from largeclaims._model.value import Value, blocks
+from largeclaims._model.value import Value, literal
 
 Integers: TypeAlias = NDArray[np.int64]
 
@@ -32,7 +34,7 @@ REASONS = (
     "below the threshold",
 )
 _LAST_YEAR = 9999
-_PAYMENTS_AT_ONCE = 1 << 20
+_MOST_YEARS = 1000  # a larger number is a calendar year
 
 
 class Origin(NamedTuple):
@@ -44,6 +46,7 @@ class Origin(NamedTuple):
 
 
 _NO_FILE = Origin()
+_NO_MARKS = Marks()
 
 
 class Claims(Value):
@@ -55,19 +58,28 @@ class Claims(Value):
     ----------
     amounts : array_like
         One number a claim: a list, an array, or a pandas or polars column.
-    years : array_like
+    years : array_like or int
         One whole year, date, datetime or text of a date for each amount. Two pandas columns
-        are paired by their index, and anything else by position.
+        are paired by their index, and anything else by position. For amounts with no dates,
+        the number of years observed.
     period : (int, int), optional
         The first and last year observed. By default it is the span of all dated entries,
         including those left out. Claims outside it are left out.
+    censored : bool, float or array_like, optional
+        Whether a claim was cut off at a policy limit, so that the loss was at least its amount.
+        Or that limit: a claim at or above it is censored. One for all, or one a claim.
+    reporting_thresholds : float or array_like, optional
+        The amount below which a claim would not have been listed, in the money of `amounts`.
+        One for all, or one a claim.
 
     Attributes
     ----------
     amounts : ndarray of float64
         The amounts kept, in the order given.
-    years : ndarray of int64
-        The calendar year of each.
+    years : ndarray of int64 or None
+        The calendar year of each, or None for amounts with no dates.
+    censored : ndarray of bool or None
+    reporting_thresholds : float, ndarray or None
     period : (int, int)
         Both years are included, and every year between them counts, with claims or without.
     sheet : str or None
@@ -83,11 +95,15 @@ class Claims(Value):
     """
 
     amounts: Array
-    years: Integers
+    years: Integers | None
     period: tuple[int, int]
+    censored: Flags | None
+    reporting_thresholds: Numbers | None
     sheet: str | None
     warnings: tuple[str, ...]
     _columns: dict[str, tuple[str, ...]]
+    _years: Integers
+    """As `years`, with undated claims in the first year of the period."""
     _lines: Integers
     """The line or position of each amount."""
     _left_out: dict[str, tuple[int, ...]]
@@ -95,38 +111,74 @@ class Claims(Value):
     """How much of the period's last year had passed at the latest date, if that is in it."""
 
     def __init__(
-        self, amounts: ArrayLike, years: ArrayLike, *, period: tuple[int, int] | None = None
+        self,
+        amounts: ArrayLike,
+        years: ArrayLike,
+        *,
+        period: tuple[int, int] | None = None,
+        censored: ArrayLike | None = None,
+        reporting_thresholds: ArrayLike | None = None,
     ) -> None:
-        amounts, years = checks.aligned(amounts=amounts, years=years)
+        amounts, years, censored, reporting_thresholds = checks.aligned(
+            amounts=amounts,
+            years=years,
+            censored=censored,
+            reporting_thresholds=reporting_thresholds,
+        )
         values = amounts_of(amounts)
-        dated, latest, warnings = years_of(years)
-        if len(values) != len(dated):
-            raise ValueError(
-                f"amounts and years must be equally long, got {len(values):,} and {len(dated):,}"
-            )
-        self._sift(values, dated, np.arange(1, len(values) + 1), latest, period, {})
-        self._keep(Origin(warnings=warnings))
+        if years is None or isinstance(years, numbers.Real):
+            dated, latest, origin = None, None, _NO_FILE
+            period = _undated_period(years, period)
+        else:
+            dated, latest, warnings = years_of(years)
+            origin = Origin(warnings=warnings)
+            if len(values) != len(dated):
+                raise ValueError(
+                    "amounts and years must be equally long, got "
+                    f"{len(values):,} and {len(dated):,}"
+                )
+        marks = given_marks(values, censored, reporting_thresholds)
+        self._sift(values, dated, np.arange(1, len(values) + 1), latest, period, {}, marks)
+        self._keep(origin)
 
     @classmethod
     def _from_rows(
         cls,
         amounts: Array,
-        years: Array,
+        years: Array | None,
         lines: Integers,
         latest: datetime.date | None,
         left_out: Mapping[str, tuple[int, ...]],
         period: tuple[int, int] | None = None,
         origin: Origin = _NO_FILE,
+        marks: Marks = _NO_MARKS,
     ) -> Self:
         """From parsed rows, with nan for what is missing."""
         claims = object.__new__(cls)
-        claims._sift(amounts, years, lines, latest, period, left_out)
+        claims._sift(amounts, years, lines, latest, period, left_out, marks)
         claims._keep(origin)
         return claims
 
     def _keep(self, origin: Origin) -> None:
         columns, sheet, warnings = origin
         self.__dict__.update(_columns=dict(columns), sheet=sheet, warnings=warnings)
+        if self.reporting_thresholds is not None:
+            unit = "position" if not columns else "line"
+            check_thresholds(self.amounts, self.reporting_thresholds, self._lines, unit)
+
+    @property
+    def _marks(self) -> Marks:
+        return Marks(self.censored, self.reporting_thresholds)
+
+    @property
+    def _length(self) -> int:
+        """Of the period, in years."""
+        return self.period[1] - self.period[0] + 1
+
+    def _holding(self, amounts: Array, years: Integers) -> Self:
+        """Other claims over the same period, which are undated if these are."""
+        dated = None if self.years is None else years.astype(np.float64)
+        return self._from_rows(amounts, dated, np.arange(len(amounts)), None, {}, self.period)
 
     @property
     def _origin(self) -> Origin:
@@ -134,9 +186,18 @@ class Claims(Value):
 
     def _within(self, period: tuple[int, int]) -> Self:
         """The same listing over another period, with its lines and all that it left out."""
+        if self.years is None:
+            raise ValueError("period needs the year of each claim, and these amounts have no dates")
         years = self.years.astype(np.float64)
         claims = self._from_rows(
-            self.amounts, years, self._lines, None, self._left_out, period, self._origin
+            self.amounts,
+            years,
+            self._lines,
+            None,
+            self._left_out,
+            period,
+            self._origin,
+            self._marks,
         )
         if claims.period[1] == self.period[1]:
             claims.__dict__["_last_date_fraction"] = self._last_date_fraction
@@ -145,12 +206,15 @@ class Claims(Value):
     def _sift(
         self,
         amounts: Array,
-        years: Array,
+        years: Array | None,
         lines: Integers,
         latest: datetime.date | None,
         period: tuple[int, int] | None,
         earlier: Mapping[str, tuple[int, ...]],
+        marks: Marks,
     ) -> None:
+        is_dated = years is not None
+        years = np.full(len(amounts), period[0] if period else np.nan) if years is None else years
         first, last = _span(years) if period is None else _checked_period(period)
         faults = {
             "blank": np.isnan(amounts) | np.isnan(years),
@@ -165,7 +229,7 @@ class Claims(Value):
             kept &= ~fault
         arrays = {
             "amounts": amounts[kept],
-            "years": years[kept].astype(np.int64),
+            "_years": years[kept].astype(np.int64),
             "_lines": lines[kept].astype(np.int64),
         }
         for array in arrays.values():
@@ -173,8 +237,12 @@ class Claims(Value):
         fraction = None
         if latest is not None and latest.year == last:
             fraction = latest.timetuple().tm_yday / (365 + calendar.isleap(last))
+        marks = marks.of(kept)
         self.__dict__.update(
             arrays,
+            years=arrays["_years"] if is_dated else None,
+            censored=marks.censored,
+            reporting_thresholds=marks.thresholds,
             period=(first, last),
             _left_out={reason: tuple(sorted(rows)) for reason, rows in left_out.items() if rows},
             _last_date_fraction=fraction,
@@ -196,12 +264,15 @@ class Claims(Value):
         """The headings of the columns that `read_claims` read, by what it read from them.
 
         The keys are ``"amount"`` and ``"date"``, and also ``"claim"`` and ``"valuation"`` where
-        they were used to make one claim of several rows. It is empty for claims from arrays.
+        they were used to make one claim of several rows. ``"censored"`` and
+        ``"reporting_threshold"`` name those columns. It is empty for claims from arrays.
         """
         return MappingProxyType(self._columns)
 
     def burning_cost(self, cover: Cover) -> Numbers:
         """What a cover would have paid in the average year of the period.
+
+        For amounts with no dates it is the average over all ways to date them.
 
         Parameters
         ----------
@@ -218,18 +289,18 @@ class Claims(Value):
         3.5
         """
         cover = as_cover(cover)
-        bands = cover._bands()
-        deepest = np.where(bands.pays, bands.last, 0).max(initial=0)
-        order = np.argsort(self.years.astype(np.int16), kind="stable")
-        starts = np.flatnonzero(np.diff(self.years[order])) + 1
-        paid = np.zeros(cover._shape)
-        for year in np.split(self.amounts[order], starts):
-            if deepest < len(year):
-                year = np.sort(year)[len(year) - int(deepest) :]
-            if len(year) and paid.size:
-                for index in blocks(cover._shape, math.ceil(_PAYMENTS_AT_ONCE / len(year)))[0]:
-                    paid[index] += cover._part(index).apply(year)
-        return checks.unwrap(paid / (self.period[1] - self.period[0] + 1))
+        if self.years is None:
+            paid = burning.paid_undated(cover, self.amounts, self._length)
+        else:
+            paid = burning.paid_by_year(cover, self.amounts, self.years)
+        return checks.unwrap(paid / self._length)
+
+    def _key(self) -> tuple[object, ...]:
+        return *super()._key(), *self._arguments()
+
+    def _arguments(self) -> dict[str, Any]:
+        given = super()._arguments() | ({"years": self._length} if self.years is None else {})
+        return {name: value for name, value in given.items() if value is not None}
 
     def __len__(self) -> int:
         return len(self.amounts)
@@ -244,13 +315,34 @@ class Claims(Value):
     def __repr__(self) -> str:
         if len(self) > np.get_printoptions()["threshold"] or display.too_long(len(self)):
             return f"<Claims: {len(self):,} from {self.period[0]} to {self.period[1]}>"
-        return f"Claims({self.amounts.tolist()}, {self.years.tolist()}, period={self.period})"
+        amounts, years, *others = self._arguments().items()
+        shown = [literal(amounts[1]), literal(years[1]), *(f"{k}={literal(x)}" for k, x in others)]
+        return f"Claims({', '.join(shown)})"
 
 
 def _span(years: Array) -> tuple[int, int]:
     if np.isnan(years).all():
         raise ValueError("no claim has a year, so give the years observed as period=(first, last)")
     return int(np.nanmin(years)), int(np.nanmax(years))
+
+
+def number_of_years(years: Any) -> int:
+    allowed = f"the number of years observed, a whole number from 1 to {_MOST_YEARS:,}"
+    if isinstance(years, numbers.Real) and years in range(1, _MOST_YEARS + 1) and years is not True:
+        return int(float(years))
+    raise ValueError(f"years must be {allowed}, where the claims have no dates; got {years!r:.60}")
+
+
+def _undated_period(years: Any, period: tuple[int, int] | None) -> tuple[int, int]:
+    if period is None:
+        return 1, number_of_years(years)
+    first, last = _checked_period(period)
+    if years is not None and years != last - first + 1:
+        raise ValueError(
+            f"years must be one for each claim, or the number of years from {first} to {last}, "
+            f"which is {last - first + 1}; got {years}"
+        )
+    return first, last
 
 
 def _checked_period(period: tuple[int, int]) -> tuple[int, int]:

@@ -16,6 +16,8 @@ from largeclaims._listing.claims import Claims, Origin
 from largeclaims._listing.dates import Dates, parse_dates
 from largeclaims._listing.findings import Findings, places
 from largeclaims._listing.layout import Table
+from largeclaims._listing.mark_columns import read_marks
+from largeclaims._listing.marks import Marks
 from largeclaims._listing.repeat_columns import RepeatColumns, repeat_columns
 from largeclaims._listing.repeats import Repeats, Settled
 from largeclaims._listing.totals import find_totals, says_total
@@ -30,12 +32,13 @@ def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
     if not choice.dates:
         if not choice.is_amount_given:
             settle_amount(table, choice, findings)
-        findings.questions.append(columns.undecided(table, [], "date or year", option("date")))
+        remedy = f"{option('date')}, or give the number of years observed as {option('years')}"
+        findings.questions.append(columns.undecided(table, [], "date or year", remedy))
         findings.ask()
     repeating = repeat_columns(table, choice.amounts, choice.dates)
     currencies = [] if choice.is_amount_given else columns.currency_columns(table, choice.amounts)
     late = [] if choice.is_amount_given else table.unfilled()
-    wanted = [*choice.amounts, *choice.dates, *currencies, *late]
+    wanted = [*choice.amounts, *choice.dates, *currencies, *late, *choice.marked]
     if options.repeats or repeating.times():
         wanted += [*repeating.claim, *repeating.times()]
     body = read_body(table, choice.dates[0], choice.amounts, wanted)
@@ -77,8 +80,15 @@ def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
         "unreadable": np.array(sorted(findings.unreadable), dtype=np.intp),
         **settled.left_out,
     }
-    used = {"amount": amounts_at, "date": [date_at], **settled.columns}
-    return _claims(table, body, settled, dates, aside, used, findings)
+    used = {"amount": amounts_at, "date": [date_at], **settled.columns, **choice.marks}
+
+    def added(values: Array) -> Array:
+        return repeats.settle(values, dates.years, "sum").amounts
+
+    marks = read_marks(
+        body, choice, options, settled.amounts, added if options.repeats == "sum" else None
+    )
+    return _claims(table, body, settled, dates, aside, used, findings, marks)
 
 
 def origin(table: Table, body: Body, used: dict[str, list[int]], findings: Findings) -> Origin:
@@ -200,6 +210,7 @@ def _claims(
     aside: dict[str, NDArray[np.intp]],
     used: dict[str, list[int]],
     findings: Findings,
+    marks: Marks,
 ) -> Claims:
     left_out = {"total": tuple(body.totals), "blank": tuple(body.notes)}
     kept = np.ones(len(body.lines), dtype=bool)
@@ -217,7 +228,12 @@ def _claims(
         left_out,
         period,
         origin(table, body, used, findings),
+        marks.of(kept),
     )
+    return with_claims(claims)
+
+
+def with_claims(claims: Claims) -> Claims:
     if not len(claims):
         reasons = [f"{len(lines):,} {reason}" for reason, lines in claims.left_out.items()]
         raise ValueError(f"the file has no claims above 0: its rows are {listed(reasons)}")

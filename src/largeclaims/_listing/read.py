@@ -12,7 +12,7 @@ from largeclaims import _checks as checks
 from largeclaims._listing import columns, workbook
 from largeclaims._listing.cells import option
 from largeclaims._listing.choice import Options, choose, settle_amount
-from largeclaims._listing.claims import Claims
+from largeclaims._listing.claims import Claims, number_of_years
 from largeclaims._listing.date_forms import ORDERS
 from largeclaims._listing.findings import Findings
 from largeclaims._listing.formats import frames
@@ -22,6 +22,7 @@ from largeclaims._listing.listing import read_listing
 from largeclaims._listing.numbers import MARKS
 from largeclaims._listing.repeats import RULES
 from largeclaims._listing.source import Source, as_text, load
+from largeclaims._listing.undated import lone_column, lone_text_column, read_undated
 from largeclaims._listing.yearly import YearlyMaxima, read_yearly
 
 __all__ = ["read_claims", "read_maxima"]
@@ -44,6 +45,9 @@ def read_claims(
     date_order: str | None = None,
     repeats: Literal["latest", "sum", "keep"] | None = None,
     skip_unreadable: bool = False,
+    censored: str | float | None = None,
+    reporting_thresholds: str | float | None = None,
+    years: int | None = None,
 ) -> Claims:
     r"""Read a listing of claims from text, a workbook, a Parquet file or a data frame.
 
@@ -70,6 +74,13 @@ def read_claims(
         count each as a claim. By default the latest is taken where they are plainly valuations.
     skip_unreadable : bool, optional
         Set aside and list the rows whose amount or date cannot be read, instead of stopping.
+    censored : str or float, optional
+        The column that says yes or no to whether a claim was cut off at a policy limit, or that
+        gives the limit. A number is one limit for all claims, so write a position as text.
+    reporting_thresholds : str or float, optional
+        The column of each claim's reporting threshold, or one threshold for all claims.
+    years : int, optional
+        The number of years observed, for amounts with no dates.
 
     Returns
     -------
@@ -96,8 +107,13 @@ def read_claims(
     >>> dict(claims.columns)
     {'amount': ('Betrag',), 'date': ('Datum',)}
     """
-    options = _checked(Options(amount, date, None, decimal, date_order, repeats, skip_unreadable))
-    table = _open(source, sheet)
+    options = Options(amount, date, None, decimal, date_order, repeats, skip_unreadable)
+    options = _checked(
+        options._replace(censored=censored, reporting_thresholds=reporting_thresholds, years=years)
+    )
+    table = _open(source, sheet, is_dated=years is None)
+    if years is not None:
+        return read_undated(table, choose(table, options), options, number_of_years(years))
     return read_listing(table, choose(table, options), options)
 
 
@@ -129,13 +145,23 @@ def _checked(options: Options) -> Options:
             checks.one_of(name, getattr(options, name), choices)
     if options.skip_unreadable not in (True, False):
         raise ValueError(f"skip_unreadable must be True or False, got {options.skip_unreadable!r}")
+    for name, check in ("censored", checks.positive), ("reporting_thresholds", checks.non_negative):
+        if not isinstance(value := getattr(options, name), str | None):
+            checks.single(name, check(name, value))
+    if options.years is not None:
+        number_of_years(options.years)
+        if options.date is not None or options.repeats in ("latest", "sum"):
+            other = option("repeats" if options.date is None else "date")
+            raise ValueError(f"{option('years')} is for amounts with no dates: leave out {other}")
     return options
 
 
-def _open(source: Any, sheet: str | int | None) -> Table:
+def _open(source: Any, sheet: str | int | None, is_dated: bool = True) -> Table:
     content = frames.as_frame(source) or load(source)
     if isinstance(content, bytes) and workbook.is_workbook(content):
-        return table_of_sheet(workbook.open_sheet(content, sheet))
+        opened = workbook.open_sheet(content, sheet)
+        alone = None if is_dated else lone_column(opened.rows())
+        return alone._replace(sheet=opened) if alone else table_of_sheet(opened)
     if isinstance(content, bytes) and content.startswith(frames.PARQUET):
         content = frames.from_parquet(content, workbook.MAX_UNPACKED_BYTES)
     if sheet is not None:
@@ -143,4 +169,5 @@ def _open(source: Any, sheet: str | int | None) -> Table:
         raise ValueError(f"{what} has no sheets: leave out {option('sheet')}")
     if isinstance(content, frames.Frame):
         return table_with_header(content.header, content.rows())
-    return find_table(text_rows(as_text(content)))
+    text = as_text(content)
+    return (None if is_dated else lone_text_column(text)) or find_table(text_rows(text))
