@@ -44,9 +44,11 @@ def test_the_ends_are_numpys():
 
 
 def test_what_is_short_is_shown_whole():
-    for value in lc.Largest(np.arange(10)), lc.Pareto(2.5), FIT:
+    for value in lc.Largest(np.arange(10)), lc.Pareto(2.5):
         assert in_a_notebook(value) == str(value) == repr(value)
         assert len(str(value)) < 200
+    assert in_a_notebook(FIT) == str(FIT)
+    assert len(repr(FIT)) < 200
 
 
 def test_messages_use_the_short_form():

@@ -1,10 +1,10 @@
 """Puts a listing on the footing of the year to be priced: its money and its exposure."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from largeclaims import _checks as checks
 from largeclaims import _words as words
@@ -15,7 +15,7 @@ from largeclaims._listing.marks import Marks
 
 
 def relative_exposure(
-    exposure: ArrayLike | Mapping[int, float] | None,
+    exposure: Any,
     period: tuple[int, int],
     to_year: int | None = None,
 ) -> Array:
@@ -24,7 +24,7 @@ def relative_exposure(
     if exposure is None:
         return np.ones(len(years))
     if indexing.is_by_year(exposure):
-        by_year: dict[int, Any] = dict(exposure.items())  # type: ignore[union-attr]
+        by_year: dict[int, Any] = dict(exposure.items())
         if missing := [year for year in years if year not in by_year]:
             raise ValueError(
                 f"exposure must cover {years[0]} to {years[-1]}, and lacks {missing[0]}"

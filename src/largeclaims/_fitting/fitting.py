@@ -99,7 +99,8 @@ def fit(
     >>> lc.fit(claims, threshold=10).portfolio.count
     Poisson(mean=1.25)
     """
-    given: Any = claims, threshold, k, size, count, period, exposure, inflation
+    rate: Any = inflation
+    given = claims, threshold, k, size, count, period, exposure, rate
     if _is_plain(claims, size, count, inflation) and to_year is None and policy_limit is None:
         return likelihood.estimate(*given)
-    return renewal.estimate(*given, to_year=to_year, policy_limit=policy_limit)
+    return renewal.estimate(*given, to_year, policy_limit)

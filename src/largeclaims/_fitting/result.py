@@ -64,7 +64,7 @@ def _of_complete_claims(given: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _scalar(cover: Cover) -> Cover:
+def scalar_cover(cover: Cover) -> Cover:
     if as_cover(cover)._shape:
         raise ValueError(f"cover must have scalar parameters, got shape {cover._shape}")
     return cover
@@ -279,7 +279,7 @@ class Fit(Value):
         cover : cover
             With scalar parameters.
         """
-        cost = self._experience.completed().burning_cost(_scalar(cover))
+        cost = self._experience.completed().burning_cost(scalar_cover(cover))
         low, high = self._experience.chances([cover], np.array([cost]))
         return float(low[0]), float(high[0])
 
@@ -351,7 +351,7 @@ class Fit(Value):
         is_cut_short = bool((cut_off < (self.policy_limit or np.inf) * (1 - AT_LIMIT)).any())
         is_mixed = self._dispersions is not None or not isinstance(self.portfolio.count, Poisson)
         advice = verdicts.Advice(self._choice is not None, is_mixed, is_cut_short)
-        doubts = list(verdicts.about_experience(self._experience, _scalar(cover), advice))
+        doubts = list(verdicts.about_experience(self._experience, scalar_cover(cover), advice))
         if rival := self._second_opinion:
             doubts += () if doubts else verdicts.about_rival(self._experience, rival, cover)
         if latest := self.last_level:

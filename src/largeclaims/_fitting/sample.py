@@ -79,7 +79,7 @@ class Sample(NamedTuple):
         """
         times = np.maximum(np.diff(self.time_above(self.exact)), 0)
         gaps = times / np.arange(1, len(times) + 1) / (times.mean() or 1)
-        return np.exp(-np.append(0, np.cumsum(gaps)))
+        return np.asarray(np.exp(-np.append(0, np.cumsum(gaps))))
 
 
 def _log_excess(descending: Array, amounts: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import textwrap
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,15 @@ DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3.5, "mark
 LARGE_DOTS: dict[str, Any] = DOTS | {"markersize": 5.5}
 GUIDE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
+Place: TypeAlias = Literal["best", "upper left", "upper right", "lower left", "lower right"]
+_CORNERS: dict[Place, tuple[int, int]] = {
+    "upper left": (0, 1),
+    "upper right": (1, 1),
+    "lower left": (0, 0),
+    "lower right": (1, 0),
+}
+_LEGEND_MARGIN, _LEGEND_GAP = 1.1, 0.03  # times a legend's size, and of the axes beside it
+_RAISE, _MOST_RAISES = 1.08, 15
 _MOST_POINTS = 600
 _LOG_TICKS = ((8, (1, 2, 3, 5, 7)), (60, (1, 2, 5)), (3000, (1, 3)))  # by the ratio of the ends
 _UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
@@ -82,9 +91,52 @@ def amount_scale(ax: "Axes", low: float, high: float) -> None:
 
 def legend(
     ax: "Axes",
-    place: Literal["best", "upper left", "upper right", "lower left", "lower right"] = "best",
+    place: Place = "best",
 ) -> None:
     ax.legend(loc=place, fontsize="small", framealpha=0.85, edgecolor="none")
+
+
+def clear_legend(ax: "Axes") -> None:
+    """A legend that covers no data. If no corner is free, room is made above the data.
+
+    A later layout may resize the axes, so a margin is kept free too.
+    """
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    box = ax.legend(fontsize="small", framealpha=0.85, edgecolor="none").get_window_extent()
+    width, height = _LEGEND_MARGIN * box.size / ax.get_window_extent().size + _LEGEND_GAP
+    for _ in range(_MOST_RAISES):
+        for place, (x, y) in _CORNERS.items():
+            if _is_free(ax, x * (1 - width), y * (1 - height), width, height):
+                legend(ax, place)
+                return
+        ax.set_ylim(top=(ax.transAxes - ax.transData).transform((0, _RAISE))[1])
+    legend(ax)
+
+
+def _is_free(ax: "Axes", left: float, bottom: float, width: float, height: float) -> bool:
+    """Of lines, dots and bands, in fractions of the axes. Guides across the axes do not count."""
+    from matplotlib.collections import PathCollection
+    from matplotlib.path import Path
+    from matplotlib.transforms import Bbox
+
+    box = Bbox.from_bounds(left, bottom, width, height).transformed(ax.transAxes)
+    shapes = [
+        (np.asarray(line.get_xydata()), line.get_linestyle() != "None", False)
+        for line in ax.lines
+        if line.get_transform() == ax.transData
+    ]
+    for each in ax.collections:
+        if isinstance(each, PathCollection):
+            shapes.append((np.ma.filled(each.get_offsets(), np.nan), False, False))
+        else:
+            shapes += [(np.asarray(path.vertices), True, True) for path in each.get_paths()]
+    for points, is_joined, is_filled in shapes:
+        points = ax.transData.transform(points[np.isfinite(points).all(axis=1)])
+        if box.count_contains(points) or (
+            is_joined and len(points) > 1 and Path(points).intersects_bbox(box, is_filled)
+        ):
+            return False
+    return True
 
 
 def explain(ax: "Axes", reason: str) -> None:

@@ -12,16 +12,32 @@ from largeclaims._extremes import excess
 from largeclaims._extremes.maxima import MaximaFit, fit_record
 from largeclaims._extremes.maxima_comparison import _yearly
 from largeclaims._fitting import estimators
+from largeclaims._fitting.intervals import uncapped
 from largeclaims._fitting.result import Fit
 from largeclaims._listing.claims import Claims
-from largeclaims._model.sizes.parametric import Pareto
+from largeclaims._model.sizes.parametric import GeneralizedPareto, Pareto
 from largeclaims._plots import canvas
-from largeclaims._plots.canvas import BLUE, DOTS, GUIDE, LARGE_DOTS, RED
+from largeclaims._plots.canvas import BLUE, DOTS, GREY, GUIDE, LARGE_DOTS, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FEWEST_ABOVE = 5  # with fewer claims the bands dwarf the picture
+_HAZARDS, _HAZARD_WEIGHTS = np.polynomial.laguerre.laggauss(40)
+
+
+def checked_fit(fit: Fit) -> Fit:
+    if not isinstance(fit, Fit):
+        raise ValueError(f"fit must come from lc.fit, got {type(fit).__name__}")
+    return fit
+
+
+def _is_incomplete(data: object, above: float = 0.0) -> bool:
+    """Whether a fit has censored claims, or reporting thresholds among its claims above that."""
+    if not isinstance(data, Fit):
+        return False
+    amounts, entries, censored = data._sample
+    return bool(censored.any() or entries.max() > max(above, amounts[-1]))
 
 
 def _descending(data: Claims | Fit | ArrayLike) -> Array:
@@ -42,7 +58,7 @@ def _ranks_above(amounts: Array) -> tuple[Array, Array]:
     return k.astype(np.float64), amounts[k]
 
 
-def _level(level: float) -> tuple[float, str]:
+def checked_level(level: float) -> tuple[float, str]:
     level = checks.single("level", checks.open_probability("level", level))
     return level, f"{words.percent(level)} band"
 
@@ -67,22 +83,24 @@ def mean_excess(
     -------
     matplotlib.axes.Axes
     """
-    amounts, (level, band) = _descending(data), _level(level)
+    amounts, (level, band) = _descending(data), checked_level(level)
     at = np.unique(_ranks_above(amounts)[1])
     seen = excess.mean_excess(amounts, at)
     ax = canvas.axes(ax, "Mean excess", "deductible", "average excess")
-    low, high = seen.band(level)
+    tallest = 2.5 * np.max(seen.value)
+    low, high = np.minimum(seen.band(level), tallest)
     ax.fill_between(at, low, high, color=BLUE, alpha=0.15, linewidth=0, label=band)
-    ax.plot(at, seen.value, color=BLUE, label="claims", **DOTS)
+    label = "claims, as listed" if _is_incomplete(data) else "claims"
+    ax.plot(at, seen.value, color=BLUE, label=label, **DOTS)
     if isinstance(data, Fit):
-        ends = np.array([data.threshold, max(at[-1], data.threshold)])
+        ends = np.geomspace(data.threshold, max(at[-1], data.threshold), 100)
         if np.isfinite(line := data.tail.mean_excess(ends)).all():
             ax.plot(ends, line, color=RED, label="fitted tail")
         ax.axvline(data.threshold, label="threshold", **GUIDE)
-    ax.set_ylim(0, min(ax.get_ylim()[1], 2.5 * np.max(seen.value)))
+    ax.set_ylim(0, min(ax.get_ylim()[1], tallest))
     canvas.number_ticks(ax.xaxis)
     canvas.number_ticks(ax.yaxis)
-    canvas.legend(ax, "upper left")
+    canvas.clear_legend(ax)
     return ax
 
 
@@ -96,7 +114,8 @@ def hill(
     Parameters
     ----------
     data : Claims, Fit or array_like
-        A listing, or its amounts. A fit adds the number of claims in its tail.
+        A listing, or its amounts. A fit adds its tail, and allows for censoring and reporting
+        thresholds.
     ax : matplotlib.axes.Axes, optional
     level : float, optional
         The band's confidence at each point, exact for Pareto claims.
@@ -107,10 +126,16 @@ def hill(
     """
     from scipy.special import gammaincinv
 
-    amounts, (level, band) = _descending(data), _level(level)
-    k = _ranks_above(amounts)[0]
-    alpha = k / np.cumsum(estimators.spacings(amounts))[k.astype(np.intp) - 1]
-    low, high = (alpha * gammaincinv(k, (1 + side * level) / 2) / k for side in (-1, 1))
+    amounts, (level, band) = _descending(data), checked_level(level)
+    k, at = _ranks_above(amounts)
+    ended, time = k, np.cumsum(estimators.spacings(amounts))[k.astype(np.intp) - 1]
+    if isinstance(data, Fit) and _is_incomplete(data):
+        ended, time = data._sample.ended_above(at), data._sample.time_above(at)
+        k, at, ended, time = (x[(ended > 0) & (time > 0)] for x in (k, at, ended, time))
+    if not len(k):
+        raise ValueError("this picture needs more claims of different amounts")
+    alpha = ended / time
+    low, high = (gammaincinv(ended, (1 + side * level) / 2) / time for side in (-1, 1))
     ax = canvas.axes(ax, "Hill plot", "number of largest claims", "Pareto alpha")
     ax.fill_between(k, low, high, color=BLUE, alpha=0.15, linewidth=0, label=band)
     ax.plot(k, alpha, color=BLUE, linewidth=1.2, marker="." * (len(k) < 20), label="estimate")
@@ -121,15 +146,23 @@ def hill(
             ax.plot(
                 [min(k[0], used), used], np.full(2, data.tail.alpha), color=RED, label="fitted tail"
             )
+        elif not isinstance(data.tail, GeneralizedPareto):
+            within = at >= data.threshold
+            above = data.tail._quantile(data.tail._hazard(at[within, None]) + _HAZARDS)
+            expected = np.log(above / at[within, None]) @ _HAZARD_WEIGHTS
+            ax.plot(k[within], 1 / expected, color=RED, label="fitted tail")
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.6 * float(np.quantile(alpha, 0.9))))
     ax.set_xscale("log" if len(amounts) > 500 else "linear")
     canvas.number_ticks(ax.xaxis)
-    canvas.legend(ax, "lower right")
+    canvas.clear_legend(ax)
     return ax
 
 
 def tail_fit(fit: Fit, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axes":
     """The fitted tail against its claims, on logarithmic axes, where a Pareto is a line.
+
+    The candidates of ``size="auto"`` are grey, and darker for more weight. Censored claims and
+    reporting thresholds are allowed for by the product-limit estimate, which has no band.
 
     Parameters
     ----------
@@ -144,24 +177,44 @@ def tail_fit(fit: Fit, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axe
     """
     from scipy.special import betaincinv
 
-    if not isinstance(fit, Fit):
-        raise ValueError(f"fit must come from lc.fit, got {type(fit).__name__}")
-    (level, band), size = _level(level), len(fit.tail_amounts)
-    rank = canvas.ranks(1, size)
+    (level, band), size = checked_level(level), len(checked_fit(fit).tail_amounts)
+    rank, is_incomplete = canvas.ranks(1, size), _is_incomplete(fit, fit.threshold)
     amounts, share = fit.tail_amounts[rank - 1], rank / (size + 1)
-    low, high = (
-        fit.tail.ppf(betaincinv(size + 1 - rank, rank, (1 + side * level) / 2)) for side in (-1, 1)
-    )
+    if is_incomplete:
+        steps = fit._sample.largest(size).steps()
+        rank = canvas.ranks(1, len(steps.amounts))
+        amounts, share = steps.amounts[-rank], steps.survival[-1 - rank] * size / (size + 1)
     ax = canvas.axes(ax, "Tail fit", "claim", "share of the tail above")
-    ax.loglog(amounts, share, color=BLUE, label="claims", **DOTS)
-    curve = np.geomspace(1, share[0] / 1.5, 200)
-    ax.plot(fit.tail.ppf(1 - curve), curve, color=RED, label="fitted tail")
-    ax.set_xlim(ax.get_xlim())  # the band's far corner may go beyond
-    ax.fill_betweenx(share, low, high, color=RED, alpha=0.12, linewidth=0, label=band)
+    ax.loglog(amounts, share, color=BLUE, label="claims", zorder=3, **DOTS)
+    curve = np.geomspace(1, share[0] / (4 if fit.candidates else 1.5), 200)
+    ax.plot(fit.tail.ppf(1 - curve), curve, color=RED, label="fitted tail", zorder=4)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # the band and the candidates may go beyond
+    _draw_candidates(ax, fit, curve[-1])
+    if not is_incomplete:
+        low, high = (
+            fit.tail.ppf(betaincinv(size + 1 - rank, rank, (1 + side * level) / 2))
+            for side in (-1, 1)
+        )
+        ax.fill_betweenx(share, low, high, color=RED, alpha=0.12, linewidth=0, label=band)
     canvas.number_ticks(ax.xaxis)
     canvas.number_ticks(ax.yaxis)
-    canvas.legend(ax, "lower left")
+    canvas.clear_legend(ax)
     return ax
+
+
+def _draw_candidates(ax: "Axes", fit: Fit, least: float) -> None:
+    heaviest = max((each.weight for each in fit.candidates), default=1)
+    for each in fit.candidates:
+        at = np.geomspace(max(each.threshold, fit.threshold), ax.get_xlim()[1], 60)
+        share = uncapped(each.portfolio.size).sf(at) / fit.tail_weight
+        ax.plot(
+            at,
+            np.where(share > least / 10, share, np.nan),
+            color=GREY,
+            linewidth=0.7,
+            alpha=0.1 + 0.7 * (each.weight / heaviest) ** 0.5,
+            label="candidates" if each.weight == heaviest else None,
+        )
 
 
 def gumbel(data: Claims | Fit | MaximaFit, ax: "Axes | None" = None) -> "Axes":
@@ -199,7 +252,7 @@ def gumbel(data: Claims | Fit | MaximaFit, ax: "Axes | None" = None) -> "Axes":
     ax.plot(_reduced(seen), maxima, color=BLUE, label="yearly maxima", **LARGE_DOTS)
     ax.plot(variate, curve, color=RED, label=name)
     canvas.number_ticks(ax.yaxis)
-    canvas.legend(ax, "upper left")
+    canvas.clear_legend(ax)
     return ax
 
 
