@@ -101,6 +101,10 @@ def cut(sample: Sample, steps: Steps, years: int) -> Pieces:
         -np.diff(np.log(steps.sf(body))) / np.log(body[1:] / body[:-1]),
         bool(sample.censored[sample.amounts == top].any()),
     )
+    if pieces.log_excess < _DISTINCT / len(exact):
+        raise ValueError(
+            "the largest claims are each at their own reporting threshold, so they show no tail"
+        )
     reach = min(_REACH * pieces.log_excess, np.log(FURTHEST))
     knots = np.append(knots, top * np.exp(reach * _BEYOND))
     return pieces._replace(knots=knots, starts=starts[int(_starts_near_zero(pieces)) :])

@@ -30,7 +30,7 @@ from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._portfolio.portfolio import Portfolio
 
-_LEAST_REPORTED = 1e-3  # of the claims above a given threshold
+_LEAST_REPORTED = 0.01  # of the claims that are modelled
 _SHAKY_ALPHA = 1.25  # far out, below which a price rests much on the assumption of a mean
 
 
@@ -183,10 +183,12 @@ def estimate(
         reported *= counting.reported_shares(
             sized.size, sample.entries, years[order], cut.modelled, factors
         )
-    if threshold is not None and reported.max() < _LEAST_REPORTED:
+    if np.average(reported, weights=relative) < _LEAST_REPORTED:
         raise ValueError(
-            f"the threshold of {words.amount(threshold)} is far below the reporting thresholds: "
-            f"under {words.percent(_LEAST_REPORTED)} of the claims above it are known"
+            f"under {words.percent(_LEAST_REPORTED)} of the claims to be modelled would have been "
+            f"reported, as the indexed reporting thresholds run from {words.amount(entries.min())} "
+            f"to {words.amount(floor)}: check the inflation, or give a higher threshold or a "
+            "shorter period"
         )
     held = np.minimum(amounts, limit or np.inf)
     has_thresholds = stated is not None or (reported < 1).any()

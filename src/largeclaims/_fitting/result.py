@@ -332,9 +332,12 @@ class Fit(Value):
             size, in_tail = intervals.uncapped(self.portfolio.size), len(self.tail_amounts)
             claims = len(self._sample.largest(in_tail).exact), in_tail, len(self.claims)
             sizes = intervals.around_one_tail(size, *claims, draws, random)
-        return intervals.of_mean(
-            self._experience, count, sizes, self.policy_limit, as_cover(cover), level
-        )
+        limit, cover = self.policy_limit, as_cover(cover)
+        low, high = intervals.of_mean(self._experience, count, sizes, limit, cover, level)
+        if choice:  # whose draws assume less than its price does
+            price = self.portfolio.mean(cover)
+            return checks.unwrap(np.minimum(low, price)), checks.unwrap(np.maximum(high, price))
+        return low, high
 
     def price_warnings(self, cover: Cover) -> tuple[str, ...]:
         """Warnings about one cover's price.

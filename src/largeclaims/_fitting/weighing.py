@@ -28,13 +28,14 @@ class Stance(NamedTuple):
     """For what share of the way from the largest claim to the last knot a tail goes on bending."""
 
 
-PRICE = Stance(steadying=3.5, body_cost=2.0, trust=1.0, least_far_alpha=1.5, bending=0.25)
+PRICE = Stance(steadying=4.0, body_cost=2.5, trust=0.6, least_far_alpha=1.5, bending=0.5)
 INTERVAL = Stance(steadying=1.0, body_cost=0.0, trust=0.3, least_far_alpha=1.2, bending=1.0)
 
 _USUAL_ALPHA = 1.8  # of the imagined claims, unless the largest claims have a higher one
 _USUAL_PIECE = 20  # claims in a piece that pays just the body cost
 _DECISIVENESS = 2  # the power of the families' probabilities, so that a Pareto is seldom thinned
 _STARTED = 0.75  # the tail takes over from the claims once thresholds of this weight are passed
+_MISFIT = 0.06  # the spread of log alpha above the highest threshold, as no family is quite right
 _HIGHEST_ALPHA = 200  # over that of a Pareto from the highest threshold: the claims end there
 
 
@@ -141,6 +142,7 @@ def drawn(pieces: Pieces, draws: int, random: np.random.Generator) -> Array:
     at = np.unravel_index(np.searchsorted(chances, evenly), of_shapes.shape)
     factor = factors[at] * random.gamma(claims[at[0]]) / claims[at[0]]
     tails = _bounded(factor[:, None] * np.exp(shapes.logs[at]), pieces)
+    tails[:, pieces.starts[-1] :] *= random.lognormal(0, _MISFIT, (draws, 1))
     below = pieces.ended[: len(pieces.observed)]
     noise = random.gamma(below, 1 / below, (draws, len(below)))
     return with_a_mean(pieces.with_body(tails, pieces.in_tail[at[0]], noise), INTERVAL)
