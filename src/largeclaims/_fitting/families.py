@@ -66,17 +66,18 @@ def _tempered(at: Place) -> Array:
 
 def _thickening(at: Place) -> Array:
     """Its alpha falls to a limit, as when a heavier kind of claim takes over."""
-    return np.log1p(_each(0.15, 0.3, 0.6, 1.2) * np.exp(-0.5 * at.z))
+    surplus, pace = _each(0.15, 0.3, 0.6, 1.2, 4, 20), _each(0.5, 0.5, 0.5, 0.5, 0.6, 0.8)
+    return np.log1p(surplus * np.exp(-pace * at.z))
 
 
 FAMILIES = (
-    Family("Pareto", 0.25, _pareto),
+    Family("Pareto", 0.24, _pareto),
     Family("generalized Pareto", 0.05, _generalized_pareto),
     Family("Burr", 0.05, _burr),
-    Family("lognormal", 0.15, _lognormal),
-    Family("Weibull", 0.15, _weibull),
-    Family("tempered Pareto", 0.25, _tempered),
-    Family("thickening Pareto", 0.1, _thickening),
+    Family("lognormal", 0.14, _lognormal),
+    Family("Weibull", 0.14, _weibull),
+    Family("tempered Pareto", 0.24, _tempered),
+    Family("thickening Pareto", 0.14, _thickening),
 )
 
 

@@ -125,6 +125,16 @@ def _counted(used: Claims, exposure: Array, name: str) -> tuple[Count, Array | N
     return counting.likeliest(counts, exposure, weighed), weighed
 
 
+def _check_reported(share: float, lowest: float, highest: float) -> None:
+    if share < _LEAST_REPORTED:
+        raise ValueError(
+            f"under {words.percent(_LEAST_REPORTED)} of the claims to be modelled would have been "
+            f"reported, as the indexed reporting thresholds run from {words.amount(lowest)} to "
+            f"{words.amount(highest)}: check the inflation, or give a higher threshold or a "
+            "shorter period"
+        )
+
+
 def _about_far_tail(choice: Choice | None, limit: float | None) -> Iterator[str]:
     if choice and choice.far_alpha < _SHAKY_ALPHA and (limit or np.inf) > choice.pieces.knots[-1]:
         yield (
@@ -183,13 +193,8 @@ def estimate(
         reported *= counting.reported_shares(
             sized.size, sample.entries, years[order], cut.modelled, factors
         )
-    if np.average(reported, weights=relative) < _LEAST_REPORTED:
-        raise ValueError(
-            f"under {words.percent(_LEAST_REPORTED)} of the claims to be modelled would have been "
-            f"reported, as the indexed reporting thresholds run from {words.amount(entries.min())} "
-            f"to {words.amount(floor)}: check the inflation, or give a higher threshold or a "
-            "shorter period"
-        )
+    ends = float(entries.min()), floor
+    _check_reported(np.average(reported, weights=relative), *ends)
     held = np.minimum(amounts, limit or np.inf)
     has_thresholds = stated is not None or (reported < 1).any()
     marks = Marks(
@@ -198,6 +203,8 @@ def estimate(
     )
     used = experience.selected(listed, held, order[: cut.modelled], marks)
     number, dispersions = _counted(used, relative * reported, count)
+    unreported = number.mean * relative @ (1 - reported)
+    _check_reported(len(used) / (len(used) + unreported), *ends)
     in_tail = len(sample.largest(cut.in_tail).exact)
     warnings = [
         *listed.warnings,

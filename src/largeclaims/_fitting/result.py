@@ -356,7 +356,8 @@ class Fit(Value):
         advice = verdicts.Advice(self._choice is not None, is_mixed, is_cut_short)
         doubts = list(verdicts.about_experience(self._experience, scalar_cover(cover), advice))
         if rival := self._second_opinion:
-            doubts += () if doubts else verdicts.about_rival(self._experience, rival, cover)
+            is_said = any(text.startswith(f"{cover} is far") for text in doubts)
+            doubts += () if is_said else verdicts.about_rival(self._experience, rival, cover)
         if latest := self.last_level:
             doubts += verdicts.about_level(self.portfolio, latest, self.claims.period[1], cover)
         return (*doubts, below.sentence) if (below := self._reach(cover)) else tuple(doubts)
