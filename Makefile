@@ -8,7 +8,7 @@ SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py
 	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py tests/test_grids.py \
 	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py
 
-.PHONY: demo test test-slow lint bench wheel check-wheel sanitize clean
+.PHONY: demo test test-slow lint bench backtest wheel check-wheel sanitize clean
 
 demo: $(VENV)/.installed
 	$(BIN)/largeclaims price examples/synthetic_claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m"
@@ -29,6 +29,10 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test
 
 bench: $(VENV)/.with-bench
 	$(BIN)/python -m pytest benchmarks --benchmark-quiet
+
+# About a quarter of an hour. LISTINGS may name a folder of real listings to price too.
+backtest: $(VENV)/.installed
+	$(BIN)/python benchmarks/backtest.py $(if $(LISTINGS),--folder $(LISTINGS))
 
 # For Linux. The other platforms' wheels come from cibuildwheel: see docs/building.md.
 wheel: $(VENV)/.built

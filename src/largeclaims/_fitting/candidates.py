@@ -66,9 +66,9 @@ class Choice(NamedTuple):
         return PiecewisePareto(alphas[start:], self.pieces.knots[start:])
 
     @property
-    def far_alpha(self) -> float:
-        """Of the last piece, before it is raised so that the tail has a mean."""
-        return float(weighing.averaged(self.pieces, self.weighed)[1][-1])
+    def without_mean(self) -> float:
+        """The weight of the candidates that have no finite mean."""
+        return float(self.weighed.weights[self.weighed.alphas[..., -1] <= 1].sum())
 
     @property
     def claims(self) -> Array:

@@ -21,7 +21,7 @@ _STEEPEST_START = 3.0  # of the alpha past the second threshold, over that befor
 _TOP_PIECES = 8  # from the highest threshold to the largest claim
 _BEYOND = np.array([0.2, 0.5, 1.0])  # further knots, as shares of the way to the last
 _REACH = 4.0  # of the last knot past the largest claim, in mean log excesses
-FURTHEST = 10.0  # and at most this multiple of that claim
+_FURTHEST = 10.0  # and at most this multiple of that claim
 _BELOW = 0.999  # the first knot, over the smallest claim
 _DISTINCT = 1e-9  # the least relative gap between a threshold and the largest claim
 
@@ -77,7 +77,22 @@ def _cuts(exact: Array, years: int) -> Array:
     at = np.unique(exact[np.minimum(ranks, deepest)])
     at = at[at < exact[0] * (1 - _DISTINCT)]
     larger, through = np.searchsorted(-exact, -at), np.searchsorted(-exact, -at, "right")
-    return np.asarray(at * (exact[larger - 1] / at) ** (0.5 - 0.5 / (through - larger)))
+    return np.asarray(at + (exact[larger - 1] - at) * (0.5 - 0.5 / (through - larger)))
+
+
+def _unrounding(exact: Array, steps: Steps, knots: Array) -> Array:
+    """What each piece's time at risk would gain if tied claims were not rounded.
+
+    They came from up to halfway to the nearest other amount, and more of them from below.
+    """
+    ties = np.unique(exact, return_counts=True)[1]
+    tied = 1 + np.flatnonzero(ties[1:-1] > 1)
+    at, gaps = steps.amounts[tied], np.diff(steps.amounts)
+    half = np.minimum(gaps[tied - 1], gaps[tied]) / 2 / at
+    fall = np.log(steps.survival[tied] / steps.survival[tied + 1])
+    within = 1 / fall - 1 / np.expm1(fall)  # the mean of an exponential that is cut off at 1
+    moved = (1 - within) * np.log1p(-half) + within * np.log1p(half)
+    return np.bincount(np.searchsorted(knots, at) - 1, (ties[tied] - 1) * moved, len(knots) - 1)
 
 
 def cut(sample: Sample, steps: Steps, years: int) -> Pieces:
@@ -96,7 +111,7 @@ def cut(sample: Sample, steps: Steps, years: int) -> Pieces:
     pieces = Pieces(
         knots,
         -np.diff(sample.ended_above(knots)),
-        np.maximum(-np.diff(sample.time_above(knots)), 0),
+        np.maximum(_unrounding(exact, steps, knots) - np.diff(sample.time_above(knots)), 0),
         starts,
         -np.diff(np.log(steps.sf(body))) / np.log(body[1:] / body[:-1]),
         bool(sample.censored[sample.amounts == top].any()),
@@ -105,7 +120,7 @@ def cut(sample: Sample, steps: Steps, years: int) -> Pieces:
         raise ValueError(
             "the largest claims are each at their own reporting threshold, so they show no tail"
         )
-    reach = min(_REACH * pieces.log_excess, np.log(FURTHEST))
+    reach = min(_REACH * pieces.log_excess, np.log(_FURTHEST))
     knots = np.append(knots, top * np.exp(reach * _BEYOND))
     return pieces._replace(knots=knots, starts=starts[int(_starts_near_zero(pieces)) :])
 

@@ -17,8 +17,6 @@ from largeclaims._fitting import (
     intervals,
     likelihood,
     limits,
-    pieces,
-    weighing,
 )
 from largeclaims._fitting.candidates import Choice
 from largeclaims._fitting.result import Fit
@@ -31,7 +29,7 @@ from largeclaims._model.sizes.composite import Spliced
 from largeclaims._portfolio.portfolio import Portfolio
 
 _LEAST_REPORTED = 0.01  # of the claims that are modelled
-_SHAKY_ALPHA = 1.25  # far out, below which a price rests much on the assumption of a mean
+_SHAKY = 0.1  # the weight of candidates with no mean, from which a price rests on having one
 
 
 class _Sized(NamedTuple):
@@ -135,13 +133,13 @@ def _check_reported(share: float, lowest: float, highest: float) -> None:
         )
 
 
-def _about_far_tail(choice: Choice | None, limit: float | None) -> Iterator[str]:
-    if choice and choice.far_alpha < _SHAKY_ALPHA and (limit or np.inf) > choice.pieces.knots[-1]:
+def _about_far_tail(sized: _Sized, limit: float | None) -> Iterator[str]:
+    if sized.choice and limit is None and (weight := sized.choice.without_mean) > _SHAKY:
         yield (
-            f"The claims do not show where the tail thins: far out its alpha would be "
-            f"{choice.far_alpha:.2f}. It is taken as {weighing.PRICE.least_far_alpha} from "
-            f"{words.amount(choice.pieces.knots[-1], 3)}, at most {pieces.FURTHEST:g} times the "
-            "largest claim. The price of an unlimited cover rests on that: give policy_limit."
+            f"The claims do not show where the tail thins: candidates with {weight:.0%} of the "
+            f"weight have no finite mean. The fit has one because its alpha is taken as "
+            f"{sized.tail.alphas[-1]:.2f} from {words.amount(sized.tail.thresholds[-1], 3)} on. "
+            "The price of an unlimited cover rests on that: give policy_limit if there is one."
         )
 
 
@@ -216,7 +214,7 @@ def estimate(
         *experience.about_year(exposure, listed.period, priced, money),
         *diagnostics.about_count(count, number),
         *(() if is_truncated else diagnostics.about_floor(sized.tail, cut.in_tail, floor)),
-        *_about_far_tail(sized.choice, limit),
+        *_about_far_tail(sized, limit),
     ]
     return Fit(
         portfolio=Portfolio(number, intervals.capped(sized.size, limit)),

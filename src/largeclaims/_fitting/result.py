@@ -15,10 +15,10 @@ from largeclaims._fitting import (
     counting,
     diagnostics,
     experience,
-    indexing,
     intervals,
     reach,
     resampling,
+    stored,
     summary,
     verdicts,
 )
@@ -39,29 +39,6 @@ from largeclaims._public import rehome
 BASES = ("raw", "indexed", "scaled")
 _DRAWS, _WEIGHED_DRAWS, _MOST_DRAWS = 1000, 400, 100_000
 _CANDIDATE_STEPS = 300  # of a candidate's body
-# The keywords that a pickle passes to Fit. A later one needs a default, for earlier pickles.
-_PUBLIC = "portfolio tail threshold threshold_method tail_amounts claims warnings inflation"
-_PUBLIC += " relative_exposure floor to_year index policy_limit"
-_PRIVATE = "listed_amounts listed_years listed_thresholds listed_censored reported dispersions"
-_PRIVATE += " choice given_threshold"
-_STORED = {key: key for key in _PUBLIC.split()} | {key: f"_{key}" for key in _PRIVATE.split()}
-
-
-def _of_complete_claims(given: dict[str, Any]) -> dict[str, Any]:
-    """The defaults: those of a fit with no censoring, reporting thresholds or weighing."""
-    period, listed = given["claims"].period, len(given["listed_amounts"])
-    is_spliced = isinstance(given["portfolio"].size, Spliced)
-    return {
-        "to_year": period[1],
-        "index": indexing.at_rate(given["inflation"], period, period[1]),
-        "policy_limit": None,
-        "listed_thresholds": np.zeros(listed),
-        "listed_censored": np.zeros(listed, dtype=bool),
-        "reported": np.ones(given["claims"]._length),
-        "dispersions": None,
-        "choice": None,
-        "given_threshold": 0.0 if is_spliced else given["threshold"],
-    }
 
 
 def scalar_cover(cover: Cover) -> Cover:
@@ -140,15 +117,16 @@ class Fit(Value):
     _given_threshold: float  # below which the model has nothing, or 0
 
     def __init__(self, **attributes: object) -> None:
-        for name, value in (_of_complete_claims(attributes) | attributes).items():
+        for name, value in (stored.defaults(attributes) | attributes).items():
             if isinstance(value, np.ndarray):
                 value = value.view()
                 value.flags.writeable = False
-            self.__dict__[_STORED.get(name, name)] = value
+            self.__dict__[stored.ATTRIBUTES.get(name, name)] = value
         self.__dict__["_shape"] = ()
 
     def __reduce__(self) -> tuple[Callable[[], Any], tuple[()]]:
-        return partial(Fit, **{key: getattr(self, name) for key, name in _STORED.items()}), ()
+        attributes = {key: getattr(self, name) for key, name in stored.ATTRIBUTES.items()}
+        return partial(Fit, **attributes), ()
 
     def _key(self) -> tuple[object, ...]:
         return self.portfolio, self.claims, self.relative_exposure.tobytes()

@@ -20,9 +20,15 @@ def paid_by_year(cover: Cover, amounts: Array, years: NDArray[np.int64]) -> Arra
     order = np.argsort(years.astype(np.int16), kind="stable")
     starts = np.flatnonzero(np.diff(years[order])) + 1
     paid = np.zeros(cover._shape)
-    for year in np.split(amounts[order], starts):
-        if deepest < len(year):
-            year = np.sort(year)[len(year) - int(deepest) :]
+    each = np.split(amounts[order], starts)
+    each = [np.sort(x)[len(x) - int(deepest) :] if deepest < len(x) else x for x in each]
+    widest = max(map(len, each))
+    if not cover._shape and 0 < widest * len(each) <= _PAYMENTS_AT_ONCE:
+        padded = np.zeros((len(each), widest))
+        for row, year in zip(padded, each, strict=True):
+            row[: len(year)] = year
+        return np.asarray(np.sum(cover.apply(padded)))
+    for year in each:
         if len(year) and paid.size:
             for index in blocks(cover._shape, math.ceil(_PAYMENTS_AT_ONCE / len(year)))[0]:
                 paid[index] += cover._part(index).apply(year)

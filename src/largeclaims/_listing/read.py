@@ -170,4 +170,10 @@ def _open(source: Any, sheet: str | int | None, is_dated: bool = True) -> Table:
     if isinstance(content, frames.Frame):
         return table_with_header(content.header, content.rows())
     text = as_text(content)
-    return (None if is_dated else lone_text_column(text)) or find_table(text_rows(text))
+    try:
+        return (None if is_dated else lone_text_column(text)) or find_table(text_rows(text))
+    except ValueError as error:
+        if not (is_dated and lone_text_column(text)):
+            raise
+        advice = f"To price amounts with no dates, give the years observed as {option('years')}"
+        raise ValueError(f"{error}. {advice}") from None

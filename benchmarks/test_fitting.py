@@ -1,0 +1,21 @@
+"""The speed of a weighted fit. backtest.py measures how well it prices."""
+
+import numpy as np
+from backtest import TOP3, listing
+from scipy import stats
+
+import largeclaims as lc
+
+
+def test_a_fit_with_its_interval(race):
+    claims = listing(lc.GeneralizedPareto(0.5, 1), 1, 20, 400, np.random.default_rng(0))
+    race(
+        "auto fit of 8,000 claims, with its interval",
+        lambda: lc.fit(claims, size="auto", count="auto").interval(TOP3),
+        {
+            "genpareto.fit of 1,000": (
+                lambda: stats.genpareto.fit(claims.amounts[:1000], floc=0),
+                0.1,
+            )
+        },
+    )
