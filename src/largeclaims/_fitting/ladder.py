@@ -56,4 +56,4 @@ def ladder(fit: Fit, cover: Cover, level: float) -> Ladder:
         rung = past._replace(book=book, reported=reported)
         ends = intervals.of_mean(rung, counts, sizes, fit.policy_limit, cover, level)
         rows.append([book.mean(cover), *ends])
-    return Ladder(at, *np.transpose(rows))
+    return Ladder(at, *np.array(rows).T)

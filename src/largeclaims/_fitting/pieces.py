@@ -92,7 +92,8 @@ def _unrounding(exact: Array, steps: Steps, knots: Array) -> Array:
     fall = np.log(steps.survival[tied] / steps.survival[tied + 1])
     within = 1 / fall - 1 / np.expm1(fall)  # the mean of an exponential that is cut off at 1
     moved = (1 - within) * np.log1p(-half) + within * np.log1p(half)
-    return np.bincount(np.searchsorted(knots, at) - 1, (ties[tied] - 1) * moved, len(knots) - 1)
+    gains = np.bincount(np.searchsorted(knots, at) - 1, (ties[tied] - 1) * moved, len(knots) - 1)
+    return gains.astype(np.float64)
 
 
 def cut(sample: Sample, steps: Steps, years: int) -> Pieces:

@@ -201,7 +201,7 @@ def estimate(
     )
     used = experience.selected(listed, held, order[: cut.modelled], marks)
     number, dispersions = _counted(used, relative * reported, count)
-    unreported = number.mean * relative @ (1 - reported)
+    unreported = float(number.mean * relative @ (1 - reported))
     _check_reported(len(used) / (len(used) + unreported), *ends)
     in_tail = len(sample.largest(cut.in_tail).exact)
     warnings = [

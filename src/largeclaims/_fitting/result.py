@@ -336,9 +336,11 @@ class Fit(Value):
         if rival := self._second_opinion:
             is_said = any(text.startswith(f"{cover} is far") for text in doubts)
             doubts += () if is_said else verdicts.about_rival(self._experience, rival, cover)
+        if below := self._reach(cover):
+            doubts.append(below.sentence)
         if latest := self.last_level:
             doubts += verdicts.about_level(self.portfolio, latest, self.claims.period[1], cover)
-        return (*doubts, below.sentence) if (below := self._reach(cover)) else tuple(doubts)
+        return tuple(doubts)
 
     @property
     def _sample(self) -> Sample:

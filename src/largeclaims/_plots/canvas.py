@@ -103,7 +103,7 @@ def clear_legend(ax: "Axes") -> None:
     """
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     box = ax.legend(fontsize="small", framealpha=0.85, edgecolor="none").get_window_extent()
-    width, height = _LEGEND_MARGIN * box.size / ax.get_window_extent().size + _LEGEND_GAP
+    width, height = _LEGEND_MARGIN * np.divide(box.size, ax.get_window_extent().size) + _LEGEND_GAP
     for _ in range(_MOST_RAISES):
         for place, (x, y) in _CORNERS.items():
             if _is_free(ax, x * (1 - width), y * (1 - height), width, height):

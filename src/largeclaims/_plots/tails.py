@@ -88,7 +88,7 @@ def mean_excess(
     seen = excess.mean_excess(amounts, at)
     ax = canvas.axes(ax, "Mean excess", "deductible", "average excess")
     tallest = 2.5 * np.max(seen.value)
-    low, high = np.minimum(seen.band(level), tallest)
+    low, high = (np.minimum(end, tallest) for end in seen.band(level))
     ax.fill_between(at, low, high, color=BLUE, alpha=0.15, linewidth=0, label=band)
     label = "claims, as listed" if _is_incomplete(data) else "claims"
     ax.plot(at, seen.value, color=BLUE, label=label, **DOTS)
@@ -199,6 +199,7 @@ def tail_fit(fit: Fit, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axe
     canvas.number_ticks(ax.xaxis)
     canvas.number_ticks(ax.yaxis)
     canvas.clear_legend(ax)
+    ax.set_yticks([tick for tick in ax.get_yticks() if ax.get_ylim()[0] <= tick <= 1])
     return ax
 
 
