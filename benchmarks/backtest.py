@@ -1,7 +1,8 @@
 """Prices simulated listings whose truth is known: `make backtest`.
 
 The method of size="auto" was designed on the first set of laws. The second was held out until
-the design was fixed. Give a folder to price the listings in it too.
+the design was fixed, but for the thresholds of tiny listings. Give a folder to price the
+listings in it too.
 """
 
 import argparse

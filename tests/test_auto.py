@@ -123,6 +123,11 @@ def test_listings_of_any_length(counts):
     assert fit.portfolio.mean(lc.Total()) == pytest.approx(fit.burning_cost(lc.Total()), rel=0.3)
 
 
+def test_no_tail_starts_among_claims_near_zero():
+    claims = lc.Claims([0.001, 0.02, 0.3, 0.5, 0.9, 1.2, 1.5, 2, 2.6, 3.5, 5, 8], 4)
+    assert {each.threshold for each in auto(claims).candidates} == {1.2}
+
+
 def test_a_tail_with_no_mean_gets_one_and_a_warning():
     claims = listing([40] * 15, lc.Pareto(0.7), seed=1)
     fit = auto(claims)

@@ -15,6 +15,7 @@ from largeclaims._fitting.sample import Sample, Steps
 
 # The uncensored claims above the highest and the lowest threshold: a year's, and the least.
 _FEWEST_A_YEAR, _FEWEST = 3, 20
+_FEWEST_OF_FEW = 4  # a short listing has a threshold at half its claims, if that leaves so many
 _MOST_A_YEAR, _MOST = 160, 2500
 _LARGEST_SHARE = 0.25  # of the claims above the highest threshold, unless that is under _FEWEST
 _STEEPEST_START = 3.0  # of the alpha past the second threshold, over that before it
@@ -72,6 +73,7 @@ def _cuts(exact: Array, years: int) -> Array:
     """
     deepest = len(exact) - 1
     least = min(max(_FEWEST, _FEWEST_A_YEAR * years), max(_FEWEST, _LARGEST_SHARE * len(exact)))
+    least = min(least, max(deepest / 2, _FEWEST_OF_FEW))
     halvings = max(round(np.log2(max(deepest, 1) / least)), 0)
     ranks = np.geomspace(max(deepest, 1), least, halvings + 1).round().astype(np.intp)
     at = np.unique(exact[np.minimum(ranks, deepest)])
