@@ -68,6 +68,18 @@ def test_premium_principles():
     assert heavy.premium(TOP, loading=[0, 0.2]).tolist() == [heavy.mean(TOP), np.inf]
 
 
+def test_the_capital_premium_broadcasts_and_is_finite_wherever_the_mean_is():
+    alpha, loading = np.array([0.8, 1.5, 3.0]), np.array([[0], [0.06]])
+    book, top = lc.Portfolio(lc.Poisson(20), lc.Pareto(alpha)), lc.Largest(1)
+    premium, mean = book.premium(top, "capital", loading), book.mean(top)
+    edge = (20 / -np.log(0.995)) ** (1 / alpha)  # Frechet's law
+    assert_allclose(premium, (1 - loading) * mean + loading * edge, 2e-4)
+    assert premium[0].tolist() == mean.tolist()
+    assert isinstance(BOOK.premium(TOP, "capital", 0.06), float)
+    with pytest.raises(ValueError, match=r"loading \(2,\)"):
+        book.premium(top, "capital", [0.06, 0.1])
+
+
 @pytest.mark.parametrize("size", [lc.Pareto([1.1, 3], 1e6), *SIZES.values()])
 def test_the_layer_with_the_same_premium(size):
     book, cover = lc.Portfolio(lc.Poisson(20), size), lc.Largest([[1], [3], [500]])

@@ -14,7 +14,7 @@ from largeclaims._model.covers import Cover, ExcessOfLoss, as_cover
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
-from largeclaims._portfolio import equivalence, questions
+from largeclaims._portfolio import equivalence, principles, questions
 from largeclaims._portfolio.broadcasting import Argument, in_blocks, shape_of
 from largeclaims._portfolio.effort import slow
 from largeclaims._portfolio.seeds import seed_words
@@ -23,7 +23,7 @@ from largeclaims._words import counted
 if TYPE_CHECKING:
     from largeclaims._portfolio.distribution import Distribution
 
-PRINCIPLES = ("expected", "std", "variance")
+PRINCIPLES = ("expected", "std", "variance", "capital")
 _RTOLS = (1e-8, 0.1)
 _MOST_SIMULATED = 2**31  # numbers in one result: 17 GB
 
@@ -166,7 +166,7 @@ class Portfolio(HoldsSizes):
     def premium(
         self,
         cover: Cover,
-        principle: Literal["expected", "std", "variance"] = "std",
+        principle: Literal["expected", "std", "variance", "capital"] = "std",
         loading: ArrayLike = 0.2,
     ) -> Numbers:
         """The mean payment plus a loading.
@@ -175,20 +175,28 @@ class Portfolio(HoldsSizes):
         ----------
         cover : cover
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
-        principle : {"std", "expected", "variance"}, optional
-            What the loading multiplies: the standard deviation, the mean or the variance.
+        principle : {"std", "expected", "variance", "capital"}, optional
+            What the loading multiplies: the standard deviation, the mean, the variance, or the
+            `value_at_risk` at 0.995 less the mean. The last is finite wherever the mean is, and
+            its loading is a cost of capital, such as 0.06. It is below the mean for a cover
+            whose value at risk is, as one that pays in under 1 year of 200.
         loading : array_like, optional
             From 0. With 0 the premium is the mean, even where the variance is infinite.
         """
         checks.one_of("principle", principle, PRINCIPLES)
         loading = checks.non_negative("loading", loading)
-
-        def formula(mean: Array, *terms: Array) -> Array:
-            *risk, loading = terms
-            return mean + np.where(loading > 0, loading * (risk[0] if risk else mean), 0.0)
-
-        risk = {"expected": [], "std": [("std", cover)], "variance": [("var", cover)]}[principle]
-        return self._combine(formula, ("mean", cover), *risk, loading=loading)
+        if principle == "capital":
+            shape_of(self, as_cover(cover), Argument("loading", loading))
+            edge = self.value_at_risk(cover, principles.CAPITAL_LEVEL)
+            return self._combine(principles.capital, ("mean", cover), edge=edge, loading=loading)
+        if principle == "expected":
+            return self._combine(
+                lambda mean, loading: principles.loaded(mean, mean, loading),
+                ("mean", cover),
+                loading=loading,
+            )
+        risk = "std" if principle == "std" else "var"
+        return self._combine(principles.loaded, ("mean", cover), (risk, cover), loading=loading)
 
     def equivalent_layer(
         self, cover: Cover, match: Literal["mean", "corr"] = "mean", *, limit: ArrayLike = np.inf
