@@ -104,7 +104,7 @@ def test_a_cover_with_no_distribution_is_simulated(ax):
     x, chance = curve(ax, "retained")
     assert chance == pytest.approx(BOOK.distribution(lc.Retained(TOP3)).sf(x), abs=0.002)
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert ["simulated" in label for label in labels] == [False, True, False]
+    assert ["simulated" in label for label in labels] == [False, True]
 
 
 def test_a_refused_tolerance_is_dropped(ax, monkeypatch):
@@ -134,6 +134,17 @@ def test_infinite_moments_are_explained():
     assert all(ax.lines for ax in panels[:5])
     assert "no finite mean" in words(panels[5])
     assert "no finite variance" in words(panels[6])
+
+
+def test_the_page_of_a_quote_has_every_picture_and_no_legend_on_a_curve():
+    figure = page(lc.fit(CLAIMS, size="auto", count="auto"), TOP3)
+    figure.draw_without_rendering()
+    assert figure.axes[-1].get_title() == "Price against the threshold"
+    for ax in figure.axes:
+        box = ax.get_legend().get_window_extent()
+        curves = [line.get_xydata() for line in ax.lines if line.get_transform() == ax.transData]
+        assert curves
+        assert not any(box.count_contains(ax.transData.transform(xy)) for xy in curves)
 
 
 def test_a_panel_that_cannot_be_drawn_says_why():

@@ -62,7 +62,7 @@ def _finish(ax: "Axes", reason: str) -> "Axes":
     ax.set_ylim(bottom=min(0, ax.dataLim.y0))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     canvas.number_ticks(ax.yaxis)
-    canvas.legend(ax)
+    canvas.clear_legend(ax)
     return ax
 
 
@@ -125,16 +125,18 @@ def distribution(
     ):
         amounts = np.geomspace(low, end, 400) if low > 0 else np.linspace(low, end, 400)
         at_risk = float(law.ppf(level))
-        label = f"{name}: VaR {canvas.short(at_risk, digits=3)}"
+        label = f"{name}: {words.percent(level)} VaR {canvas.short(at_risk, digits=3)}"
         label += " (simulated)" * isinstance(law, _Simulated)
         ax.plot(amounts, law.sf(amounts), color=colour, label=label)
         ax.plot(at_risk, 1 - level, color=colour, **LARGE_DOTS)
-    ax.axhline(1 - level, label=f"level {words.percent(level)}", **GUIDE)
+    ax.axhline(1 - level, **GUIDE)
     ax.set_ylim(least, 1.2)
     ax.set_yscale("log")
     canvas.amount_scale(ax, low, high)
     canvas.number_ticks(ax.yaxis)
-    canvas.legend(ax, "upper right")
+    canvas.clear_legend(ax)
+    # The axis may have grown past 1 to make room for the legend.
+    ax.set_yticks([tick for tick in ax.get_yticks() if least <= tick <= 1])
     return ax
 
 
@@ -144,7 +146,8 @@ def premium(book: Portfolio | Fit, n: ArrayLike | None = None, ax: "Axes | None"
     Parameters
     ----------
     book : Portfolio or Fit
-        A fit adds the burning costs. Where the claims have no mean, the picture says so.
+        A fit adds the burning costs, scaled for exposure.
+        Where the claims have no mean, the picture says so.
     n : array_like, optional
         The default is 1 to 10.
     ax : matplotlib.axes.Axes, optional
@@ -161,7 +164,7 @@ def premium(book: Portfolio | Fit, n: ArrayLike | None = None, ax: "Axes | None"
         if np.isfinite(mean).any():
             ax.plot(ranks, mean, color=colour, label=f"{family.__name__}(n)", **_line(ranks))
             if isinstance(book, Fit):
-                cost = book.claims.burning_cost(family(ranks))
+                cost = book.burning_cost(family(ranks))
                 ax.plot(ranks, cost, "x", color=colour, markersize=5, label="its burning cost")
     return _finish(ax, "The premium is infinite: the largest claim has no finite mean.")
 

@@ -7,28 +7,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
 from largeclaims._model.covers import Cover
-from largeclaims._model.sizes.parametric import Pareto
-from largeclaims._plots import canvas, covers, tails
+from largeclaims._plots import canvas, covers, tails, thresholds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_INCHES = (14.0, 8.0)
+_INCHES = (16.0, 8.6)
 _DOTS_PER_INCH = 110
 
 
 def _headline(fit: Fit) -> str:
     first, last = fit.claims.period
     years = f"{first} to {last}" if last > first else f"{first}"
-    if isinstance(fit.tail, Pareto):
-        tail = f"Pareto tail with alpha {fit.tail.alpha:.2f}"
-    else:
-        tail = f"generalized Pareto tail with xi {fit.tail.xi:.2f}"
-    start = canvas.short(fit.threshold, digits=4)
-    return f"{len(fit.claims):,} claims, {years}: {tail} from {start}"
+    if fit.claims.years is None:
+        years = words.counted(last - first + 1, "year")
+    return f"{len(fit.claims):,} claims, {years}: {fit._tail_words()}"
 
 
 def _panel(ax: "Axes", title: str, draw: "Callable[..., Axes]") -> None:
@@ -55,16 +52,15 @@ def page(fit: Fit, cover: Cover, level: float = 0.995, name: str | None = None) 
             "Gumbel paper": partial(tails.gumbel, fit),
         },
         {
-            f"Gross, and retained after {name or str(cover)}": partial(
-                covers.distribution, fit, cover, level=level
-            ),
+            "Gross and retained loss": partial(covers.distribution, fit, cover, level=level),
             "Premium": partial(covers.premium, fit, ranks),
             "Correlation with the total": partial(covers.correlation, fit, ranks),
+            "Price against the threshold": partial(thresholds.price_by_threshold, fit, cover),
         },
     ]
     figure = Figure(_INCHES, _DOTS_PER_INCH)
     figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
-    figure.suptitle(_headline(fit), fontsize=14)
+    figure.suptitle(f"{_headline(fit)}\nThe cover is {name or cover}", fontsize=13)
     for strip, row in zip(figure.subfigures(2, squeeze=False).flat, rows, strict=True):
         for ax, (title, draw) in zip(strip.subplots(1, len(row)), row.items(), strict=True):
             _panel(ax, title, draw)
