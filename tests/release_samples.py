@@ -57,6 +57,7 @@ def results():
     premium = "[x.gamma, x.delta, x.premium(60, 15), x.cdf(70, 100), *x.maxima]"
     return {
         "goodness_of_fit": (fit.goodness_of_fit, "[x.statistic, x.pvalue]"),
+        "quote": (lc.price(fit, top), "x.to_dict()['covers'][0]['interval']"),
         "interval": (fit.interval(top, draws=100), "x"),
         "modelled_claims": (lc.fit(claims, 15).claims, "x.left_out['below the threshold']"),
         "mean_excess": (lc.mean_excess(claims.amounts, [12, 15]), "[*x.value, *x.band()[1]]"),

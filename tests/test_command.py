@@ -109,10 +109,11 @@ def test_the_json_of_secura(report):
 
 
 @needs_listings
-def test_the_default_price_of_secura(report):
-    got = report("price", LISTINGS / "secura.csv", "--largest", 3)
-    assert got["threshold_method"] == "Guillou-Hall"
-    assert "too narrow" in got["notes"][0]
+@pytest.mark.parametrize(("size", "method"), [((), "auto"), (("--size", "pareto"), "Guillou-Hall")])
+def test_the_price_of_secura_with_no_threshold(report, size, method):
+    got = report("price", LISTINGS / "secura.csv", "--largest", 3, *size)
+    assert got["threshold_method"] == method
+    assert ("too narrow" in "".join(got["notes"])) == bool(size)
     assert got["covers"][0]["mean"] == pytest.approx(12485692.857, rel=0.15)
 
 
@@ -144,11 +145,11 @@ def test_every_figure_is_the_librarys(report):
     assert len(got["left_out"]["below the threshold"]) + got["claims"] == 331
 
 
-@pytest.mark.parametrize("options", [{"threshold": 2e6}, {}])
+@pytest.mark.parametrize("options", [{"threshold": 2e6}, {"size": "pareto"}, {"size": "auto"}])
 def test_var_and_tvar_agree_with_simulation(report, options):
     flags = [f"--{name}={value}" for name, value in options.items()]
     got = report("price", EXAMPLE, "--largest", 3, "--level", "95%", *flags)
-    book = lc.fit(lc.read_claims(EXAMPLE), **options).portfolio
+    book = lc.price(EXAMPLE, TOP3, **options).fit.portfolio
     years = book.simulate([lc.Total(), TOP3, lc.Retained(TOP3)], 400_000, seed=1)
     [ceded] = got["covers"]
     for entry, losses in zip([got["gross"], ceded, ceded["retained"]], years, strict=True):
@@ -168,9 +169,10 @@ def test_a_figure_that_the_solver_refuses_is_simulated(report, monkeypatch, ques
     monkeypatch.setattr(lc.Portfolio, question, refuse)
     got = report(*PRICE)
     [cover] = got["covers"]
-    assert cover.keys() - exact.keys() == {f"{question}_std_error"}
+    simulated = [question, *["capital_premium"] * (question == "value_at_risk")]
+    assert cover.keys() - exact.keys() == {f"{key}_std_error" for key in simulated}
     assert abs(cover[question] - exact[question]) < 4 * cover[f"{question}_std_error"]
-    assert "is simulated, as there is no exact one for Largest(3) (1,000,000" in got["notes"][-1]
+    assert re.search(r"is simulated, from 1,000,000 years for .* Largest\(3\)", got["notes"][-1])
 
 
 def test_a_ranked_cover_is_simulated_and_marked(run, report):
@@ -304,6 +306,13 @@ def test_a_listing_of_three_claims(report, write):
         ((*PRICE, "--ranked", "1,nan"), "not a list of shares"),
         ((*PRICE, "--ranked", "1,5%"), "a point for decimals"),
         ((*PRICE, "--ranked", ""), "not a number"),
+        ((*PRICE, "--largest", "3 5m xs 2m"), "such as '3: 5m xs 2.5m'"),
+        ((*PRICE, "--largest", "3: 5m"), "not a layer"),
+        ((*PRICE, "--largest", "2.5: 5m xs 2m"), "whole number"),
+        ((*PRICE, "--inflation", "100,103,107"), "an index such as 2022=100"),
+        ((*PRICE, "--inflation", "2010=100,2024=130"), "2011"),
+        ((*PRICE, "--censored", "x", "--censored-at", "5m"), "not allowed with"),
+        ((*PRICE, "--reporting-threshold", "5m"), "reporting threshold"),
         ((*PRICE, "--layer", "5m"), "not a layer"),
         ((*PRICE, "--threshold", "2,5m"), "not an amount"),
         ((*PRICE, "--threshold", "1bn"), "lower the threshold"),

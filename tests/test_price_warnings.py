@@ -49,7 +49,8 @@ def test_a_layer_below_the_indexed_floor_of_secura(price):
     years, amounts = np.loadtxt(file, delimiter=",", skiprows=1, unpack=True)
     years, amounts = years[years <= 2000], amounts[years <= 2000]
     cost = np.clip(amounts * 1.05 ** (2000 - years) - 1.5e6, 0, 1e6).sum() / 13
-    text = price("--layer", "1m xs 1.5m", "--inflation", "5%", "--period", "1988-2000", file=file)
+    flags = "--size", "pareto", "--inflation", "5%", "--period", "1988-2000"
+    text = price("--layer", "1m xs 1.5m", *flags, file=file)
     assert f"Floor {amounts.min() * 1.05**12:,.0f}," in text
     assert f"the burning cost is {cost:,.0f}, not 17,001,069" in text
 
@@ -159,7 +160,7 @@ def test_a_fallback_threshold_says_which_it_was(price, tmp_path, size, claims, m
     assert (fit.threshold_method, len(fit.tail_amounts)) == (method, in_tail)
     file = tmp_path / "claims.csv"
     file.write_text("year,amount\n" + "".join(f"2020,{x}\n" for x in amounts))
-    text = price("--largest", "1", file=file)
+    text = price("--largest", "1", "--size", "pareto", file=file)
     assert method in text
     assert "Guillou" not in text
     assert "too narrow" in text

@@ -44,6 +44,16 @@ def test_an_infinite_mean_gives_an_infinite_tvar_that_is_not_simulated(few_years
     assert beyond == Figure(math.inf)
 
 
+def test_a_cover_that_no_simulated_year_reaches_keeps_its_tvar(few_years):
+    book, cover = (
+        lc.Portfolio(lc.Poisson(5), lc.Pareto(3)),
+        lc.Ranked([1], attachments=1e3, limits=9),
+    )
+    edge, beyond = risk.at_risk(book, cover, 0.99, 0)
+    assert edge.value == 0
+    assert beyond.value == pytest.approx(100 * 2.5 * (1000**-2 - 1009**-2), rel=1e-6)
+
+
 def test_the_years_suit_the_work_and_the_level():
     book, cover = lc.Portfolio(lc.Poisson(1e5), lc.Pareto(2)), lc.Ranked([1, 0.5])
     assert risk.years_to_simulate(book, cover, 0.995) == 10**6
@@ -75,6 +85,6 @@ def test_the_noise_of_an_interval_is_that_between_seeds():
     random = np.random.default_rng(1)
     claims = lc.Claims(lc.Pareto(2.5).ppf(random.random(150)), random.integers(2001, 2011, 150))
     fit, cover = lc.fit(claims, 1), lc.Largest(3)
-    ends = np.array([fit.interval(cover, seed=seed) for seed in range(SEEDS)])
+    ends = np.array([fit.interval(cover, draws=400, seed=seed) for seed in range(SEEDS)])
     stated = [figures.interval_end(end, fit.portfolio.mean(cover)).std_error for end in ends[0]]
     assert stated == pytest.approx(ends.std(axis=0), rel=0.4)

@@ -36,6 +36,7 @@ __all__ = [
     "PiecewisePareto",
     "Poisson",
     "Portfolio",
+    "Quote",
     "Ranked",
     "Retained",
     "Size",
@@ -55,6 +56,7 @@ __all__ = [
     "mean_excess",
     "plot",
     "poisson_pareto",
+    "price",
     "read_claims",
     "show_config",
     "sweep",
@@ -114,6 +116,8 @@ if _TYPE_CHECKING:
     from largeclaims._listing.claims import Claims
     from largeclaims._listing.read import read_claims
     from largeclaims._portfolio.distribution import Distribution
+    from largeclaims._quote.pricing import price
+    from largeclaims._quote.quote import Quote
     from largeclaims._sweep import sweep
 
 # These load at their first use, which keeps the import near NumPy's own time.
@@ -126,12 +130,14 @@ _LATE = {
     "Fit": "_fitting.result",
     "GoodnessOfFit": "_fitting.result",
     "MeanExcess": "_extremes.excess",
+    "Quote": "_quote.quote",
     "constant_excess_test": "_extremes.excess",
     "deductible_effect": "_extremes.excess",
     "extremes": "extremes",
     "fit": "_fitting.fitting",
     "mean_excess": "_extremes.excess",
     "plot": "plot",
+    "price": "_quote.pricing",
     "read_claims": "_listing.read",
     "sweep": "_sweep",
 }

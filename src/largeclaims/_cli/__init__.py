@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 from largeclaims._cli import maxima, price, sweep
 from largeclaims._cli.amounts import Doubt
-from largeclaims._cli.output import printable
+from largeclaims._quote.text import printable
 from largeclaims._version import __version__
 
 _COMMANDS = (price, maxima, sweep)

@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from largeclaims._cli import terms
 from largeclaims._listing import read as reading
 from largeclaims._listing.claims import Claims
 from largeclaims._listing.date_forms import ORDERS
@@ -10,6 +11,7 @@ from largeclaims._listing.repeats import RULES
 from largeclaims._listing.yearly import YearlyMaxima
 
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+_INCOMPLETE = ("censored", "reporting_thresholds", "years")
 
 
 def add_arguments(parser: argparse.ArgumentParser, counts: bool = False) -> None:
@@ -53,8 +55,43 @@ def add_arguments(parser: argparse.ArgumentParser, counts: bool = False) -> None
     )
 
 
+def add_incomplete_arguments(parser: argparse.ArgumentParser) -> None:
+    """What the listing lacks, which only a fit can allow for."""
+    group = parser.add_argument_group("what the listing lacks")
+    limits, floors = group.add_mutually_exclusive_group(), group.add_mutually_exclusive_group()
+    limits.add_argument(
+        "--censored",
+        metavar="COLUMN",
+        help="the column that marks the claims capped by a policy limit, or that gives each limit",
+    )
+    limits.add_argument(
+        "--censored-at",
+        dest="censored",
+        type=terms.amount,
+        metavar="X",
+        help="the limit of all past policies: a claim of X or more was capped",
+    )
+    floors.add_argument(
+        "--reporting-threshold",
+        dest="reporting_thresholds",
+        type=terms.amount,
+        metavar="X",
+        help="claims below X, in the money of their own year, were not listed",
+    )
+    floors.add_argument(
+        "--reporting-threshold-column",
+        dest="reporting_thresholds",
+        metavar="COLUMN",
+        help="the column with each claim's own reporting threshold",
+    )
+    group.add_argument(
+        "--years", type=int, metavar="N", help="the number of years observed, if there are no dates"
+    )
+
+
 def read(args: argparse.Namespace) -> Claims:
-    return reading.read_claims(args.file, **_options(args))
+    lacking: dict[str, Any] = {name: getattr(args, name, None) for name in _INCOMPLETE}
+    return reading.read_claims(args.file, **_options(args), **lacking)
 
 
 def read_maxima(args: argparse.Namespace) -> Claims | YearlyMaxima:

@@ -11,6 +11,7 @@ from largeclaims._cli import listing, output, terms
 from largeclaims._listing.claims import Claims
 from largeclaims._listing.yearly import YearlyMaxima
 from largeclaims._model.sizes.parametric import Pareto
+from largeclaims._quote import text as plain_text
 from largeclaims._quote.names import cover_name
 
 if TYPE_CHECKING:
@@ -134,10 +135,10 @@ def _parameter(value: float) -> str:
 def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
     columns = [key for key in report["layers"][0] if key not in ("attachment", "limit")]
     sizes = [entry[key] for entry in report["layers"] for key in columns if entry[key] < np.inf]
-    decimals = output.decimals_for(max(sizes, default=0))
+    decimals = plain_text.decimals_for(max(sizes, default=0))
     titles = (key.replace("empirical_std_error", "its std error") for key in columns)
     premiums = [[f"Premium per {report['per']}", *titles]] + [
-        [cover_name(layer), *(output.money(entry[key], decimals) for key in columns)]
+        [cover_name(layer), *(plain_text.money(entry[key], decimals) for key in columns)]
         for layer, entry in zip(args.layer, report["layers"], strict=True)
     ]
     shown = [
@@ -149,12 +150,12 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
     lines = [
         f"{report['maxima']} yearly maxima, of {report['mean_count']:,.1f} claims a year on "
         f"average, fitted by {report['method'].replace('_', ' ')}",
-        *output.reading(report),
+        *plain_text.reading(report),
         "",
-        *output.table(premiums),
+        *plain_text.table(premiums),
         "",
-        *output.table(bases),
-        *output.remarks("Warning", report["warnings"]),
+        *plain_text.table(bases),
+        *plain_text.remarks("Warning", report["warnings"]),
     ]
     return "\n".join(lines) + "\n"
 

@@ -1,24 +1,20 @@
-"""Tables, JSON and CSV, and files that are written whole or not at all."""
+"""JSON and CSV, and files that are written whole or not at all."""
 
 import argparse
 import csv
 import io
 import json
-import math
 import os
 import re
 import sys
-import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from largeclaims import _words as words
-from largeclaims._listing.cells import shown as quoted
-
-WIDTH = 100
-_LINES_SHOWN = 5
+from largeclaims._quote.records import plain
+from largeclaims._quote.text import WIDTH as WIDTH
+from largeclaims._quote.text import printable, reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -30,60 +26,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     return group
 
 
-def printable(text: str) -> str:
-    """One line, in which nothing can act on a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def decimals_for(amount: float) -> int:
-    """Enough to show five digits of an amount of that size."""
-    return min(max(4 - math.floor(math.log10(amount)), 0), 12) if 0 < amount < math.inf else 0
-
-
-def money(amount: float | None, decimals: int) -> str:
-    if amount is None or math.isnan(amount):
-        return "n/a"
-    if math.isinf(amount):
-        return "infinite"
-    if amount and not 10.0**-decimals <= abs(amount) < 1e18:
-        return words.amount(amount, 2)
-    return f"{amount:,.{decimals}f}"
-
-
-def table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The first column to the left, and the others to the right."""
-    widths = [max(len(row[i]) for row in rows if len(row) > i) for i in range(len(rows[0]))]
-    return [
-        "   ".join(
-            cell.rjust(width) if i else cell.ljust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=False))
-        ).rstrip()
-        for row in rows
-    ]
-
-
-def remarks(label: str, sentences: Iterable[str]) -> list[str]:
-    wrapper = textwrap.TextWrapper(WIDTH, initial_indent=f"{label}: ", subsequent_indent="  ")
-    lines = [line for sentence in sentences for line in wrapper.wrap(printable(sentence))]
-    return ["", *lines] if lines else []
-
-
-def reading(report: dict[str, Any]) -> Iterator[str]:
-    """What was read from the file, and what was left out."""
-    sources = [
-        f"{purpose}s from {(' + ' if purpose == 'amount' else ' and ').join(map(quoted, names))}"
-        for purpose, names in report["columns"].items()
-    ]
-    sheet = [] if report["sheet"] is None else [f"on the sheet {quoted(report['sheet'])}"]
-    if sources:
-        yield ", ".join(sources + sheet)
-    for reason, lines in report["left_out"].items():
-        shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
-        more = ", ...; all in --json" if len(lines) > _LINES_SHOWN else ""
-        where = f"line{'s' * (len(lines) > 1)} {shown}{more}"
-        yield f"{words.counted(len(lines), 'row')} left out: {reason} ({where})"
-
-
 def remark_on_stderr(report: dict[str, Any]) -> None:
     """What a CSV has no place for."""
     for remark in (*reading(report), *report.get("notes", ()), *report["warnings"]):
@@ -92,14 +34,6 @@ def remark_on_stderr(report: dict[str, Any]) -> None:
 
 def as_json(value: object) -> str:
     """Strict JSON: inf and nan become strings. A list of line numbers takes one line."""
-
-    def plain(item: object) -> object:
-        if isinstance(item, Mapping):
-            return {key: plain(entry) for key, entry in item.items()}
-        if isinstance(item, list | tuple):
-            return [plain(entry) for entry in item]
-        return str(item) if isinstance(item, float) and not math.isfinite(item) else item
-
     text = json.dumps(plain(value), indent=2, allow_nan=False)
     return re.sub(r"\[\n([\d,\s]+)\]", lambda match: f"[{' '.join(match[1].split())}]", text) + "\n"
 

@@ -4,20 +4,23 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from largeclaims import _checks as checks
-from largeclaims._cli import listing, output, price_table, progress, terms
-from largeclaims._fitting import fitting, likelihood
-from largeclaims._model.covers import Ecomor, Largest
+from largeclaims._cli import listing, output, progress, terms
+from largeclaims._fitting import fitting
+from largeclaims._model.covers import Ecomor
 from largeclaims._plots import canvas
 from largeclaims._portfolio.portfolio import PRINCIPLES
-from largeclaims._quote import report as price_report
+from largeclaims._quote import pricing, records, report
 from largeclaims._quote.names import cover_name
+from largeclaims._quote.settings import Settings
 
 _PICTURES = (".png", ".pdf", ".svg")
 _EXAMPLES = """examples:
   largeclaims price claims.xlsx --largest 3
   largeclaims price claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m" --threshold 2.5m
   largeclaims price claims.csv --largest 5 --size gpd --inflation 3% --period 2010-2024
+  largeclaims price claims.csv --largest "3: 5m xs 2.5m" --principle capital
+  largeclaims price claims.csv --largest 3 --inflation 3% --to-year 2026 \\
+      --reporting-threshold 1m --censored-at 10m --policy-limit 15m
   largeclaims price claims.csv --largest 3 --plot tail.pdf --json -o price.json
 """
 
@@ -33,7 +36,12 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
     parser.set_defaults(run=run)
     covers = parser.add_argument_group("covers", "Give at least one. Each may be repeated.")
     for flag, kind, name, text in [
-        ("--largest", terms.ranks(Largest), "N", "the N largest claims of a year"),
+        (
+            "--largest",
+            terms.largest,
+            "N",
+            "the N largest claims of a year, or a layer of them: '3: 5m xs 2.5m'",
+        ),
         ("--ecomor", terms.ranks(Ecomor), "N", "the N largest in excess of the next one"),
         ("--layer", terms.layer, "LAYER", "a layer of every claim, such as '5m xs 2.5m'"),
         ("--ranked", terms.ranked, "SHARES", "shares of the largest claims, such as 100%%,50%%"),
@@ -43,16 +51,18 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         )
 
     model = parser.add_argument_group(
-        "model", "With no --threshold or --k, one is chosen and the claims below it are the body."
+        "model", "With no --size, --threshold or --k, several tails and thresholds are weighed."
     )
     tail = model.add_mutually_exclusive_group()
     tail.add_argument(
         "--threshold", type=terms.amount, metavar="X", help="use the claims from X up"
     )
     tail.add_argument("--k", type=int, help="use the K largest claims")
-    model.add_argument("--size", choices=likelihood.SIZES, default="pareto", help="default: pareto")
     model.add_argument(
-        "--count", choices=likelihood.COUNTS, default="poisson", help="default: poisson"
+        "--size", choices=fitting.SIZES, help="default: auto, or pareto with --threshold or --k"
+    )
+    model.add_argument(
+        "--count", choices=fitting.COUNTS, help="default: auto if the size is, or else poisson"
     )
     model.add_argument(
         "--period", type=terms.period, metavar="FIRST-LAST", help="the years observed"
@@ -64,14 +74,24 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         help="each year's volume, as 100,104,110 or 2023=100,2024=104; the last is priced",
     )
     model.add_argument(
-        "--inflation", type=terms.rate, default=0.0, metavar="RATE", help="yearly, such as 3%%"
+        "--inflation",
+        type=terms.inflation,
+        metavar="RATE",
+        help="yearly, such as 3%%, or an index, such as 2023=100,2024=104.5",
     )
+    model.add_argument(
+        "--to-year", type=int, metavar="YEAR", help="price in its money; default: the last observed"
+    )
+    model.add_argument(
+        "--policy-limit", type=terms.amount, metavar="X", help="caps each claim of the year priced"
+    )
+    listing.add_incomplete_arguments(parser)
 
     risk = parser.add_argument_group("premium and risk")
     risk.add_argument(
         "--principle", choices=PRINCIPLES, default="std", help="what is loaded; default: std"
     )
-    risk.add_argument("--loading", type=terms.rate, default=0.2, help="default: 0.2")
+    risk.add_argument("--loading", type=terms.rate, help="default: 0.2, or 0.06 on capital")
     risk.add_argument(
         "--level", type=terms.rate, default=0.995, help="of VaR and TVaR; default: 0.995"
     )
@@ -89,9 +109,7 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(
             "give a cover to price: --largest N, --ecomor N, --layer 'L xs A' or --ranked SHARES"
         )
-    allowed = "a probability above 0 and below 1, such as 0.995 or 99.5%"
-    checks.require("--level", args.level, 0 < args.level < 1, allowed)
-    checks.non_negative("--loading", args.loading)
+    settings = Settings.checked(args.principle, args.loading, args.level, args.seed, flag="--")
     output.refuse_to_overwrite(args.file, args.output, args.plot)
     if args.plot:
         suffix = Path(args.plot).suffix.lower()
@@ -101,24 +119,12 @@ def run(args: argparse.Namespace) -> None:
             raise ValueError(f"--plot and --output are both {args.plot}: give two files")
         canvas.require_matplotlib()
 
-    with progress.steps(2 + price_report.steps(args.covers) + bool(args.plot)) as start:
+    with progress.steps(2 + report.steps(args.covers) + bool(args.plot)) as start:
         start("reading the claims")
         claims = listing.read(args)
         start("fitting the model")
-        fit = fitting.fit(
-            claims,
-            args.threshold,
-            args.k,
-            args.size,
-            args.count,
-            period=args.period,
-            exposure=args.exposure,
-            inflation=args.inflation,
-        )
-        report = price_report.build(
-            fit, args.covers, args.principle, args.loading, args.level, args.seed, start
-        )
-        report["warnings"][:0] = args.doubts
+        fit = pricing.fitted(claims, {name: getattr(args, name) for name in pricing.FIT_OPTIONS})
+        quote = pricing.quoted(fit, args.covers, settings, args.doubts, start)
         if args.plot:
             from largeclaims._plots import page  # a run with no picture starts sooner without it
 
@@ -127,10 +133,10 @@ def run(args: argparse.Namespace) -> None:
                 first = args.covers[0]
                 page.save_page(fit, first, partial, suffix[1:], args.level, cover_name(first))
     if args.json:
-        text = output.as_json(report)
+        text = output.as_json(quote.to_dict())
     elif args.csv:
-        text = output.as_csv(price_report.rows(report))
-        output.remark_on_stderr(report)
+        text = output.as_csv(records.rows(quote.to_dict()))
+        output.remark_on_stderr(quote.to_dict())
     else:
-        text = price_table.render(report, args.covers)
+        text = f"{quote}\n"
     output.emit(text, args.output)

@@ -4,12 +4,24 @@ import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 from largeclaims._cli.amounts import amount, doubt, layer
 from largeclaims._fitting.rates import Percentage
-from largeclaims._model.covers import Cover, Ranked
+from largeclaims._model.covers import Cover, Largest, Ranked
 
-__all__ = ["amount", "exposure", "layer", "period", "ranked", "ranks", "rate"]
+__all__ = [
+    "amount",
+    "exposure",
+    "inflation",
+    "largest",
+    "layer",
+    "period",
+    "ranked",
+    "ranks",
+    "rate",
+]
 
 _GROUPED = re.compile(r"\d+,0\d\d(?!\d)")  # a year's volume would not start with a zero
 
@@ -37,6 +49,19 @@ def ranks(kind: Callable[[float], Cover]) -> Callable[[str], Cover]:
     return cover
 
 
+def largest(text: str) -> Cover:
+    """3, or '3: 5m xs 2.5m' for that layer of each of the three largest claims."""
+    number, colon, rest = text.partition(":")
+    if not colon and len(text.split()) > 1:
+        raise ArgumentTypeError(
+            f"{text!r} is not a number of claims, or one with a layer such as '3: 5m xs 2.5m'"
+        )
+    if not colon:
+        return ranks(Largest)(number)
+    terms = layer(rest.strip())
+    return ranks(partial(Largest, attachment=terms.attachment, limit=terms.limit))(number)
+
+
 def ranked(text: str) -> Ranked:
     """100%,50%,25%: the shares of the largest claim, of the second, and so on."""
     entries = text.split(",")
@@ -59,6 +84,18 @@ def period(text: str) -> tuple[int, int]:
     if match := re.fullmatch(r"(\d{4})\s*(?:[-:\N{EN DASH}]|to)\s*(\d{4})", text.strip()):
         return int(match[1]), int(match[2])
     raise ArgumentTypeError(f"{text!r} is not a period such as 2010-2024")
+
+
+def inflation(text: str) -> float | dict[int, float]:
+    """3%, or an index such as 2022=100,2023=104.5."""
+    if "=" not in text and not re.search(r";|,.*,", text):
+        return rate(text)
+    with suppress(ArgumentTypeError):
+        if "=" in text and isinstance(index := exposure(text), dict):
+            return index
+    raise ArgumentTypeError(
+        f"{text!r} is not a yearly rate such as 3%, or an index such as 2022=100,2023=104.5"
+    )
 
 
 def exposure(text: str) -> list[float] | dict[int, float]:

@@ -61,12 +61,19 @@ def is_simulated(entry: Mapping[str, Any]) -> bool:
     return any(map(is_error_key, entry))
 
 
-def interval_end(end: float, mean: float) -> Figure:
-    """An end of a 90% bootstrap interval, with the noise that 1,000 draws leave in it.
+def capital_rtol(premium: float, mean: float, loading: float) -> float:
+    """Only the part of a capital premium that is its VaR's has that one's doubt."""
+    if not 0 < premium < math.inf:
+        return 0.0
+    return max(RISK_RTOL * abs(1 - (1 - loading) * mean / premium), MOMENT_RTOL)
 
-    For normal draws that noise is 0.067 of their deviation, and the end lies 1.645 deviations
+
+def interval_end(end: float, mean: float) -> Figure:
+    """An end of a 90% interval, with the noise that 400 draws, the fewest, leave.
+
+    For normal draws that noise is 0.106 of their deviation, and the end lies 1.645 deviations
     from their middle. The draws of a price are skewed, and their logarithms are nearer normal.
     """
     if not (0 < end < math.inf and 0 < mean < math.inf):
         return Figure(end, abs(end) / 100)
-    return Figure(end, 0.067 / 1.645 * end * abs(math.log(end / mean)))
+    return Figure(end, 0.106 / 1.645 * end * abs(math.log(end / mean)))

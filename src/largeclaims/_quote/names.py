@@ -3,12 +3,15 @@
 import math
 
 from largeclaims import _words as words
-from largeclaims._model.covers import Cover, ExcessOfLoss, Retained, Total
+from largeclaims._model.covers import Cover, ExcessOfLoss, Largest, Retained, Total
 
 _DIGITS = 12  # a layer's terms are shown as they were typed
 
 
 def cover_name(cover: Cover) -> str:
+    if isinstance(cover, Largest) and cover != Largest(cover.n):
+        layer = ExcessOfLoss(attachment=cover.attachment, limit=cover.limit)
+        return f"{cover_name(layer)} of {Largest(cover.n)}"
     if not isinstance(cover, ExcessOfLoss):
         return str(cover)
     limit = "unlimited" if cover.limit == math.inf else words.amount(float(cover.limit), _DIGITS)

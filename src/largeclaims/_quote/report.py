@@ -1,101 +1,100 @@
 """The figures of a quote, in the shape of the JSON of `largeclaims price`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, Literal
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from largeclaims import _words as words
+import numpy as np
+
 from largeclaims import credibility
 from largeclaims._fitting.result import Fit
 from largeclaims._model.covers import Cover, Retained, Total
-from largeclaims._model.sizes.composite import Spliced
-from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.questions import leading_rank
-from largeclaims._quote import figures, risk, settings
+from largeclaims._portfolio import principles
+from largeclaims._quote import figures, notes, risk
+from largeclaims._quote.figures import Figure
 from largeclaims._quote.names import loss_name
+from largeclaims._quote.settings import Settings
 
 CONFIDENCE = 0.9
 _TOTAL = Total()
 
 
+def _size(fit: Fit) -> dict[str, Any]:
+    law, tail = fit.portfolio.size, fit.tail
+    size: dict[str, Any] = {"model": type(law).__name__}
+    if fit.candidates:
+        size |= {"alpha": fit.alpha, "threshold": fit.threshold}
+    size |= {name: np.asarray(value).tolist() for name, value in tail._arguments().items()}
+    if fit.candidates or law != tail:
+        size |= {"tail": type(tail).__name__, "tail_weight": fit.tail_weight}
+    return size
+
+
 def _model(fit: Fit) -> dict[str, Any]:
-    count, law = fit.portfolio.count, fit.portfolio.size
-    size = {"model": type(law).__name__, **fit.tail._arguments()}
-    if isinstance(law, Spliced):
-        size |= {"tail": type(fit.tail).__name__, "tail_weight": law.tail_weight}
-    first, last = fit.claims.period
+    count, claims = fit.portfolio.count, fit.claims
+    first, last = claims.period
     return {
-        "claims": len(fit.claims),
+        "claims": len(claims),
         "years": last - first + 1,
         "period": [first, last],
+        "dated": claims.years is not None,
+        "censored_claims": 0 if claims.censored is None else int(claims.censored.sum()),
+        "unreported_claims": float(fit.unreported),
         "count": {"model": type(count).__name__, **count._arguments()},
-        "size": size,
+        "count_weights": dict(fit.count_weights),
+        "size": _size(fit),
         "tail_claims": len(fit.tail_amounts),
         "threshold_method": fit.threshold_method,
         "floor": fit.floor,
         "inflation": fit.inflation,
+        "to_year": None if claims.years is None else fit.to_year,
+        "policy_limit": fit.policy_limit,
         "goodness_of_fit": fit.goodness_of_fit._asdict(),
     }
 
 
-def _loss(book: Portfolio, loss: Cover, level: float, seed: int) -> dict[str, float]:
-    edge, beyond = risk.at_risk(book, loss, level, seed)
+def _candidates(fit: Fit, covers: Sequence[Cover]) -> list[dict[str, Any]]:
+    if not fit.candidates:
+        return []
+    means = np.transpose([fit.candidate_prices(cover) for cover in covers]).tolist()
+    return [
+        {
+            "family": each.family,
+            "threshold": float(each.threshold),
+            "claims": int(each.claims),
+            "weight": float(each.weight),
+            "means": own,
+        }
+        for each, own in zip(fit.candidates, means, strict=True)
+    ]
+
+
+def _loss(fit: Fit, loss: Cover, edge: Figure, beyond: Figure) -> dict[str, float]:
     return {
-        "mean": float(book.mean(loss)),
-        "std": float(book.std(loss)),
+        "mean": float(fit.portfolio.mean(loss)),
+        "std": float(fit.portfolio.std(loss)),
         **figures.entries("value_at_risk", edge, figures.RISK_RTOL),
         **figures.entries("tail_value_at_risk", beyond, figures.RISK_RTOL),
+        "burning_cost": float(fit.burning_cost(loss, "indexed")),
+        "raw_burning_cost": float(fit.burning_cost(loss, "raw")),
+        "scaled_burning_cost": float(fit.burning_cost(loss, "scaled")),
     }
 
 
-def _simulated(
-    book: Portfolio, losses: Mapping[Cover, Mapping[str, float]], level: float
-) -> Iterator[str]:
-    named = [
-        f"{loss_name(loss)} ({risk.years_to_simulate(book, loss, level):,} years)"
-        for loss, entry in losses.items()
-        if figures.is_simulated(entry)
-    ]
-    if named:
-        yield (
-            "A figure with a standard error is simulated, as there is no exact one for "
-            f"{' or '.join(named)}."
-        )
-
-
-def _reasons(fit: Fit, losses: Sequence[Cover]) -> Iterator[str]:
-    """Why moments are infinite, a sentence for the losses with the same first uncapped rank."""
-    index, groups = float(fit.tail._tail_index), dict[float, list[str]]()
-    for loss in losses:
-        rank = float(leading_rank(loss))
-        if rank * index <= 2:
-            groups.setdefault(rank, []).append(loss_name(loss))
-    for rank, names in groups.items():
-        order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
-        yield (
-            f"No finite {lacks} for {', '.join(names)}: that needs alpha above "
-            f"{words.amount(order / rank, 3)}, and the tail's alpha is {index:.3f}. What rests on "
-            "it is infinite or n/a."
-        )
-
-
-def _footing(fit: Fit) -> Iterator[str]:
-    """What the figures take in, where that is not the whole listing as it stands."""
-    if "below the threshold" in fit.claims.left_out:
-        yield "The gross and retained losses, like all figures, omit the small claims left out."
-    if isinstance(fit.portfolio.size, Spliced):
-        yield "The intervals take the chosen threshold as known, so they are somewhat too narrow."
-    if fit.inflation:
-        yield (
-            f"Amounts are in the money of {fit.claims.period[1]}, at "
-            f"{words.percent(fit.inflation)} a year. In that money the listing is complete only "
-            f"from its floor of {words.amount(fit.floor)}."
-        )
-    if (fit.relative_exposure != 1).any():
-        yield (
-            "Burning costs are not scaled for exposure: the year priced has "
-            f"{words.amount(1 / fit.relative_exposure.mean(), 3)} times that of the average year "
-            "observed."
-        )
+def _premiums(fit: Fit, cover: Cover, edge: Figure, settings: Settings) -> dict[str, float]:
+    """`edge` is the VaR at the quote's level. One that is simulated passes its error on."""
+    book, loading = fit.portfolio, settings.capital_loading
+    if settings.level != principles.CAPITAL_LEVEL:
+        edge = risk.at_risk(book, cover, principles.CAPITAL_LEVEL, settings.seed)[0]
+    mean = float(book.mean(cover))
+    error = None if edge.std_error is None or math.isinf(mean) else loading * edge.std_error
+    capital = Figure(float(principles.capital(mean, edge.value, loading)), error)
+    rtol = figures.capital_rtol(capital.value, mean, loading)
+    if settings.principle == "capital":
+        chosen = figures.entries("premium", capital, rtol)
+    else:
+        chosen = {"premium": float(book.premium(cover, settings.principle, settings.loading))}
+    return chosen | figures.entries("capital_premium", capital, rtol)
 
 
 def steps(covers: Sequence[Cover]) -> int:
@@ -104,70 +103,54 @@ def steps(covers: Sequence[Cover]) -> int:
 
 
 def build(
-    fit: Fit,
-    covers: Sequence[Cover],
-    principle: Literal["expected", "std", "variance"],
-    loading: float,
-    level: float,
-    seed: int,
-    start: Callable[[str], None] = lambda step: None,
+    fit: Fit, covers: Sequence[Cover], settings: Settings, start: Callable[[str], None]
 ) -> dict[str, Any]:
-    book, warnings = fit.portfolio, list(fit.warnings)
-    if fit.goodness_of_fit.pvalue < 0.01:
-        warnings.append("The tail fits its claims badly. Try a higher threshold or another tail.")
-    warnings += (*settings.about_loading(loading, principle), *settings.about_level(level))
+    book, warnings = fit.portfolio, [*notes.about_fit(fit), *settings.doubts()]
     losses = dict[Cover, dict[str, float]]()
 
-    def measured(loss: Cover) -> dict[str, float]:
+    def measured(loss: Cover) -> Figure:
+        """Enters the loss in `losses`, and gives its VaR with every digit."""
         start(f"pricing {loss_name(loss)}")
-        return dict(losses.setdefault(loss, _loss(book, loss, level, seed)))
+        edge, beyond = risk.at_risk(book, loss, settings.level, settings.seed)
+        losses[loss] = _loss(fit, loss, edge, beyond)
+        return edge
 
+    measured(_TOTAL)
     priced = []
     for cover in covers:
-        ceded = measured(cover)
-        premium = book.premium(cover, principle, loading)
-        warnings += (w.replace(str(cover), loss_name(cover)) for w in fit.price_warnings(cover))
-        priced.append(
-            {
-                "cover": repr(cover),
-                **ceded,
-                "interval": fit.interval(cover, CONFIDENCE, seed=seed),
-                "premium": premium,
-                "burning_cost": fit.claims.burning_cost(cover),
-                "total_corr": book.corr(cover, _TOTAL),
-                "betterment": credibility.betterment(book, cover),
-                "retained": measured(Retained(cover)),
-            }
-        )
-    gross = measured(_TOTAL)
+        premiums = _premiums(fit, cover, measured(cover), settings)
+        warnings += notes.about_price(fit, cover)
+        if settings.principle == "capital" or premiums["premium"] == math.inf:
+            rounding = 1 - figures.RISK_RTOL
+            mean = losses[cover]["mean"]
+            warnings += notes.about_capital(cover, premiums["capital_premium"], rounding * mean)
+        entry = {
+            "cover": repr(cover),
+            **losses[cover],
+            "interval": [*map(float, fit.interval(cover, CONFIDENCE, seed=settings.seed))],
+            **premiums,
+            "total_corr": book.corr(cover, _TOTAL),
+            "betterment": credibility.betterment(book, cover),
+        }
+        measured(Retained(cover))
+        priced.append(entry | {"retained": dict(losses[Retained(cover)])})
+    in_order = dict.fromkeys([_TOTAL, *covers, *map(Retained, covers)])
     return _model(fit) | {
-        "principle": principle,
-        "loading": float(loading),
-        "level": float(level),
+        "principle": settings.principle,
+        "loading": float(settings.loading),
+        "capital_loading": float(settings.capital_loading),
+        "level": float(settings.level),
         "confidence": CONFIDENCE,
-        "gross": gross | {"burning_cost": fit.claims.burning_cost(_TOTAL)},
+        "gross": losses[_TOTAL],
         "covers": priced,
+        "candidates": _candidates(fit, covers),
         "notes": [
-            *_footing(fit),
-            *_reasons(fit, [_TOTAL, *covers, *map(Retained, covers)]),
-            *_simulated(book, losses, level),
+            *notes.footing(fit),
+            *notes.infinite(book, in_order),
+            *notes.simulated(book, losses, settings.level),
         ],
-        "warnings": warnings,
+        "warnings": list(dict.fromkeys(warnings)),
         "left_out": dict(fit.claims.left_out),
         "columns": dict(fit.claims.columns),
         "sheet": fit.claims.sheet,
     }
-
-
-def rows(report: dict[str, Any]) -> list[dict[str, Any]]:
-    """One flat row for each cover."""
-    flat = []
-    for entry in report["covers"]:
-        row = {key: value for key, value in entry.items() if key not in ("interval", "retained")}
-        row["interval_low"], row["interval_high"] = entry["interval"]
-        for prefix, loss in [("retained", entry["retained"]), ("gross", report["gross"])]:
-            row |= {f"{prefix}_{key}": value for key, value in loss.items()}
-        flat.append(row)
-    # Standard errors come last, so that the other columns keep their place.
-    keys = sorted(dict.fromkeys(key for row in flat for key in row), key=figures.is_error_key)
-    return [{key: row.get(key) for key in keys} for row in flat]

@@ -92,10 +92,11 @@ def _mean_excess(
     far tail is taken from an exact mean, and only a rest that has a variance is simulated.
     """
     excess = np.maximum(paid - edge, 0)
+    # The whole mean serves where the cover seldom pays, or the next rank has no variance either.
+    if not edge or (rank + 1) * book._size._tail_index <= 2:
+        return average(-np.minimum(paid, edge), mean)
     if leading is None:
         return average(excess)
-    if (rank + 1) * book._size._tail_index <= 2:  # the next rank has no variance either
-        return average(-np.minimum(paid, edge), mean)
     bands = loss._bands()
     band = np.searchsorted(bands.last, rank)
     share = max((bands.inside if bands.limit[band] == math.inf else bands.outside)[band], 0)

@@ -1,0 +1,103 @@
+"""The notes and warnings of a quote. Each function yields plain sentences."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from largeclaims import _words as words
+from largeclaims._fitting.result import Fit
+from largeclaims._listing.cells import option
+from largeclaims._model.covers import Cover
+from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.principles import CAPITAL_LEVEL
+from largeclaims._portfolio.questions import leading_rank
+from largeclaims._quote import figures, risk
+from largeclaims._quote.names import loss_name
+
+_BAD_FIT = 0.01
+_ADVICE = re.compile(r"""(?<![(\w'])(?:(?:size|count)="auto"|(?:to_year|policy_limit)\b(?![=']))""")
+
+
+def footing(fit: Fit) -> Iterator[str]:
+    """What the figures take in, where that is not the whole listing as it stands."""
+    if "below the threshold" in fit.claims.left_out:
+        yield (
+            "The gross and retained losses, like all figures but a burning cost as listed, omit "
+            "the small claims left out."
+        )
+    if fit.threshold_method.startswith(("Guillou", "fallback")):
+        yield "The intervals take the chosen threshold as known, so they are somewhat too narrow."
+    if (fit.index != 1).any():
+        yield (
+            f"Amounts are in the money of {fit.to_year}, at {words.percent(fit.inflation, 4)} a "
+            f"year. In that money the listing is complete only from its floor of "
+            f"{words.amount(fit.floor)}."
+        )
+    if round(fit.unreported):
+        yield (
+            f"The count allows for about {words.counted(round(fit.unreported), 'claim')} below "
+            "the reporting thresholds, which the burning costs lack."
+        )
+    if (fit.relative_exposure != 1).any():
+        yield (
+            f"The year priced has {words.amount(1 / fit.relative_exposure.mean(), 3)} times the "
+            "exposure of the average year observed, so compare a mean with the scaled burning cost."
+        )
+
+
+def infinite(book: Portfolio, losses: Iterable[Cover]) -> Iterator[str]:
+    """Why moments are infinite, a sentence for the losses with the same first uncapped rank."""
+    index, groups = float(book._size._tail_index), dict[float, list[str]]()
+    for loss in losses:
+        rank = float(leading_rank(loss))
+        if rank * index <= 2:
+            groups.setdefault(rank, []).append(loss_name(loss))
+    for rank, names in groups.items():
+        order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
+        yield (
+            f"No finite {lacks} for {', '.join(names)}: that needs alpha above "
+            f"{words.amount(order / rank, 3)}, and the tail's alpha is {index:.3f}. What rests on "
+            "it is infinite or n/a."
+        )
+
+
+def simulated(
+    book: Portfolio, losses: Mapping[Cover, Mapping[str, float]], level: float
+) -> Iterator[str]:
+    groups = dict[int, list[str]]()
+    for loss, entry in losses.items():
+        if figures.is_simulated(entry):
+            groups.setdefault(risk.years_to_simulate(book, loss, level), []).append(loss_name(loss))
+    for years, names in groups.items():
+        yield (
+            f"A figure with a standard error is simulated, from {years:,} years for "
+            f"{', '.join(names)}. There is no exact one."
+        )
+
+
+def about_fit(fit: Fit) -> Iterator[str]:
+    yield from _with_flags(fit.warnings)
+    if fit.goodness_of_fit.pvalue < _BAD_FIT:
+        yield "The tail fits its claims badly. Try a higher threshold or another tail."
+
+
+def about_price(fit: Fit, cover: Cover) -> Iterator[str]:
+    for sentence in _with_flags(fit.price_warnings(cover)):
+        yield sentence.replace(str(cover), loss_name(cover))
+
+
+def about_capital(cover: Cover, premium: float, mean: float) -> Iterator[str]:
+    if premium < mean:
+        yield (
+            f"The capital premium of {loss_name(cover)} is below its mean, because the mean rests "
+            f"on years beyond the VaR at {words.percent(CAPITAL_LEVEL)}. Use another principle."
+        )
+
+
+def _with_flags(sentences: Sequence[str]) -> Iterator[str]:
+    """A fit advises in Python's terms, and a quote may be read from the command too."""
+
+    def both(match: re.Match[str]) -> str:
+        keyword, _, value = match[0].partition("=")
+        return option(keyword, f"{keyword} auto" if value else None, value)
+
+    return (_ADVICE.sub(both, sentence) for sentence in sentences)
