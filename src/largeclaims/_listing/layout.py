@@ -110,14 +110,19 @@ def _stands_under(header: Sequence[Cell], cells: Sequence[Cell]) -> bool:
     return sum(is_value(cell) for role, cell in pairs if role in (Role.DATE, *MONEY)) >= 2
 
 
-def header_index(head: Sequence[Row]) -> int | None:
+def names_amount(cells: Sequence[Cell]) -> bool:
+    """Whether a row could head amounts that have no dates."""
+    return not any(map(is_value, cells)) and any(role_of(cell) in MONEY for cell in cells)
+
+
+def header_index(head: Sequence[Row], is_dated: bool = True) -> int | None:
     """Which of a file's first rows is the header, if any is."""
     best: int | None = None
     is_named, most, pending = False, 0, 0
     for index, (_, cells) in enumerate(head):
         filled = _filled(cells)
         texts = sum(not is_value(cell) for cell in filled)
-        if is_named_header(cells):
+        if is_named_header(cells) or (not is_dated and texts > 1 and names_amount(cells)):
             best, is_named, most, pending = index, True, texts, 0
         elif texts == len(filled) > 1 and not pending and Role.DATE in map(role_of, filled):
             best, most = index, texts
@@ -137,8 +142,8 @@ def first_rows(rows: Rows) -> list[Row]:
     return list(islice((row for row in rows if not is_empty(row[1])), SAMPLE_ROWS))
 
 
-def table_of_sheet(sheet: Sheet) -> Table:
-    table = find_table(filled_down(sheet.rows(), sheet.merged), sheet.merged)
+def table_of_sheet(sheet: Sheet, is_dated: bool = True) -> Table:
+    table = find_table(filled_down(sheet.rows(), sheet.merged), sheet.merged, is_dated)
     header = [*table.header, ""]
 
     def is_spread(cells: Sequence[Cell], index: int) -> bool:
@@ -157,11 +162,11 @@ def table_with_header(header: list[str], rows: Rows) -> Table:
     return Table(header, sample, chain(head, rows), unit="row")
 
 
-def find_table(rows: Rows, merged: Sequence[Span] = ()) -> Table:
+def find_table(rows: Rows, merged: Sequence[Span] = (), is_dated: bool = True) -> Table:
     head = first_rows(rows)
     if not head:
         raise ValueError("the file is empty")
-    index = header_index(head)
+    index = header_index(head, is_dated)
     aliases: list[tuple[str, ...]] = []
     if index is None:
         starts = (

@@ -85,9 +85,8 @@ def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
     def added(values: Array) -> Array:
         return repeats.settle(values, dates.years, "sum").amounts
 
-    marks = read_marks(
-        body, choice, options, settled.amounts, added if options.repeats == "sum" else None
-    )
+    adding = added if options.repeats == "sum" else None
+    marks = read_marks(body, choice, options, amounts_at[0], settled.amounts, adding)
     return _claims(table, body, settled, dates, aside, used, findings, marks)
 
 

@@ -16,6 +16,7 @@ def read_marks(
     body: Body,
     choice: Choice,
     options: Options,
+    amount_at: int,
     amounts: Array,
     added: Callable[[Array], Array] | None = None,
 ) -> Marks:
@@ -27,24 +28,25 @@ def read_marks(
     censored: Flags | None = None
     thresholds: float | Array | None = None
 
-    def column(purpose: str, rows: list[int]) -> Column:
-        whole = body.columns[choice.marks[purpose][0]]
-        cells = [whole.cells[row] for row in rows]
-        return whole._replace(cells=cells, place=lambda i: whole.place(rows[i]))
+    def column(purpose: str) -> Column:
+        """With the amounts after it, which show whether 500,000 has a decimal comma."""
+        own, lines = body.columns[choice.marks[purpose][0]], rows.tolist()
+        cells = [each.cells[row] for each in (own, body.columns[amount_at]) for row in lines]
+        return own._replace(cells=cells, place=lambda i: own.place(lines[i % len(lines)]))
 
     if "censored" in choice.marks:
-        cells = column("censored", rows.tolist())
+        cells = column("censored")
         censored = np.zeros(len(amounts), dtype=bool)
-        values = answers_or_limits(cells, options.decimal)
+        values = answers_or_limits(cells, options.decimal)[: len(rows)]
         censored[rows] = censoring(amounts[rows], values, cells.place)
         if added:
             censored = added(np.where(np.isnan(amounts), np.nan, censored)) > 0
     elif options.censored is not None:
         censored = amounts >= float(options.censored) * (1 - AT_LIMIT)
     if "reporting_threshold" in choice.marks:
-        cells = column("reporting_threshold", rows.tolist())
+        read = parse_numbers(column("reporting_threshold"), options.decimal, "reporting threshold")
         thresholds = np.zeros(len(amounts))
-        thresholds[rows] = parse_numbers(cells, options.decimal, "reporting threshold").values
+        thresholds[rows] = read.values[: len(rows)]
     elif options.reporting_thresholds is not None:
         thresholds = float(options.reporting_thresholds)
     return Marks(censored, thresholds)

@@ -161,7 +161,7 @@ def _open(source: Any, sheet: str | int | None, is_dated: bool = True) -> Table:
     if isinstance(content, bytes) and workbook.is_workbook(content):
         opened = workbook.open_sheet(content, sheet)
         alone = None if is_dated else lone_column(opened.rows())
-        return alone._replace(sheet=opened) if alone else table_of_sheet(opened)
+        return alone._replace(sheet=opened) if alone else table_of_sheet(opened, is_dated)
     if isinstance(content, bytes) and content.startswith(frames.PARQUET):
         content = frames.from_parquet(content, workbook.MAX_UNPACKED_BYTES)
     if sheet is not None:
@@ -171,7 +171,8 @@ def _open(source: Any, sheet: str | int | None, is_dated: bool = True) -> Table:
         return table_with_header(content.header, content.rows())
     text = as_text(content)
     try:
-        return (None if is_dated else lone_text_column(text)) or find_table(text_rows(text))
+        alone = None if is_dated else lone_text_column(text)
+        return alone or find_table(text_rows(text), is_dated=is_dated)
     except ValueError as error:
         if not (is_dated and lone_text_column(text)):
             raise

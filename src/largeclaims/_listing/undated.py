@@ -11,7 +11,7 @@ from largeclaims._listing.cells import Rows, is_missing, option, tidy
 from largeclaims._listing.choice import Choice, Options, settle_amount
 from largeclaims._listing.claims import Claims
 from largeclaims._listing.findings import Findings, places
-from largeclaims._listing.layout import Table, first_rows, is_value
+from largeclaims._listing.layout import Table, first_rows, is_value, names_amount
 from largeclaims._listing.listing import origin, with_claims
 from largeclaims._listing.mark_columns import read_marks
 from largeclaims._listing.patterns import lazy
@@ -32,6 +32,8 @@ def lone_column(rows: Rows) -> Table | None:
     start = next((i for i, (_, cells) in enumerate(head) if is_value(cells[index])), None)
     if start is None:
         return None
+    # Text between the heading and the first number is in the place of an amount.
+    start = max((i + 1 for i in range(start) if names_amount(head[i][1])), default=start)
     heading = tidy(head[start - 1][1][index]) if start else ""
     return Table([""] * index + [heading], head[start:], chain(head[start:], rows))
 
@@ -89,7 +91,8 @@ def read_undated(table: Table, choice: Choice, options: Options, years: int) -> 
         "blank": tuple(body.notes),
         "unreadable": tuple(body.lines[unreadable].tolist()),
     }
-    marks = read_marks(body, choice, options, np.where(kept, amounts, np.nan)).of(kept)
+    held = np.where(kept, amounts, np.nan)
+    marks = read_marks(body, choice, options, amounts_at[0], held).of(kept)
     read = origin(table, body, {"amount": amounts_at, **choice.marks}, findings)
     return with_claims(
         Claims._from_rows(
