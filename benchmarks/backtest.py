@@ -1,8 +1,7 @@
 """Prices simulated listings whose truth is known: `make backtest`.
 
-The method of size="auto" was designed on the first set of laws. The second was held out until
-the design was fixed, but for the thresholds of tiny listings. Give a folder to price the
-listings in it too.
+The method of size="auto" was designed on the first two sets of laws. The third is held out: a
+change that looks at it needs a new one. Give a folder to price the listings in it too.
 """
 
 import argparse
@@ -27,7 +26,7 @@ DESIGN = {
     "tempered Pareto": (lc.TemperedPareto(1.2, 1, 100), 1),
     "truncated Pareto": (lc.Truncated(lc.Pareto(1.3), 200), 1),
 }
-HELD_OUT = {
+FURTHER = {
     "Pareto 1.2": (lc.Pareto(1.2), 1),
     "Pareto 1.9": (lc.Pareto(1.9), 1),
     "Pareto 4": (lc.Pareto(4), 1),
@@ -40,12 +39,24 @@ HELD_OUT = {
     "Pareto 3, then 1.7": (lc.PiecewisePareto([3, 1.7], [1, 2.5]), 1),
     "lognormal and Pareto": (lc.Mixture([lc.LogNormal(0, 0.8), lc.Pareto(1.8, 2)], [0.9, 0.1]), 1),
 }
+HELD_OUT = {
+    "Pareto 1.4": (lc.Pareto(1.4), 1),
+    "Pareto 2.8": (lc.Pareto(2.8), 1),
+    "Lomax 1.8": (lc.GeneralizedPareto(1 / 1.8, 1), 0.6),
+    "Burr 3, 0.7": (lc.Burr(3, 0.7, 1), 0.4),
+    "log-gamma 1.5, 1.8": (lc.LogGamma(1.5, 1.8), 1),
+    "lognormal 2": (lc.LogNormal(0, 2), 0.05),
+    "Weibull 0.6": (lc.Weibull(0.6, 1), 0.2),
+    "tempered Pareto 1.4": (lc.TemperedPareto(1.4, 1, 40, 0.7), 1),
+    "truncated Pareto 1.8": (lc.Truncated(lc.Pareto(1.8), 80), 1),
+}
 USUAL = ((15, 25), (20, 400))  # years, and claims a year
 SETS = {
     "design": (DESIGN, USUAL),
+    "further": (FURTHER, USUAL),
     "held-out": (HELD_OUT, USUAL),
-    "sparse": (DESIGN | HELD_OUT, ((40, 2),)),
-    "tiny": (DESIGN | HELD_OUT, ((5, 3),)),
+    "sparse": (DESIGN | FURTHER, ((40, 2),)),
+    "tiny": (DESIGN | FURTHER, ((5, 3),)),
 }
 COLUMNS = (
     "top 3: burning",

@@ -71,13 +71,13 @@ def _thickening(at: Place) -> Array:
 
 
 FAMILIES = (
-    Family("Pareto", 0.24, _pareto),
-    Family("generalized Pareto", 0.05, _generalized_pareto),
+    Family("Pareto", 0.33, _pareto),
+    Family("generalized Pareto", 0.04, _generalized_pareto),
     Family("Burr", 0.05, _burr),
-    Family("lognormal", 0.14, _lognormal),
-    Family("Weibull", 0.14, _weibull),
-    Family("tempered Pareto", 0.24, _tempered),
-    Family("thickening Pareto", 0.14, _thickening),
+    Family("lognormal", 0.13, _lognormal),
+    Family("Weibull", 0.12, _weibull),
+    Family("tempered Pareto", 0.23, _tempered),
+    Family("thickening Pareto", 0.10, _thickening),
 )
 
 

@@ -19,23 +19,25 @@ class Stance(NamedTuple):
     steadying: float
     """Imagined claims in the top piece, which steady the alpha there."""
     body_cost: float
-    """The log likelihood that a piece below a threshold pays for having an alpha of its own."""
+    """The log likelihood that a piece below a threshold pays for having an alpha of its own.
+
+    Below 0 it favours high thresholds."""
     trust: float
     """The power to which the evidence for each threshold is raised."""
     least_far_alpha: float
     """Of the last piece."""
-    bending: float
-    """For what share of the way from the largest claim to the last knot a tail goes on bending."""
+    straight: float
+    """For what share of the way from the largest claim to the last knot a tail keeps its alpha."""
 
 
-PRICE = Stance(steadying=4.0, body_cost=2.5, trust=0.6, least_far_alpha=1.5, bending=0.5)
-INTERVAL = Stance(steadying=1.0, body_cost=0.0, trust=0.3, least_far_alpha=1.2, bending=1.0)
+PRICE = Stance(steadying=4.0, body_cost=2.5, trust=0.6, least_far_alpha=1.4, straight=0.5)
+INTERVAL = Stance(steadying=0.3, body_cost=-1.5, trust=0.3, least_far_alpha=1.2, straight=0.0)
 
 _USUAL_ALPHA = 1.8  # of the imagined claims, unless the largest claims have a higher one
 _USUAL_PIECE = 20  # claims in a piece that pays just the body cost
 _DECISIVENESS = 2  # the power of the families' probabilities, so that a Pareto is seldom thinned
 _STARTED = 0.75  # the tail takes over from the claims once thresholds of this weight are passed
-_MISFIT = 0.06  # the spread of log alpha above the highest threshold, as no family is quite right
+_MISFIT = 0.04  # the spread of log alpha above the highest threshold, as no family is quite right
 _HIGHEST_ALPHA = 200  # over that of a Pareto from the highest threshold: the claims end there
 
 
@@ -57,12 +59,12 @@ class Weighed(NamedTuple):
     """By threshold, family and piece."""
 
 
-def _places(pieces: Pieces, bending: float) -> families.Place:
-    """The middle of each piece."""
+def _places(pieces: Pieces, straight: float) -> families.Place:
+    """The middle of each piece. The last has no end, and takes that of the one before."""
     logs = np.log(pieces.knots / pieces.knots[0])
     largest = logs[len(pieces.ended)]
-    middles = np.append((logs[:-1] + logs[1:]) / 2, logs[-1])
-    middles = np.minimum(middles, largest + bending * (logs[-1] - largest))
+    middles = np.pad((logs[:-1] + logs[1:]) / 2, (0, 1), "edge")
+    middles[(largest < middles) & (middles < largest + straight * (logs[-1] - largest))] = largest
     start = logs[pieces.starts, None]
     claims = (pieces.above @ pieces.ended)[:, None]
     alpha = claims / (pieces.above @ pieces.times)[:, None]
@@ -82,7 +84,7 @@ def _normalised(logs: Array) -> tuple[Array, Array]:
 
 
 def _posterior(pieces: Pieces, stance: Stance) -> _Posterior:
-    shapes = families.shapes(_places(pieces, stance.bending))
+    shapes = families.shapes(_places(pieces, stance.straight))
     ended, times = pieces.above * pieces.ended, pieces.above * pieces.times
     ended[:, -1] += stance.steadying
     times[:, -1] += stance.steadying * min(1 / _USUAL_ALPHA, pieces.log_excess)
