@@ -80,9 +80,11 @@ def test_it_beats_the_burning_cost_and_its_interval_covers():
     assert 0.82 < np.mean(covered) < 0.98
 
 
-def test_a_remote_layer_of_a_pareto_is_not_thinned():
-    book = lc.Portfolio(lc.Poisson(25), lc.Pareto(2))
-    layer = lc.ExcessOfLoss(attachment=250**0.5, limit=2500**0.5 - 250**0.5)
+@pytest.mark.parametrize("alpha", [1.3, 2, 3])
+def test_a_remote_layer_of_a_pareto_is_not_thinned(alpha):
+    book = lc.Portfolio(lc.Poisson(25), lc.Pareto(alpha))
+    low, high = np.array([250, 2500]) ** (1 / alpha)
+    layer = lc.ExcessOfLoss(attachment=low, limit=high - low)
     prices = [auto(simulated(book, 15, seed)).portfolio.mean(layer) for seed in range(100)]
     assert 0.75 < np.median(prices) / book.mean(layer) < 1.2
 
@@ -108,10 +110,13 @@ def test_the_currency_does_not_matter(unit, step):
 
 @pytest.mark.parametrize("step", [1, 5])
 def test_rounding_hardly_moves_the_price(step):
-    exact = listing([60] * 15, lc.Pareto(2, 10))
-    rounded = lc.Claims((exact.amounts / step).round() * step, exact.years)
-    prices = [auto(claims).portfolio.mean(TOP3) for claims in (exact, rounded)]
-    assert prices[1] == pytest.approx(prices[0], rel=0.05)
+    changes = []
+    for seed in range(30):
+        exact = listing([60] * 15, lc.Pareto(2, 10), seed)
+        rounded = lc.Claims((exact.amounts / step).round() * step, exact.years)
+        changes.append(auto(rounded).portfolio.mean(TOP3) / auto(exact).portfolio.mean(TOP3) - 1)
+    assert abs(np.mean(changes)) < 0.02
+    assert np.mean(np.abs(changes)) < 0.03
 
 
 @pytest.mark.parametrize("counts", [[3], [2, 0, 3], [4] * 5, [1, 0, 2, 1] * 12, [75_000]], ids=sum)
@@ -131,7 +136,7 @@ def test_no_tail_starts_among_claims_near_zero():
 def test_a_tail_with_no_mean_gets_one_and_a_warning():
     claims = listing([40] * 15, lc.Pareto(0.7), seed=1)
     fit = auto(claims)
-    assert 1.5 <= fit.alpha < 1.6
+    assert fit.alpha == 1.4
     assert fit.tail.thresholds[-1] == pytest.approx(10 * claims.amounts.max())
     assert says(fit.warnings, "do not show where the tail thins")
     assert np.isinf(fit.candidate_prices(TOP3)).any()
@@ -240,6 +245,12 @@ def test_the_price_at_the_last_years_level():
     assert says(fit.price_warnings(TOP3), f"would cost {fit.last_level.mean(TOP3):.1f}")
     assert lc.fit(listing(counts), 10, exposure=[1] * 9 + [2]).last_level is None
     assert lc.fit(listing([20] * 6), 10).last_level is None
+
+
+def test_a_steep_trend_over_few_years_is_seen():
+    fit = lc.fit(listing([5, 10, 20, 40, 80, 160]), 10)
+    assert says(fit.warnings, "The counts have a trend")
+    assert fit.last_level.count.mean == pytest.approx(160, rel=1e-3)
 
 
 @pytest.mark.parametrize("freedom", [3, 10, 116])

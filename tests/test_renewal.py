@@ -101,6 +101,29 @@ def test_every_year_keeps_its_claims_and_the_count_allows_for_the_unreported(siz
     assert "lacks the claims that were below" in warning
 
 
+def test_a_few_claims_a_year_with_thresholds_of_their_own_give_the_right_count():
+    random, rates = np.random.default_rng(0), []
+    for _ in range(300):
+        years = np.repeat(np.arange(2001, 2016), random.poisson(10, 15))
+        amounts, thresholds = random.random(len(years)) ** -0.5, random.integers(1, 4, len(years))
+        kept = amounts >= thresholds
+        claims = lc.Claims(amounts[kept], years[kept], reporting_thresholds=thresholds[kept])
+        book = lc.fit(claims, 1).portfolio
+        rates.append(book.count.mean * book.size.sf(3))
+    assert np.mean(rates) == pytest.approx(10 / 9, rel=0.04)
+
+
+def test_a_threshold_that_rose_within_a_year_leaves_the_other_years_their_own():
+    thresholds = np.repeat([1.0, 2.0], [1800, 450])
+    years = np.repeat(np.arange(2001, 2010), [400] * 4 + [250] + [100] * 4)
+    claims = lc.Claims(
+        even(lc.Pareto(2), 2250) * thresholds, years, reporting_thresholds=thresholds
+    )
+    fit = lc.fit(claims, 1, count="auto")
+    assert fit.portfolio.count.mean == pytest.approx(400, rel=0.005)
+    assert (fit.warnings, type(fit.portfolio.count)) == ((), lc.Poisson)
+
+
 def test_the_count_under_truncation_by_hand():
     claims = lc.Claims([10, 20, 40, 30], [2020, 2020, 2022, 2022], reporting_thresholds=10)
     fit = lc.fit(claims, 10, inflation={2020: 50, 2021: 80, 2022: 100})
@@ -152,9 +175,36 @@ def test_to_year_picks_the_exposure():
     assert not says(fit(inflation=0.01, to_year=2010).warnings, "exposure")
 
 
-def test_rates_given_as_an_index_are_doubted():
-    rates = dict(zip(range(2001, 2009), [0.02, 0.03] * 4, strict=True))
-    assert says(lc.fit(CLAIMS, inflation=rates).warnings, "price level")
+@pytest.mark.parametrize(
+    ("levels", "is_doubted"),
+    [
+        ([0.02, 0.03] * 4, True),
+        ([3] * 8, True),
+        ([1.02, 1.03] * 4, True),
+        (np.linspace(0.02, 0.03, 8), True),
+        ([100, 103, 102, 105, 108, 108, 111, 115], False),
+        (np.linspace(0.8, 1, 8), False),
+    ],
+)
+def test_rates_given_as_an_index_are_doubted(levels, is_doubted):
+    index = dict(zip(range(2001, 2009), levels, strict=True))
+    assert says(lc.fit(CLAIMS, inflation=index).warnings, "price level") == is_doubted
+
+
+def test_a_year_may_be_text_or_a_date():
+    pd = pytest.importorskip("pandas")
+    levels = {year: 1.04 ** (year - 2000) for year in range(2001, 2009)}
+    expected = lc.fit(CLAIMS, inflation=levels, exposure=levels)
+    series = pd.Series(levels.values(), pd.date_range("2001", periods=8, freq="YS"))
+    for same in json.loads(json.dumps(levels)), series, series.to_period("Y"):
+        assert lc.fit(CLAIMS, inflation=same, exposure=same) == expected
+    with pytest.raises(ValueError, match="one entry a year, and has several for 2001"):
+        lc.fit(CLAIMS, inflation=series.resample("QS").ffill())
+
+
+def test_a_policy_limit_in_another_unit_is_doubted():
+    assert says(lc.fit(CLAIMS, policy_limit=0.05).warnings, "below every claim")
+    assert not says(lc.fit(CLAIMS, policy_limit=50).warnings, "below every claim")
 
 
 def test_the_burning_cost_is_scaled_as_the_cover_is():
@@ -224,6 +274,14 @@ def test_columns_of_marks(censored):
     assert claims.columns["reporting_threshold"] == ("From",)
 
 
+@pytest.mark.parametrize("amount", ["1,250,000", "1.250.000"])
+def test_the_amounts_settle_the_decimal_mark_of_limits_and_thresholds(amount):
+    text = "year;amount;limit;from\n2020;1,250,000;900,000;500,000\n2021;600,000;900,000;500,000"
+    claims = read(text.replace(",", amount[1]), censored="limit", reporting_thresholds="from")
+    assert claims.censored.tolist() == [True, False]
+    assert claims.reporting_thresholds.tolist() == [5e5, 5e5]
+
+
 def test_one_limit_and_one_threshold_for_a_file():
     claims = read(FILE, censored=30, reporting_thresholds=3)
     assert (claims.censored.tolist(), claims.reporting_thresholds) == ([False, False, True], 3)
@@ -251,6 +309,14 @@ def test_a_file_of_amounts_alone(text):
 def test_what_an_undated_reading_passes_over_is_said():
     assert says(read("amount\n10\nTBD\n35", years=2).warnings, "line 3")
     assert says(read("year,amount\n2001,10\n2002,35", years=2).warnings, "are not read")
+
+
+@pytest.mark.parametrize("cell", ["n/a", "#DIV/0!", "about 20"])
+def test_a_first_amount_that_is_no_number_is_not_taken_for_the_heading(cell):
+    claims = read(f"amount\n{cell}\n10\n35", years=2, skip_unreadable=True)
+    assert (claims.columns["amount"], [*claims.left_out.values()]) == (("amount",), [(2,)])
+    claims = read(f"claim,amount\nA,{cell}\nB,10\nC,35", years=2, skip_unreadable=True)
+    assert (claims.amounts.tolist(), [*claims.left_out.values()]) == ([10, 35], [(2,)])
 
 
 def small(**marks):

@@ -1,14 +1,12 @@
-"""The count of a fit beyond its plain average: overdispersion, unreported claims and trend."""
+"""The count of a fit beyond its plain average: overdispersion and trend."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._fitting import estimators
 from largeclaims._model.counts import Count, NegativeBinomial, Poisson
-from largeclaims._model.sizes.base import Size
 
 _POISSON_PRIOR = 0.5
 _FEWEST_YEARS = 3  # that can show overdispersion
@@ -71,35 +69,12 @@ def drawn(
     return law(mean * np.fmax(random.gamma(shape) / shape, LEAST_SHARE), grid[which])
 
 
-def reported_shares(
-    size: Size, thresholds: Array, years: NDArray[np.int64], modelled: int, index: Array
-) -> Array:
-    """The chance that a claim of each year reaches its reporting threshold.
-
-    Each of the first `modelled` claims stands for 1 / P(X >= its threshold) claims of its year.
-    A year with none of them takes the thresholds of the nearest year with claims, which may be
-    itself. `years` count from 0, and `index` has brought each year's thresholds to one money.
-    """
-
-    def reaching(amounts: Array) -> Array:
-        return np.fmax(size.sf(np.nextafter(amounts, 0)), LEAST_SHARE)
-
-    seen = np.bincount(years[:modelled], minlength=len(index))
-    stood_for = np.bincount(years[:modelled], 1 / reaching(thresholds[:modelled]), len(index))
-    shares = seen / np.fmax(stood_for, 1)
-    listed = np.unique(years)
-    for year in np.flatnonzero(seen == 0):
-        nearest = listed[np.argmin(abs(listed - year))]
-        moved = thresholds[years == nearest] * (index[year] / index[nearest])
-        shares[year] = reaching(moved).mean()
-    return np.asarray(shares)
-
-
-def last_level(counts: Array, exposure: Array) -> float:
-    """The last year's rate on a log-linear trend, over the average rate."""
+def on_trend(counts: Array, exposure: Array) -> Array:
+    """Each year's rate on the likeliest log-linear trend, over the average rate."""
     time = np.linspace(-1, 0, len(counts))
     slopes = np.sinh(np.linspace(-4, 4, 401))
     expected = exposure * np.exp(slopes[:, None] * time)
     # At the likeliest slope, the expected claims have the same average date as the listed ones.
     slope = np.interp(counts @ time / counts.sum(), expected @ time / expected.sum(axis=1), slopes)
-    return float(exposure.sum() / (exposure @ np.exp(slope * time)))
+    rates = np.exp(slope * time)
+    return np.asarray(rates / np.average(rates, weights=exposure))

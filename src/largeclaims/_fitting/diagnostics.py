@@ -6,6 +6,7 @@ import numpy as np
 
 from largeclaims import _words as words
 from largeclaims._checks import Array
+from largeclaims._fitting import counting
 from largeclaims._listing.claims import Claims
 from largeclaims._model.counts import Binomial, Count, Poisson
 from largeclaims._model.sizes.base import Size
@@ -56,6 +57,8 @@ def trend(counts: Array, exposure: Array) -> float:
     """The yearly change over the average count, or 0 where it is not significant.
 
     This is the score test for a log-linear trend, widened by the scatter left around that trend.
+    A steep trend is far from a line, so the scatter is around the line or the curve, whichever
+    is less.
     """
     if len(counts) < FEW_YEARS:
         return 0.0
@@ -63,7 +66,8 @@ def trend(counts: Array, exposure: Array) -> float:
     time = np.arange(len(counts)) - np.average(np.arange(len(counts)), weights=expected)
     information = expected @ time**2
     slope = (counts - expected) @ time / information
-    scatter = ((counts - expected * (1 + slope * time)) ** 2 / expected).sum() / (len(counts) - 2)
+    trends = expected * [1 + slope * time, counting.on_trend(counts, exposure)]
+    scatter = ((counts - trends) ** 2 / expected).sum(axis=1).min() / (len(counts) - 2)
     score = slope * np.sqrt(information / max(scatter, 1.0))
     return float(slope) if _student_pvalue(score, len(counts) - 2) < SIGNIFICANT else 0.0
 

@@ -24,7 +24,7 @@ def relative_exposure(
     if exposure is None:
         return np.ones(len(years))
     if indexing.is_by_year(exposure):
-        by_year: dict[int, Any] = dict(exposure.items())
+        by_year = indexing.by_year("exposure", exposure)
         if missing := [year for year in years if year not in by_year]:
             raise ValueError(
                 f"exposure must cover {years[0]} to {years[-1]}, and lacks {missing[0]}"
@@ -52,7 +52,7 @@ def about_year(
     if exposure is None:
         return
     if indexing.is_by_year(exposure):
-        reached = max(dict(exposure.items()))
+        reached = max(indexing.by_year("exposure", exposure))
     else:
         reached = last if len(exposure) == len(money.factors) else max(to_year or 0, last + 1)
     if to_year is None and reached > last and is_indexed:

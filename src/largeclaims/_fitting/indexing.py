@@ -13,6 +13,8 @@ from largeclaims._listing.claims import Claims
 
 _FURTHEST = 100  # years past the period
 _DOUBTFUL_STEP = 1.3  # of an index from one year to the next
+_USUALLY_RISING = 0.7  # the share of years in which prices rise
+_DOUBTFUL_LEVEL = 0.2  # an index that stays below it looks like rates
 
 
 class Money(NamedTuple):
@@ -26,6 +28,18 @@ class Money(NamedTuple):
 
 def is_by_year(values: object) -> bool:
     return isinstance(values, Mapping) or hasattr(values, "items")  # a pandas Series too
+
+
+def by_year(name: str, values: Any) -> dict[Any, Any]:
+    """A year may be text, as in JSON, or a date in it, as in a pandas time series."""
+    keyed = {}
+    for key, value in values.items():
+        year = int(key) if isinstance(key, str) and key.strip().isdecimal() else key
+        year = getattr(year, "year", year)
+        if year in keyed:
+            raise ValueError(f"{name} must have one entry a year, and has several for {year}")
+        keyed[year] = value
+    return keyed
 
 
 def checked_rate(inflation: Any) -> float:
@@ -54,7 +68,7 @@ def money(claims: Claims, inflation: Any, to_year: int | None) -> Money:
         doubts = tuple(rates.about_inflation(typed))
         return Money(year, at_rate(rate, claims.period, year), rate, doubts)
 
-    index, years = dict(inflation.items()), [*range(first, last + 1), year]
+    index, years = by_year("the inflation index", inflation), [*range(first, last + 1), year]
     if missing := [str(each) for each in dict.fromkeys(years) if each not in index]:
         also = f", and {year} for to_year" * (year > last)
         raise ValueError(
@@ -73,10 +87,14 @@ def _level(year: int, value: Any) -> float:
 
 
 def _about(levels: Array, first: int) -> Iterator[str]:
+    """Yearly rates or factors, given in place of an index, jump about or have no trend."""
     steps = levels[1:] / levels[:-1]
+    advice = "It must give each year's price level, such as 100 and 103, and not its rate."
     if (odd := np.flatnonzero(np.maximum(steps, 1 / steps) > _DOUBTFUL_STEP)).size:
         year, change = first + int(odd[0]), words.percent(steps[odd[0]] - 1, 2)
-        yield (
-            f"The inflation index changes by {change} from {year} to {year + 1}. It must give "
-            "each year's price level, such as 100 and 103, and not its rate."
-        )
+        yield f"The inflation index changes by {change} from {year} to {year + 1}. {advice}"
+    elif (steps > 1).sum() < _USUALLY_RISING * len(steps):
+        years = words.counted(len(steps), "year")
+        yield f"The inflation index rises in only {(steps > 1).sum()} of {years}. {advice}"
+    elif levels.max() < _DOUBTFUL_LEVEL:
+        yield f"The inflation index is at most {words.amount(levels.max(), 3)}. {advice}"

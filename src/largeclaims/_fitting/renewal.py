@@ -17,6 +17,7 @@ from largeclaims._fitting import (
     intervals,
     likelihood,
     limits,
+    reporting,
 )
 from largeclaims._fitting.candidates import Choice
 from largeclaims._fitting.result import Fit
@@ -143,6 +144,14 @@ def _about_far_tail(sized: _Sized, limit: float | None) -> Iterator[str]:
         )
 
 
+def _about_limit(amounts: Array, limit: float | None) -> Iterator[str]:
+    if limit is not None and limit < amounts.min():
+        yield (
+            f"The policy limit of {words.amount(limit)} is below every claim, the smallest of "
+            f"which is {words.amount(amounts.min())}. It must be in the listing's own unit."
+        )
+
+
 def estimate(
     claims: Claims,
     threshold: float | None,
@@ -188,7 +197,7 @@ def estimate(
     reported = np.ones(listed._length)
     if is_truncated:
         factors = money.factors[:1] if listed.years is None else money.factors
-        reported *= counting.reported_shares(
+        reported *= reporting.shares(
             sized.size, sample.entries, years[order], cut.modelled, factors
         )
     ends = float(entries.min()), floor
@@ -210,6 +219,7 @@ def estimate(
         *diagnostics.about_years(listed, experience.yearly_counts(used), relative * reported),
         *capped,
         *notes,
+        *_about_limit(amounts, limit),
         *money.warnings,
         *experience.about_year(exposure, listed.period, priced, money),
         *diagnostics.about_count(count, number),

@@ -202,7 +202,7 @@ class Fit(Value):
         is_bare = self.claims.years is not None and (self.relative_exposure == 1).all()
         if not (is_bare and diagnostics.trend(counts, self._reported)):
             return None
-        return self._experience.at(counting.last_level(counts, self._reported))
+        return self._experience.at(counting.on_trend(counts, self._reported)[-1])
 
     @cached_property
     def candidates(self) -> tuple[Candidate, ...]:
