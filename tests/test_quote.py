@@ -197,6 +197,7 @@ def test_pandas_is_needed_only_for_a_frame(monkeypatch):
         (CLAIMS, TOP3, {"seed": -1}, "seed must be"),
         (CLAIMS, TOP3, {"amount": "paid"}, "amount is an option for reading"),
         (lc.fit(CLAIMS, k=9), TOP3, {"inflation": 0.03}, "takes no inflation"),
+        ([5.0, 9.0, 7.0], TOP3, {"years": 2}, r"Claims\(amounts, years\)"),
     ],
 )
 def test_refusals(claims, covers, options, message):

@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
+import numpy as np
+
 from largeclaims._fitting import fitting
 from largeclaims._fitting.result import Fit
 from largeclaims._listing.claims import Claims
@@ -75,6 +77,10 @@ def price(
         raise ValueError(
             f"{next(iter(reading))} is an option for reading a file or a data frame, and these "
             "claims are read already"
+        )
+    if isinstance(claims, list | tuple | np.ndarray):
+        raise ValueError(
+            "give amounts as Claims(amounts, years), with the year of each or the number of years"
         )
     if not isinstance(claims, Claims | Fit):
         claims = read_claims(claims, **reading)
