@@ -37,7 +37,7 @@ _USUAL_ALPHA = 1.8  # of the imagined claims, unless the largest claims have a h
 _USUAL_PIECE = 20  # claims in a piece that pays just the body cost
 _DECISIVENESS = 2  # the power of the families' probabilities, so that a Pareto is seldom thinned
 _STARTED = 0.75  # the tail takes over from the claims once thresholds of this weight are passed
-_MISFIT = 0.04  # the spread of log alpha above the highest threshold, as no family is quite right
+_MISFIT = 0.07  # the spread of log alpha above the highest threshold, as no family is quite right
 _HIGHEST_ALPHA = 200  # over that of a Pareto from the highest threshold: the claims end there
 
 
