@@ -141,7 +141,7 @@ def test_the_capital_premium_stands_in_for_an_infinite_one(level):
 
 def test_capital_as_the_principle(quote):
     assert "capital" not in str(quote)
-    covers = [lc.Largest(2), lc.Ranked([1, 1]), lc.ExcessOfLoss(attachment=1e5, limit=1e5)]
+    covers = [lc.Largest(2), lc.Ranked([1, 0.9999]), lc.ExcessOfLoss(attachment=1e5, limit=1e5)]
     loaded = lc.price(HEAVY, covers, threshold=10, principle="capital", loading=0.1)
     exact, simulated, _ = loaded.to_dict()["covers"]
     expected = loaded.fit.portfolio.premium(covers[0], "capital", 0.1)

@@ -41,7 +41,7 @@ def shares(size: Size, thresholds: Array, years: Integers, modelled: int, index:
     masses = np.bincount(level, stands_for / stands_for.sum())
     pooled = np.array([reaching(levels * factor) @ masses for factor in index])
     credibility = seen / (seen + constant)
-    return np.minimum(1 / (credibility / own + (1 - credibility) / pooled), 1)
+    return np.asarray(np.minimum(1 / (credibility / own + (1 - credibility) / pooled), 1))
 
 
 def _buhlmann_constant(values: Array, years: Integers) -> float:
