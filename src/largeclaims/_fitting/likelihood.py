@@ -27,6 +27,7 @@ from largeclaims._portfolio.portfolio import Portfolio
 
 SIZES = ("pareto", "gpd", "auto")
 COUNTS = ("poisson", "negative_binomial", "auto")
+_LONGEST_BODY = 20_000  # claims that are kept as they are
 
 
 class Cut(NamedTuple):
@@ -156,7 +157,7 @@ def estimate(
     law: Any = fitted
     if modelled > in_tail:
         below = sample.amounts[in_tail:modelled]
-        is_long = len(below) > resampling.LONGEST_BODY
+        is_long = len(below) > _LONGEST_BODY
         body = resampling.coarse(below, resampling.POOLED_STEPS) if is_long else Empirical(below)
         law = Spliced(body, fitted, in_tail / modelled)
     used = experience.selected(listed, amounts, order[:modelled], Marks())

@@ -12,8 +12,7 @@ from largeclaims._model.sizes.parametric import GeneralizedPareto, Pareto
 Tail = Pareto | GeneralizedPareto
 
 _LARGEST_SAMPLE = 400  # larger tails are resampled at this size, and the spread scaled down
-LONGEST_BODY = 20_000  # each distinct amount costs the engines time
-POOLED_STEPS = 4000
+POOLED_STEPS = 4000  # each distinct amount costs the engines time
 _BODY_STEPS = 100
 _REFITS = 999
 _STAND_IN = 100  # claims in a sample that is only roughly of the right law

@@ -30,8 +30,9 @@ class Steps(NamedTuple):
     def body(self, length: int, steps: int | None = None) -> Empirical:
         """The law of so many of the smallest amounts, pooled if they are over `steps`."""
         amounts, masses = self.amounts[:length], -np.diff(self.survival[: length + 1])
-        if length > (steps or resampling.LONGEST_BODY):
-            return resampling.coarse(amounts[::-1], steps or resampling.POOLED_STEPS, masses[::-1])
+        steps = steps or resampling.POOLED_STEPS
+        if length > steps:
+            return resampling.coarse(amounts[::-1], steps, masses[::-1])
         return Empirical(amounts, masses)
 
     def below(self, tail: Size, threshold: float, steps: int | None = None) -> Size:
