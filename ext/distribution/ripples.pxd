@@ -22,7 +22,7 @@ from distribution.task cimport (
 from distribution.year cimport largest_is_atom
 from distribution.zone cimport place_of_score
 from model.batch cimport entries
-from runtime.buffer cimport ascending
+from runtime.buffer cimport Buffer, ascending
 from vector.complex_vec cimport TURN
 
 
@@ -58,6 +58,7 @@ cdef enum:
     ATOM_CELLS = 8192
     PADDING = 8
     BANDS = 512  # of a curve, in each of which a ripple is taken to have one height
+    NEAR_CELLS = 4  # on each side of a knot
     DEPTHS = 3
     MANY_CLAIMS = 40
     MOST_RIPPLES = 200
@@ -75,6 +76,7 @@ cdef struct Ripple:
 cdef struct Ripples:  # beside the task's list of them
     double unit  # of the atoms, or 0
     double atomic  # the chance that a year pays on atoms alone
+    double atomic_end  # such years hardly ever pay more
 
 
 cdef struct PlainSum:  # the part of a year's payment that is a plain sum of claims
@@ -84,14 +86,27 @@ cdef struct PlainSum:  # the part of a year's payment that is a plain sum of cla
     double ceded  # the share of the largest sizes that it lacks
     double offset  # a typical amount paid beside it
     double most  # claims
+    double odds  # the most by which their variance over their mean exceeds 1, in those years
 
 
 cdef inline int64_t ripple_count(const Task* task) noexcept nogil:
     return entries(&task.memory.ripples, sizeof(Ripple))
 
 
+cdef inline double odds_below(const Task* task, double ceded) noexcept nogil:
+    """A plain sum's `odds`, given a pivot with that share of the sizes above it."""
+    cdef double odds = max(task.count.dispersion, 0.0) * task.count.t
+    return odds * (1.0 - ceded) / (1.0 + odds * ceded)
+
+
+cdef inline double ceded_at(const Task* task, int depth) noexcept nogil:
+    return 1.0 / (1.0 + libm.exp(-place_of_score(task, DEPTH_SCORES[depth])))
+
+
 cdef inline PlainSum all_claims(const Task* task) noexcept nogil:
-    cdef PlainSum part = PlainSum(1.0, task.count.t, task.count.dispersion, 0.0, 0.0, INFINITY)
+    cdef PlainSum part = PlainSum(
+        1.0, task.count.t, task.count.dispersion, 0.0, 0.0, INFINITY, odds_below(task, 0.0)
+    )
     if not task.shape.pays_below:  # the short years
         part.most = task.shape.rank
         part.chance = chance(task, CountValue.FEWER, part.most + 1.0, 0.0) >= task.small
@@ -101,13 +116,14 @@ cdef inline PlainSum all_claims(const Task* task) noexcept nogil:
 cdef inline PlainSum claims_below(const Task* task, int depth) noexcept nogil:
     """The deeper the pivot lies, the fewer and the more alike they are."""
     cdef double growth = 1.0 + task.count.dispersion * task.shape.rank
-    cdef double ceded = 1.0 / (1.0 + libm.exp(-place_of_score(task, DEPTH_SCORES[depth])))
+    cdef double ceded = ceded_at(task, depth)
     cdef double above = (task.shape.rank - 1.0) * paid_above(&task.shape, task.middle_pivot)
     return PlainSum(
         (1.0 - task.short) * DEPTH_CHANCES[depth],
         task.count.t * growth * (1.0 - ceded) / spread_of(&task.count, ceded, 1.0 - ceded),
         task.count.dispersion / max(growth, 1e-9), ceded,
         task.shape.copies * task.middle_pivot + above, INFINITY,
+        odds_below(task, ceded_at(task, depth - 1) if depth else 0.0),
     )
 
 
@@ -163,8 +179,7 @@ cdef inline void add_ripple(
         RIPPLE_SAFETY / (ripple.frequency * delay * libm.sqrt(1.0 + TURN * width * width))
     )
     cdef double logs = max(libm.log(ripple.height / task.tolerance), 0.0) + 3.0
-    cdef double odds = max(task.count.dispersion, 0.0) * task.count.t
-    cdef double slow = -1.0 / libm.log(max(coherence * odds / (1.0 + odds), 1e-300))
+    cdef double slow = -1.0 / libm.log(max(coherence * part.odds / (1.0 + part.odds), 1e-300))
     cdef double reach = libm.sqrt(2.0 * logs) * width  # `slow` is for a geometric tail of counts
     ripple.low = delay * (number - reach)
     ripple.high = delay * min(number + reach + logs * max(slow, 1.0 / 3.0), part.most + 1.0)
@@ -227,6 +242,15 @@ cdef inline void find_revivals(Task* task, PlainSum part, int64_t count) noexcep
         task.memory.ripples.size = MOST_RIPPLES * (sizeof(Ripple) // sizeof(double))
 
 
+cdef inline double most_on_atoms(const Task* task, const Buffer* payments) noexcept nogil:
+    """By Chernoff's bound, a longer year has too many smooth claims to leave them all unpaid."""
+    cdef double largest = 0.0
+    cdef int64_t i
+    for i in range(payments.size):
+        largest = max(largest, payments.data[i])
+    return largest * 2.0 * (task.shape.rank + 1.0 - libm.log(task.small)) / task.continuous_mass
+
+
 cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
     cdef PlainSum part
     cdef double hazard
@@ -239,7 +263,7 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
     list_exact_payments(task, LARGEST, &task.memory.scratch[0])
-    ripples[0] = Ripples(0.0, 0.0)
+    ripples[0] = Ripples(0.0, 0.0, INFINITY)
     if task.atom_mass and task.memory.scratch[0].size:
         ripples.unit = common_step(
             &task.memory.scratch[0], FINEST_UNIT * task.memory.scratch[0].data[0]
@@ -248,25 +272,39 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
         hazard = -libm.log(min(task.continuous_mass, 1.0))
         ripples.atomic = chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard)
         ripples.atomic = max(ripples.atomic - task.zero, 0.0)
+        ripples.atomic_end = most_on_atoms(task, &task.memory.scratch[0])
     elif ripples.unit:
         ripples.atomic = largest_is_atom(task, 1.0)
     return going(task)
 
 
+cdef inline double steepest_near(const Cell* cell, int64_t knot, int64_t count) noexcept nogil:
+    cdef double steepest = 0.0
+    cdef int64_t i
+    for i in range(max(knot - NEAR_CELLS, 0), min(knot + NEAR_CELLS, count)):
+        steepest = max(steepest, libm.fabs(cell[i].start_slope), libm.fabs(cell[i].end_slope))
+    return steepest
+
+
 cdef inline void find_unseen(
     const Task* task, const Ripples* ripples, const Curve* curve, bint atoms_apart, double* heights
 ) noexcept nogil:
-    """How far the distribution function may ripple about the curve, at its knots."""
+    """How far the distribution function may ripple about the curve, at its knots.
+
+    As it never falls, that is at most half of what it rises in one period. The curve shows that
+    rise where its cells are wider than every period.
+    """
     cdef const Cell* cell = cells(&curve.table)
     cdef int64_t i, j, last, count = cell_count(&curve.table), band = count // BANDS + 1  # knots
     cdef const Ripple* ripple
-    cdef double height, steepest = 0.0
+    cdef double height, steepest = 0.0, period = 0.0
     cdef double[BANDS] highest
     for i in range(BANDS):
         highest[i] = 0.0
     for j in range(ripple_count(task)):
         ripple = <const Ripple*>task.memory.ripples.data + j
         height = ripple.height * (ripple.smooth_share if atoms_apart else 1.0)
+        period = max(period, TURN / ripple.frequency)
         if ripple.frequency > curve.passband and ripple.high > cell[0].left:
             last = cell_at(&curve.table, ripple.high) // band
             for i in range(cell_at(&curve.table, ripple.low) // band, last + 1):
@@ -274,7 +312,9 @@ cdef inline void find_unseen(
     for j in range(count // band + 1):
         for i in range(j * band, min((j + 1) * band, count + 1)):
             heights[i], steepest = highest[j], max(steepest, libm.fabs(cell[i].start_slope))
+    for i in range(count + 1 if count and 0.0 < period < cell[1].left - cell[0].left else 0):
+        heights[i] = min(heights[i], 0.5 * period * steepest_near(cell, i, count))
     if ripples.unit and not atoms_apart and TURN / ripples.unit > curve.passband:
-        for i in range(count + 1):
+        for i in range(min(cell_at(&curve.table, ripples.atomic_end) + NEAR_CELLS, count + 1)):
             height = libm.fabs(cell[i].start_slope if i < count else cell[i - 1].end_slope)
             heights[i] += 0.5 * ripples.unit * min(height, 3.0 * ripples.atomic * steepest)

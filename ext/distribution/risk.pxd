@@ -20,8 +20,8 @@ from distribution.search cimport (
 from distribution.shape cimport ShapeName
 from distribution.solver cimport Solver, knot_count, knot_errors, knot_values, knots, whole_curve
 from distribution.table cimport (
-    MOST_PARTS, Cell, Sum, add_cell, add_sum, area_to, cell_at, cell_count, cells, level_cell,
-    make_monotone, next_value, quantile_of_table, value_at,
+    MOST_PARTS, Cell, Sum, add_cell, add_sum, area_to, cell_at, cell_count, cells, last_knot,
+    level_cell, make_monotone, next_value, quantile_of_table, value_at,
 )
 from distribution.task cimport FINEST, LARGEST, SMALLEST, Task, going, release_task
 from distribution.year cimport open_task, small_for
@@ -167,23 +167,31 @@ cdef inline double excess_of(
     return max(excess, libm.fmin(error, 1e300))
 
 
+cdef inline double surely_above(const Goal* goal, const Solver* solver) noexcept nogil:
+    """The first knot that is, for all the curve's error; or inf."""
+    cdef int64_t i
+    for i in range(knot_count(solver) - 1):
+        if knot_values(solver)[i] - knot_errors(solver)[i] >= goal.level:
+            return knots(solver)[i + 1].left
+    return INFINITY
+
+
 cdef inline Window around_amount(
     const Search* search, const Goal* goal, const Solver* solver
 ) noexcept nogil:
-    """The narrowest window that surely holds it."""
-    cdef int64_t i, count = knot_count(solver)
-    cdef double low, high
-    for i in range(count - 1):
-        if knot_values(solver)[i] - knot_errors(solver)[i] >= goal.level:
-            high = knots(solver)[i + 1].left
-            low = empty_up_to(search, solver, high, goal.slack)
-            return Window(low, min(high + HEADROOM * (high - low), search.window.high))
-    return search.window
+    """The narrowest window that surely holds it, and the tolerance above it."""
+    cdef double high = surely_above(goal, solver)
+    if high == INFINITY:
+        return search.window
+    cdef double low = empty_up_to(search, solver, high, goal.slack)
+    high += max(HEADROOM * (high - low), goal.rtol * (high + search.task.shift))
+    return Window(low, min(high, search.window.high))
 
 
 cdef inline Reading by_one_window(Search* search, const Goal* goal) noexcept nogil:
     cdef Task* task = search.task
     cdef double top = guess_top(task, HALF * (1.0 - goal.level)), blur = 0.0, doubt
+    cdef double ceiling = INFINITY  # a window that reaches it is wide enough, as some curve showed
     cdef int64_t last
     cdef Window narrower, window = Window(safe_start(task, top), top)
     cdef Solver* solver
@@ -196,9 +204,10 @@ cdef inline Reading by_one_window(Search* search, const Goal* goal) noexcept nog
         reading = read_curve(task, goal, solver, &solver.fine)
         last = knot_count(solver) - 1
         top, doubt = knots(solver)[last].left, knot_errors(solver)[last]
-        if (
-            libm.isnan(reading.amount)
-            and knot_values(solver)[last] + doubt > goal.level + goal.slack
+        ceiling = min(ceiling, surely_above(goal, solver))
+        if libm.isnan(reading.amount) and (
+            knot_values(solver)[last] + doubt > goal.level + goal.slack
+            or (ceiling <= top and doubt > goal.slack)
         ):
             note_excess(solver, doubt / goal.slack)  # the amount may lie in the window after all
             continue
@@ -232,18 +241,19 @@ cdef inline Reading solve_risk(Task* task, const Model* model, Goal goal) noexce
     goal.mean, goal.most = goal.mean - task.shift, goal.most - task.shift
     cdef double error = exact_table(task)
     cdef bint promised = goal.rtol >= PROMISED_RTOL and goal.slack >= HALF * PROMISED_SLACK
-    cdef bint exact = error <= task.tolerance and going(task)
+    cdef bint exact = error <= task.tolerance and going(task), too_large = False
     cdef Search search
     cdef Sum total
     if exact:
         total.size, total.parts[0] = 1, &task.memory.result
         reading = read_off(task, &goal, &total, 0.0)
         exact = reading.amount >= 0.0
+        too_large = not exact and last_knot(&task.memory.result) >= LARGEST
         exact = exact and excess_at(task, &goal, &total, NULL, error, reading.amount) <= 1.0
     if not exact:
         reading = Reading(NAN, NAN)
         if task.shape.name == ShapeName.RANK:
-            return Reading(INFINITY, INFINITY) if task.highest > LARGEST else reading
+            return Reading(INFINITY, INFINITY) if too_large else reading
         if not (goal.slack > TOO_FAR * FINEST or goal.most < INFINITY) or has_failed(task.space):
             return reading
         if open_search(&search, task, RISK_BUDGET if promised else TRIAL_BUDGET):
