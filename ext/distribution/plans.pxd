@@ -16,7 +16,7 @@ from distribution.stretches cimport (
     Stretch, common_step, is_atom, is_discrete, list_exact_payments, stretch_count, stretches,
 )
 from distribution.sweep cimport MOVE_WORK, ROW_WORK, TAP_WORK
-from distribution.task cimport Task, add_number, size_work, spread_of
+from distribution.task cimport Task, add_number, power_of_two, size_work, spread_of
 from distribution.transforms cimport SHORT_PANEL
 from distribution.zone cimport zone_end, zone_start
 from runtime.buffer cimport Buffer
@@ -33,12 +33,16 @@ cdef extern from *:
     #define LC_SPECTRAL_JUMP_SAFETY 4.0
     #define LC_LATTICE_JUMP_SAFETY 6.5
     #define LC_BLUR_DEVIATIONS 4.0
+    #define LC_MOST_COMB_WORK 2e9 /* for one level, as a last resort, */
+    #define LC_FINEST_COMB 1e-10  /* down to this tolerance */
     """
     const double KINK_SAFETY "LC_KINK_SAFETY"
     const double LATTICE_SAFETY "LC_LATTICE_SAFETY"
     const double SPECTRAL_JUMP_SAFETY "LC_SPECTRAL_JUMP_SAFETY"
     const double LATTICE_JUMP_SAFETY "LC_LATTICE_JUMP_SAFETY"
     const double BLUR_DEVIATIONS "LC_BLUR_DEVIATIONS"
+    const double MOST_COMB_WORK "LC_MOST_COMB_WORK"
+    const double FINEST_COMB "LC_FINEST_COMB"
 
 
 cdef enum:
@@ -86,6 +90,22 @@ cdef inline double spectrum_work(const Task* task, double frequencies) noexcept 
     for i in range(stretch_count(task) if task.shape.rank else 0):
         pivots += <double>SHORT_PANEL * (zone_start(task) < stretches(task)[i].end < zone_end(task))
     return frequencies * (PIVOT_WORK * pivots + TERM_WORK * (TYPICAL_NODES + stretch_count(task)))
+
+
+cdef inline void enlist_comb(
+    const Task* task, Team* team, Window window, double unit
+) noexcept nogil:
+    cdef double points = comb_points(task, window, unit)
+    cdef Solver* solver = enlist(team, Method.COMB, KINK_SAFETY, spectrum_work(task, points))
+    solver.plan.unit, solver.promising = unit, True
+    points = power_of_two(points)
+    cdef double work = 0.5 * points * TERM_WORK * stretch_count(task)
+    if task.shape.rank:
+        work = spectrum_work(task, 0.5 * points)
+    solver.last_resort = (
+        work + fft_work(points) <= MOST_COMB_WORK and points <= <double>MOST_CELLS
+        and task.tolerance >= FINEST_COMB
+    )
 
 
 cdef inline void enlist_plan(const Task* task, Team* team, Plan plan, double work) noexcept nogil:
@@ -173,10 +193,7 @@ cdef inline void enlist_all(Task* task, Window window, Team* team) noexcept nogi
     if is_discrete(task):
         unit = common_step(amounts, (window.high - window.low) / <double>MOST_CELLS)
         if unit:
-            solver = enlist(
-                team, Method.COMB, KINK_SAFETY, spectrum_work(task, comb_points(task, window, unit))
-            )
-            solver.plan.unit, solver.promising = unit, True
+            enlist_comb(task, team, window, unit)
         atom_step, unit = atom_step if atoms else window.high, 0.0
     elif atom_step or not atoms:  # better still with the kinks on the lattice too
         if layered and task.shape.upper.attachment < window.high:

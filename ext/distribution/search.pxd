@@ -56,6 +56,7 @@ cdef struct Search:
     Method leader  # it served last, and is tried first
     bint[METHODS] beaten  # tried on an earlier window, where another served
     bint settling  # the former solver's curve covers the window, and can be fallen back on
+    bint insisting  # on the tolerance, so that a last resort is taken
     Team team
     Solver former  # the one that served last
     Curve spare
@@ -135,6 +136,12 @@ cdef inline Solver* choose(Search* search, double* limit) noexcept nogil:
             best == NULL or priority(search, solver, begun) < priority(search, best, begun)
         ):
             best = solver
+    for i in range(search.team.size if search.insisting else 0):
+        solver = &search.team.solvers[i]
+        if solver.last_resort and not (solver.resting or is_judged(solver)):
+            if best == NULL or solver.level:
+                limit[0] = INFINITY
+                return solver
     if best == NULL and not judged:
         fail(&search.task.space.failure, Status.TOO_MUCH_WORK, 0.0, 0.0)
     return best

@@ -36,6 +36,7 @@ cdef struct Solver:
     double excess  # by what factor the error is still too large
     int stalls  # levels in a row that have hardly cut it
     bint promising  # it is made for a law like this, so its first try is likely to serve
+    bint last_resort  # it is exact, and worth its two levels even if they pass the budget
     bint resting  # it was given up, or has nothing more to give
     Curve fine
     Curve coarse

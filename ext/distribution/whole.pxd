@@ -101,8 +101,10 @@ cdef inline const Solver* settle(Search* search, double* allowed, Window* left) 
     """A solver whose curve settles a good part of the window. NULL if the task has failed."""
     cdef double most = PROGRESS * (search.window.high - search.window.low)
     cdef Solver* solver
+    search.insisting = False
     if search.task.spent < LAST_CALL * WHOLE_BUDGET:
         search.budget = max(search.budget, search.task.spent + RATION * WHOLE_BUDGET)
+        search.insisting = allowed[0] <= search.task.tolerance
     while True:
         solver = attempt(search)
         if has_failed(search.task.space):
