@@ -214,6 +214,31 @@ def test_errors_that_two_levels_share(book, cover, tol):
     assert abs(coarse.cdf(x) - fine.cdf(x)).max() <= coarse.error + fine.error
 
 
+def whole_total(count, amounts, points):
+    """The distribution function at 0, 1, 2 and so on, for whole amounts."""
+    claim = np.fft.rfft(np.bincount(amounts, minlength=points) / len(amounts))
+    year = np.exp(count.mean * (claim - 1)) if isinstance(count, lc.Poisson) else claim**count.trials
+    return np.cumsum(np.fft.irfft(year))
+
+
+@pytest.mark.parametrize(("count", "odd"), [(lc.Poisson(20), 1), (lc.Binomial(60, 1), np.pi / 100)])
+def test_the_jumps_of_round_amounts_beside_an_odd_one(count, odd):
+    thousands = np.random.default_rng(1).lognormal(np.log(400), 0.7, 400).astype(int)
+    amounts = 1000.0 * thousands + odd * (np.arange(400) == 0)
+    law = lc.Portfolio(count, lc.Empirical(amounts)).distribution(lc.Total())
+    expected = whole_total(count, thousands, 2**17)
+    for offset in (20, 999):
+        assert abs(law.cdf(1000.0 * np.arange(2**17) + offset) - expected).max() <= law.error
+    assert law.error < 3e-4
+
+
+def test_whole_amounts_whose_jumps_take_more_than_the_usual_work():
+    amounts = np.random.default_rng(1).lognormal(np.log(1000), 0.5, 30).astype(int)
+    law = lc.Portfolio(lc.Poisson(2000), lc.Empirical(amounts)).distribution(lc.Total(), 1e-6)
+    expected = whole_total(lc.Poisson(2000), amounts, 2**22)[::11]
+    assert abs(law.cdf(np.arange(0, 2**22, 11)) - expected).max() <= law.error
+
+
 def test_the_jumps_of_a_million_equal_claims():
     law = lc.Portfolio(lc.Poisson(1e6), lc.Empirical([2.5])).distribution(R(lc.Largest(1000)))
     k = np.arange(996_000, 1_004_000, 7)

@@ -224,3 +224,33 @@ def test_an_element_that_fails_is_named():
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         BOOK.value_at_risk(**{"cover": NET} | arguments)
+
+
+@pytest.mark.parametrize("level", [1 - 1e-8, 1 - 2e-9, 1 - 1e-11])
+def test_a_far_level_under_a_heavy_tail_is_right_or_refused(level):
+    book = lc.Portfolio(lc.Poisson(3), lc.Pareto(0.05))
+    try:
+        amount = book.value_at_risk(lc.Largest(1), level)
+    except lc.ToleranceError:
+        assert level > 1 - 1e-8
+    else:
+        assert amount**-0.05 == pytest.approx(-np.log(level) / 3, rel=2e-4, abs=0)
+
+
+@pytest.mark.parametrize(
+    "size", [lc.Pareto(2.15), lc.Pareto(200), lc.Capped(lc.Pareto(0.4), 3.7)], ids=str
+)
+def test_a_wide_count_ripples_only_in_its_short_years(size):
+    """So the far amounts have a small error, which a value at risk there needs."""
+    book = lc.Portfolio(lc.NegativeBinomial(900, 6e5), size)
+    amount = book.value_at_risk(NET)
+    paid = book.simulate(NET, 20_000, seed=1)
+    assert np.mean(paid > amount) == pytest.approx(0.005, abs=0.002)
+
+
+def test_a_narrow_law_of_a_million_claims():
+    """A coarse lattice puts the amount far too high, and must not widen the window for that."""
+    book = lc.Portfolio(lc.Binomial(1_550_001, 1), lc.GeneralizedPareto(-0.15, 1, 0))
+    net, level = R(lc.ExcessOfLoss(attachment=4.05)), 1 - 1e-6
+    expected = stats.norm.ppf(level, book.mean(net), book.std(net))
+    assert book.value_at_risk(net, level) == pytest.approx(expected, rel=1.2e-4)

@@ -27,6 +27,7 @@ cdef enum:
     STENCIL = 4  # cells whose averages make one cubic
     MOST_SPLIT = 16
     RANKS_RESOLVED = 2  # with so many claims at the first step for each rank, the drift shows
+    BLURRING_CLAIMS = 12  # so many damp a ripple of one radian a step by the factor e
     NODE_LAG = 2  # levels by which any Gauss nodes may be coarser
     KNOT_WORK = 100  # to make a cell of a table, and to judge it
 
@@ -139,6 +140,14 @@ cdef inline double drift_of(Task* task, const Plan* plan, double step) noexcept 
     return step * min(task.count.t * max(2.0 * fine - coarse, 0.0), task.shape.rank)
 
 
+cdef inline double passband_of(const Task* task, double step) noexcept nogil:
+    """Sharing each claim between two points blurs their sum, the more so the more they are."""
+    cdef double claims = task.count.t
+    if not task.shape.pays_below:
+        claims = min(claims, task.shape.rank)
+    return 1.0 / (step * libm.sqrt(max(claims / <double>BLURRING_CLAIMS, 1.0)))
+
+
 cdef inline bint lattice_curve(
     Task* task, const Plan* plan, int level, Curve* curve
 ) noexcept nogil:
@@ -179,7 +188,7 @@ cdef inline bint lattice_curve(
     curve.floor = UNSEEN_SHARE * task.tolerance
     # Rounding can move each claim above the pivot the same way, and do so at every level.
     curve.reach = <int64_t>min(max(task.shape.rank, <double>STENCIL), cell_number)
-    curve.passband = INFINITY if empty or (plan.regular and plan.atoms) else 1.0 / step
+    curve.passband = INFINITY if empty or (plan.regular and plan.atoms) else passband_of(task, step)
     return True
 
 

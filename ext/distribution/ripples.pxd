@@ -13,6 +13,7 @@ from distribution.claim cimport ClaimValue
 from distribution.curve cimport Curve
 from distribution.loops cimport CountValue
 from distribution.pieces cimport cell_averages
+from distribution.round_amounts cimport FINEST_UNIT, Steps, find_round_steps
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport common_step, list_exact_payments
 from distribution.table cimport Cell, cell_at, cell_count, cells
@@ -36,7 +37,6 @@ cdef extern from *:
     #define LC_TYPICAL_CLAIMS 50.0
     #define LC_RARE_YEARS 100.0 /* or to so many times the largest in these years: */
     #define LC_RARE_CLAIMS 1.5
-    #define LC_FINEST_UNIT 1e-9 /* of the largest claim */
     /* Normal scores of the pivot, and the chance of those that each stands for. */
     static const double lc_depth_scores[3] = {0.0, 2.5, 4.5};
     static const double lc_depth_chances[3] = {1.0, 0.03, 1e-4};
@@ -50,7 +50,6 @@ cdef extern from *:
     const double TYPICAL_CLAIMS "LC_TYPICAL_CLAIMS"
     const double RARE_YEARS "LC_RARE_YEARS"
     const double RARE_CLAIMS "LC_RARE_CLAIMS"
-    const double FINEST_UNIT "LC_FINEST_UNIT"
 
 
 cdef enum:
@@ -77,6 +76,7 @@ cdef struct Ripples:  # beside the task's list of them
     double unit  # of the atoms, or 0
     double atomic  # the chance that a year pays on atoms alone
     double atomic_end  # such years hardly ever pay more
+    Steps round
 
 
 cdef struct PlainSum:  # the part of a year's payment that is a plain sum of claims
@@ -263,10 +263,13 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
     list_exact_payments(task, LARGEST, &task.memory.scratch[0])
-    ripples[0] = Ripples(0.0, 0.0, INFINITY)
+    ripples[0] = Ripples(0.0, 0.0, INFINITY, Steps(0.0, 0.0))
     if task.atom_mass and task.memory.scratch[0].size:
         ripples.unit = common_step(
             &task.memory.scratch[0], FINEST_UNIT * task.memory.scratch[0].data[0]
+        )
+        ripples.round = find_round_steps(
+            task, ripples.unit, 1.0 if task.shape.pays_below else ceded_at(task, 1)
         )
     if ripples.unit and task.shape.pays_below:
         hazard = -libm.log(min(task.continuous_mass, 1.0))
@@ -284,6 +287,18 @@ cdef inline double steepest_near(const Cell* cell, int64_t knot, int64_t count) 
     for i in range(max(knot - NEAR_CELLS, 0), min(knot + NEAR_CELLS, count)):
         steepest = max(steepest, libm.fabs(cell[i].start_slope), libm.fabs(cell[i].end_slope))
     return steepest
+
+
+cdef inline void add_steps_unseen(
+    const Curve* curve, Steps steps, double steepest, int64_t last, double* heights
+) noexcept nogil:
+    """Half of each jump that the curve smooths away, up to that knot."""
+    cdef const Cell* cell = cells(&curve.table)
+    cdef int64_t i, count = cell_count(&curve.table)
+    cdef double slope
+    for i in range(last + 1 if steps.unit and TURN / steps.unit > curve.passband else 0):
+        slope = libm.fabs(cell[i].start_slope if i < count else cell[i - 1].end_slope)
+        heights[i] += 0.5 * steps.unit * min(slope, 3.0 * steps.chance * steepest)
 
 
 cdef inline void find_unseen(
@@ -314,7 +329,7 @@ cdef inline void find_unseen(
             heights[i], steepest = highest[j], max(steepest, libm.fabs(cell[i].start_slope))
     for i in range(count + 1 if count and 0.0 < period < cell[1].left - cell[0].left else 0):
         heights[i] = min(heights[i], 0.5 * period * steepest_near(cell, i, count))
-    if ripples.unit and not atoms_apart and TURN / ripples.unit > curve.passband:
-        for i in range(min(cell_at(&curve.table, ripples.atomic_end) + NEAR_CELLS, count + 1)):
-            height = libm.fabs(cell[i].start_slope if i < count else cell[i - 1].end_slope)
-            heights[i] += 0.5 * ripples.unit * min(height, 3.0 * ripples.atomic * steepest)
+    if not atoms_apart:
+        last = min(cell_at(&curve.table, ripples.atomic_end) + NEAR_CELLS, count)
+        add_steps_unseen(curve, Steps(ripples.unit, ripples.atomic), steepest, last, heights)
+        add_steps_unseen(curve, ripples.round, steepest, last, heights)
