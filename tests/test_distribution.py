@@ -217,7 +217,9 @@ def test_errors_that_two_levels_share(book, cover, tol):
 def whole_total(count, amounts, points):
     """The distribution function at 0, 1, 2 and so on, for whole amounts."""
     claim = np.fft.rfft(np.bincount(amounts, minlength=points) / len(amounts))
-    year = np.exp(count.mean * (claim - 1)) if isinstance(count, lc.Poisson) else claim**count.trials
+    year = (
+        np.exp(count.mean * (claim - 1)) if isinstance(count, lc.Poisson) else claim**count.trials
+    )
     return np.cumsum(np.fft.irfft(year))
 
 

@@ -238,11 +238,11 @@ def test_a_far_level_under_a_heavy_tail_is_right_or_refused(level):
 
 
 @pytest.mark.parametrize(
-    "size", [lc.Pareto(2.15), lc.Pareto(200), lc.Capped(lc.Pareto(0.4), 3.7)], ids=str
+    "size", [lc.Pareto(2.15), lc.Pareto(227), lc.Capped(lc.Pareto(0.4), 3.7)], ids=str
 )
 def test_a_wide_count_ripples_only_in_its_short_years(size):
     """So the far amounts have a small error, which a value at risk there needs."""
-    book = lc.Portfolio(lc.NegativeBinomial(900, 6e5), size)
+    book = lc.Portfolio(lc.NegativeBinomial(900, 4e6), size)
     amount = book.value_at_risk(NET)
     paid = book.simulate(NET, 20_000, seed=1)
     assert np.mean(paid > amount) == pytest.approx(0.005, abs=0.002)
