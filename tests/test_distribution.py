@@ -192,6 +192,9 @@ def test_many_claims_on_a_lattice(count):
         # ripples from the years with few claims, and with one left out
         (lc.Portfolio(lc.NegativeBinomial(15.86, 25.9), lc.Pareto(2.42)), R(lc.Largest(2)), 1e-2),
         (lc.Portfolio(lc.Poisson(21.68), lc.Pareto(4.7)), R(lc.NthLargest(2)), 1e-4),
+        # and under a wide count, whose likeliest years have few claims
+        (lc.Portfolio(lc.NegativeBinomial(333, 138423), lc.Gamma(7085, 1)), lc.Total(), 1e-3),
+        (lc.Portfolio(lc.NegativeBinomial(376, 159127), lc.Pareto(35.8)), lc.Total(), 1e-3),
         # a lattice far coarser than the claims ranks them wrongly at every level
         (lc.Portfolio(lc.Poisson(100), lc.Pareto(0.9)), lc.Largest(3), 1e-5),
         (

@@ -165,6 +165,16 @@ cdef inline double year_modulus(const PlainSum* part, double order) noexcept nog
     return libm.exp(-0.5 * libm.log1p(max(-2.0 * part.dispersion * order, -1.0)) / part.dispersion)
 
 
+cdef inline double highest_chance(double mean, double deviation, double dispersion) noexcept nogil:
+    """Roughly, of any one number of claims from 1 up. A wide count's lies near 1."""
+    cdef double normal = 1.0 / libm.sqrt(1.0 + TURN * deviation * deviation)
+    if not dispersion > 0.0:
+        return normal
+    cdef double spread = 1.0 + dispersion * mean
+    cdef double of_one = mean / spread * libm.exp(-libm.log1p(dispersion * mean) / dispersion)
+    return max(normal * libm.sqrt(1.0 + min(dispersion, 1.0)), of_one)
+
+
 cdef inline void add_ripple(
     Task* task, const PlainSum* part, Ripple ripple, double coherence, double delay, bint first
 ) noexcept nogil:
@@ -175,9 +185,7 @@ cdef inline void add_ripple(
         return
     cdef double width = libm.sqrt(number * max(1.0 + d * number, 0.1))
     ripple.order = -ripple.height / ripple.frequency
-    ripple.height *= (
-        RIPPLE_SAFETY / (ripple.frequency * delay * libm.sqrt(1.0 + TURN * width * width))
-    )
+    ripple.height *= RIPPLE_SAFETY * highest_chance(number, width, d) / (ripple.frequency * delay)
     cdef double logs = max(libm.log(ripple.height / task.tolerance), 0.0) + 3.0
     cdef double slow = -1.0 / libm.log(max(coherence * part.odds / (1.0 + part.odds), 1e-300))
     cdef double reach = libm.sqrt(2.0 * logs) * width  # `slow` is for a geometric tail of counts
