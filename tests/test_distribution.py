@@ -202,6 +202,13 @@ def test_many_claims_on_a_lattice(count):
             R(lc.Largest(5, attachment=1.4, limit=6.5)),
             1e-5,
         ),
+        # claims are rounded past their cap by as much at several levels
+        (
+            lc.Portfolio(lc.NegativeBinomial(28.88, 416), lc.Capped(lc.Pareto(1.711), 1.5)),
+            R(lc.Largest(1)),
+            3e-5,
+        ),
+        (lc.Portfolio(lc.NegativeBinomial(61.1, 8037), lc.Pareto(6.69)), R(lc.Largest(2)), 1e-2),
         # a smooth window meets one of exact jumps
         (
             lc.Portfolio(lc.Binomial(131186, 0.9), lc.Empirical([3, 2, 2, 2, 2, 2])),

@@ -164,6 +164,11 @@ def test_very_many_atoms_under_a_wide_count():
         assert_allclose(atoms.value_at_risk(cover, [0.5, 0.995]), expected, 2e-5)
 
 
+def test_a_layer_that_countless_claims_exhaust():
+    book = lc.Portfolio(lc.NegativeBinomial(1e8, 4e16), lc.LogNormal(0, 1.4))
+    assert book.value_at_risk(lc.Largest(2, attachment=8, limit=6.5), 0.5) == 13
+
+
 def test_the_multiples_of_a_limit_are_exact():
     size = lc.Spliced(
         lc.Empirical(np.random.default_rng(0).uniform(1, 9, 90)), lc.Pareto(1, 9), 0.5

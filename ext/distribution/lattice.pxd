@@ -12,7 +12,7 @@ from distribution.curve cimport UNSEEN_SHARE, Curve
 from distribution.enumeration cimport enumerate_years
 from distribution.lattice_laws cimport lattice_law
 from distribution.lumps cimport Grid
-from distribution.pieces cimport cell_averages
+from distribution.pieces cimport cell_averages, smooth_end
 from distribution.shape cimport ShapeName
 from distribution.stretches cimport is_discrete
 from distribution.table cimport (
@@ -125,19 +125,37 @@ cdef inline void from_averages(
     cell[0].start, cell[count] = zero, level_cell(count * step, cell[count - 1].end)
 
 
-cdef inline double drift_of(Task* task, const Plan* plan, double step) noexcept nogil:
-    """How far rounding may move a payment on ranks, and move it as far at the level before.
-
-    Claims far below a step keep their sum, but it goes to a few of them, which then rank too high.
-    """
-    cdef bint swept = task.shape.name != ShapeName.EXCESS or plan.swept or task.atom_mass
-    if not (task.shape.rank and swept):
-        return 0.0
+cdef inline double drift_from_below(Task* task, double step) noexcept nogil:
+    """Claims far below a step keep their sum, but it goes to a few, which then rank too high."""
     cdef const double* a = cell_averages(task, 0.0, step, 4, &task.memory.averages)
     if a == NULL or task.count.t * (a[0] - a[1]) > RANKS_RESOLVED * (task.shape.rank + 1.0):
         return 0.0
     cdef double fine = a[0] - a[1], coarse = a[0] + a[1] - a[2] - a[3]
     return step * min(task.count.t * max(2.0 * fine - coarse, 0.0), task.shape.rank)
+
+
+cdef inline double drift_past_end(Task* task, double step, double top) noexcept nogil:
+    """Claims that are rounded past the end of the smooth part outrank all that are not."""
+    cdef double end = smooth_end(task), last = step * libm.floor(end / step)
+    if not end < top:
+        return 0.0
+    cdef const double* past = cell_averages(task, last, step, 1, &task.memory.averages)
+    return (
+        0.0 if past == NULL else min(task.count.t * past[0], task.shape.rank) * (last + step - end)
+    )
+
+
+cdef inline double drift_of(Task* task, const Plan* plan, double step) noexcept nogil:
+    """How far rounding may move a payment on ranks, and move it as far at the level before."""
+    cdef double top = plan.step * plan.cells
+    if task.shape.name == ShapeName.EXCESS:
+        if not (plan.swept or task.atom_mass):
+            return 0.0
+        top += task.highest_pivot
+    if not (task.shape.rank and task.continuous_mass):
+        return 0.0
+    cdef double drift = drift_from_below(task, step)
+    return drift + drift_past_end(task, step, top) if going(task) else 0.0
 
 
 cdef inline double passband_of(const Task* task, double step) noexcept nogil:

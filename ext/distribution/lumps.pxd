@@ -204,10 +204,14 @@ cdef inline double tie_ratio(const Count* ties, double m) noexcept nogil:
 cdef inline double list_ties(
     Task* task, const Lump* lump, double before, double least
 ) noexcept nogil:
-    """The chances of each number of them, but for tails of about `least`. Returns the first."""
+    """The chances of each number of them, but for tails of about `least`. Returns the first.
+
+    Where more claims pay no more, the last chance is that of so many or more.
+    """
     cdef Count ties = ties_given(&task.count, lump, before)
     cdef Buffer* chances = &task.memory.ties
-    cdef double m = 0.0, none = ties.t, chance, ratio, first
+    cdef double most = INFINITY if task.shape.pays_below else task.shape.rank - before
+    cdef double m = 0.0, none = ties.t, left = 1.0, chance, ratio, first
     chances.size = 0
     if not ties.spread > 0.0:
         add_number(task, chances, 1.0)
@@ -217,7 +221,7 @@ cdef inline double list_ties(
         none = (libm.log1p(none) if none > -0.5 else libm.log(ties.spread)) / ties.dispersion
     chance = libm.exp(-none)
     if none > FROM_NONE:
-        chance = m = libm.floor(ties.t)
+        chance = m = min(libm.floor(ties.t), most)
         task.loops.count_values(&ties, CountValue.EXACTLY, 0.0, True, &chance, 1)
         while m > 0.0 and chance * libm.sqrt(ties.t * ties.spread + 1.0) > least:
             m -= 1.0
@@ -225,10 +229,10 @@ cdef inline double list_ties(
     cdef double slowest = max(ties.dispersion, 0.0) * ties.t / ties.spread  # the ratios' limit
     first = m
     while going(task):
-        add_number(task, chances, chance)
-        ratio = tie_ratio(&ties, m)
+        add_number(task, chances, chance if m < most else max(left, 0.0))
+        ratio, left = tie_ratio(&ties, m), left - chance
         chance, m = chance * ratio, m + 1.0
-        if not chance > least * (1.0 - max(ratio, slowest)):
+        if m > most or not chance > least * (1.0 - max(ratio, slowest)):
             break
     return first
 

@@ -31,7 +31,7 @@ cdef extern from *:
     """
     /* With fewer claims, later revivals are a kink or two, which comparisons do show. */
     #define LC_RIPPLING_CLAIMS 1.5
-    #define LC_RIPPLE_SAFETY 4.0
+    #define LC_RIPPLE_SAFETY 5.0
     #define LC_LEAST_RISE 0.01  /* of the tolerance */
     #define LC_TYPICAL_HAZARD 2.3 /* a claim's transform is taken up to so many such claims: */
     #define LC_TYPICAL_CLAIMS 50.0

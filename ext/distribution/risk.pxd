@@ -181,7 +181,7 @@ cdef inline Window around_amount(
 ) noexcept nogil:
     """The narrowest window that surely holds it, and the tolerance above it."""
     cdef double high = surely_above(goal, solver)
-    if high == INFINITY:
+    if not search.window.low < high < INFINITY:
         return search.window
     cdef double low = empty_up_to(search, solver, high, goal.slack)
     high += max(HEADROOM * (high - low), goal.rtol * (high + search.task.shift))

@@ -48,6 +48,10 @@ cdef extern from *:
     const double EMPTY_SHARE "LC_EMPTY_SHARE"
 
 
+cdef enum:
+    FAIR_TRIAL = 5  # curves, after which a solver that is far off is doubted the more
+
+
 cdef struct Search:
     Task* task
     double budget
@@ -105,10 +109,10 @@ cdef inline void open_window(Search* search, Window window) noexcept nogil:
 
 cdef inline double priority(const Search* search, const Solver* solver, bint begun) noexcept nogil:
     """Lowest first. A solver that has begun goes on until its error is known."""
-    if solver.stalls:
-        return solver.next_work * MOST_DOUBT
+    cdef double least = MOST_DOUBT if solver.stalls else 1.0
+    cdef double most = MOST_DOUBT * (MOST_DOUBT if solver.curves > FAIR_TRIAL else 1.0)
     if is_judged(solver):
-        return solver.next_work * min(max(libm.sqrt(solver.excess), 1.0), MOST_DOUBT)
+        return solver.next_work * min(max(libm.sqrt(solver.excess), least), most)
     if solver.level and not solver.resting:
         return 0.0
     if not begun and solver.method == search.leader and solver.next_work < LEAST_PATIENCE:
