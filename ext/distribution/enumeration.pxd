@@ -131,7 +131,7 @@ cdef inline double list_years(Task* task, double top, Buffer* listed) noexcept n
     """Those that pay on atoms alone, and no more than `top`. Returns the chance of the others."""
     cdef Buffer* before = &task.memory.scratch[0]
     cdef Listing listing = Listing(top, 0.0, &task.memory.scratch[1], listed)
-    cdef Grid grid = Grid(1.0, 0, True)
+    cdef Grid grid = Grid(1.0, 0, True, False)
     cdef int64_t i, start, end
     before.size = listed.size = 0
     add_year(task, before, Year(0.0, 0.0, 1.0))

@@ -61,14 +61,14 @@ cdef inline double find_jumps(Task* task, const Plan* plan, Buffer* jumps) noexc
     """Returns the probability that they lack."""
     cdef double top = plan.step * plan.cells, lost = 0.0, length
     cdef const double* law
+    cdef Grid grid
     if plan.atoms == LISTED:
         lost = enumerate_years(task, top * (1.0 + 2.0 * SAME), True, jumps)
     else:
         length = libm.floor(top / plan.atom_step) + 2.0
         if spend(task, length * <double>STENCIL):
-            law = lattice_law(
-                task, Grid(plan.atom_step, <int64_t>length, True), 0, 0.0, &task.memory.law
-            )
+            grid = Grid(plan.atom_step, <int64_t>length, True, plan.blur > 0.0)
+            law = lattice_law(task, grid, 0, 0.0, &task.memory.law)
             if law != NULL:
                 add_steps(task, jumps, plan.atom_step, law, <int64_t>length)
     if not going(task):
@@ -178,7 +178,7 @@ cdef inline bint lattice_curve(
     if data == NULL:
         return False
     cdef int64_t i, j, count = <int64_t>cell_number, split = split_of(task)
-    cdef Grid grid = Grid(step / split, count * split, False)
+    cdef Grid grid = Grid(step / split, count * split, False, False)
     cdef double* law = NULL
     cdef const double* atomic = NULL
     if not empty:

@@ -40,6 +40,7 @@ cdef struct Grid:
     double step
     int64_t length
     bint atoms_only  # of the years that pay on nothing but atoms
+    bint blurred  # it matters only that a payment moves by less than a step
 
 
 cdef inline Lump* lumps(const Task* task) noexcept nogil:

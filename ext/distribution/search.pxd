@@ -118,7 +118,7 @@ cdef inline double priority(const Search* search, const Solver* solver, bint beg
     if not begun and solver.method == search.leader and solver.next_work < LEAST_PATIENCE:
         return solver.next_work / LEAST_PATIENCE
     if solver.promising:
-        return solver.next_work * LEAST_GROWTH
+        return solver.next_work
     if search.beaten[<int>solver.method]:
         return solver.next_work * MOST_DOUBT * BEATEN_DOUBT
     return solver.next_work * MOST_DOUBT

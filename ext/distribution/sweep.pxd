@@ -22,9 +22,11 @@ from runtime.buffer cimport Buffer, release
 cdef extern from *:
     """
     #define LC_SWEPT_AWAY 0.005 /* of the tolerance, by all the moves that are too unlikely */
+    #define LC_BLURRED_SHARED 1e-3 /* the least weight of a move that a blurred lattice shares */
     #define LC_TAP_WORK 0.15    /* for each point that a tap reaches */
     """
     const double SWEPT_AWAY "LC_SWEPT_AWAY"
+    const double BLURRED_SHARED "LC_BLURRED_SHARED"
     const double TAP_WORK "LC_TAP_WORK"
 
 
@@ -62,6 +64,7 @@ cdef struct Sweep:
     double frame  # the point from which an ECOMOR's excesses are measured
     int64_t lead  # points before 0 in an ECOMOR's last row, as sharing can overshoot
     double held  # doubles
+    double least_shared  # a move of less weight goes to the nearest point
 
 
 cdef inline Row* rows(const Task* task) noexcept nogil:
@@ -124,6 +127,7 @@ cdef inline void add_payment(
     cdef int64_t whole
     if -INFINITY < shift < sweep.length and reach_row(task, target):
         shift = max(shift, 0.0)  # it is less only by rounding
+        shift = <int64_t>(shift + 0.5) if weight < sweep.least_shared else shift
         whole = <int64_t>shift
         add_move(task, sweep, source, <int64_t>target, weight * (1.0 - (shift - whole)), whole)
         if shift > whole:
@@ -251,7 +255,8 @@ cdef inline bint add_swept_years(
     if task.shape.name == ShapeName.EXCESS:
         lead = <int64_t>min(task.shape.rank, grid.length)
     cdef Sweep sweep = Sweep(
-        grid.length + 2 * lead, last_row(task), not task.shape.pays_below, 0, 1, 0.0, lead, 0.0
+        grid.length + 2 * lead, last_row(task), not task.shape.pays_below, 0, 1, 0.0, lead, 0.0,
+        BLURRED_SHARED * grid.blurred,
     )
     task.memory.rows.size = 0
     if reach_row(task, 0.0) and widen(task, &sweep, rows(task), 1):
