@@ -209,6 +209,24 @@ def test_many_claims_on_a_lattice(count):
             3e-5,
         ),
         (lc.Portfolio(lc.NegativeBinomial(61.1, 8037), lc.Pareto(6.69)), R(lc.Largest(2)), 1e-2),
+        # an atom just above a window is not on the lattice of those within it
+        (
+            lc.Portfolio(
+                lc.Poisson(0.2),
+                lc.Mixture([lc.LogNormal(0, 0.028), lc.Empirical([2, 3, 5])], [0.7, 0.3]),
+            ),
+            R(lc.Largest(1, attachment=1, limit=0.24)),
+            3e-4,
+        ),
+        # an ECOMOR's pivots end in a wide gap between atoms
+        (
+            lc.Portfolio(
+                lc.NegativeBinomial(0.5, 2),
+                lc.Empirical([*np.random.default_rng(0).uniform(0.3, 10, 38), 88.9]),
+            ),
+            lc.Ecomor(3),
+            3e-4,
+        ),
         # a smooth window meets one of exact jumps
         (
             lc.Portfolio(lc.Binomial(131186, 0.9), lc.Empirical([3, 2, 2, 2, 2, 2])),

@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 
 from distribution.formulas cimport chance_of_one, copies_of_one
 from distribution.lumps cimport (
-    Grid, Lump, last_row, list_lumps, list_ties, lump_count, lumps, share_of_one,
+    Grid, Lump, Sharing, last_row, list_lumps, list_ties, lump_count, lumps, share_of_one,
 )
 from distribution.shape cimport ShapeName, paid_on_ties
 from distribution.table cimport add_cell, level_cell
@@ -131,7 +131,7 @@ cdef inline double list_years(Task* task, double top, Buffer* listed) noexcept n
     """Those that pay on atoms alone, and no more than `top`. Returns the chance of the others."""
     cdef Buffer* before = &task.memory.scratch[0]
     cdef Listing listing = Listing(top, 0.0, &task.memory.scratch[1], listed)
-    cdef Grid grid = Grid(1.0, 0, True, False)
+    cdef Grid grid = Grid(1.0, 0, True, Sharing.KEEP_MEAN)
     cdef int64_t i, start, end
     before.size = listed.size = 0
     add_year(task, before, Year(0.0, 0.0, 1.0))

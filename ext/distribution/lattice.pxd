@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 from distribution.curve cimport UNSEEN_SHARE, Curve
 from distribution.enumeration cimport enumerate_years
 from distribution.lattice_laws cimport lattice_law
-from distribution.lumps cimport Grid
+from distribution.lumps cimport Grid, Sharing
 from distribution.pieces cimport cell_averages, smooth_end
 from distribution.shape cimport ShapeName
 from distribution.stretches cimport is_discrete
@@ -67,7 +67,9 @@ cdef inline double find_jumps(Task* task, const Plan* plan, Buffer* jumps) noexc
     else:
         length = libm.floor(top / plan.atom_step) + 2.0
         if spend(task, length * <double>STENCIL):
-            grid = Grid(plan.atom_step, <int64_t>length, True, plan.blur > 0.0)
+            grid = Grid(plan.atom_step, <int64_t>length, True, Sharing.DROP)
+            if plan.blur:
+                grid.sharing = Sharing.BLUR
             law = lattice_law(task, grid, 0, 0.0, &task.memory.law)
             if law != NULL:
                 add_steps(task, jumps, plan.atom_step, law, <int64_t>length)
@@ -178,7 +180,7 @@ cdef inline bint lattice_curve(
     if data == NULL:
         return False
     cdef int64_t i, j, count = <int64_t>cell_number, split = split_of(task)
-    cdef Grid grid = Grid(step / split, count * split, False, False)
+    cdef Grid grid = Grid(step / split, count * split, False, Sharing.KEEP_MEAN)
     cdef double* law = NULL
     cdef const double* atomic = NULL
     if not empty:
@@ -204,8 +206,10 @@ cdef inline bint lattice_curve(
     )
     curve.lost_area = area - area_to(&curve.table, last_knot(&curve.table))
     curve.floor = UNSEEN_SHARE * task.tolerance
-    # Rounding can move each claim above the pivot the same way, and do so at every level.
-    curve.reach = <int64_t>min(max(task.shape.rank, <double>STENCIL), cell_number)
+    # Wide steps can move each claim above the pivot the same way, and do so at every level.
+    curve.reach = STENCIL
+    if step * task.shape.rank > task.highest_pivot - task.lowest_pivot:
+        curve.reach = <int64_t>min(max(task.shape.rank, <double>STENCIL), cell_number)
     curve.passband = INFINITY if empty or (plan.regular and plan.atoms) else passband_of(task, step)
     return True
 

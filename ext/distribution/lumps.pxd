@@ -36,11 +36,17 @@ cdef struct Lump:
     double rest
 
 
+cdef enum Sharing:  # of a payment that falls between two points
+    KEEP_MEAN
+    BLUR  # it matters only that it moves by less than a step
+    DROP  # every atom that matters is on a point, so this one lies beyond the window
+
+
 cdef struct Grid:
     double step
     int64_t length
     bint atoms_only  # of the years that pay on nothing but atoms
-    bint blurred  # it matters only that a payment moves by less than a step
+    Sharing sharing
 
 
 cdef inline Lump* lumps(const Task* task) noexcept nogil:
@@ -54,7 +60,9 @@ cdef inline int64_t lump_count(const Task* task) noexcept nogil:
 cdef inline double place_on(const Grid* grid, double x) noexcept nogil:
     """What misses a point by rounding alone is on it."""
     cdef double place = x / grid.step, point = libm.floor(place + 0.5)
-    return point if libm.fabs(place - point) <= ON_POINT * (grid.length + place) else place
+    if libm.fabs(place - point) <= ON_POINT * (grid.length + place):
+        return point
+    return INFINITY if grid.sharing == DROP else place
 
 
 cdef inline void add_lump(

@@ -30,7 +30,7 @@ cdef extern from *:
      * where a narrow law falls between its points. */
     #define LC_KINK_SAFETY 2.0
     #define LC_LATTICE_SAFETY 3.0
-    #define LC_SPECTRAL_JUMP_SAFETY 4.0
+    #define LC_SPECTRAL_JUMP_SAFETY 5.0
     #define LC_LATTICE_JUMP_SAFETY 6.5
     #define LC_BLUR_DEVIATIONS 4.0
     #define LC_MOST_COMB_WORK 2e9 /* for one level, as a last resort, */
@@ -186,7 +186,8 @@ cdef inline void enlist_all(Task* task, Window window, Team* team) noexcept nogi
     if not find_pieces(task):
         return
     cdef Buffer* amounts = &task.memory.scratch[0]
-    list_exact_payments(task, window.high, amounts)
+    # A lattice may run a stencil past the window.
+    list_exact_payments(task, window.high * (1.0 + <double>STENCIL / <double>FIRST_CELLS), amounts)
     cdef double atoms = amounts.size, finest = window.high / <double>MOST_CELLS
     cdef double atom_step = common_step(amounts, finest), unit = atom_step, finer = 0.0
     cdef Plan plan = free_plan(window.high)

@@ -32,6 +32,7 @@ cdef extern from *:
     /* With fewer claims, later revivals are a kink or two, which comparisons do show. */
     #define LC_RIPPLING_CLAIMS 1.5
     #define LC_RIPPLE_SAFETY 5.0
+    #define LC_CROWDING 6.0 /* how much steeper the years on a lattice may lie than all years */
     #define LC_LEAST_RISE 0.01  /* of the tolerance */
     #define LC_TYPICAL_HAZARD 2.3 /* a claim's transform is taken up to so many such claims: */
     #define LC_TYPICAL_CLAIMS 50.0
@@ -45,6 +46,7 @@ cdef extern from *:
     const double[3] DEPTH_CHANCES "lc_depth_chances"
     const double RIPPLING_CLAIMS "LC_RIPPLING_CLAIMS"
     const double RIPPLE_SAFETY "LC_RIPPLE_SAFETY"
+    const double CROWDING "LC_CROWDING"
     const double LEAST_RISE "LC_LEAST_RISE"
     const double TYPICAL_HAZARD "LC_TYPICAL_HAZARD"
     const double TYPICAL_CLAIMS "LC_TYPICAL_CLAIMS"
@@ -306,7 +308,7 @@ cdef inline void add_steps_unseen(
     cdef double slope
     for i in range(last + 1 if steps.unit and TURN / steps.unit > curve.passband else 0):
         slope = libm.fabs(cell[i].start_slope if i < count else cell[i - 1].end_slope)
-        heights[i] += 0.5 * steps.unit * min(slope, 3.0 * steps.chance * steepest)
+        heights[i] += 0.5 * steps.unit * min(slope, CROWDING * steps.chance * steepest)
 
 
 cdef inline void find_unseen(

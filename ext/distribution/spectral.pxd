@@ -153,7 +153,8 @@ cdef inline bint invert(
     curve.lost_area = cell.left - area - area_to(&curve.table, cell.left)
     curve.drift, curve.reach = 0.0, circle.size // frame.frequencies // 2
     curve.passband = TURN * (count - 1) / frame.period * (1.0 if dead else 0.5)
-    curve.floor = UNSEEN_SHARE * tolerance * min(1.0, 1.1 - cell.end) + (left if dead else 0.0)
+    cdef double wrapping = min(1.0, 0.1 + libm.fabs(1.0 - cell.end))
+    curve.floor = UNSEEN_SHARE * tolerance * wrapping + (left if dead else 0.0)
     return True
 
 

@@ -157,7 +157,9 @@ cdef inline bint place_pivots(
     to_edges(task, &task.memory.edges)
     add_zone_edges(task, frame.level, &task.memory.edges)
     cdef double last = claim_value(task, ClaimValue.HAZARD, reach.last * (1.0 + BESIDE_ATOM))
-    start[0] = min(max(zone_start(task), odds_of(last) - PAST_ATOM), zone_end(task))
+    # Even a sliver of the next atom, as an ECOMOR's pivot, would overflow the damping.
+    cdef double margin = PAST_ATOM if task.shape.name == ShapeName.EXCESS else -PAST_ATOM
+    start[0] = min(max(zone_start(task), odds_of(last) + margin), zone_end(task))
     return place_nodes(
         task, frame.level, start[0], zone_end(task), False, &task.memory.nodes, nodes
     )

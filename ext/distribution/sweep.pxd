@@ -12,7 +12,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from distribution.convolution cimport MARGIN, Tap
-from distribution.lumps cimport Grid, Lump, last_row, list_ties, lump_count, lumps
+from distribution.lumps cimport Grid, Lump, Sharing, last_row, list_ties, lump_count, lumps
 from distribution.shape cimport ShapeName, paid_on_ties
 from distribution.task cimport MOST_DOUBLES, Task, added, going, room, spend
 from model.batch cimport entries
@@ -256,7 +256,7 @@ cdef inline bint add_swept_years(
         lead = <int64_t>min(task.shape.rank, grid.length)
     cdef Sweep sweep = Sweep(
         grid.length + 2 * lead, last_row(task), not task.shape.pays_below, 0, 1, 0.0, lead, 0.0,
-        BLURRED_SHARED * grid.blurred,
+        BLURRED_SHARED * (grid.sharing == Sharing.BLUR),
     )
     task.memory.rows.size = 0
     if reach_row(task, 0.0) and widen(task, &sweep, rows(task), 1):
