@@ -114,7 +114,8 @@ cdef inline void enlist_plan(const Task* task, Team* team, Plan plan, double wor
         team, Method.LATTICE, LATTICE_JUMP_SAFETY if jumps else LATTICE_SAFETY, work
     )
     solver.plan, solver.caution = plan, JUMP_CAUTION if jumps else 1
-    solver.promising = plan.blur or (plan.atoms == Apart.OWN_LATTICE and is_discrete(task))
+    cdef bint few = plan.atoms == Apart.LISTED and not task.shape.pays_below
+    solver.promising = plan.blur or ((plan.atoms == Apart.OWN_LATTICE or few) and is_discrete(task))
 
 
 cdef inline void enlist_lattice(

@@ -54,6 +54,7 @@ cdef enum:
 
 cdef struct Search:
     Task* task
+    double plenty  # the budget, before any rations that follow it
     double budget
     Ripples ripples
     Window window
@@ -85,7 +86,8 @@ cdef inline bint open_search(Search* search, Task* task, double budget) noexcept
     if not task.shape.pays_below:
         claims = min(task.count.t, task.shape.rank)
     memset(search, 0, sizeof(Search))
-    search.task, search.budget, task.allowance = task, budget, INFINITY
+    search.task, task.allowance = task, INFINITY
+    search.budget = search.plenty = budget
     search.leader = Method.SPECTRAL if claims > SMOOTH_CLAIMS else Method.LATTICE
     return find_ripples(task, &search.ripples)
 

@@ -33,12 +33,16 @@ cdef extern from *:
     #define LC_WHOLE_BUDGET 6.5e8
     #define LC_RATION 0.03    /* of the budget: for each window once it is spent, */
     #define LC_LAST_CALL 1.25 /* until so many budgets are */
+    #define LC_CLOSE 20.0     /* tolerances: an error that is still falling from there */
+    #define LC_EXTENSION 5.0  /* gets so many budgets */
     #define LC_PROGRESS 0.65  /* the most of a window that may be left for the next */
     #define LC_TOP_SHARE 0.25 /* of the tolerance: the chance beyond the first guess of a top */
     """
     const double WHOLE_BUDGET "LC_WHOLE_BUDGET"
     const double RATION "LC_RATION"
     const double LAST_CALL "LC_LAST_CALL"
+    const double CLOSE "LC_CLOSE"
+    const double EXTENSION "LC_EXTENSION"
     const double PROGRESS "LC_PROGRESS"
     const double TOP_SHARE "LC_TOP_SHARE"
 
@@ -79,7 +83,7 @@ cdef inline Window unsettled(
 
 cdef inline Solver* make_do(Search* search, double* allowed) noexcept nogil:
     """The best curve that there is, with the error allowed raised to suit it."""
-    cdef bint last = search.task.spent > LAST_CALL * WHOLE_BUDGET
+    cdef bint last = search.task.spent > LAST_CALL * search.plenty
     cdef Solver* best = &search.former
     cdef Solver* solver
     cdef double error, least = INFINITY
@@ -97,18 +101,32 @@ cdef inline Solver* make_do(Search* search, double* allowed) noexcept nogil:
     return best
 
 
+cdef inline bint extend(Search* search) noexcept nogil:
+    """Raise the budget, once, if a solver is closing in on the tolerance."""
+    cdef const Solver* solver
+    cdef int64_t i
+    for i in range(search.team.size if search.insisting and search.plenty == WHOLE_BUDGET else 0):
+        solver = &search.team.solvers[i]
+        if is_judged(solver) and solver.excess < CLOSE and not solver.stalls:
+            search.budget = search.plenty = EXTENSION * WHOLE_BUDGET
+            return True
+    return False
+
+
 cdef inline const Solver* settle(Search* search, double* allowed, Window* left) noexcept nogil:
     """A solver whose curve settles a good part of the window. NULL if the task has failed."""
     cdef double most = PROGRESS * (search.window.high - search.window.low)
     cdef Solver* solver
     search.insisting = False
-    if search.task.spent < LAST_CALL * WHOLE_BUDGET:
+    if search.task.spent < LAST_CALL * search.plenty:
         search.budget = max(search.budget, search.task.spent + RATION * WHOLE_BUDGET)
         search.insisting = allowed[0] <= search.task.tolerance
     while True:
         solver = attempt(search)
         if has_failed(search.task.space):
             return NULL
+        if solver == NULL and extend(search):
+            continue
         if solver == NULL:
             solver, most = make_do(search, allowed), INFINITY
         left[0] = unsettled(search, solver, allowed[0])
@@ -157,7 +175,7 @@ cdef inline double by_windows(Search* search) noexcept nogil:
             i = cell_at(&solver.fine.table, window.high)
             error = 1.0 - knot_values(solver)[i] + knot_errors(solver)[i]
             if (left.high >= window.high or error > allowed) and window.high < LARGEST and (
-                task.spent < 2.0 * LAST_CALL * WHOLE_BUDGET
+                task.spent < 2.0 * LAST_CALL * search.plenty
             ):
                 window.high = min(wider_top(search), LARGEST)
                 continue
