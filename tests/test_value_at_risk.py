@@ -118,6 +118,10 @@ def check_by_simulation(book, cover, years):
         (lc.Portfolio(lc.Poisson(6.5), lc.Capped(lc.Pareto(4.95), 1.2)), lc.Ecomor(3)),
         (lc.Portfolio(lc.Poisson(20), lc.Capped(lc.Pareto(1.5), np.pi**2)), lc.Ecomor(3)),
         (lc.Portfolio(lc.Poisson(11), lc.Pareto(0.5)), lc.Largest(3)),
+        (
+            lc.Portfolio(lc.NegativeBinomial(33, 58), lc.Pareto(3.5, 0.53)),
+            R(lc.Largest(39, attachment=0.76, limit=0.48)),
+        ),
         (lc.Portfolio(lc.Poisson(1e3), lc.LogNormal(0, 0.6)), R(lc.Largest(1000))),
         (
             lc.Portfolio(lc.Poisson(3), lc.Weibull(2.3, 6.7)),

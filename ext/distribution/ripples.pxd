@@ -60,6 +60,7 @@ cdef enum:
     PADDING = 8
     BANDS = 512  # of a curve, in each of which a ripple is taken to have one height
     NEAR_CELLS = 4  # on each side of a knot
+    SMOOTHING_RANKS = 16  # with more paid above the pivot, the claims below have no ripple apart
     DEPTHS = 3
     MANY_CLAIMS = 40
     MOST_RIPPLES = 200
@@ -268,7 +269,8 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
     cdef int depth
     if task.shape.name != ShapeName.REST:
         find_revivals(task, all_claims(task), finest)
-    for depth in range(DEPTHS if task.shape.pays_below and task.shape.rank else 0):
+    cdef bint smoothed = task.shape.pays_above and task.shape.rank > <double>SMOOTHING_RANKS
+    for depth in range(DEPTHS if task.shape.pays_below and task.shape.rank and not smoothed else 0):
         part = claims_below(task, depth)
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
