@@ -89,7 +89,7 @@ cdef inline bint answer_as_grid(
 ) noexcept nogil:
     """Whether it has answered. `kernels` are the closed forms, by their numbers."""
     cdef Grid grid
-    if batch.layout.size < 2 or not is_poisson_pareto(batch):
+    if batch.layout.size < 2 or batch.contract_count or not is_poisson_pareto(batch):
         return False
     choose_form(&grid, batch, question)
     if grid.form == NO_FORM:

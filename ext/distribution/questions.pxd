@@ -29,7 +29,7 @@ cdef inline void atom_mass(
 
 
 cdef inline void list_law_questions(Question* questions, const Loops* loops) noexcept nogil:
-    questions[0] = Question("value_at_risk", value_at_risk, SOLUTION, loops)
-    questions[1] = Question("tail_value_at_risk", tail_value_at_risk, SOLUTION, loops)
-    questions[2] = Question("coverage", coverage, SOLUTION, loops)
-    questions[3] = Question("atom_mass", atom_mass, 1, loops)
+    questions[0] = Question("value_at_risk", value_at_risk, SOLUTION, loops, False)
+    questions[1] = Question("tail_value_at_risk", tail_value_at_risk, SOLUTION, loops, False)
+    questions[2] = Question("coverage", coverage, SOLUTION, loops, False)
+    questions[3] = Question("atom_mass", atom_mass, 1, loops, False)

@@ -7,7 +7,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from distribution.claim cimport is_whole
-from model.cover cimport Band, Cover, pay, pays, same_payment, simplest
+from model.cover cimport Band, Cover, layer_band, pay, pays, same_payment, simplest
 from vector.vec cimport first, splat
 
 
@@ -36,7 +36,7 @@ cdef enum:
 
 
 cdef inline Band whole_band() noexcept nogil:
-    return Band(INFINITY, 1.0, 0.0, 0.0, INFINITY)
+    return layer_band(1.0, 0.0, INFINITY)
 
 
 cdef inline Shape shape_named(ShapeName name, double rank, double copies, Band part) noexcept nogil:
@@ -105,7 +105,7 @@ cdef inline Shape without_pivot(const Shape* shape) noexcept nogil:
     """For a count under which every year is too short."""
     cdef Band part = shape.upper if shape.name == LAYERED else shape.part
     if not shape.pays_above:
-        part = Band(INFINITY, 0.0, 0.0, 0.0, INFINITY)
+        part = layer_band(0.0, 0.0, INFINITY)
     return shape_named(EACH, 0.0, 1.0, part)
 
 

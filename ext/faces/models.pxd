@@ -3,16 +3,19 @@
     count    (mean, dispersion, spread, most)
     size     (family, parameters, table or None, parts)
     cover    (form, numbers), where the numbers are the fields of its bands in turn
+    contract (terms, cover or None, parts), which may stand wherever a cover does
 
 A number is a float or an array that broadcasts. An array in a tuple of its own is a list of
 numbers, along its last axis.
 """
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from faces.arrays cimport bind, doubles, lay_out
 from model.batch cimport Batch, Binding, CoverEntry, Role, SizeEntry, append, entries
+from model.contract cimport Node
 from model.count cimport Count
 from model.cover cimport Band, Form
 from model.size cimport Family
@@ -67,13 +70,39 @@ cdef inline int add_size(
     return 0
 
 
+cdef inline int add_cover(Batch* batch, tuple cover, list kept) except -1:
+    cdef CoverEntry own
+    form, fields = cover
+    own.form, own.slot = <Form><int>form, batch.slots.size
+    own.bands = add_numbers(batch, fields, Role.OF_COVER, kept) // (sizeof(Band) // sizeof(double))
+    (<CoverEntry*>room_in(&batch.covers, sizeof(CoverEntry), 1))[0] = own
+    return 0
+
+
+cdef inline tuple add_contracts(Batch* batch, tuple contracts, list kept):
+    """Breadth first, which puts each node's parts side by side. Returns the terms of all."""
+    cdef list waiting = list(contracts), all_terms = []
+    cdef Node node
+    batch.contract_count = len(contracts)
+    for contract in waiting:
+        terms, cover, parts = contract if len(contract) == 3 else ((1, 0, INFINITY), contract, ())
+        node = Node(-1, len(waiting), len(parts))
+        if cover is not None:
+            node.cover = entries(&batch.covers, sizeof(CoverEntry))
+            add_cover(batch, cover, kept)
+        (<Node*>room_in(&batch.nodes, sizeof(Node), 1))[0] = node
+        waiting += parts
+        all_terms += terms
+    return tuple(all_terms)
+
+
 cdef inline list fill_batch(
     Batch* batch, const Family* families, dict numbers, tuple shape, tuple count, tuple size,
     tuple covers, tuple arguments,
 ):
     """Returns the arrays that must be kept alive, as must the size, while the batch is in use."""
     cdef list kept = []
-    cdef CoverEntry cover
+    cdef bint composed = False
     lay_out(shape, &batch.layout)
     if count is not None:
         batch.count_slot = batch.slots.size
@@ -82,11 +111,13 @@ cdef inline list fill_batch(
     if size is not None:
         room_in(&batch.sizes, sizeof(SizeEntry), 1)
         add_size(batch, 0, size, families, numbers, kept)
-    for form, fields in covers:
-        cover.form, cover.slot = <Form><int>form, batch.slots.size
-        cover.bands = add_numbers(batch, fields, Role.OF_COVER, kept)
-        cover.bands //= sizeof(Band) // sizeof(double)
-        (<CoverEntry*>room_in(&batch.covers, sizeof(CoverEntry), 1))[0] = cover
+    for cover in covers:
+        composed = composed or len(cover) == 3
+    if composed:
+        arguments += add_contracts(batch, covers, kept)
+    else:
+        for cover in covers:
+            add_cover(batch, cover, kept)
     batch.argument_slot = batch.slots.size
     add_numbers(batch, arguments, Role.ARGUMENT, kept)
     return kept

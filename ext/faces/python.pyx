@@ -8,6 +8,8 @@ from libc.string cimport memcpy, memset
 cimport closed_form.poisson_pareto as pp
 cimport faces.distributions as distributions
 cimport faces.grids as grids
+cimport model.contract as model_contract
+cimport model.cover as model_cover
 cimport runtime.platform as platform
 from closed_form.batches cimport answer_as_grid
 from closed_form.grid_blocks cimport BOX_SIDE
@@ -96,6 +98,8 @@ cdef class Core:
     MAX_MEAN = pp.MAX_MEAN
     MIN_ALPHA = pp.MIN_ALPHA
     RANKS_TOGETHER = BOX_SIDE
+    CANCELLED = model_cover.CANCELLED
+    DEEPEST_CONTRACT = model_contract.DEEPEST_CONTRACT
 
     def __init__(self, capsule):
         self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")

@@ -8,6 +8,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
+from model.contract cimport Node
 from model.count cimport Count
 from model.cover cimport Band, Cover, Form
 from model.question cimport Model
@@ -52,6 +53,8 @@ cdef struct Batch:  # its buffers start as zero bytes
     Buffer bindings
     Buffer sizes  # the model's own comes first
     Buffer covers
+    Buffer nodes  # the contracts' own come first
+    int64_t contract_count
     int64_t count_slot  # or -1
     int64_t argument_slot  # the arguments take the last slots
 
@@ -79,8 +82,8 @@ cdef inline void* append(Buffer* buffer, size_t width, int64_t count) noexcept n
 
 
 cdef inline void empty_batch(Batch* batch) noexcept nogil:
-    memset(&batch.slots, 0, 4 * sizeof(Buffer))
-    batch.count_slot = -1
+    memset(&batch.slots, 0, 5 * sizeof(Buffer))
+    batch.count_slot, batch.contract_count = -1, 0
 
 
 cdef inline void release_batch(Batch* batch) noexcept nogil:
@@ -88,6 +91,7 @@ cdef inline void release_batch(Batch* batch) noexcept nogil:
     release(&batch.bindings)
     release(&batch.sizes)
     release(&batch.covers)
+    release(&batch.nodes)
 
 
 cdef inline bint open_instance(const Batch* batch, Instance* instance) noexcept nogil:
@@ -107,7 +111,11 @@ cdef inline bint open_instance(const Batch* batch, Instance* instance) noexcept 
     instance.sizes = <Size*>(instance.slots + batch.slots.size)
     cdef Cover* cover = <Cover*>(instance.sizes + sizes)
     instance.sources = <const double**>(cover + covers)
-    instance.model, instance.unreported = Model(NULL, NULL, cover, covers), 0
+    instance.unreported = 0
+    instance.model = Model(
+        NULL, NULL, cover, covers, <const Node*>batch.nodes.data,
+        entries(&batch.nodes, sizeof(Node)), batch.contract_count,
+    )
     if batch.count_slot >= 0:
         instance.model.count = <const Count*>(instance.slots + batch.count_slot)
     cdef const CoverEntry* terms = <const CoverEntry*>batch.covers.data

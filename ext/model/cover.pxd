@@ -2,12 +2,25 @@
 
 A cover is a list of bands. A band takes the ranks after the band before it, up to its `last`.
 On each of those claims it pays the share `inside` of one layer and the share `outside` of the
-rest. The last band has no end.
+rest. The last band has no end. In a sum of covers, a band may pay on more layers below its own.
 """
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t, uintptr_t
 
 from vector.vec cimport above, only, splat, vabs, vec, vmax, vmin
+
+
+cdef extern from *:
+    """
+    #define LC_CANCELLED 1e-14 /* of a term: what rounding may leave of a sum that is 0 */
+    """
+    const double CANCELLED "LC_CANCELLED"
+
+
+cdef struct Layer:
+    double share
+    double attachment
+    double limit
 
 
 cdef struct Band:
@@ -16,6 +29,7 @@ cdef struct Band:
     double outside
     double attachment
     double limit
+    uint64_t more  # 0, or the address of ascending layers, which end with a share of 0
 
 
 cdef enum Form:  # what the closed forms need to know of a cover, as in _model/covers.py
@@ -33,6 +47,15 @@ cdef struct Cover:
     Form form
     const Band* bands
     int64_t size
+
+
+cdef inline Band layer_band(double share, double attachment, double limit) noexcept nogil:
+    """For every rank."""
+    return Band(INFINITY, share, 0.0, attachment, limit, 0)
+
+
+cdef inline const Layer* lower_layers(const Band* band) noexcept nogil:
+    return <const Layer*><uintptr_t>band.more
 
 
 cdef inline vec layer_part(vec x, vec attachment, vec limit) noexcept nogil:
@@ -53,9 +76,15 @@ cdef inline vec band_payment(const vec* x) noexcept nogil:
 
 cdef inline vec pay(const Band* band, vec x) noexcept nogil:
     """A share of 0 pays 0 even on a claim that has overflowed."""
-    cdef vec payment = splat(0.0)
+    cdef vec payment = splat(0.0), lower = splat(0.0)
+    cdef const Layer* layer = lower_layers(band)
     if band.inside != 0.0:
         payment = band.inside * layer_part(x, splat(band.attachment), splat(band.limit))
+    if layer != NULL:
+        while layer.share != 0.0:
+            lower = lower + layer.share * layer_part(x, splat(layer.attachment), splat(layer.limit))
+            layer += 1
+        payment = lower + payment
     if band.outside != 0.0:
         payment = payment + band.outside * other_part(x, splat(band.attachment), splat(band.limit))
     return payment
@@ -73,9 +102,10 @@ cdef inline Band simplest(Band band) noexcept nogil:
 
 
 cdef inline bint same_payment(const Band* a, const Band* b) noexcept nogil:
+    """A cover's neighbouring bands share their lower layers, if those are the same."""
     return (
         a.inside == b.inside and a.outside == b.outside
-        and a.attachment == b.attachment and a.limit == b.limit
+        and a.attachment == b.attachment and a.limit == b.limit and a.more == b.more
     )
 
 

@@ -4,6 +4,7 @@ A moment has no arguments but the model. A distribution function has an amount a
 """
 from libc.stdint cimport int64_t
 
+from model.contract cimport Node
 from model.count cimport Count
 from model.cover cimport Cover
 from model.size cimport Size
@@ -15,6 +16,10 @@ cdef struct Model:
     Size* size
     const Cover* covers
     int64_t cover_count
+    # If there are nodes, the question is about the contracts that the first ones head.
+    const Node* nodes
+    int64_t node_count
+    int64_t contract_count
 
 
 cdef struct Points:
@@ -36,6 +41,7 @@ cdef struct Question:
     Answer answer
     int64_t work  # at one point, for a simple size
     const void* tools  # whatever else its answer needs
+    bint at_once  # the points of one model share their work, so they are never dealt apart
 
 
 cdef inline const double* argument(const Points* points, int64_t number) noexcept nogil:

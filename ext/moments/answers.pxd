@@ -20,6 +20,7 @@ cdef enum:
     CHUNKS_A_THREAD = 8  # or more, so that unequal chunks even out
     RUN = 256  # points in one question
     RUN_NUMBERS = 1 << 14  # and their arguments, if those are many
+    LONG_RUN = 1 << 14  # points, for a question that takes them at once
     TABLE_ENTRIES = 64  # make a size as much work again
 
 
@@ -62,6 +63,8 @@ cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noex
         return
     points.tools, points.arguments = job.question.tools, batch.slots.size - batch.argument_slot
     points.stride = min(<int64_t>RUN, job.steady, RUN_NUMBERS // (points.arguments + 1))
+    if job.question.at_once:
+        points.stride = job.chunk
     points.stride += MOST_LANES - points.stride % MOST_LANES
     reserve(&seat.scratch, (points.arguments + 1) * points.stride)
     points.out, points.columns = seat.scratch.data, seat.scratch.data + points.stride
@@ -143,6 +146,8 @@ cdef inline Outcome answer_batch(
     job.chunk = max(min(CHUNK_WORK // work, size // (CHUNKS_A_THREAD * caller.threads)), 1)
     if size * work < CHUNK_WORK:
         job.chunk = max(size, 1)
+    if question.at_once:
+        job.chunk = min(job.steady, <int64_t>LONG_RUN)
     cdef int64_t chunks = (size + job.chunk - 1) // job.chunk
     if open_crew(&job.crew, batch, threads_for(caller, chunks, job.chunk * work)):
         share(answer_chunk, &job, chunks, job.chunk * work, caller)

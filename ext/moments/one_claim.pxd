@@ -3,7 +3,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from model.count cimport Count
-from model.cover cimport Band, Cover, Form
+from model.cover cimport Band, Cover, Form, layer_band
 from model.question cimport Model, Points, answer_all, argument
 from model.size cimport Function, Integrator, Size, hazard_at, layer_given, layer_mean
 from moments.quadrature cimport Request, integrate
@@ -42,7 +42,7 @@ cdef inline double integrate_layer(
 ) noexcept nogil:
     """The mean total of a year that expects one claim above the attachment."""
     cdef Count count = Count(1.0, 0.0, 1.0, INFINITY)
-    cdef Band band = Band(INFINITY, 1.0, 0.0, attachment, limit)
+    cdef Band band = layer_band(1.0, attachment, limit)
     cdef Cover cover = Cover(Form.BANDED, &band, 1)
     cdef Request request = Request(1, &cover, &cover, hazard_at(size, attachment), 0.0)
     if request.offset == INFINITY:

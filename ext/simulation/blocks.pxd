@@ -7,13 +7,16 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from model.batch cimport Batch
+from model.contract cimport Terms
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat
+from model.question cimport Model
 from runtime.broadcast cimport Place, advance, locate
 from runtime.buffer cimport reserve
 from runtime.pool cimport share
 from runtime.status cimport Status, fail
 from runtime.work cimport Caller, Worker
-from runtime.workspace cimport Workspace, carry_on
+from runtime.workspace cimport Workspace, carry_on, has_failed
+from simulation.contracts cimport Years, pay_contracts
 from simulation.count_draws cimport draw_counts
 from simulation.plan cimport STREAMS, Plan, make_plan
 from simulation.seeds cimport Generator, Seed, block_generator, next_word
@@ -39,35 +42,55 @@ cdef struct Simulation:
     DrawBlock draw_block  # that of a vector path
     Seed seed
     int64_t years
-    double* out  # by cover, element and year
+    double* out  # by cover or contract, element and year
     Crew crew
     int64_t parts  # into which each element's blocks are dealt
+
+
+cdef inline void draw_covers(
+    const Simulation* job, Seat* seat, Block* block, int64_t number
+) noexcept nogil:
+    """The counts take the start of the seat's scratch."""
+    cdef Generator generator = block_generator(&job.seed, <uint32_t>number)
+    cdef uint64_t word
+    cdef int64_t i
+    if not block.plan.mean:
+        for i in range(block.model.cover_count):
+            memset(block.out + i * block.stride, 0, block.years * sizeof(double))
+        return
+    for i in range(SEED_WORDS):
+        word = next_word(&generator)
+        memcpy(&block.seed[i], &word, sizeof(word))
+    if block.plan.counted:
+        draw_counts(&generator, block.model.count, block.plan.kept, seat.scratch.data, block.years)
+        memset(seat.scratch.data + block.years, 0, STREAMS * sizeof(double))
+        block.counts = seat.scratch.data
+    if carry_on(&seat.space, block.years):
+        job.draw_block(block, &seat.space)
 
 
 cdef inline bint simulate_block(
     Simulation* job, Seat* seat, const Plan* plan, int64_t element, int64_t number
 ) noexcept nogil:
-    cdef Generator generator = block_generator(&job.seed, <uint32_t>number)
+    cdef const Model* model = &seat.instance.model
+    cdef double* out = job.out + element * job.years + number * plan.block
+    cdef int64_t stride = job.crew.batch.layout.size * job.years
+    cdef int64_t size = min(plan.block, job.years - number * plan.block)
+    cdef int64_t rows = model.cover_count if model.contract_count else 0
     cdef Block block
-    cdef uint64_t word
-    cdef int64_t i
-    block.model, block.plan, block.counts = &seat.instance.model, plan, NULL
-    block.years = min(plan.block, job.years - number * plan.block)
-    block.out = job.out + element * job.years + number * plan.block
-    block.stride = job.crew.batch.layout.size * job.years
-    if not plan.mean:
-        for i in range(block.model.cover_count):
-            memset(block.out + i * block.stride, 0, block.years * sizeof(double))
-        return True
-    for i in range(SEED_WORDS):
-        word = next_word(&generator)
-        memcpy(&block.seed[i], &word, sizeof(word))
-    if plan.counted and reserve(&seat.scratch, block.years + STREAMS):
-        draw_counts(&generator, block.model.count, plan.kept, seat.scratch.data, block.years)
-        memset(seat.scratch.data + block.years, 0, STREAMS * sizeof(double))
-        block.counts = seat.scratch.data
-    if not seat.scratch.failed and carry_on(&seat.space, block.years):
-        job.draw_block(&block, &seat.space)
+    cdef Years years
+    block.model, block.plan, block.counts, block.years = model, plan, NULL, size
+    block.out, block.stride = out, stride
+    if reserve(&seat.scratch, (1 + rows) * size + STREAMS):
+        if rows:
+            block.out, block.stride = seat.scratch.data + size + <int>STREAMS, size
+        draw_covers(job, seat, &block, number)
+        if rows and not has_failed(&seat.space):
+            years = Years(
+                model, <const Terms*>(seat.instance.slots + job.crew.batch.argument_slot),
+                block.out, size,
+            )
+            pay_contracts(&years, size, out, stride)
     return succeeded(&job.crew, seat, element)
 
 

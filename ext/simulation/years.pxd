@@ -7,7 +7,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from model.cover cimport Band, band_of_rank, pay, pays, same_payment, simplest
+from model.cover cimport Band, band_of_rank, layer_band, pay, pays, same_payment, simplest
 from model.question cimport Model
 from model.size cimport to_amounts
 from runtime.buffer cimport Buffer, reserve
@@ -168,7 +168,7 @@ cdef inline int64_t draw_rest(
 cdef inline void add_rest(
     const Lot* lot, Band terms, Cursor at, int64_t claims, double* paid
 ) noexcept nogil:
-    cdef Band everything = Band(INFINITY, 1.0, 0.0, 0.0, INFINITY)
+    cdef Band everything = layer_band(1.0, 0.0, INFINITY)
     cdef bint whole = same_payment(&terms, &everything)
     cdef const double* x = lot.amounts
     cdef vec sums, payment

@@ -44,6 +44,7 @@ __all__ = [
     "TemperedPareto",
     "ToleranceError",
     "Total",
+    "Treaty",
     "Truncated",
     "Weibull",
     "__version__",
@@ -71,8 +72,8 @@ from largeclaims._config import get_include, show_config
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels.threads import threads
 from largeclaims._model.counts import Binomial, Count, NegativeBinomial, Poisson
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import (
-    Cover,
     Ecomor,
     ExcessOfLoss,
     Largest,
@@ -97,6 +98,7 @@ from largeclaims._model.sizes.parametric import (
     TemperedPareto,
     Weibull,
 )
+from largeclaims._model.treaty import Treaty
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._version import __version__
 

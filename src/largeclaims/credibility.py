@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike as _ArrayLike
 
 from largeclaims import _checks
 from largeclaims._model import counts as _counts
+from largeclaims._model import cover_base as _cover_base
 from largeclaims._model import covers as _covers
 from largeclaims._model.display import short as _short
 from largeclaims._model.sizes import parametric as _parametric
@@ -55,7 +56,7 @@ def claim_count_standard(p: _ArrayLike = 0.90, k: _ArrayLike = 0.05) -> _checks.
 
 def full_standard(
     book: _Portfolio,
-    cover: _covers.Cover = _TOTAL,
+    cover: _cover_base.Cover = _TOTAL,
     p: _ArrayLike = 0.95,
     k: _ArrayLike = 0.025,
     *,
@@ -85,7 +86,7 @@ def full_standard(
 
         return years.full_standards(
             _portfolio(book),
-            _covers.as_cover(cover),
+            _cover_base.as_cover(cover),
             _checks.open_probability("p", p),
             _checks.positive("k", k),
         )
@@ -97,7 +98,7 @@ def full_standard(
     )
 
 
-def betterment(book: _Portfolio, cover: _covers.Cover) -> _checks.Numbers:
+def betterment(book: _Portfolio, cover: _cover_base.Cover) -> _checks.Numbers:
     """The share of the years still needed once a cover's payments are left out: Derron's (17).
 
     Parameters

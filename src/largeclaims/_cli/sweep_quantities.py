@@ -8,7 +8,8 @@ import numpy as np
 
 from largeclaims._grids import UFUNC_AXES, Axes, Results, closed_form, naming_failures, shape_of
 from largeclaims._model.counts import Poisson
-from largeclaims._model.covers import Cover, Ecomor, Largest, Retained, Total
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import Ecomor, Largest, Retained, Total
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._portfolio.portfolio import Portfolio
 

@@ -9,7 +9,8 @@ from functools import partial
 
 from largeclaims._cli.amounts import amount, doubt, layer
 from largeclaims._fitting.rates import Percentage
-from largeclaims._model.covers import Cover, Largest, Ranked
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import Largest, Ranked
 
 __all__ = [
     "amount",

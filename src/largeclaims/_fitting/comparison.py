@@ -8,7 +8,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._fitting import counting
 from largeclaims._listing.claims import Claims
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.composite import Capped
 from largeclaims._portfolio.portfolio import Portfolio
 

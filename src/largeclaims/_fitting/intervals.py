@@ -8,7 +8,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._fitting import comparison, counting, resampling
 from largeclaims._model.counts import Count
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Capped, Spliced
 from largeclaims._portfolio.portfolio import Portfolio

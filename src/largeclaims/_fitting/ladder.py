@@ -7,7 +7,7 @@ import numpy as np
 from largeclaims._checks import Array
 from largeclaims._fitting import counting, intervals
 from largeclaims._fitting.result import Fit
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._portfolio.portfolio import Portfolio
 

@@ -12,7 +12,8 @@ from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._kernels import core
 from largeclaims._listing.claims import Claims, Integers
-from largeclaims._model.covers import Bands, Cover, ExcessOfLoss
+from largeclaims._model.cover_base import Bands, Cover
+from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._portfolio.portfolio import Portfolio
 
 _OFTEN = 0.1  # the share of years in which a rank is empty

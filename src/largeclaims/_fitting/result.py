@@ -28,7 +28,7 @@ from largeclaims._listing.claims import Claims, Integers
 from largeclaims._listing.marks import AT_LIMIT, Flags
 from largeclaims._model import display
 from largeclaims._model.counts import Count, Poisson
-from largeclaims._model.covers import Cover, as_cover
+from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._model.value import Value

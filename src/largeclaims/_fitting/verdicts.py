@@ -7,7 +7,8 @@ import numpy as np
 
 from largeclaims import _words as words
 from largeclaims._fitting.comparison import Experience
-from largeclaims._model.covers import Cover, Retained
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import Retained
 from largeclaims._model.sizes.base import Size
 from largeclaims._portfolio.portfolio import Portfolio
 

@@ -17,6 +17,8 @@ class Core:
 
     API_KERNELS: tuple[str, ...]
     C_API: object
+    CANCELLED: float
+    DEEPEST_CONTRACT: int
     MAX_RANK: int
     MAX_MEAN: float
     MIN_ALPHA: float

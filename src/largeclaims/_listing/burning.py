@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from largeclaims._checks import Array
 from largeclaims._kernels import core
 from largeclaims._model.counts import Binomial
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.value import blocks
 
 _PAYMENTS_AT_ONCE = 1 << 20

@@ -17,7 +17,7 @@ from largeclaims._listing import burning
 from largeclaims._listing.arrays import amounts_of, years_of
 from largeclaims._listing.marks import Flags, Marks, check_thresholds, given_marks
 from largeclaims._model import display
-from largeclaims._model.covers import Cover, as_cover
+from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.value import Value, literal
 
 Integers: TypeAlias = NDArray[np.int64]

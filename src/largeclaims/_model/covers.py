@@ -1,124 +1,18 @@
-"""Covers: what a contract pays on one year's claims.
+"""The plain covers, and what any cover leaves."""
 
-Every cover is a list of bands. A band takes the ranks after the band before it, up to its
-`last`. On each of those claims it pays the share `inside` of one layer and the share
-`outside` of the rest. That form is exact under taking the complement, and it is all that the
-general engines know of a cover.
-"""
-
-from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, TypeAlias
+from abc import abstractmethod
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
-from largeclaims._model.display import short
+from largeclaims._model.cover_base import NOTHING, Bands, Cover, Row, Share, as_cover
+from largeclaims._model.overlap import refuse_overlap
 from largeclaims._model.structures import CoverStructure, Form
-from largeclaims._model.value import Value
 from largeclaims._words import counted
-
-Row: TypeAlias = tuple[Numbers, Numbers, Numbers, Numbers]
-"""A band that pays nothing outside its layer: its last rank, share, attachment and limit."""
-
-
-class Bands(NamedTuple):
-    """Arrays of one shape, whose last axis runs over the bands. The last band has no end."""
-
-    last: Array
-    inside: Array
-    outside: Array
-    attachment: Array
-    limit: Array
-
-    @classmethod
-    def of(cls, *rows: Row) -> "Bands":
-        shape = np.broadcast_shapes(*(np.shape(entry) for row in rows for entry in row))
-        bands = cls(*np.zeros((5, *shape, len(rows))))
-        columns = bands.last, bands.inside, bands.attachment, bands.limit
-        for i, row in enumerate(rows):
-            for column, entry in zip(columns, row, strict=True):
-                column[..., i] = entry
-        return bands
-
-    @property
-    def first(self) -> Array:
-        return np.concatenate([np.ones_like(self.last[..., :1]), self.last[..., :-1] + 1], axis=-1)
-
-    @property
-    def pays(self) -> NDArray[np.bool_]:
-        """Whether a band has ranks, and pays on some amounts."""
-        inside = (self.inside != 0) & (self.limit > 0)
-        outside = (self.outside != 0) & ((self.attachment > 0) | (self.limit < np.inf))
-        return np.asarray((self.first <= self.last) & (inside | outside))
-
-    def fields(self) -> Array:
-        """The fields of each band in turn, along the last axis."""
-        *shape, bands = self.last.shape
-        return np.stack(self, axis=-1).reshape(*shape, len(self) * bands)
-
-
-_NOTHING = (np.inf, 0.0, 0.0, np.inf)
-
-
-class Cover(Value, ABC):
-    """What a contract pays on a year's claims. A claim of a rank that the year lacks is 0."""
-
-    @abstractmethod
-    def _bands(self) -> Bands: ...
-
-    def _structure(self) -> CoverStructure:
-        """What the core is given. A cover is priced again and again, so a scalar one keeps it."""
-        structure: CoverStructure | None = self.__dict__.get("_kept")
-        if structure is None:
-            structure = self._describe()
-            if not self._shape:
-                self.__dict__["_kept"] = structure
-        return structure
-
-    def _describe(self) -> CoverStructure:
-        return Form.BANDED, ((self._bands().fields(),),)
-
-    def apply(self, amounts: ArrayLike) -> Numbers:
-        """The payment on one year's actual claims.
-
-        Parameters
-        ----------
-        amounts : array_like
-            The year's claims, in any order. With more axes, the last one holds a year's
-            claims, padded with zeros, and the others broadcast with the cover.
-
-        Returns
-        -------
-        float or ndarray
-
-        Examples
-        --------
-        >>> lc.Ecomor(2).apply([3, 10, 1, 6])
-        10.0
-        """
-        claims = np.atleast_1d(checks.non_negative("amounts", amounts))
-        shape = checks.common_shape([("amounts", claims.shape[:-1]), *self._shapes()])
-        claims = np.sort(claims, axis=-1)[..., ::-1]
-        bands = self._bands()
-        ranks = np.arange(1, claims.shape[-1] + 1)
-        if self._shape:
-            which = (bands.last[..., None] < ranks).sum(axis=-2)
-        else:
-            which = np.searchsorted(bands.last, ranks)
-        terms = (np.take_along_axis(column, which, axis=-1) for column in bands[1:])
-        payments = core.UFUNCS["band_payment"](claims, *terms)
-        return checks.unwrap(np.broadcast_to(payments.sum(axis=-1), shape).copy())
-
-
-def as_cover(cover: object) -> Cover:
-    if not isinstance(cover, Cover):
-        raise ValueError(
-            f"cover must be a cover, such as Largest(3) or Total(), got {short(cover)}"
-        )
-    return cover
 
 
 class _FewBands(Cover):
@@ -141,7 +35,7 @@ class _FewBands(Cover):
         form, rows = self._rows()
         fields: tuple[Numbers, ...] = ()
         for last, share, attachment, limit in rows:
-            fields += last, share, 0.0, attachment, limit
+            fields += last, share, 0.0, attachment, limit, 0.0
         return form, fields
 
 
@@ -174,7 +68,7 @@ class NthLargest(_FewBands):
         self._freeze(n=checks.whole("n", n, 1))
 
     def _rows(self) -> tuple[Form, tuple[Row, ...]]:
-        rows = (self.n - 1, 0.0, 0.0, np.inf), (self.n, 1.0, 0.0, np.inf), _NOTHING
+        rows = (self.n - 1, 0.0, 0.0, np.inf), (self.n, 1.0, 0.0, np.inf), NOTHING
         return Form.NTH_LARGEST, rows
 
 
@@ -206,7 +100,7 @@ class Largest(_FewBands):
 
     def _rows(self) -> tuple[Form, tuple[Row, ...]]:
         whole = _always(self.attachment == 0) and _always(self.limit == np.inf)
-        rows = (self.n, 1.0, self.attachment, self.limit), _NOTHING
+        rows = (self.n, 1.0, self.attachment, self.limit), NOTHING
         return Form.LARGEST if whole else Form.BANDED, rows
 
 
@@ -226,7 +120,7 @@ class Ecomor(_FewBands):
         self._freeze(n=checks.whole("n", n))
 
     def _rows(self) -> tuple[Form, tuple[Row, ...]]:
-        rows = (self.n, 1.0, 0.0, np.inf), (self.n + 1, -self.n, 0.0, np.inf), _NOTHING
+        rows = (self.n, 1.0, 0.0, np.inf), (self.n + 1, -self.n, 0.0, np.inf), NOTHING
         return Form.ECOMOR, rows
 
 
@@ -304,7 +198,7 @@ class Ranked(Cover):
         bands = Bands(*np.zeros((5, *self._shape, ranks + 1)))
         columns = bands.last, bands.inside, bands.attachment, bands.limit
         entries = np.arange(1, ranks + 1), self.shares, self.attachments, self.limits
-        for column, entry, end in zip(columns, entries, _NOTHING, strict=True):
+        for column, entry, end in zip(columns, entries, NOTHING, strict=True):
             column[..., :-1], column[..., -1] = entry, end
         return bands
 
@@ -315,13 +209,21 @@ class Retained(Cover):
     Parameters
     ----------
     cover : cover
-        ``Retained(Largest(n))`` is the papers' loss without its n largest claims.
+        ``Retained(Largest(n))`` is the papers' loss without its n largest claims, and
+        ``Retained(a + b)`` is the net of a programme. A programme that could pay more than the
+        claims is refused.
     """
 
     cover: Cover
 
     def __init__(self, cover: Cover) -> None:
-        self._freeze(cover=as_cover(cover))
+        if as_cover(cover)._parts:
+            refuse_overlap(cover)
+        self._freeze(cover=cover)
+
+    @property
+    def _parts(self) -> tuple[Cover, ...]:
+        return (Total(), Share(-1.0, self.cover)) if self.cover._parts else ()
 
     def _bands(self) -> Bands:
         bands = self.cover._bands()
@@ -333,7 +235,7 @@ class Retained(Cover):
         form, rows = self.cover._rows()
         fields: tuple[Numbers, ...] = ()
         for last, share, attachment, limit in rows:
-            fields += last, 1 - share, 1.0, attachment, limit
+            fields += last, 1 - share, 1.0, attachment, limit, 0.0
         if len(rows) == 1:
             return Form.PER_CLAIM, fields
         return Form.RETAINED_LARGEST if form is Form.LARGEST else Form.BANDED, fields

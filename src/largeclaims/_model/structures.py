@@ -33,5 +33,9 @@ class Form(IntEnum):
     NTH_LARGEST = 7
 
 
-CoverStructure: TypeAlias = tuple[Form, tuple[Field, ...]]
-"""The fields are those of `Bands`, for each band in turn."""
+CoverStructure: TypeAlias = (
+    tuple[Form, tuple[Field, ...]] | tuple[tuple[Numbers, ...], None, tuple["CoverStructure", ...]]
+)
+"""A plain cover has the fields of `Bands` and a 0, for each band in turn. A contract has its
+`Terms` and its parts.
+"""

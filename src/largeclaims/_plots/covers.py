@@ -9,7 +9,8 @@ from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._fitting.result import Fit
-from largeclaims._model.covers import Cover, Ecomor, Largest, Retained, Total, as_cover
+from largeclaims._model.cover_base import Cover, as_cover
+from largeclaims._model.covers import Ecomor, Largest, Retained, Total
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
 from largeclaims._portfolio.portfolio import Portfolio

@@ -9,7 +9,7 @@ import numpy as np
 
 from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._plots import canvas, covers, tails, thresholds
 
 if TYPE_CHECKING:

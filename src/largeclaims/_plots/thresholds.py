@@ -6,7 +6,7 @@ import numpy as np
 
 from largeclaims._fitting.ladder import ladder
 from largeclaims._fitting.result import Fit, scalar_cover
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GREY, RED
 from largeclaims._plots.tails import checked_fit, checked_level

@@ -6,7 +6,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Numbers
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.value import Value, blocks
 
 _BLOCK = 2**17  # elements

@@ -16,7 +16,7 @@ from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
 from largeclaims._model import display
 from largeclaims._model.counts import Count
-from largeclaims._model.covers import Cover, as_cover
+from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio import questions

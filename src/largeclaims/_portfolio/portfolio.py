@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.counts import Count
-from largeclaims._model.covers import Cover, ExcessOfLoss, as_cover
+from largeclaims._model.cover_base import Cover, as_cover
+from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size

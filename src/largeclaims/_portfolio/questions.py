@@ -8,7 +8,7 @@ from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
 from largeclaims._kernels.errors import failed_element
 from largeclaims._model.counts import Count, Poisson
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio.broadcasting import Argument, shape_of

@@ -10,7 +10,7 @@ from scipy.special import erfinv
 from largeclaims._checks import Numbers, unwrap
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.broadcasting import Argument, shape_of
 
 if TYPE_CHECKING:

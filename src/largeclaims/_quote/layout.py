@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from largeclaims import _words as words
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.principles import CAPITAL_LEVEL
 from largeclaims._quote import facts, figures, text
 from largeclaims._quote.figures import MOMENT_RTOL, RISK_RTOL, Figure

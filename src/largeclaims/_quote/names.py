@@ -3,7 +3,8 @@
 import math
 
 from largeclaims import _words as words
-from largeclaims._model.covers import Cover, ExcessOfLoss, Largest, Retained, Total
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import ExcessOfLoss, Largest, Retained, Total
 
 _DIGITS = 12  # a layer's terms are shown as they were typed
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
 from largeclaims._listing.cells import option
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.principles import CAPITAL_LEVEL
 from largeclaims._portfolio.questions import leading_rank

@@ -11,7 +11,7 @@ from largeclaims._fitting.result import Fit
 from largeclaims._listing.claims import Claims
 from largeclaims._listing.read import DataFrame, read_claims
 from largeclaims._listing.source import Source
-from largeclaims._model.covers import Cover, as_cover
+from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._quote import report
 from largeclaims._quote.quote import Quote
 from largeclaims._quote.settings import Settings

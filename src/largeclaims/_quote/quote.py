@@ -9,7 +9,7 @@ from typing import Any
 
 from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
-from largeclaims._model.covers import Cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.value import Value
 from largeclaims._quote import layout, records, rendering
 

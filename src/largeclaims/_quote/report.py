@@ -8,7 +8,8 @@ import numpy as np
 
 from largeclaims import credibility
 from largeclaims._fitting.result import Fit
-from largeclaims._model.covers import Cover, Retained, Total
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import Retained, Total
 from largeclaims._portfolio import principles
 from largeclaims._quote import figures, notes, risk
 from largeclaims._quote.figures import Figure

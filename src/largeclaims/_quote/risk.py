@@ -8,7 +8,8 @@ import numpy as np
 from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._errors import ToleranceError
-from largeclaims._model.covers import Cover, NthLargest, Ranked
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import NthLargest, Ranked
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.questions import leading_rank
 from largeclaims._quote.figures import RISK_RTOL, Figure
