@@ -30,6 +30,7 @@ CORE_LAYERS = [
     "closed_form",
     "moments",
     "distribution",
+    "treaties",
     "simulation",
     "faces",
 ]
@@ -102,3 +103,10 @@ def test_only_the_faces_know_python():
     python = re.compile(r"(?m)^(def |import |from \S+ import |cimport numpy|from cpython)|with gil")
     sources = core_sources().items()
     assert {name.split(".")[0] for name, text in sources if python.search(text)} == {"faces"}
+
+
+def test_no_constant_of_the_core_is_defined_twice():
+    """They are C macros, so the later one would silently replace the other."""
+    names = re.findall(r"#define (LC_\w+)", "".join(core_sources().values()))
+    assert len(names) > 100
+    assert {name for name in names if names.count(name) > 1} == set()

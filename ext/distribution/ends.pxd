@@ -10,7 +10,7 @@ from distribution.shape cimport ShapeName, whole_band
 from distribution.task cimport LARGEST, Task, to_chances, to_claim_values
 from distribution.year cimport describe_year
 from distribution.zone cimport zone_end
-from model.cover cimport Cover, pay
+from model.cover cimport Band, Cover, pay
 from model.question cimport Model
 from vector.vec cimport first, splat
 
@@ -144,7 +144,8 @@ cdef inline double safe_start(Task* task, double top) noexcept nogil:
 
 cdef inline bint take_off_floor(Task* task, const Model* model) noexcept nogil:
     """Largest claims that differ by little beside their size are measured from the least."""
-    if task.shape.name != ShapeName.TOP or task.shape.part.outside or task.short >= task.small:
+    cdef const Band* part = &task.shape.part
+    if task.shape.name != ShapeName.TOP or part.outside or part.more or task.short >= task.small:
         return True
     cdef double floor = task.lowest_pivot
     if NARROW_TOP * floor * task.shape.rank < guess_top(task, task.tolerance):

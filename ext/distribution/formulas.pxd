@@ -62,7 +62,9 @@ cdef inline double copies_of_one(const Task* task) noexcept nogil:
 cdef inline double chance_of_one(const Task* task) noexcept nogil:
     """0 where those years are not worth a table of their own, or have none."""
     cdef double mass = chance(task, CountValue.EXACTLY, claims_for_one(task), 0.0)
-    return mass if mass > task.small and task.shape.name != ShapeName.LAYERED else 0.0
+    if task.relative or task.shape.name == ShapeName.LAYERED:
+        return 0.0
+    return mass if mass > task.small else 0.0
 
 
 cdef inline void one_claim_formula(

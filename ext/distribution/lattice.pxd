@@ -5,7 +5,7 @@ true one's average over each cell, to second order. The years that pay on one cl
 formula. Those that pay on atoms alone can be left to a lattice of their own.
 """
 from libc cimport math as libm
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from distribution.curve cimport UNSEEN_SHARE, Curve
@@ -17,7 +17,7 @@ from distribution.shape cimport ShapeName
 from distribution.stretches cimport is_discrete
 from distribution.table cimport (
     Cell, Cubic, add_steps, area_to, cell_count, cells, cubic_of, cubic_slope, cubic_value,
-    last_knot, level_cell,
+    level_cell,
 )
 from distribution.task cimport SAME, Task, going, room, spend
 from runtime.buffer cimport Buffer
@@ -112,7 +112,11 @@ cdef inline double cubic_of_averages(const double* a, double s, double* slope) n
 cdef inline void from_averages(
     Cell* cell, const double* averages, int64_t count, double step, int64_t span, double zero
 ) noexcept nogil:
-    """A continuous function that starts at `zero`. A kink may sit on every `span`-th knot."""
+    """A continuous function that starts at `zero`. A kink may sit on every `span`-th knot.
+
+    If `zero` is NaN, so may a jump.
+    """
+    cdef bint jumps = libm.isnan(zero)
     cdef int64_t i, start, piece = 0
     for i in range(count):
         piece += span if i == piece + span else 0
@@ -122,9 +126,22 @@ cdef inline void from_averages(
         cell[i].end = cubic_of_averages(averages + start, i - start + 1.0, &cell[i].end_slope)
         cell[i].start_slope /= step
         cell[i].end_slope /= step
-        if i:
+        if i and not (jumps and i == piece):
             cell[i].start = cell[i - 1].end = 0.5 * (cell[i].start + cell[i - 1].end)
-    cell[0].start, cell[count] = zero, level_cell(count * step, cell[count - 1].end)
+    cell[0].start = cell[0].start if jumps else zero
+    cell[count] = level_cell(count * step, cell[count - 1].end)
+
+
+cdef inline void average_from_top(
+    const double* law, double beyond, int64_t split, double* averages, int64_t count
+) noexcept nogil:
+    """Of the distribution function less 1."""
+    cdef int64_t i, j
+    for i in range(count - 1, -1, -1):
+        averages[i] = 0.0
+        for j in range((i + 1) * split - 1, i * split - 1, -1):
+            averages[i] -= beyond / split
+            beyond += law[j]
 
 
 cdef inline double drift_from_below(Task* task, double step) noexcept nogil:
@@ -151,7 +168,7 @@ cdef inline double drift_of(Task* task, const Plan* plan, double step) noexcept 
     """How far rounding may move a payment on ranks, and move it as far at the level before."""
     cdef double top = plan.step * plan.cells
     if task.shape.name == ShapeName.EXCESS:
-        if not (plan.swept or task.atom_mass):
+        if not (plan.swept or task.atom_mass or task.relative):
             return 0.0
         top += task.highest_pivot
     if not (task.shape.rank and task.continuous_mass):
@@ -194,17 +211,18 @@ cdef inline bint lattice_curve(
         return False
 
     cdef double running = 0.0, area = count * step
-    for i in range(count):
+    cdef double zero = NAN if task.relative else 0.0 if plan.atoms else task.zero
+    if task.relative:
+        average_from_top(law, task.beyond, split, averages, count)
+    for i in range(0 if task.relative else count):
         averages[i] = 0.0
         for j in range(i * split, 0 if empty else (i + 1) * split):
             running += law[j] - (atomic[j] if plan.atoms else 0.0)
             averages[i] += running / split
         area -= averages[i] * step
     cdef double span = min(libm.round(plan.unit / step), count) if plan.unit else count
-    from_averages(
-        <Cell*>data, averages, count, step, <int64_t>span, 0.0 if plan.atoms else task.zero
-    )
-    curve.lost_area = area - area_to(&curve.table, last_knot(&curve.table))
+    from_averages(<Cell*>data, averages, count, step, <int64_t>span, zero)
+    curve.lost_area = 0.0 if task.relative else area - area_to(&curve.table, count * step)
     curve.floor = UNSEEN_SHARE * task.tolerance
     # Wide steps can move each claim above the pivot the same way, and do so at every level.
     curve.reach = STENCIL

@@ -90,7 +90,10 @@ cdef inline double* lattice_law(
     cdef bint done
     if law == NULL:
         return NULL
-    if task.shape.name == ShapeName.EXCESS and not grid.atoms_only:
+    if task.relative:  # a year with a higher pivot is far rarer than one that ends past the grid
+        swept = min(task.highest_pivot, task.middle_pivot + grid.step * grid.length)
+        done = list_lumps(task, &grid, swept) and add_swept_years(task, &grid, 0, law)
+    elif task.shape.name == ShapeName.EXCESS and not grid.atoms_only:
         done = add_excess_years(task, &grid, level, swept, law)
     elif not list_lumps(task, &grid, INFINITY):
         done = False

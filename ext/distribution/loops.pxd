@@ -6,15 +6,18 @@ from libc.stdint cimport int64_t
 
 from distribution.claim cimport Claim, ClaimValue, claim_values
 from distribution.convolution cimport Tap, gather_taps
+from distribution.distortion cimport Distortion, distort_chances, distort_hazards
 from distribution.transforms cimport (
     FULL_PANEL, SHORT_PANEL, Compound, Payments, Rule, Transform, add_compound, add_pivot_years,
     make_rule, sum_payments, wind,
 )
 from model.count cimport Count
 from model.count_tails cimport Tails
-from model.question cimport Answer
-from moments.cover_moments cimport mean
+from model.cover cimport Cover
+from model.question cimport Answer, Model
+from moments.cover_moments cimport cov, find_cumulant
 from moments.rank_laws cimport Thinned, mass_of, tails_of, thin
+from runtime.workspace cimport Workspace
 from vector.elementary cimport exp, log1p
 from vector.fft cimport Signal, fft, fill_spiral
 from vector.vec cimport LANES, below, load_up_to, splat, store_up_to, vabs, vec, where
@@ -38,7 +41,10 @@ cdef struct Loops:
     void (*add_pivot_years)(const Transform*, int64_t, Signal, Signal, Signal) noexcept nogil
     void (*add_compound)(const Compound*, Signal, int64_t, int64_t, Signal) noexcept nogil
     void (*gather_taps)(double*, int64_t, int64_t, const Tap*, int64_t) noexcept nogil
-    Answer mean
+    void (*distort_hazards)(Distortion, double*, int64_t) noexcept nogil
+    void (*distort_chances)(Distortion, double*, int64_t) noexcept nogil
+    double (*cumulant)(const Model*, const Cover*, int order, Workspace*) noexcept nogil
+    Answer cov
     Rule short_rule
     Rule full_rule
 
@@ -90,6 +96,9 @@ cdef inline void list_loops(Loops* loops) noexcept nogil:
     loops.add_pivot_years = add_pivot_years
     loops.add_compound = add_compound
     loops.gather_taps = gather_taps
-    loops.mean = mean
+    loops.distort_hazards = distort_hazards
+    loops.distort_chances = distort_chances
+    loops.cumulant = find_cumulant
+    loops.cov = cov
     make_rule(&loops.short_rule, SHORT_PANEL)
     make_rule(&loops.full_rule, FULL_PANEL)

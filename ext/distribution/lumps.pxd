@@ -22,7 +22,9 @@ cdef extern from *:
     #define LC_ON_POINT 1e-13 /* of the lattice's length */
     #define LC_NO_TRIALS 1e-12 /* are left to a binomial count */
     #define LC_FROM_NONE 30.0  /* ties are counted from 0 if -log P(none) is below this */
+    #define LC_MOSTLY_ROUNDING 1e-4 /* a chance below this is not taken as 1 less the others */
     """
+    const double MOSTLY_ROUNDING "LC_MOSTLY_ROUNDING"
     const double ON_POINT "LC_ON_POINT"
     const double NO_TRIALS "LC_NO_TRIALS"
     const double FROM_NONE "LC_FROM_NONE"
@@ -210,6 +212,14 @@ cdef inline double tie_ratio(const Count* ties, double m) noexcept nogil:
     return ties.t / ties.spread * growth / (m + 1.0) if growth > NO_TRIALS else 0.0
 
 
+cdef inline double chance_of_more(const Count* ties, double m, double chance) noexcept nogil:
+    """Of m or more, from that of m."""
+    cdef double total = 0.0
+    while total + chance > total:
+        total, chance, m = total + chance, chance * tie_ratio(ties, m), m + 1.0
+    return total
+
+
 cdef inline double list_ties(
     Task* task, const Lump* lump, double before, double least
 ) noexcept nogil:
@@ -238,6 +248,8 @@ cdef inline double list_ties(
     cdef double slowest = max(ties.dispersion, 0.0) * ties.t / ties.spread  # the ratios' limit
     first = m
     while going(task):
+        if m >= most and task.relative and left < MOSTLY_ROUNDING:
+            left = chance_of_more(&ties, m, chance)
         add_number(task, chances, chance if m < most else max(left, 0.0))
         ratio, left = tie_ratio(&ties, m), left - chance
         chance, m = chance * ratio, m + 1.0

@@ -73,7 +73,7 @@ cdef inline Solver* enlist(Team* team, Method method, double safety, double work
 
 
 cdef inline double lattice_work(const Task* task, double cells, double lumps) noexcept nogil:
-    if task.shape.name == ShapeName.EACH:
+    if task.shape.name == ShapeName.EACH and not task.relative:
         return cells * <double>KNOT_WORK + 3.0 * fft_work(cells)
     cdef double rows = 1.0, ties = TYPICAL_TAPS
     if task.shape.pays_below:
@@ -126,7 +126,7 @@ cdef inline void enlist_lattice(
         work = lattice_work(task, high / plan.atom_step, atoms)
     elif plan.atoms == Apart.LISTED:
         work = YEAR_WORK * atoms * atoms * atoms
-    if task.shape.name != ShapeName.EXCESS or atoms:
+    if task.shape.name != ShapeName.EXCESS or atoms or task.relative:
         enlist_plan(task, team, plan, work + lattice_work(task, cells, cells + atoms))
         return
     cdef double pivots = task.highest_pivot - task.lowest_pivot
@@ -223,6 +223,29 @@ cdef inline void enlist_all(Task* task, Window window, Team* team) noexcept nogi
         if 0.0 < atoms <= <double>MOST_LISTED and atom_step < window.high / <double>COARSE_CELLS:
             plan.atoms = Apart.LISTED
             enlist_lattice(task, team, plan, atoms)
+
+
+cdef inline void enlist_relative(Task* task, double high, Team* team) noexcept nogil:
+    """Lattices alone, with the atoms among the rest, and on their points if that can be."""
+    if not find_pieces(task):
+        return
+    cdef Buffer* amounts = &task.memory.scratch[0]
+    list_exact_payments(task, high * (1.0 + <double>STENCIL / <double>FIRST_CELLS), amounts)
+    cdef double atoms = amounts.size, finest = <double>STENCIL * high / <double>MOST_CELLS
+    if task.shape.name == ShapeName.LAYERED and task.shape.upper.limit < min(task.highest, high):
+        add_number(task, amounts, task.shape.upper.limit)
+    cdef double unit = common_step(amounts, finest), finer = 0.0
+    cdef Plan plan = anchored_plan(task, high, Apart.AMONG_THE_REST)
+    if 0.0 < smooth_start(task) < high:
+        add_number(task, amounts, smooth_start(task))
+        finer = common_step(amounts, finest)
+    if finer and finer != unit:
+        enlist_lattice(task, team, aligned_plan(high, finer, 0.0), atoms)
+    if unit:
+        enlist_lattice(task, team, aligned_plan(high, unit, 0.0), atoms)
+    if not unit or plan.unit != unit:
+        plan.regular = not atoms and task.shape.name != ShapeName.LAYERED
+        enlist_lattice(task, team, plan, atoms)
 
 
 cdef inline void enlist_blurred(

@@ -25,7 +25,7 @@ from distribution.table cimport (
 )
 from distribution.task cimport FINEST, LARGEST, SMALLEST, Task, going, release_task
 from distribution.year cimport open_task, small_for
-from model.question cimport Model, Points, argument
+from model.question cimport Model
 from runtime.buffer cimport Buffer
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, has_failed
@@ -56,9 +56,17 @@ cdef extern from *:
     const double HEADROOM "LC_HEADROOM"
 
 
+cdef struct Wanted:
+    double level
+    double rtol
+    double amount_rtol  # at most that, which then holds for the level alone
+    bint average
+
+
 cdef struct Goal:
     double level
     double rtol
+    double budget
     double slack  # in the probability
     double mean  # less the task's shift; NaN if only the value at risk is wanted
     double most  # that can be paid, less the same
@@ -240,7 +248,6 @@ cdef inline Reading solve_risk(Task* task, const Model* model, Goal goal) noexce
         return reading
     goal.mean, goal.most = goal.mean - task.shift, goal.most - task.shift
     cdef double error = exact_table(task)
-    cdef bint promised = goal.rtol >= PROMISED_RTOL and goal.slack >= HALF * PROMISED_SLACK
     cdef bint exact = error <= task.tolerance and going(task), too_large = False
     cdef Search search
     cdef Sum total
@@ -256,25 +263,27 @@ cdef inline Reading solve_risk(Task* task, const Model* model, Goal goal) noexce
             return Reading(INFINITY, INFINITY) if too_large else reading
         if not (goal.slack > TOO_FAR * FINEST or goal.most < INFINITY) or has_failed(task.space):
             return reading
-        if open_search(&search, task, RISK_BUDGET if promised else TRIAL_BUDGET):
+        if open_search(&search, task, goal.budget):
             reading = by_one_window(&search, &goal)
         release_search(&search)
     return Reading(reading.amount + task.shift, reading.average + task.shift)
 
 
 cdef inline double find_risk(
-    const Model* model, const Loops* loops, double level, double rtol, bint average,
-    Workspace* space,
+    const Model* model, const Loops* loops, Wanted wanted, Workspace* space
 ) noexcept nogil:
+    cdef double level = wanted.level, rtol = wanted.rtol
+    cdef bint average = wanted.average
     cdef Support support = support_of(model, loops)
     cdef double slack = HALF * rtol * min(1.0 - level, max(level, LOWEST_LEVEL))
-    cdef Goal goal = Goal(level, rtol, slack, NAN, support.most)
-    cdef Points one = Points(1, 0, NULL, 0, &goal.mean, NULL)
+    cdef bint promised = rtol >= PROMISED_RTOL and slack >= HALF * PROMISED_SLACK
+    cdef double budget = RISK_BUDGET if promised else TRIAL_BUDGET
+    cdef Goal goal = Goal(level, wanted.amount_rtol, budget, slack, NAN, support.most)
     cdef Reading reading = Reading(NAN, NAN)
     cdef Task task
     if open_task(&task, model, loops, space, max(slack, FINEST), small_for(max(slack, FINEST))):
         if average:
-            loops.mean(model, &one, space)
+            goal.mean = loops.cumulant(model, model.covers, 1, space)
         if level == 1.0 or goal.mean == INFINITY or has_failed(space):
             reading = Reading(support.most, support.most)
         elif level == 0.0:
@@ -286,27 +295,3 @@ cdef inline double find_risk(
         return fail(&space.failure, Status.TOO_ROUGH, level, rtol)
     reading.amount = min(max(reading.amount, support.least), support.most)
     return min(max(reading.average, reading.amount), support.most) if average else reading.amount
-
-
-cdef inline void answer_risk(
-    const Model* model, const Points* points, bint average, Workspace* space
-) noexcept nogil:
-    """The arguments are the level and the tolerance."""
-    cdef int64_t i
-    for i in range(points.size):
-        points.out[i] = find_risk(
-            model, <const Loops*>points.tools, argument(points, 0)[i], argument(points, 1)[i],
-            average, space,
-        )
-
-
-cdef inline void value_at_risk(
-    const Model* model, const Points* points, Workspace* space
-) noexcept nogil:
-    answer_risk(model, points, False, space)
-
-
-cdef inline void tail_value_at_risk(
-    const Model* model, const Points* points, Workspace* space
-) noexcept nogil:
-    answer_risk(model, points, True, space)

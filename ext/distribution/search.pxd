@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from distribution.curve cimport Curve, Window
-from distribution.plans cimport Team, enlist_all
+from distribution.plans cimport Team, enlist_all, enlist_relative
 from distribution.ripples cimport Ripples, find_ripples
 from distribution.solver cimport (
     METHODS, Method, Solver, is_judged, knot_count, knot_errors, knot_values, knots, next_level,
@@ -89,7 +89,7 @@ cdef inline bint open_search(Search* search, Task* task, double budget) noexcept
     search.task, task.allowance = task, INFINITY
     search.budget = search.plenty = budget
     search.leader = Method.SPECTRAL if claims > SMOOTH_CLAIMS else Method.LATTICE
-    return find_ripples(task, &search.ripples)
+    return task.relative or find_ripples(task, &search.ripples)
 
 
 cdef inline const Solver* note_leader(Search* search, Solver* solver) noexcept nogil:
@@ -106,7 +106,10 @@ cdef inline const Solver* note_leader(Search* search, Solver* solver) noexcept n
 cdef inline void open_window(Search* search, Window window) noexcept nogil:
     disband(search)
     search.window = window
-    enlist_all(search.task, window, &search.team)
+    if search.task.relative:
+        enlist_relative(search.task, window.high, &search.team)
+    else:
+        enlist_all(search.task, window, &search.team)
 
 
 cdef inline double priority(const Search* search, const Solver* solver, bint begun) noexcept nogil:

@@ -7,7 +7,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from distribution.claim cimport is_whole
-from model.cover cimport Band, Cover, layer_band, pay, pays, same_payment, simplest
+from model.cover cimport (
+    Band, Cover, layer_band, lower_count, lower_layers, pay, pays, same_payment, simplest,
+)
 from vector.vec cimport first, splat
 
 
@@ -46,12 +48,27 @@ cdef inline Shape shape_named(ShapeName name, double rank, double copies, Band p
 
 
 cdef inline bint is_part(const Band* band) noexcept nogil:
-    """Whether it pays all of its layer and no more, or else all of the rest."""
+    """Whether it pays all of its layer and no more, or all of the rest, or on several layers."""
+    cdef int64_t i
+    for i in range(lower_count(band)):
+        if lower_layers(band)[i].share < 0.0:
+            return False
+    if band.more:
+        return band.inside > 0.0
     return band.inside + band.outside == 1.0 and band.inside * band.outside == 0.0
 
 
 cdef inline bint is_all(const Band* band) noexcept nogil:
     return is_part(band) and is_whole(band)
+
+
+cdef inline Band as_outside(Band part) noexcept nogil:
+    """A layer from 0, or one with no limit, is also what another layer leaves."""
+    if part.inside == 0.0 or part.more or (part.attachment > 0.0) == (part.limit < INFINITY):
+        return part
+    if part.attachment:
+        return Band(part.last, 0.0, 1.0, 0.0, part.attachment, 0)
+    return Band(part.last, 0.0, 1.0, part.limit, INFINITY, 0)
 
 
 cdef inline int64_t find_runs(const Cover* cover, Band* runs) noexcept nogil:
@@ -83,9 +100,9 @@ cdef inline bint find_shape(const Cover* cover, Shape* shape) noexcept nogil:
         shape[0] = shape_named(RANK if n == 1.0 else TOP, n, 1.0, top)
     elif count == 2 and not pays(&top) and is_all(&tail):
         shape[0] = shape_named(REST, n + 1.0, 1.0, whole)
-    elif count == 2 and is_part(&top) and top.outside != 0.0 and is_all(&tail):
+    elif count == 2 and is_part(&top) and as_outside(top).outside != 0.0 and is_all(&tail):
         shape[0] = shape_named(LAYERED, n + 1.0, 1.0, whole)
-        shape.upper = top
+        shape.upper = as_outside(top)
     elif count < 3 or middle.last != n + 1.0:
         return False
     elif not pays(&top) and is_part(&middle) and not pays(&tail):

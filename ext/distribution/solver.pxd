@@ -3,6 +3,7 @@ judged by how far it moved.
 """
 from libc cimport math as libm
 from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 from distribution.curve cimport Curve, Window
 from distribution.formulas cimport tabulate_one_claim
@@ -120,7 +121,10 @@ cdef inline bint judge(Task* task, Solver* solver, const Ripples* ripples) noexc
         changes[i] = 0.0 if knot[i].left < first else libm.fmin(change, 1.0)
         for j in range(1, total.size):
             values[i] += next_value(total.parts[j], &places[j], knot[i].left)
-    find_unseen(task, ripples, &solver.fine, solver.jumps.size > 0, errors)
+    if task.relative:
+        memset(errors, 0, count * sizeof(double))
+    else:
+        find_unseen(task, ripples, &solver.fine, solver.jumps.size > 0, errors)
     spread_largest(changes, count, solver.caution * solver.fine.reach)
     for i in range(count):
         change = solver.safety * changes[i] + solver.fine.floor + solver.lost

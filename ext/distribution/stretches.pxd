@@ -12,7 +12,7 @@ from distribution.task cimport (
     BESIDE_ATOM, SAME, Task, add_number, added, claim_value, going, room, to_claim_values,
 )
 from model.batch cimport entries
-from model.cover cimport Band
+from model.cover cimport Band, kink_count, kink_of
 from model.size cimport breaks_of
 from runtime.buffer cimport Buffer, sort_distinct
 from runtime.status cimport Status, fail
@@ -66,20 +66,19 @@ cdef inline void list_breaks(Task* task, Buffer* breaks) noexcept nogil:
     cdef const Buffer* own = breaks_of(task.claim.size)
     cdef Claim whole = Claim(task.claim.size, whole_band(), task.claim.unpaid)
     cdef Band layer = task.shape.upper if task.shape.name == ShapeName.LAYERED else task.claim.part
-    cdef double[2] ends = [layer.attachment, layer.attachment + layer.limit]
     cdef double hazard
-    cdef int64_t i, kept = 1
+    cdef int64_t i, kept = 1, kinks = 0 if is_whole(&layer) else kink_count(&layer)
     if own.failed:
         fail(&task.space.failure, Status.NO_MEMORY, 0.0, 0.0)
-    task.loops.claim_values(&whole, ClaimValue.HAZARD, ends, 2)
     breaks.size = 0
     add_number(task, breaks, 0.0)
     for i in range(own.size):
         add_number(task, breaks, own.data[i] - task.claim.unpaid)
-    for i in range(0 if is_whole(&layer) else 2):
-        add_number(task, breaks, ends[i])
+    for i in range(kinks):
+        add_number(task, breaks, kink_of(&layer, i, kinks))
     if not going(task):
         return
+    task.loops.claim_values(&whole, ClaimValue.HAZARD, breaks.data + breaks.size - kinks, kinks)
     sort_distinct(breaks, 1, 0.0, LAST_HAZARD)
     for i in range(1, breaks.size):
         hazard = breaks.data[i]

@@ -105,12 +105,34 @@ cdef inline void empty_row(Sweep* sweep, Row* row) noexcept nogil:
     memset(row, 0, sizeof(Row))
 
 
+cdef inline bint sum_row(Task* task, int64_t k) noexcept nogil:
+    """From each point up, for `mass_from`."""
+    cdef const Row* row = rows(task) + k
+    cdef int64_t i, size = row.now.high - row.now.low
+    cdef double* sums = room(task, &task.memory.overflows, size + 1)
+    cdef double total = 0.0
+    if sums == NULL or not spend(task, size):
+        return False
+    for i in range(size, 0, -1):
+        sums[i] = total
+        total += points(row)[row.now.low + i - 1]
+    sums[0] = total
+    return True
+
+
+cdef inline double mass_from(const Task* task, int64_t k, int64_t point) noexcept nogil:
+    cdef Extent own = rows(task)[k].now
+    return task.memory.overflows.data[min(max(point, own.low), own.high) - own.low]
+
+
 cdef inline void add_move(
     Task* task, Sweep* sweep, int64_t source, int64_t target, double weight, int64_t shift
 ) noexcept nogil:
     cdef Extent own = rows(task)[source].now
     cdef Row* row = rows(task) + target
     cdef int64_t low = own.low + shift, high = min(own.high + shift, sweep.length)
+    if task.relative:
+        task.beyond += weight * mass_from(task, source, sweep.length - shift)
     if low >= high:
         return
     cdef Move* move = <Move*>added(task, &task.memory.moves, sizeof(Move))
@@ -132,6 +154,8 @@ cdef inline void add_payment(
         add_move(task, sweep, source, <int64_t>target, weight * (1.0 - (shift - whole)), whole)
         if shift > whole:
             add_move(task, sweep, source, <int64_t>target, weight * (shift - whole), whole + 1)
+    elif task.relative:
+        task.beyond += weight * mass_from(task, source, 0)
 
 
 cdef inline void list_moves(
@@ -219,7 +243,7 @@ cdef inline void take_lump(
             first = list_ties(task, lump, k, least / mass)
         elif k == sweep.low:  # a Poisson count forgets
             first = list_ties(task, lump, k, least)
-        if mass > least:
+        if mass > least and (not task.relative or sum_row(task, k)):
             list_moves(task, sweep, lump, k, first, frame, least / mass, pivots)
     cdef int64_t moves = entries(&task.memory.moves, sizeof(Move))
     room(task, &task.memory.taps, (moves + 1) * (sizeof(Tap) // sizeof(double)))
@@ -245,6 +269,8 @@ cdef inline void add_rows(
         for i in range(row.now.low, row.now.high):
             if i + shift < length:
                 law[max(i + <int64_t>shift, 0)] += points(row)[i]
+            else:
+                task.beyond += points(row)[i]
 
 
 cdef inline bint add_swept_years(
@@ -258,7 +284,7 @@ cdef inline bint add_swept_years(
         grid.length + 2 * lead, last_row(task), not task.shape.pays_below, 0, 1, 0.0, lead, 0.0,
         BLURRED_SHARED * (grid.sharing == Sharing.BLUR),
     )
-    task.memory.rows.size = 0
+    task.memory.rows.size, task.beyond = 0, 0.0
     if reach_row(task, 0.0) and widen(task, &sweep, rows(task), 1):
         points(rows(task))[0], rows(task).now = 1.0, Extent(0, 1, 1.0)
     for i in range(lump_count(task)):

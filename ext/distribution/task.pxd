@@ -67,6 +67,7 @@ cdef struct Memory:  # every field is a buffer. These last as long as the task:
     Buffer moves
     Buffer taps
     Buffer law
+    Buffer overflows
     Buffer atomic_law
     Buffer[3] scratch
 
@@ -78,6 +79,9 @@ cdef struct Task:
     double allowance  # a curve is given up once `spent` passes it
     double tolerance
     double small  # a probability that may be dropped
+    # Its tables hold the distribution function less 1, from arithmetic that never subtracts. Their
+    # error is then relative to the chance of paying more, down to the tolerance.
+    bint relative
     Shape shape
     Claim claim
     Count count  # of the claims that are not 0
@@ -91,6 +95,7 @@ cdef struct Task:
     double lowest_pivot
     double middle_pivot
     double highest_pivot
+    double beyond  # the chance past the end of the last sweep, if the task is relative
     int64_t root_count  # of the FFT whose roots are at hand
     Memory memory
     double[SPILL] spill

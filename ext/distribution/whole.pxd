@@ -158,11 +158,12 @@ cdef inline void turn_round(Buffer* table) noexcept nogil:
         cell[i], cell[count - i] = cell[count - i], cell[i]
 
 
-cdef inline double by_windows(Search* search) noexcept nogil:
+cdef inline double by_windows(Search* search, Window wanted) noexcept nogil:
     """Returns the error."""
     cdef Task* task = search.task
     cdef double allowed = task.tolerance, error = 0.0, below = 0.0
-    cdef double top = guess_top(task, TOP_SHARE * allowed)
+    cdef double ceiling = min(wanted.high, LARGEST) if wanted.high > 0.0 else LARGEST
+    cdef double top = min(guess_top(task, TOP_SHARE * allowed), ceiling)
     cdef Window left, window = Window(safe_start(task, top), top)
     cdef const Solver* solver
     cdef int64_t i = 0
@@ -171,13 +172,13 @@ cdef inline double by_windows(Search* search) noexcept nogil:
         solver = settle(search, &allowed, &left)
         if solver == NULL:
             return 1.0
-        if not task.memory.result.size:  # is enough of the tail in?
+        if not task.memory.result.size and window.high != wanted.high:  # is enough of the tail in?
             i = cell_at(&solver.fine.table, window.high)
             error = 1.0 - knot_values(solver)[i] + knot_errors(solver)[i]
-            if (left.high >= window.high or error > allowed) and window.high < LARGEST and (
+            if (left.high >= window.high or error > allowed) and window.high < ceiling and (
                 task.spent < 2.0 * LAST_CALL * search.plenty
             ):
-                window.high = min(wider_top(search), LARGEST)
+                window.high = min(wider_top(search), ceiling)
                 continue
         if left.high < window.high or not task.memory.result.size:
             keep(task, solver, left.high, window.high)
@@ -189,6 +190,8 @@ cdef inline double by_windows(Search* search) noexcept nogil:
         below = knot_values(solver)[i] + knot_errors(solver)[i] - task.zero
         if left.high <= left.low:
             below = min(below, allowed)
+        if left.high < wanted.low * (1.0 - 2.0 * SAME):
+            below = 0.0
         if below <= allowed or left.high < SMALLEST or not going(task):
             break
         window, search.settling = left, True
@@ -239,8 +242,8 @@ cdef inline void level_off(Task* task, Buffer* table) noexcept nogil:
         exchange(levelled, table)
 
 
-cdef inline double solve_whole(Task* task, const Model* model) noexcept nogil:
-    """Leaves the table as the task's result, and returns a bound on its error."""
+cdef inline double solve_whole(Task* task, const Model* model, Window wanted) noexcept nogil:
+    """Leaves the table as the task's result, and returns a bound on its error where it is wanted."""
     cdef double zero = task.zero, error = 1.0
     cdef Search search
     if not take_off_floor(task, model):
@@ -249,7 +252,7 @@ cdef inline double solve_whole(Task* task, const Model* model) noexcept nogil:
     if error > task.tolerance and going(task):
         task.memory.result.size = 0
         if open_search(&search, task, WHOLE_BUDGET):
-            error = by_windows(&search)
+            error = by_windows(&search, Window(wanted.low - task.shift, wanted.high - task.shift))
         release_search(&search)
     if task.shift and going(task):
         move_up(task)

@@ -95,12 +95,13 @@ cdef inline double chance_of_nothing(Task* task) noexcept nogil:
 
 cdef inline bint describe_year(Task* task, const Model* model) noexcept nogil:
     """All that follows from the task's shape."""
+    cdef double never = min(NEVER, task.small)
     take_claims(task, model)
-    if task.shape.rank and chance(task, CountValue.AT_LEAST, task.shape.rank, 0.0) < NEVER:
+    if task.shape.rank and chance(task, CountValue.AT_LEAST, task.shape.rank, 0.0) < never:
         task.shape = without_pivot(&task.shape)
         take_claims(task, model)
     task.zero = 1.0
-    if not task.count.t > NEVER:
+    if not task.count.t > never:
         return True
     task.short = chance(task, CountValue.FEWER, task.shape.rank, 0.0) if task.shape.rank else 0.0
     if not (find_stretches(task) and (not task.shape.rank or find_zone(task))):
@@ -119,6 +120,6 @@ cdef inline bint open_task(
     start_task(task, loops, space)
     task.tolerance, task.small = tolerance, small
     if not find_shape(model.covers, &task.shape):
-        fail(&space.failure, Status.NO_DISTRIBUTION, 0.0, 0.0)
+        fail(&space.failure, Status.NO_SINGLE_LAW, 0.0, 0.0)
         return False
     return describe_year(task, model)

@@ -16,7 +16,7 @@ from distribution.table cimport value_at
 from distribution.task cimport Task, release_task
 from distribution.transforms cimport BLOCK, Compound
 from distribution.year cimport open_task, small_for
-from model.question cimport Model, Points, argument
+from model.question cimport Model
 from runtime.buffer cimport release
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace
@@ -81,7 +81,7 @@ cdef inline double curve_of_years(
     return years * spectrum.beyond if task.shape.name == ShapeName.EXCESS else 0.0
 
 
-cdef inline double find_coverage(Task* task, Experience asked, Curve* curve) noexcept nogil:
+cdef inline double by_levels(Task* task, Experience asked, Curve* curve) noexcept nogil:
     cdef double total = asked.years * asked.mean, distance = asked.k * total
     cdef double doubt, within, before = INFINITY, change = INFINITY
     cdef Window window = Window(0.0, total + 2.0 * distance)
@@ -101,22 +101,19 @@ cdef inline double find_coverage(Task* task, Experience asked, Curve* curve) noe
     return min(max(before, 0.0), 1.0)
 
 
-cdef inline void coverage(
-    const Model* model, const Points* points, Workspace* space
+cdef inline double find_coverage(
+    const Model* model, const Loops* loops, Experience asked, Workspace* space
 ) noexcept nogil:
     """For a cover that pays something."""
-    cdef Experience asked
+    cdef double chance = NAN
     cdef Curve curve
     cdef Task task
-    cdef int64_t i, j
-    for i in range(points.size):
-        for j in range(<int64_t>(sizeof(Experience) // sizeof(double))):
-            (<double*>&asked)[j] = argument(points, j)[i]
-        curve.table.data, curve.table.size, curve.table.capacity = NULL, 0, 0
-        if open_task(
-            &task, model, <const Loops*>points.tools, space, INVERSION_SHARE * asked.tolerance,
-            max(small_for(asked.tolerance / asked.years), LEAST_SMALL),
-        ):
-            points.out[i] = 1.0 if task.zero == 1.0 else find_coverage(&task, asked, &curve)
-        release(&curve.table)
-        release_task(&task)
+    curve.table.data, curve.table.size, curve.table.capacity = NULL, 0, 0
+    if open_task(
+        &task, model, loops, space, INVERSION_SHARE * asked.tolerance,
+        max(small_for(asked.tolerance / asked.years), LEAST_SMALL),
+    ):
+        chance = 1.0 if task.zero == 1.0 else by_levels(&task, asked, &curve)
+    release(&curve.table)
+    release_task(&task)
+    return chance

@@ -8,32 +8,30 @@ from distribution.table cimport (
     Cell, Cubic, cell_at, cell_count, cells, cubic_area, cubic_of, quantile_of_table, share_of,
     value_in,
 )
-from distribution.task cimport FINEST, Task, going, release_task
-from distribution.whole cimport solve_whole
-from distribution.year cimport open_task, small_for
+from distribution.task cimport Task, going, release_task
 from faces.arrays cimport doubles, new_array
+from model.contract cimport Terms
 from model.question cimport Model
 from runtime.buffer cimport Buffer
 from runtime.workspace cimport Workspace
+from treaties.whole cimport Solution, solve_contract
 
 
 cdef inline object whole_law(
-    const Model* model, const Loops* loops, double tolerance, Workspace* space
+    const Model* model, const Terms* terms, const Loops* loops, double tolerance, Workspace* space
 ):
     """The cells, their error and the chance of paying nothing. None if the task has failed."""
     cdef Task task
-    cdef double zero = 0.0, error = 1.0
+    cdef Solution solution
     cdef cnp.ndarray table
-    tolerance = max(tolerance, FINEST)
     try:
         with nogil:
-            if open_task(&task, model, loops, space, tolerance, small_for(tolerance)):
-                zero, error = task.zero, solve_whole(&task, model)
+            solution = solve_contract(&task, model, terms, loops, tolerance, space)
         if not going(&task):
             return None
         table = new_array((cell_count(&task.memory.result) + 1, sizeof(Cell) // sizeof(double)))
         memcpy(cnp.PyArray_DATA(table), task.memory.result.data, cnp.PyArray_NBYTES(table))
-        return table, error, zero
+        return table, solution.error, solution.zero
     finally:
         release_task(&task)
 

@@ -1,9 +1,10 @@
 """The core as Python sees it. _kernels/_core.pyi describes each call."""
 cimport numpy as cnp
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport malloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 cimport closed_form.poisson_pareto as pp
 cimport faces.distributions as distributions
@@ -11,12 +12,11 @@ cimport faces.grids as grids
 cimport model.contract as model_contract
 cimport model.cover as model_cover
 cimport runtime.platform as platform
-from closed_form.batches cimport answer_as_grid
 from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
 from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
-from distribution.questions cimport LAW_QUESTIONS, list_law_questions
 from faces.arrays cimport doubles, new_array
+from faces.asking cimport Questions, ask, find_question, list_all_questions
 from faces.calls cimport end_call, python_caller, thread_count
 from faces.engine cimport KERNELS, Engine
 from faces.models cimport fill_batch
@@ -24,12 +24,11 @@ from faces.ufuncs cimport UfuncParts, make_ufunc
 from model.batch cimport (
     Batch, Instance, close_instance, empty_batch, move_to, open_instance, release_batch,
 )
+from model.contract cimport Terms
 from model.crew cimport Outcome
 from model.families.all cimport FAMILIES
 from model.question cimport Question
 from model.size cimport breaks_of
-from moments.answers cimport answer_batch
-from moments.questions cimport QUESTIONS
 from runtime.buffer cimport Buffer
 from runtime.cpu cimport processor_lanes
 from runtime.pool cimport reset_pool, share
@@ -60,15 +59,12 @@ cdef dict status_names = {
     Status.ALPHA_TOO_SMALL: "alpha too small",
     Status.TOO_MANY_TERMS: "too many terms",
     Status.TOO_MANY_CLAIMS: "too many claims",
-    Status.NO_DISTRIBUTION: "no distribution",
+    Status.NO_SINGLE_LAW: "no single law",
     Status.TOO_MUCH_WORK: "too much work",
     Status.TOO_ROUGH: "too rough",
     Status.YEARS_TOO_ROUGH: "years too rough",
+    Status.TREATY_TOO_ROUGH: "treaty too rough",
 }
-
-
-cdef enum:
-    ALL_QUESTIONS = QUESTIONS + LAW_QUESTIONS
 
 
 cdef int check(Outcome outcome) except -1:
@@ -87,8 +83,8 @@ def vector_lanes():
 
 cdef class Core:
     cdef const Engine* engine
-    cdef Question[ALL_QUESTIONS] asked
-    cdef dict families, questions  # their numbers, by name
+    cdef Questions questions
+    cdef dict families  # their numbers, by name
     # Not attributes of a module: pickle would find them there, and name one instruction set.
     cdef readonly dict UFUNCS
     cdef readonly tuple API_KERNELS
@@ -115,9 +111,7 @@ cdef class Core:
             doc = encoded_docs.setdefault(name, b"")
             self.UFUNCS[name] = make_ufunc(&self.engine.kernels[i], doc, &parts[i])
         self.families = {self.engine.families[i].name.decode(): i for i in range(FAMILIES)}
-        memcpy(self.asked, self.engine.questions, QUESTIONS * sizeof(Question))
-        list_law_questions(&self.asked[<int>QUESTIONS], &self.engine.loops)
-        self.questions = {self.asked[i].name.decode(): i for i in range(ALL_QUESTIONS)}
+        list_all_questions(&self.questions, self.engine)
         self.API_KERNELS = tuple(self.UFUNCS)[:PUBLIC_FORMS]
         self.C_API = PyCapsule_New(<void*>&self.engine.api, "largeclaims._c_api.table", NULL)
 
@@ -133,7 +127,8 @@ cdef class Core:
         return previous
 
     def answer(self, str question, tuple shape, count, size, covers=(), arguments=()):
-        cdef int number = self.questions[question]
+        cdef const char* name = PyUnicode_AsUTF8AndSize(question, NULL)
+        cdef const Question* asked
         cdef cnp.ndarray out = new_array(shape) if shape else None
         cdef double value
         cdef double* values = <double*>cnp.PyArray_DATA(out) if shape else &value
@@ -145,12 +140,11 @@ cdef class Core:
             _kept = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, arguments
             )
+            asked = find_question(&self.questions, name, &batch)
+            if asked == NULL:
+                raise KeyError(question)
             with nogil:
-                if not answer_as_grid(
-                    &batch, self.asked[number].name, self.engine.kernels,
-                    self.engine.solve_run, values, &caller, &outcome,
-                ):
-                    outcome = answer_batch(&batch, &self.asked[number], values, &caller)
+                outcome = ask(&self.questions, asked, &batch, values, &caller)
         finally:
             release_batch(&batch)
         check(outcome)
@@ -234,7 +228,10 @@ cdef class Core:
         empty_batch(&batch)
         try:
             _kept = self.open_model(&batch, &instance, count, size, (cover,))
-            law = distributions.whole_law(&instance.model, &self.engine.loops, tolerance, &space)
+            law = distributions.whole_law(
+                &instance.model, <const Terms*>(instance.slots + batch.argument_slot),
+                &self.engine.loops, tolerance, &space,
+            )
         finally:
             release_workspace(&space)
             close_instance(&batch, &instance)

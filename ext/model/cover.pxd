@@ -58,6 +58,30 @@ cdef inline const Layer* lower_layers(const Band* band) noexcept nogil:
     return <const Layer*><uintptr_t>band.more
 
 
+cdef inline int64_t lower_count(const Band* band) noexcept nogil:
+    cdef int64_t count = 0
+    while band.more and lower_layers(band)[count].share != 0.0:
+        count += 1
+    return count
+
+
+cdef inline int64_t kink_count(const Band* band) noexcept nogil:
+    return 2 * lower_count(band) + 2
+
+
+cdef inline double kink_of(const Band* band, int64_t number, int64_t count) noexcept nogil:
+    """The ends of its layers, in ascending order. They may be 0 or inf."""
+    cdef Layer layer = Layer(band.inside, band.attachment, band.limit)
+    if number < count - 2:
+        layer = lower_layers(band)[number // 2]
+    return layer.attachment + (layer.limit if number % 2 else 0.0)
+
+
+cdef inline double far_share(const Band* band) noexcept nogil:
+    """Of what the largest amounts have more."""
+    return band.outside if band.limit < INFINITY else band.inside
+
+
 cdef inline vec layer_part(vec x, vec attachment, vec limit) noexcept nogil:
     return vmin(limit, vmax(splat(0.0), x - attachment))
 

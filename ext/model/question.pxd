@@ -41,7 +41,14 @@ cdef struct Question:
     Answer answer
     int64_t work  # at one point, for a simple size
     const void* tools  # whatever else its answer needs
-    bint at_once  # the points of one model share their work, so they are never dealt apart
+    # Its points share their work, which may change their last digits. So those of a contract are
+    # never dealt apart, and those of a plain cover are asked one by one.
+    bint at_once
+
+
+cdef inline Model model_of(const Model* model, const Cover* cover) noexcept nogil:
+    """The same claims under one plain cover."""
+    return Model(model.count, model.size, cover, 1, NULL, 0, 0)
 
 
 cdef inline const double* argument(const Points* points, int64_t number) noexcept nogil:

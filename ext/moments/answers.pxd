@@ -63,7 +63,7 @@ cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noex
         return
     points.tools, points.arguments = job.question.tools, batch.slots.size - batch.argument_slot
     points.stride = min(<int64_t>RUN, job.steady, RUN_NUMBERS // (points.arguments + 1))
-    if job.question.at_once:
+    if job.question.at_once and batch.contract_count:
         points.stride = job.chunk
     points.stride += MOST_LANES - points.stride % MOST_LANES
     reserve(&seat.scratch, (points.arguments + 1) * points.stride)
@@ -71,11 +71,12 @@ cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noex
     locate(&batch.layout, element, &place)
     while element < stop and go_to(&job.crew, seat, &place, element):
         points.size = 1
-        if job.steady > 1:
+        if job.steady > 1 and (batch.contract_count or not job.question.at_once):
             points.size = min(points.stride, job.steady - element % job.steady, stop - element)
         gather(batch, &seat.instance, &place, &points)
+        seat.space.failure.point = 0
         job.question.answer(&seat.instance.model, &points, &seat.space)
-        if not succeeded(&job.crew, seat, element):
+        if not succeeded(&job.crew, seat, element + seat.space.failure.point):
             return
         copy_elements(&job.out, &batch.layout, &place, points.out, points.size, True)
         element += points.size
@@ -146,7 +147,7 @@ cdef inline Outcome answer_batch(
     job.chunk = max(min(CHUNK_WORK // work, size // (CHUNKS_A_THREAD * caller.threads)), 1)
     if size * work < CHUNK_WORK:
         job.chunk = max(size, 1)
-    if question.at_once:
+    if question.at_once and batch.contract_count:
         job.chunk = min(job.steady, <int64_t>LONG_RUN)
     cdef int64_t chunks = (size + job.chunk - 1) // job.chunk
     if open_crew(&job.crew, batch, threads_for(caller, chunks, job.chunk * work)):

@@ -8,7 +8,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from model.cover cimport Band, Cover, pays, simplest
+from model.cover cimport Band, Cover, far_share, pays, simplest
 from model.size cimport Tail
 
 
@@ -30,7 +30,7 @@ cdef inline Growth growth_of(const Cover* cover, double most) noexcept nogil:
             continue
         if pays(&band):
             growth.pays = True
-            slope = band.outside if band.limit < INFINITY else band.inside
+            slope = far_share(&band)
             if slope != 0.0:
                 if growth.rank == INFINITY:
                     growth.rank, growth.sign = rank, libm.copysign(1.0, slope)

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from model.count cimport Count
-from model.cover cimport Cover
+from model.cover cimport Band, Cover, kink_count, kink_of
 from model.size cimport Size, breaks_of_part, hazard_at
 from moments.existence cimport Growth, claim_hazard, claim_order, growth_of, is_infinite, tail_doubt
 from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, lay_grid
@@ -48,23 +48,32 @@ cdef struct Request:
     double floor
 
 
+cdef inline double add_kinks(
+    const Problem* problem, const Band* band, Buffer* breaks, double last
+) noexcept nogil:
+    """Returns the highest hazard so far."""
+    cdef int64_t i, count = kink_count(band)
+    cdef double x, hazard
+    for i in range(count):
+        x = kink_of(band, i, count)
+        if 0.0 < x < INFINITY:
+            hazard = hazard_at(problem.size, x)
+            last = max(last, hazard) if hazard < INFINITY else last
+            push(breaks, problem.offset - hazard)
+    return last
+
+
 cdef inline double find_breaks(
     const Problem* problem, const Request* request, Buffer* breaks
 ) noexcept nogil:
     """Those of the payments and of Q, in z. Returns the hazard at the payments' last."""
     cdef const Segment* segment = problem.segments
-    cdef double[4] ends
-    cdef double hazard, last = 0.0
+    cdef double last = 0.0
     cdef int64_t i
     breaks.size = 0
     while True:
-        ends[0], ends[1] = segment.a.attachment, segment.a.attachment + segment.a.limit
-        ends[2], ends[3] = segment.b.attachment, segment.b.attachment + segment.b.limit
-        for i in range(2 if request.a == request.b else 4):
-            if 0.0 < ends[i] < INFINITY:
-                hazard = hazard_at(problem.size, ends[i])
-                last = max(last, hazard) if hazard < INFINITY else last
-                push(breaks, problem.offset - hazard)
+        for i in range(1 if request.a == request.b else 2):
+            last = add_kinks(problem, &segment.b if i else &segment.a, breaks, last)
         if segment == problem.rest:
             break
         segment += 1

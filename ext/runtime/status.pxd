@@ -1,5 +1,6 @@
 """Why a question has no answer. _kernels/errors.py puts each into words."""
 from libc.math cimport NAN
+from libc.stdint cimport int64_t
 
 
 cdef enum Status:
@@ -13,15 +14,17 @@ cdef enum Status:
     ALPHA_TOO_SMALL  # figures: alpha, and the least allowed
     TOO_MANY_TERMS  # figures: those needed, and the most allowed
     TOO_MANY_CLAIMS  # figures: the same
-    NO_DISTRIBUTION  # the cover has none of the shapes that can be solved
+    NO_SINGLE_LAW  # the figure needs a joint law, or one with none of the shapes that are solved
     TOO_MUCH_WORK  # for even the coarsest curve of a distribution
     TOO_ROUGH  # for the work allowed. Figures: the level, and the rtol asked for
     YEARS_TOO_ROUGH  # figures: the years, and the error reached
+    TREATY_TOO_ROUGH  # figures: the relative error reached, and that promised
 
 
 cdef struct Failure:
     Status status
     double[2] figures
+    int64_t point  # of the question, where its points may fail apart
 
 
 cdef inline double fail(Failure* failure, Status status, double a, double b) noexcept nogil:

@@ -40,10 +40,17 @@ def _error(status: str, a: float, b: float) -> Exception:
                 f"simulating these covers takes {a:.1e} claims, and the limit is {b:.0e}: "
                 "use fewer years, or the exact moments"
             )
-        case "no distribution":
+        case "no single law":
             return ValueError(
-                "there is no exact distribution for a cover with these shares of the ranks: "
+                "there is no exact distribution that gives this figure, as it depends on several "
+                "payments of one year together, or on unequal shares of the ranks: "
                 "use Portfolio.simulate"
+            )
+        case "treaty too rough":
+            reached = f"only to a relative error of {a:.0e}" if a < 1 else "to no digit at all"
+            return ToleranceError(
+                f"this figure could be had {reached}, and {b:g} is promised. It rests on years "
+                "that are too remote, or on too rough a law: use Portfolio.simulate"
             )
         case "too much work":
             return ToleranceError(

@@ -184,7 +184,8 @@ class Distribution(Value):
         return x
 
     def _at_risk(self, question: str, p: Numbers, rtol: float) -> Numbers:
-        return questions.at_risk(question, self.book.count, self.book._size, self.cover, p, rtol)
+        terms = self.book.count, self.book._size, self.cover
+        return questions.from_law(question, *terms, level=p, rtol=rtol)
 
     @cached_property
     def _support(self) -> tuple[float, float]:

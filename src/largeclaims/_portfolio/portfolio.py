@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,16 +15,18 @@ from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
-from largeclaims._portfolio import equivalence, principles, questions
+from largeclaims._portfolio import equivalence, principles, questions, reinstatements
 from largeclaims._portfolio.broadcasting import Argument, in_blocks, shape_of
-from largeclaims._portfolio.effort import slow
 from largeclaims._portfolio.seeds import seed_words
 from largeclaims._words import counted
 
 if TYPE_CHECKING:
     from largeclaims._portfolio.distribution import Distribution
 
-PRINCIPLES = ("expected", "std", "variance", "capital")
+Principle: TypeAlias = Literal[
+    "expected", "std", "variance", "capital", "proportional_hazards", "wang"
+]
+PRINCIPLES: tuple[Principle, ...] = get_args(Principle)
 _RTOLS = (1e-8, 0.1)
 _MOST_SIMULATED = 2**31  # numbers in one result: 17 GB
 
@@ -92,6 +94,12 @@ class Portfolio(HoldsSizes):
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         """
         return questions.moment("mean", self.count, self._size, as_cover(cover))
+
+    def _rough_mean(self, cover: Cover, rtol: float, atol: Numbers) -> Numbers:
+        """Annual terms are priced only to the larger of these errors."""
+        if not questions.has_annual_terms(cover):
+            return self.mean(cover)
+        return questions.from_law("mean", self.count, self._size, cover, rtol=rtol, atol=atol)
 
     def var(self, cover: Cover) -> Numbers:
         """The variance of the yearly payment.
@@ -165,10 +173,7 @@ class Portfolio(HoldsSizes):
         return self._joint_moment("corr", a, b)
 
     def premium(
-        self,
-        cover: Cover,
-        principle: Literal["expected", "std", "variance", "capital"] = "std",
-        loading: ArrayLike = 0.2,
+        self, cover: Cover, principle: Principle = "std", loading: ArrayLike = 0.2
     ) -> Numbers:
         """The mean payment plus a loading.
 
@@ -176,16 +181,24 @@ class Portfolio(HoldsSizes):
         ----------
         cover : cover
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
-        principle : {"std", "expected", "variance", "capital"}, optional
-            What the loading multiplies: the standard deviation, the mean, the variance, or the
-            `value_at_risk` at 0.995 less the mean. The last is finite wherever the mean is, and
-            its loading is a cost of capital, such as 0.06. It is below the mean for a cover
-            whose value at risk is, as one that pays in under 1 year of 200.
+        principle : {"std", "expected", "variance", "capital", "proportional_hazards", "wang"}
+            For the first four, what the loading multiplies: the standard deviation, the mean, the
+            variance, or the `value_at_risk` at 0.995 less the mean. That last is finite wherever
+            the mean is, and its loading is a cost of capital, such as 0.06. It is below the mean
+            for a cover whose value at risk is, as one that pays in under 1 year of 200.
+
+            The other two raise each chance G of paying more than an amount, and take the mean.
+            ``"proportional_hazards"`` makes it ``G**(1 / (1 + loading))``, and is inf unless the
+            payment's tail index is above ``1 + loading``. ``"wang"`` adds the loading to G's
+            normal score, and is finite wherever the mean is.
         loading : array_like, optional
             From 0. With 0 the premium is the mean, even where the variance is infinite.
         """
         checks.one_of("principle", principle, PRINCIPLES)
         loading = checks.non_negative("loading", loading)
+        if principle in ("proportional_hazards", "wang"):
+            terms = self.count, self._size, as_cover(cover)
+            return questions.from_law(principle, *terms, loading=loading)
         if principle == "capital":
             shape_of(self, as_cover(cover), Argument("loading", loading))
             edge = self.value_at_risk(cover, principles.CAPITAL_LEVEL)
@@ -198,6 +211,35 @@ class Portfolio(HoldsSizes):
             )
         risk = "std" if principle == "std" else "var"
         return self._combine(principles.loaded, ("mean", cover), (risk, cover), loading=loading)
+
+    def initial_premium(self, cover: Cover) -> Numbers:
+        """The premium at the start of the year that, with the reinstatement premiums that it is
+        expected to bring, pays for the mean recovery.
+
+        Parameters
+        ----------
+        cover : cover
+            A `Treaty`, or a programme, whose parts are priced one by one. Where nothing is paid
+            for reinstatements, this is the `mean`.
+
+        Examples
+        --------
+        >>> book = lc.Portfolio(lc.Poisson(0.5), lc.Pareto(1.2, 100))
+        >>> layer = lc.Treaty(lc.ExcessOfLoss(attachment=100, limit=100), reinstatements=[1])
+        >>> round(book.initial_premium(layer), 3), round(book.reinstatement_premium(layer), 3)
+        (24.98, 6.956)
+        """
+        return reinstatements.premium(self.count, self._size, as_cover(cover), is_initial=True)
+
+    def reinstatement_premium(self, cover: Cover) -> Numbers:
+        """The reinstatement premium that is expected in a year, at the `initial_premium`.
+
+        Parameters
+        ----------
+        cover : cover
+            A `Treaty`, or a programme. The two premiums add up to its `mean`.
+        """
+        return reinstatements.premium(self.count, self._size, as_cover(cover), is_initial=False)
 
     def equivalent_layer(
         self, cover: Cover, match: Literal["mean", "corr"] = "mean", *, limit: ArrayLike = np.inf
@@ -337,9 +379,8 @@ class Portfolio(HoldsSizes):
         allowed = f"from {finest:g} to {coarsest:g}"
         good = checks.checked("rtol", rtol, lambda x: (x >= finest) & (x <= coarsest), allowed)
         terms = self.count, self._size, as_cover(cover)
-        return questions.at_risk(question, *terms, level, checks.single("rtol", good))
+        return questions.from_law(question, *terms, level=level, rtol=checks.single("rtol", good))
 
-    @slow
     def value_at_risk(
         self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = questions.RTOL
     ) -> Numbers:
@@ -367,7 +408,6 @@ class Portfolio(HoldsSizes):
         """
         return self._at_risk("value_at_risk", cover, level, rtol)
 
-    @slow
     def tail_value_at_risk(
         self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = questions.RTOL
     ) -> Numbers:

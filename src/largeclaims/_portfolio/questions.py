@@ -12,6 +12,7 @@ from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio.broadcasting import Argument, shape_of
+from largeclaims._portfolio.effort import note_slow
 
 RTOL = 1e-4  # of a value at risk, unless another is given
 _ANY_NUMBER = Poisson(1.0)
@@ -26,12 +27,19 @@ def _raise_at(error: ValueError, shape: tuple[int, ...], *values: Value) -> NoRe
     raise error
 
 
+def has_annual_terms(cover: Cover) -> bool:
+    """Whether its moments need a distribution, and so are slower and have fewer digits."""
+    return bool(cover._terms.are_annual.any()) or any(map(has_annual_terms, cover._parts))
+
+
 def moment(question: str, count: Count, size: Size, *covers: Cover) -> Numbers:
     """The mean, var, std or skewness of one cover, or the cov or corr of one or two."""
     a, b = covers[0], covers[-1]
     scalar = not (count._shape or size._shape or a._shape or b._shape)
     shape = () if scalar else shape_of(count, size, *covers)
     terms = (a._structure(),) if len(covers) == 1 else (a._structure(), b._structure())
+    if (terms[0][1] is None or terms[-1][1] is None) and any(map(has_annual_terms, covers)):
+        note_slow(question)
     try:
         return core.answer(question, shape, count._structure(), size._structure(), terms)
     except ValueError as error:
@@ -46,14 +54,16 @@ def rank_law(question: str, count: Count, size: Size, **arguments: Numbers) -> N
     return core.answer(question, shape, count._structure(), size._structure(), (), points)
 
 
-def at_risk(
-    question: str, count: Count, size: Size, cover: Cover, level: Numbers, rtol: float
+def from_law(
+    question: str, count: Count, size: Size, cover: Cover, **arguments: Numbers
 ) -> Numbers:
-    """The value at risk, or the average beyond it."""
-    shape = shape_of(count, size, cover, Argument("level", level))
+    """A figure that needs a distribution, such as the value at risk of a level and an rtol."""
+    arrays = (Argument(name, x) for name, x in arguments.items() if isinstance(x, np.ndarray))
+    shape = shape_of(count, size, cover, *arrays)
     terms = count._structure(), size._structure(), (cover._structure(),)
+    note_slow(question)
     try:
-        return core.answer(question, shape, *terms, (level, rtol))
+        return core.answer(question, shape, *terms, tuple(arguments.values()))
     except ValueError as error:
         _raise_at(error, shape, count, size, cover)
 

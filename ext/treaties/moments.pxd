@@ -1,0 +1,241 @@
+"""The moments of contracts. They are put together from those of their parts."""
+from libc cimport math as libm
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int64_t
+
+from model.cover cimport Band
+from moments.existence cimport Growth, is_infinite
+from runtime.workspace cimport has_failed
+from treaties.coupling cimport can_couple, coupled, plain_covariance, plain_cumulant
+from treaties.desk cimport Desk, growth_at, refuse, usual_accuracy, vouched
+from treaties.integral cimport Accuracy, Estimate, add_to, excess_of
+from treaties.laws cimport law_of
+from treaties.plain cimport Plain
+from treaties.products cimport MOMENT_ERROR, Product, mean_of_product, power_of
+from treaties.programme cimport (
+    Programme, Recovery, as_recovery, cancel_far_out, has_laws, is_nothing, on_one_law,
+    on_one_payment, programme_of,
+)
+
+
+cdef extern from *:
+    """
+    /* Of the squared mean: a smaller variance has only the absolute error of one so large. */
+    #define LC_LEAST_VARIANCE 1e-6
+    #define LC_TIGHTEST 1e-4 /* the most by which the parts of a sum are made more accurate */
+    """
+    const double LEAST_VARIANCE "LC_LEAST_VARIANCE"
+    const double TIGHTEST "LC_TIGHTEST"
+
+
+cdef inline Estimate exactly(double value) noexcept nogil:
+    return Estimate(value, MOMENT_ERROR * libm.fabs(value) if libm.isfinite(value) else 0.0)
+
+
+cdef inline Estimate central_moment(
+    Desk* desk, const Recovery* recovery, double centre, int order, Accuracy accuracy
+) noexcept nogil:
+    cdef Product product = power_of(recovery.profile, centre, order)
+    return mean_of_product(
+        &desk.arena, law_of(&desk.laws, &recovery.cover, False), &product, accuracy
+    )
+
+
+cdef inline Estimate joint_moment(
+    Desk* desk, const Recovery* a, const Recovery* b, Accuracy* accuracy
+) noexcept nogil:
+    """The covariance of two recoveries of one payment. It may raise the error allowed."""
+    cdef Estimate first = central_moment(desk, a, 0.0, 1, accuracy[0])
+    cdef Estimate second = central_moment(desk, b, 0.0, 1, accuracy[0])
+    cdef Product product = power_of(a.profile, first.value, 2)
+    if not first.error + second.error < INFINITY:
+        return Estimate(NAN, INFINITY)
+    product.factors[1], product.centres[1] = b.profile, second.value
+    cdef double least = LEAST_VARIANCE * libm.fabs(first.value * second.value)
+    accuracy.atol = max(accuracy.atol, accuracy.rtol * least)
+    cdef Estimate found = mean_of_product(
+        &desk.arena, law_of(&desk.laws, &a.cover, False), &product, accuracy[0]
+    )
+    found.error += first.error * second.error
+    return found
+
+
+cdef inline Estimate with_plain(
+    Desk* desk, Plain plain, const Recovery* recovery, Accuracy* accuracy
+) noexcept nogil:
+    """The covariance."""
+    cdef Recovery whole
+    cdef Band layer
+    if not plain.scale:
+        return Estimate(0.0, 0.0)
+    if as_recovery(&desk.source, plain, &whole) and on_one_payment(&desk.source, &whole, recovery):
+        return joint_moment(desk, &whole, recovery, accuracy)
+    if can_couple(plain, recovery, &layer):
+        return coupled(&desk.arena, &desk.laws, plain, recovery, layer, accuracy[0])
+    return Estimate(refuse(desk), 0.0)
+
+
+cdef inline Estimate sum_of_means(
+    Desk* desk, const Programme* a, const Programme* b, Accuracy* accuracy
+) noexcept nogil:
+    """Of the first programme's parts."""
+    cdef Estimate total = exactly(plain_cumulant(&desk.laws, a.plain, 1))
+    cdef int64_t i
+    for i in range(a.size):
+        add_to(&total, 1.0, central_moment(desk, &a.recoveries[i], 0.0, 1, accuracy[0]))
+    return total
+
+
+cdef inline Estimate sum_of_covariances(
+    Desk* desk, const Programme* a, const Programme* b, Accuracy* accuracy
+) noexcept nogil:
+    """Of programmes whose recoveries all rest on one payment, if both have any."""
+    cdef Estimate total = Estimate(0.0, 0.0)
+    cdef int64_t i
+    for i in range(a.size):
+        add_to(&total, 1.0 + (a == b), with_plain(desk, b.plain, &a.recoveries[i], accuracy))
+    for i in range(0 if a == b else b.size):
+        add_to(&total, 1.0, with_plain(desk, a.plain, &b.recoveries[i], accuracy))
+    if not has_failed(desk.laws.space):
+        add_to(&total, 1.0, exactly(plain_covariance(&desk.laws, a.plain, b.plain)))
+    if a.size and b.size and not has_failed(desk.laws.space):
+        add_to(&total, 1.0, joint_moment(desk, a.recoveries, b.recoveries, accuracy))
+    return total
+
+
+ctypedef Estimate (*SumOfParts)(Desk*, const Programme*, const Programme*, Accuracy*) noexcept nogil
+
+
+cdef inline double add_up(
+    Desk* desk, SumOfParts parts, const Programme* a, const Programme* b, Accuracy accuracy
+) noexcept nogil:
+    """Where the parts cancel, they are found again more accurately."""
+    cdef Estimate total = parts(desk, a, b, &accuracy)
+    cdef double excess = excess_of(&accuracy, total)
+    cdef Accuracy tighter = accuracy
+    if not (a.size or b.size):
+        return total.value
+    if 1.0 < excess < INFINITY and (a.size + b.size > 2 or a.plain.scale or b.plain.scale):
+        tighter.rtol *= max(0.5 / excess, TIGHTEST)
+        total = parts(desk, a, b, &tighter)
+    return vouched(desk, &accuracy, total)
+
+
+cdef inline Programme simplest_of(Desk* desk, int64_t number) noexcept nogil:
+    """A single recovery if it can be that. Otherwise none of its parts cancels another far out."""
+    cdef Programme programme = programme_of(&desk.source, number)
+    cdef Recovery one
+    if programme.size and on_one_law(&desk.source, &programme, &one):
+        programme.plain.scale, programme.recoveries[0] = 0.0, one
+    elif has_laws(&programme):
+        cancel_far_out(&desk.source, &programme)
+    return programme
+
+
+cdef inline double infinity_of(Desk* desk, int order, int64_t a, int64_t b) noexcept nogil:
+    """With its sign, if the tail index leaves no such moment of two contracts. Otherwise 0."""
+    cdef Growth first = growth_at(desk, a), second = first if a == b else growth_at(desk, b)
+    if desk.source.model.count.t and is_infinite(order, first, second, &desk.source.model.size.tail):
+        return INFINITY * (first.sign * second.sign if order == 2 else first.sign)
+    return 0.0
+
+
+cdef inline double mean_of(Desk* desk, int64_t number, Accuracy accuracy) noexcept nogil:
+    cdef Programme programme = simplest_of(desk, number)
+    cdef double infinite = infinity_of(desk, 1, number, number) if programme.size else 0.0
+    if infinite or not has_laws(&programme):
+        return infinite or refuse(desk)
+    return add_up(desk, sum_of_means, &programme, &programme, accuracy)
+
+
+cdef inline double covariance_of(Desk* desk, int64_t one, int64_t other) noexcept nogil:
+    cdef Programme a = simplest_of(desk, one), b = a if one == other else simplest_of(desk, other)
+    if is_nothing(&a) or is_nothing(&b):
+        return 0.0
+    cdef double value = infinity_of(desk, 2, one, other) if a.size or b.size else 0.0
+    if value:
+        return value
+    if not (has_laws(&a) and has_laws(&b)) or (a.size and b.size and not (
+        a.size == b.size == 1 and on_one_payment(&desk.source, a.recoveries, b.recoveries)
+    )):
+        return refuse(desk)
+    value = add_up(desk, sum_of_covariances, &a, &a if one == other else &b, usual_accuracy())
+    return max(value, 0.0) if one == other and value < 0.0 else value
+
+
+cdef inline int64_t second_contract(const Desk* desk) noexcept nogil:
+    return desk.source.model.contract_count - 1
+
+
+cdef inline double mean(Desk* desk) noexcept nogil:
+    """It may be given the relative and the absolute error that are allowed."""
+    cdef Accuracy accuracy = usual_accuracy()
+    if desk.argument_count:
+        accuracy.rtol, accuracy.atol = desk.arguments[0], max(desk.arguments[1], accuracy.atol)
+    return mean_of(desk, 0, accuracy)
+
+
+cdef inline double var(Desk* desk) noexcept nogil:
+    return covariance_of(desk, 0, 0)
+
+
+cdef inline double std(Desk* desk) noexcept nogil:
+    return libm.sqrt(var(desk))
+
+
+cdef inline double cov(Desk* desk) noexcept nogil:
+    return covariance_of(desk, 0, second_contract(desk))
+
+
+cdef inline double corr(Desk* desk) noexcept nogil:
+    cdef int64_t other = second_contract(desk)
+    if infinity_of(desk, 2, 0, 0) or infinity_of(desk, 2, other, other):
+        return NAN
+    cdef double joint = cov(desk)
+    if has_failed(desk.laws.space):
+        return NAN
+    cdef double scale = std(desk) * libm.sqrt(covariance_of(desk, other, other))
+    return min(max(joint / scale, -1.0), 1.0) if scale > 0.0 else NAN
+
+
+cdef inline double skewness_of(Desk* desk, const Recovery* recovery) noexcept nogil:
+    """Its error is judged against 1 where it is smaller than that."""
+    cdef Accuracy accuracy = usual_accuracy(), own = accuracy
+    cdef double centre = central_moment(desk, recovery, 0.0, 1, accuracy).value
+    cdef Estimate variance = central_moment(desk, recovery, centre, 2, accuracy)
+    cdef double deviation = libm.sqrt(variance.value)
+    if not (variance.value or variance.error):
+        return NAN
+    own.atol = accuracy.rtol * deviation
+    cdef Estimate miss = central_moment(desk, recovery, centre, 1, own)
+    own.atol *= variance.value
+    cdef Estimate third = central_moment(desk, recovery, centre + miss.value, 3, own)
+    third.error += 3.0 * variance.value * miss.error
+    third.error += 1.5 * libm.fabs(third.value) * variance.error / variance.value
+    own.lenience *= own.lenience
+    return vouched(desk, &own, third) / variance.value / deviation
+
+
+cdef inline double skewness(Desk* desk) noexcept nogil:
+    cdef Programme programme = simplest_of(desk, 0)
+    cdef double third = infinity_of(desk, 3, 0, 0), variance
+    if third:
+        return third
+    if not programme.size:
+        third = plain_cumulant(&desk.laws, programme.plain, 3)
+        variance = plain_cumulant(&desk.laws, programme.plain, 2)
+        return third / variance / libm.sqrt(variance) if variance > 0.0 else NAN
+    if programme.size > 1 or programme.plain.scale or not has_laws(&programme):
+        return refuse(desk)
+    return skewness_of(desk, programme.recoveries)
+
+
+cdef inline double initial_premium(Desk* desk) noexcept nogil:
+    """The second contract pays the first's reinstatement premium, for an initial premium of 1."""
+    return mean_of(desk, 0, usual_accuracy()) / (1.0 + mean_of(desk, 1, usual_accuracy()))
+
+
+cdef inline double reinstatement_premium(Desk* desk) noexcept nogil:
+    cdef double recovery = mean_of(desk, 0, usual_accuracy())
+    cdef double rate = mean_of(desk, 1, usual_accuracy())
+    return recovery * rate / (1.0 + rate)
