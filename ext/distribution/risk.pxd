@@ -263,8 +263,8 @@ cdef inline Reading solve_risk(Task* task, const Model* model, Goal goal) noexce
             return Reading(INFINITY, INFINITY) if too_large else reading
         if not (goal.slack > TOO_FAR * FINEST or goal.most < INFINITY) or has_failed(task.space):
             return reading
-        if open_search(&search, task, goal.budget):
-            reading = by_one_window(&search, &goal)
+        open_search(&search, task, goal.budget)
+        reading = by_one_window(&search, &goal)
         release_search(&search)
     return Reading(reading.amount + task.shift, reading.average + task.shift)
 

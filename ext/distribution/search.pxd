@@ -12,10 +12,10 @@ from distribution.curve cimport Curve, Window
 from distribution.plans cimport Team, enlist_all, enlist_relative
 from distribution.ripples cimport Ripples, find_ripples
 from distribution.solver cimport (
-    METHODS, Method, Solver, is_judged, knot_count, knot_errors, knot_values, knots, next_level,
-    release_solver,
+    METHODS, Method, Solver, is_judged, judge, knot_count, knot_errors, knot_values, knots,
+    next_level, release_solver,
 )
-from distribution.task cimport Task
+from distribution.task cimport Task, going
 from runtime.buffer cimport release
 from runtime.status cimport Status, fail
 from runtime.workspace cimport has_failed
@@ -56,6 +56,7 @@ cdef struct Search:
     Task* task
     double plenty  # the budget, before any rations that follow it
     double budget
+    bint ripples_known  # they take milliseconds, so they are found only once a curve may hide some
     Ripples ripples
     Window window
     Method leader  # it served last, and is tried first
@@ -80,8 +81,8 @@ cdef inline void release_search(Search* search) noexcept nogil:
     release(&search.spare.table)
 
 
-cdef inline bint open_search(Search* search, Task* task, double budget) noexcept nogil:
-    """It must be released, whatever the outcome."""
+cdef inline void open_search(Search* search, Task* task, double budget) noexcept nogil:
+    """It must be released."""
     cdef double claims = task.count.t - task.shape.rank
     if not task.shape.pays_below:
         claims = min(task.count.t, task.shape.rank)
@@ -89,7 +90,6 @@ cdef inline bint open_search(Search* search, Task* task, double budget) noexcept
     search.task, task.allowance = task, INFINITY
     search.budget = search.plenty = budget
     search.leader = Method.SPECTRAL if claims > SMOOTH_CLAIMS else Method.LATTICE
-    return task.relative or find_ripples(task, &search.ripples)
 
 
 cdef inline const Solver* note_leader(Search* search, Solver* solver) noexcept nogil:
@@ -156,6 +156,18 @@ cdef inline Solver* choose(Search* search, double* limit) noexcept nogil:
     return best
 
 
+cdef inline bint judge_in(Search* search, Solver* solver) noexcept nogil:
+    """False if the task has failed."""
+    cdef Task* task = search.task
+    cdef bint blurs = solver.fine.passband < INFINITY and not task.relative
+    if blurs and not search.ripples_known:
+        search.ripples_known = find_ripples(task, &search.ripples)
+    if going(task) and judge(task, solver, &search.ripples if blurs else NULL):
+        return True
+    fail(&task.space.failure, Status.TOO_MUCH_WORK, 0.0, 0.0)
+    return False
+
+
 cdef inline Solver* attempt(Search* search) noexcept nogil:
     """A solver with a newly judged curve. NULL if the task has failed, or the budget is spent."""
     cdef Task* task = search.task
@@ -167,7 +179,7 @@ cdef inline Solver* attempt(Search* search) noexcept nogil:
             break
         before, granted = task.spent, max(PATIENCE * solver.next_work, LEAST_PATIENCE)
         task.allowance = min(before + granted, OVERDRAFT * limit)
-        solver.resting = not next_level(task, solver, search.window, &search.ripples, &search.spare)
+        solver.resting = not next_level(task, solver, search.window, &search.spare)
         task.allowance, work = INFINITY, task.spent - before
         if solver.resting:
             solver.next_work, solver.promising = granted, False
@@ -175,8 +187,8 @@ cdef inline Solver* attempt(Search* search) noexcept nogil:
         growth = work / (solver.last_work or work)
         solver.next_work = work * min(max(growth, LEAST_GROWTH), MOST_GROWTH)
         solver.last_work = work
-        if is_judged(solver):
-            return solver
+        if solver.curves >= 2:
+            return solver if judge_in(search, solver) else NULL
     return NULL
 
 

@@ -104,6 +104,7 @@ cdef inline void spread_largest(double* x, int64_t count, int64_t reach) noexcep
 
 
 cdef inline bint judge(Task* task, Solver* solver, const Ripples* ripples) noexcept nogil:
+    """Its last two curves. There need be no ripples if those can hide none."""
     cdef int64_t i, j, count = cell_count(&solver.fine.table) + 1, before = 0
     cdef double* changes = room(task, &task.memory.scratch[0], count)
     cdef double* values = room(task, &solver.judged, 2 * count) if changes != NULL else NULL
@@ -121,7 +122,7 @@ cdef inline bint judge(Task* task, Solver* solver, const Ripples* ripples) noexc
         changes[i] = 0.0 if knot[i].left < first else libm.fmin(change, 1.0)
         for j in range(1, total.size):
             values[i] += next_value(total.parts[j], &places[j], knot[i].left)
-    if task.relative:
+    if ripples == NULL:
         memset(errors, 0, count * sizeof(double))
     else:
         find_unseen(task, ripples, &solver.fine, solver.jumps.size > 0, errors)
@@ -149,9 +150,7 @@ cdef inline bint next_lattice_curve(Task* task, Solver* solver, Curve* curve) no
     )
 
 
-cdef inline bint next_level(
-    Task* task, Solver* solver, Window window, const Ripples* ripples, Curve* spare
-) noexcept nogil:
+cdef inline bint next_level(Task* task, Solver* solver, Window window, Curve* spare) noexcept nogil:
     """False if the task's allowance ran out, and then the solver is as it was."""
     cdef bint done
     if solver.method == SPECTRAL:
@@ -167,4 +166,4 @@ cdef inline bint next_level(
         return True
     solver.coarse, solver.fine, spare[0] = solver.fine, spare[0], solver.coarse
     solver.curves += 1
-    return solver.curves < 2 or judge(task, solver, ripples)
+    return True

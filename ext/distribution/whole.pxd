@@ -251,8 +251,8 @@ cdef inline double solve_whole(Task* task, const Model* model, Window wanted) no
     error = exact_table(task)
     if error > task.tolerance and going(task):
         task.memory.result.size = 0
-        if open_search(&search, task, WHOLE_BUDGET):
-            error = by_windows(&search, Window(wanted.low - task.shift, wanted.high - task.shift))
+        open_search(&search, task, WHOLE_BUDGET)
+        error = by_windows(&search, Window(wanted.low - task.shift, wanted.high - task.shift))
         release_search(&search)
     if task.shift and going(task):
         move_up(task)

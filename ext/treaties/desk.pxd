@@ -22,7 +22,7 @@ cdef extern from *:
     """
     #define LC_TREATY_RTOL 1e-6
     #define LC_MOMENT_LENIENCE 10.0
-    #define LC_UNDERFLOWED 1e-250 /* an error that is always allowed */
+    #define LC_UNDERFLOWED 1e-250 /* an error that is always allowed. It can make a figure 0. */
     """
     const double TREATY_RTOL "LC_TREATY_RTOL"
     const double MOMENT_LENIENCE "LC_MOMENT_LENIENCE"
@@ -56,7 +56,7 @@ cdef inline double refuse(Desk* desk) noexcept nogil:
 
 cdef inline double vouched(Desk* desk, const Accuracy* accuracy, Estimate found) noexcept nogil:
     if excess_of(accuracy, found) <= accuracy.lenience and not libm.isnan(found.value):
-        return found.value
+        return found.value if libm.fabs(found.value) * accuracy.rtol > UNDERFLOWED else 0.0
     return fail(
         &desk.laws.space.failure, Status.TREATY_TOO_ROUGH, found.error / libm.fabs(found.value),
         accuracy.rtol * accuracy.lenience,

@@ -6,6 +6,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
+from model.cover cimport CANCELLED
 from runtime.arena cimport Arena, take
 from treaties.climbing cimport integrate
 from treaties.integral cimport (
@@ -131,6 +132,7 @@ cdef inline Estimate mean_of_product(
     cdef Integral rest = integral_of(arena, product, True)
     cdef Accuracy rough = accuracy
     cdef double size = found.error / MOMENT_ERROR
+    found.error += CANCELLED * libm.fabs(found.value)
     rest.constant = Estimate(rest.constant.value + found.value, found.error)
     rough.atol = max(accuracy.atol, accuracy.rtol * MOST_CANCELLED * size)
     found = integrate(&law.ladder, &rest, rough)

@@ -4,6 +4,7 @@ The usual solvers serve while an absolute error will do. Where the chances are t
 a lattice takes over whose arithmetic never subtracts, so that its error is relative.
 """
 from libc cimport math as libm
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from distribution.curve cimport Window
@@ -36,7 +37,11 @@ cdef extern from *:
     #define LC_FLOOR_ALLOWED 0.3     /* of the error allowed: a higher floor is lowered, */
     #define LC_FLOOR_WANTED 0.05     /* to this, */
     #define LC_FLOOR_SHOWS 0.1       /* if it is this much of the error */
+    #define LC_HOPELESS 20.0         /* budgets, which a sweep would need */
+    #define LC_FAR_OFF 1e9           /* an excess that only shows that the value is not yet known */
     """
+    const double HOPELESS "LC_HOPELESS"
+    const double FAR_OFF "LC_FAR_OFF"
     const double RUNG_BUDGET "LC_RUNG_BUDGET"
     const double COARSEST_RUNG "LC_COARSEST_RUNG"
     const double FINEST_RUNG "LC_FINEST_RUNG"
@@ -140,7 +145,8 @@ cdef inline void open_rung(
     if error <= tolerance and going(task):
         take_table(task, &rung.trial, error)
         weigh_trial(rung, integral, setting.loops)
-    elif ready and going(task) and open_search(&rung.search, task, RUNG_BUDGET):
+    elif ready and going(task):
+        open_search(&rung.search, task, RUNG_BUDGET)
         rung.searching = rung.search.settling = True  # so that it never insists on a first curve
         open_window(&rung.search, Window(0.0 if relative else safe_start(task, top), top))
     setting.spent += task.spent
@@ -155,6 +161,10 @@ cdef inline bint next_sheet(
     if solver != NULL:
         take_curves(&rung.task, &rung.trial, solver, &rung.search.spare)
         note_excess(solver, weigh_trial(rung, integral, setting.loops) / allowed)
+        # A sweep's work goes as the square of its points, and its error at best as their fourth.
+        if rung.task.relative and solver.curves > 2 and solver.excess < FAR_OFF:
+            if solver.next_work * libm.sqrt(solver.excess) > HOPELESS * RUNG_BUDGET:
+                solver.next_work = INFINITY
     setting.spent += rung.task.spent - before
     return solver != NULL
 
