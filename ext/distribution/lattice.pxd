@@ -228,6 +228,8 @@ cdef inline bint lattice_curve(
     curve.reach = STENCIL
     if step * task.shape.rank > task.highest_pivot - task.lowest_pivot:
         curve.reach = <int64_t>min(max(task.shape.rank, <double>STENCIL), cell_number)
+    if task.relative and plan.regular:  # before a jump, the chances may be far larger
+        curve.reach = 0
     curve.passband = INFINITY if empty or (plan.regular and plan.atoms) else passband_of(task, step)
     return True
 

@@ -12,6 +12,7 @@ cimport faces.grids as grids
 cimport model.contract as model_contract
 cimport model.cover as model_cover
 cimport runtime.platform as platform
+cimport treaties.desk as desk
 from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
 from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
@@ -96,6 +97,7 @@ cdef class Core:
     RANKS_TOGETHER = BOX_SIDE
     CANCELLED = model_cover.CANCELLED
     DEEPEST_CONTRACT = model_contract.DEEPEST_CONTRACT
+    TREATY_RTOL = desk.TREATY_RTOL
 
     def __init__(self, capsule):
         self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")

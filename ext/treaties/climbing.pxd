@@ -10,14 +10,14 @@ from treaties.integral cimport Accuracy, Estimate, Integral, add_to, allowed_for
 from treaties.ladder cimport (
     Ladder, add_rung, can_grow, expect, leading_claim, list_breaks, open_ladder,
 )
-from treaties.rung cimport Rung, read_with, refine_rung
+from treaties.rung cimport Rung, next_work, read_with, refine_rung
 from treaties.tail cimport Beyond, beyond_ladder
 
 
 cdef extern from *:
     """
     #define LC_CLIMBING_BUDGET 6e9 /* of work, for one integral, */
-    #define LC_POLISHING_BUDGET 2e8 /* or this much once it is within the lenience */
+    #define LC_POLISHING_BUDGET 5e7 /* or, within the lenience, this much times the excess */
     #define LC_WORTH_REFINING 0.02 /* of the error */
     #define LC_FORMULA_ERROR 1e-13 /* of a quadrature over one rank's law */
     """
@@ -60,7 +60,7 @@ cdef inline Estimate climb(
     Ladder* ladder, const Integral* integral, const Accuracy* accuracy
 ) noexcept nogil:
     cdef Estimate best = Estimate(NAN, INFINITY)
-    cdef double excess, least = INFINITY, before = ladder.setting.spent
+    cdef double work, reach, excess, least = INFINITY, before = ladder.setting.spent
     cdef Survey found
     cdef int64_t i
     for i in range(ladder.size):
@@ -74,12 +74,16 @@ cdef inline Estimate climb(
             best, least = found.total, excess
         if excess <= 1.0 or not found.worst_error >= WORTH_REFINING * found.total.error:
             break
-        if ladder.setting.spent - before > (
-            POLISHING_BUDGET if least <= accuracy.lenience else CLIMBING_BUDGET
+        reach = libm.fabs(found.total.value) + found.total.error
+        if integral.constant.error > accuracy.lenience * allowed_for(accuracy, reach):
+            break
+        work = ladder.setting.spent - before
+        if work > CLIMBING_BUDGET or (
+            least <= accuracy.lenience and work + next_work(found.worst) > POLISHING_BUDGET * least
         ):
             break
         if found.worst == NULL:
-            add_rung(ladder, integral, accuracy.rtol, found.beyond.wanted_from)
+            add_rung(ladder, integral, accuracy.rtol, found.beyond.wanted)
         else:
             refine_rung(
                 found.worst, &ladder.setting, integral, allowed_for(accuracy, found.total.value)

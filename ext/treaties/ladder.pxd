@@ -158,12 +158,14 @@ cdef inline double first_top(Ladder* ladder) noexcept nogil:
     return ladder.start + width
 
 
-cdef inline double next_top(const Ladder* ladder, double wanted_from) noexcept nogil:
-    """`wanted_from` is where a light tail is next needed, or 0."""
+cdef inline double next_top(const Ladder* ladder, double wanted) noexcept nogil:
+    """`wanted` is how far a light tail is needed, or 0."""
     cdef double top = top_of(ladder), width = top - ladder.start
     cdef bint heavy = ladder.task.highest > HEAVY_GROWTH * width or top < ladder.body
-    width *= HEAVY_GROWTH if heavy else LIGHT_GROWTH
-    width = max(width, WIDENING * (wanted_from - ladder.start))
+    if wanted and top >= ladder.body:
+        width = max(WIDENING * width, wanted - ladder.start)
+    else:
+        width *= HEAVY_GROWTH if heavy else LIGHT_GROWTH
     if top < ladder.highest_end <= ladder.start + WIDENING * width:
         return ladder.highest_end
     return ladder.start + width
@@ -174,7 +176,7 @@ cdef inline bint can_grow(const Ladder* ladder) noexcept nogil:
 
 
 cdef inline void add_rung(
-    Ladder* ladder, const Integral* integral, double rtol, double wanted_from
+    Ladder* ladder, const Integral* integral, double rtol, double wanted
 ) noexcept nogil:
     """With a first sheet, if one can be had."""
     cdef Rung* rung = <Rung*>malloc(sizeof(Rung))
@@ -183,7 +185,7 @@ cdef inline void add_rung(
         fail(&ladder.setting.space.failure, Status.NO_MEMORY, 0.0, 0.0)
         return
     cdef double low = top_of(ladder), tolerance = rtol * FIRST_RUNG_SHARE * ladder.paying
-    cdef double high = next_top(ladder, wanted_from) if ladder.size else first_top(ladder)
+    cdef double high = next_top(ladder, wanted) if ladder.size else first_top(ladder)
     if ladder.size:
         below = &ladder.rungs[ladder.size - 1].best
         if below.curves:

@@ -131,13 +131,14 @@ cdef inline Estimate mean_of_product(
         return found
     cdef Integral rest = integral_of(arena, product, True)
     cdef Accuracy rough = accuracy
-    cdef double size = found.error / MOMENT_ERROR
     found.error += CANCELLED * libm.fabs(found.value)
+    cdef double size = found.error / MOMENT_ERROR
     rest.constant = Estimate(rest.constant.value + found.value, found.error)
     rough.atol = max(accuracy.atol, accuracy.rtol * MOST_CANCELLED * size)
     found = integrate(&law.ladder, &rest, rough)
-    if excess_of(&accuracy, found) > 1.0 and libm.fabs(found.value) < MOST_CANCELLED * size:
+    cdef bint remote = libm.fabs(found.value) < MOST_CANCELLED * size
+    if excess_of(&accuracy, found) > (1.0 if remote else accuracy.lenience):
         found = better(&accuracy, found, integrate(&law.ladder, &direct, accuracy))
-        if excess_of(&accuracy, found) > accuracy.lenience:
+        if remote and excess_of(&accuracy, found) > accuracy.lenience:
             found = better(&accuracy, found, integrate(&law.ladder, &rest, accuracy))
     return found

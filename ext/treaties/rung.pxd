@@ -13,7 +13,7 @@ from distribution.ends cimport safe_start, take_off_floor
 from distribution.exact cimport exact_table
 from distribution.loops cimport Loops
 from distribution.search cimport (
-    Search, attempt, note_excess, open_search, open_window, release_search,
+    Search, attempt, choose, note_excess, open_search, open_window, release_search,
 )
 from distribution.solver cimport Solver
 from distribution.stretches cimport stretch_count
@@ -37,11 +37,11 @@ cdef extern from *:
     #define LC_FLOOR_ALLOWED 0.3     /* of the error allowed: a higher floor is lowered, */
     #define LC_FLOOR_WANTED 0.05     /* to this, */
     #define LC_FLOOR_SHOWS 0.1       /* if it is this much of the error */
-    #define LC_HOPELESS 20.0         /* budgets, which a sweep would need */
-    #define LC_FAR_OFF 1e9           /* an excess that only shows that the value is not yet known */
+    #define LC_COSTLY 0.1            /* budgets: a sweep of so much work is given up */
+    #define LC_HOPELESS 20.0         /* if it would need so many to reach the goal */
     """
     const double HOPELESS "LC_HOPELESS"
-    const double FAR_OFF "LC_FAR_OFF"
+    const double COSTLY "LC_COSTLY"
     const double RUNG_BUDGET "LC_RUNG_BUDGET"
     const double COARSEST_RUNG "LC_COARSEST_RUNG"
     const double FINEST_RUNG "LC_FINEST_RUNG"
@@ -152,6 +152,13 @@ cdef inline void open_rung(
     setting.spent += task.spent
 
 
+cdef inline double next_work(Rung* rung) noexcept nogil:
+    """As far as it is foreseen."""
+    cdef double unused
+    cdef Solver* solver = choose(&rung.search, &unused) if rung != NULL and rung.searching else NULL
+    return solver.next_work if solver != NULL else 0.0
+
+
 cdef inline bint next_sheet(
     Rung* rung, Setting* setting, const Integral* integral, double allowed
 ) noexcept nogil:
@@ -162,7 +169,7 @@ cdef inline bint next_sheet(
         take_curves(&rung.task, &rung.trial, solver, &rung.search.spare)
         note_excess(solver, weigh_trial(rung, integral, setting.loops) / allowed)
         # A sweep's work goes as the square of its points, and its error at best as their fourth.
-        if rung.task.relative and solver.curves > 2 and solver.excess < FAR_OFF:
+        if rung.task.relative and solver.next_work > COSTLY * RUNG_BUDGET:
             if solver.next_work * libm.sqrt(solver.excess) > HOPELESS * RUNG_BUDGET:
                 solver.next_work = INFINITY
     setting.spent += rung.task.spent - before
@@ -188,6 +195,8 @@ cdef inline void refine_rung(
             open_rung(rung, setting, integral, tolerance * max(cut, LEAST_CUT), relative)
     elif not next_sheet(rung, setting, integral, allowed) and not has_failed(setting.space):
         rung.used_up[relative] = rung.searching
-        rung.stuck = not rung.searching or rung.used_up[not relative] or (floored and relative)
+        rung.stuck = not rung.searching or rung.used_up[not relative] or (
+            relative and reading.floor * FINEST > reading.estimate.error * rung.best.floor
+        )
         if not rung.stuck:
             open_rung(rung, setting, integral, tolerance, not relative)

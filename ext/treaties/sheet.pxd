@@ -13,7 +13,7 @@ from distribution.distortion cimport Principle
 from distribution.loops cimport Loops
 from distribution.solver cimport Solver, knot_count, knot_errors, knots, whole_curve
 from distribution.table cimport Sum, value_at
-from distribution.task cimport Task, room
+from distribution.task cimport SAME, Task, room
 from runtime.buffer cimport Buffer, release
 from treaties.integral cimport Estimate, Integral, Span, distorted, weight_at
 from treaties.survival cimport Survival, area_of, by_cells, fill_survival, release_survival
@@ -106,6 +106,7 @@ cdef inline double mean_error(const Sheet* sheet, double low, double high) noexc
     if not sheet.errors.size or high < sheet.first_knot:
         return 0.0
     cdef double most = sheet.errors.size - 2
+    low *= 1.0 + SAME
     cdef int64_t first = <int64_t>min(max((low - sheet.first_knot) / sheet.step, 0.0), most)
     cdef int64_t end = <int64_t>min((high - sheet.first_knot) / sheet.step + 1.0, most) + 1
     return (sheet.errors.data[first] - sheet.errors.data[end]) / (end - first)
@@ -167,7 +168,7 @@ cdef inline void add_span(
     if sheet.drift:
         area = distorted(integral, loops, chance_at(sheet, low))
         area -= distorted(integral, loops, chance_at(sheet, high))
-        tally.drift += sheet.drift * weight * libm.fabs(area)
+        tally.drift += weight * libm.fabs(sheet.drift * area)
 
 
 cdef inline Reading read_sheet(

@@ -19,14 +19,18 @@ from treaties.sheet cimport Sheet, chance_at, mean_error
 
 cdef extern from *:
     """
-    #define LC_CLEAR_OF_FLOOR 100.0 /* floors: the least chance that is matched */
+    #define LC_CLEAR_OF_FLOOR 100.0 /* the least chance that is matched: so many floors, */
+    #define LC_CLEAR_OF_ERROR 2.0   /* and errors of the knots */
     #define LC_MATCH_SAFETY 2.0
     #define LC_PLATEAU_SAFETY 20.0  /* for a light tail, which may fall in steps */
+    #define LC_LIGHT_FALL 16.0      /* in its hazard, past where it is first needed */
     #define LC_NO_VARIANCE 2.0      /* below this tail index, a second large claim has its say */
     """
     const double CLEAR_OF_FLOOR "LC_CLEAR_OF_FLOOR"
+    const double CLEAR_OF_ERROR "LC_CLEAR_OF_ERROR"
     const double MATCH_SAFETY "LC_MATCH_SAFETY"
     const double PLATEAU_SAFETY "LC_PLATEAU_SAFETY"
+    const double LIGHT_FALL "LC_LIGHT_FALL"
     const double NO_VARIANCE "LC_NO_VARIANCE"
 
 
@@ -36,14 +40,17 @@ cdef enum:
 
 cdef struct Beyond:
     Estimate estimate
-    double wanted_from  # where the integral next needs a light tail, or 0
+    double wanted  # how far the integral needs a light tail, or 0
 
 
 cdef inline double clear_chance(const Ladder* ladder, double x) noexcept nogil:
-    """0 where it is lost in the floor."""
+    """0 where it is lost in the errors."""
     cdef const Sheet* sheet = &rung_at(ladder, x).best
-    cdef double chance = chance_at(sheet, x) if sheet.curves else 0.0
-    return min(chance, 1.0) if chance > CLEAR_OF_FLOOR * sheet.floor else 0.0
+    if not sheet.curves:
+        return 0.0
+    cdef double chance = min(chance_at(sheet, x), 1.0)
+    cdef double least = CLEAR_OF_FLOOR * sheet.floor + CLEAR_OF_ERROR * mean_error(sheet, x, x)
+    return chance if chance > least else 0.0
 
 
 cdef inline double last_clear(const Ladder* ladder) noexcept nogil:
@@ -94,6 +101,7 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
     if libm.fabs(light) >= libm.fabs(heavy) and (
         libm.fabs(light) > MATCH_SAFETY * libm.fabs(heavy) or not heavy
     ):
+        start += min(LIGHT_FALL / exponential.rate, start - ladder.start)
         return Beyond(Estimate(light, PLATEAU_SAFETY * libm.fabs(light)), start)
     if ladder.task.claim.size.tail.index < NO_VARIANCE:
         others = claim_value(&ladder.task, ClaimValue.SURVIVAL, (start - decay.shift) / decay.copies)

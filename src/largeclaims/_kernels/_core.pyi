@@ -23,6 +23,7 @@ class Core:
     MAX_MEAN: float
     MIN_ALPHA: float
     RANKS_TOGETHER: int
+    TREATY_RTOL: float
     UFUNCS: dict[str, np.ufunc]
 
     def __init__(self, engine: object) -> None: ...

@@ -1,21 +1,96 @@
-"""The attachment at which an excess-of-loss layer is most like another cover."""
+"""The excess-of-loss layer that is most like another cover."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
+from largeclaims._model.counts import Count
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._model.sizes.base import Size
+from largeclaims._model.treaty import Treaty
+from largeclaims._portfolio import questions
+from largeclaims._portfolio.broadcasting import shape_of
 from largeclaims._search import maximise, solve_increasing
 
+TERMS = ("share", "aggregate_deductible", "aggregate_limit", "reinstatements")
 _SCAN = 48
 _THINNEST = 1e-4  # of the largest possible claim: a layer that is thinner loses too many digits
 _RARE = 4.0  # the log of the years between two claims above an amount
+_ROUNDING = 1e-12  # of a mean
+_MATCHED = 1e-8  # of a treaty's mean
 
 
-def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
+class Book(Protocol):
+    """What is needed of the portfolio."""
+
+    count: Count
+    _size: Size
+
+    def mean(self, cover: Cover) -> Numbers: ...
+    def var(self, cover: Cover) -> Numbers: ...
+    def corr(self, a: Cover, b: Cover) -> Numbers: ...
+
+
+def _require_finite(word: str, value: Numbers, most: Numbers) -> None:
+    good = (value > 0) & (value < np.inf)
+    checks.require(f"the cover's {word}", value, good, "finite and above 0 to match a layer")
+    checks.require(f"a layer's {word}", most, most < np.inf, "finite (give a finite limit)")
+
+
+def with_same_mean(book: Book, cover: Cover, limit: ArrayLike, terms: Mapping[str, Any]) -> Cover:
+    """With terms, it is a treaty."""
+    ground_up = ExcessOfLoss(attachment=0, limit=limit)
+    widest = Treaty(ground_up, **terms) if terms else ground_up
+    shape = shape_of(book.count, book._size, cover, widest)
+    value, most = book.mean(cover), book.mean(widest)
+    _require_finite("mean", value, book.mean(ground_up) if terms else most)
+    remedy = "give a wider limit" + (", or a higher aggregate one" if terms else "")
+    allowed = f"at most that of the layer from 0 ({remedy})"
+    checks.require("the cover's mean", value, value <= most * (1 + _ROUNDING), allowed)
+    per_claim = np.broadcast_to(value / widest._terms.share / book.count.mean, shape)
+    attachment = _attachment_with_mean(book._size, per_claim, ground_up.limit)
+    if not isinstance(widest, Treaty):
+        return ExcessOfLoss(attachment=attachment, limit=limit)
+    attachment = _lowered(book, widest, np.broadcast_to(value, shape), attachment)
+    return Treaty(ExcessOfLoss(attachment=attachment, limit=limit), **terms)
+
+
+def _lowered(book: Book, ground_up: Treaty, mean: Array, highest: Array) -> Array:
+    """The attachment at which a treaty has a mean that, but for annual terms, it has at `highest`."""
+    count, size, treaty = (x._flat(mean.shape) for x in (book.count, book._size, ground_up))
+    means, highests = mean.ravel(), highest.ravel()
+
+    def falling(share: Array, rows: Any) -> Array:
+        terms = treaty._take(rows)._arguments()
+        terms["cover"] = ExcessOfLoss(attachment=share * highests[rows], limit=terms["cover"].limit)
+        model = count._take(rows), size._take(rows), Treaty(**terms)
+        errors = {"rtol": questions.TREATY_RTOL, "atol": questions.TREATY_RTOL * means[rows]}
+        return -np.asarray(questions.from_law("mean", *model, **errors)) / means[rows]
+
+    return highest * solve_increasing(falling, -np.ones(mean.shape), 0, 1, _ROUNDING, _MATCHED)
+
+
+def with_highest_correlation(book: Book, cover: Cover, limit: ArrayLike) -> ExcessOfLoss:
+    ground_up = ExcessOfLoss(attachment=0, limit=limit)
+    shape = shape_of(book.count, book._size, cover, ground_up)
+    _require_finite("variance", book.var(cover), book.var(ground_up))
+    checks.require("limit", ground_up.limit, ground_up.limit > 0, "above 0")
+    attachment = _attachment_with_highest(
+        lambda at: np.asarray(book.corr(cover, ExcessOfLoss(attachment=at, limit=limit))),
+        book._size,
+        book.count.mean,
+        shape,
+    )
+    return ExcessOfLoss(attachment=attachment, limit=limit)
+
+
+def _attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
     """Where the layer's mean per claim is the given one, which is in (0, its mean at 0]."""
     size, limits = size._flat(mean.shape), np.broadcast_to(limit, mean.shape).ravel()
 
@@ -35,7 +110,7 @@ def attachment_with_mean(size: Size, mean: Array, limit: Numbers) -> Array:
     return np.where(most.reshape(mean.shape) > mean, np.exp(root), 0.0)
 
 
-def attachment_with_highest(
+def _attachment_with_highest(
     correlation: Callable[[Array], Array], size: Size, t: Numbers, shape: tuple[int, ...]
 ) -> Array:
     """Scan from 0 to a claim of one year in a million, and further while the best is last."""

@@ -11,7 +11,6 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover, as_cover
-from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
@@ -242,9 +241,14 @@ class Portfolio(HoldsSizes):
         return reinstatements.premium(self.count, self._size, as_cover(cover), is_initial=False)
 
     def equivalent_layer(
-        self, cover: Cover, match: Literal["mean", "corr"] = "mean", *, limit: ArrayLike = np.inf
-    ) -> ExcessOfLoss:
-        """The excess-of-loss layer that is most like a cover.
+        self,
+        cover: Cover,
+        match: Literal["mean", "corr"] = "mean",
+        *,
+        limit: ArrayLike = np.inf,
+        **terms: ArrayLike | None,
+    ) -> Any:
+        """The excess-of-loss layer that is most like a cover or a treaty.
 
         Parameters
         ----------
@@ -254,39 +258,34 @@ class Portfolio(HoldsSizes):
             Find the attachment with the same pure premium, or with the highest correlation.
         limit : array_like, optional
             The layer's width.
+        **terms
+            Those of a `Treaty` on the layer, such as ``reinstatements=[1]``. It is then matched
+            by its mean recovery.
 
         Returns
         -------
-        ExcessOfLoss
+        ExcessOfLoss, or a Treaty on one if terms are given
 
         Examples
         --------
         >>> book = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
         >>> round(book.equivalent_layer(lc.Largest(3)).attachment, 4)
         2.5659
+        >>> capped = lc.Treaty(lc.Largest(3), aggregate_limit=30)
+        >>> round(book.equivalent_layer(capped, limit=10, reinstatements=[1, 1]).cover.attachment, 3)
+        2.276
         """
         checks.one_of("match", match, ("mean", "corr"))
-        ground_up = ExcessOfLoss(attachment=0, limit=limit)
-        shape = shape_of(self, as_cover(cover), ground_up)
-        moment, word = (self.mean, "mean") if match == "mean" else (self.var, "variance")
-        value, most = moment(cover), moment(ground_up)
-        good = (value > 0) & (value < np.inf)
-        checks.require(f"the cover's {word}", value, good, "finite and above 0 to match a layer")
-        checks.require(f"a layer's {word}", most, most < np.inf, "finite (give a finite limit)")
-        if match == "mean":
-            allowed = "at most that of the layer from 0 (give a wider limit)"
-            checks.require("the cover's mean", value, value <= most * (1 + 1e-12), allowed)
-            per_claim = np.broadcast_to(value / self.count.mean, shape)
-            attachment = equivalence.attachment_with_mean(self._size, per_claim, ground_up.limit)
-        else:
-            checks.require("limit", ground_up.limit, ground_up.limit > 0, "above 0")
-            attachment = equivalence.attachment_with_highest(
-                lambda at: np.asarray(self.corr(cover, ExcessOfLoss(attachment=at, limit=limit))),
-                self._size,
-                self.count.mean,
-                shape,
+        if unknown := [name for name in terms if name not in equivalence.TERMS]:
+            raise TypeError(
+                f"equivalent_layer() got an unexpected keyword argument {unknown[0]!r}: "
+                f"a treaty's terms are {', '.join(equivalence.TERMS)}"
             )
-        return ExcessOfLoss(attachment=attachment, limit=limit)
+        if match == "mean":
+            return equivalence.with_same_mean(self, as_cover(cover), limit, terms)
+        if terms:
+            raise ValueError(f"a layer with {next(iter(terms))} is matched only with match='mean'")
+        return equivalence.with_highest_correlation(self, as_cover(cover), limit)
 
     def _rank_law(self, question: str, n: ArrayLike, x: ArrayLike) -> Numbers:
         n, x = checks.whole("n", n, 1), checks.amount("x", x)

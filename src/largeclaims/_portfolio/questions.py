@@ -15,6 +15,7 @@ from largeclaims._portfolio.broadcasting import Argument, shape_of
 from largeclaims._portfolio.effort import note_slow
 
 RTOL = 1e-4  # of a value at risk, unless another is given
+TREATY_RTOL = core.TREATY_RTOL  # of a moment under annual terms
 _ANY_NUMBER = Poisson(1.0)
 
 
