@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import largeclaims as lc
+from largeclaims._fitting import simulated
 from largeclaims._quote import figures, risk
 from largeclaims._quote.figures import Figure
+from largeclaims._quote.losses import Loss
 
 SEEDS = 60
 NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
@@ -15,7 +17,12 @@ NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
 
 @pytest.fixture
 def few_years(monkeypatch):
-    monkeypatch.setattr(risk, "_USUAL_YEARS", 20_000)
+    monkeypatch.setattr(simulated, "USUAL_YEARS", 20_000)
+
+
+def at_risk(book, cover, level, seed):
+    loss = Loss(book, cover, seed)
+    return loss.value_at_risk(level), loss.tail_value_at_risk(level)
 
 
 @pytest.mark.parametrize(
@@ -31,7 +38,7 @@ def few_years(monkeypatch):
 def test_simulated_figures_lie_within_their_standard_errors(size, loss, twin, few_years):
     book = lc.Portfolio(lc.Poisson(5), size)
     law = book.distribution(twin)
-    found = np.array([risk.at_risk(book, loss, 0.99, seed) for seed in range(SEEDS)])
+    found = np.array([at_risk(book, loss, 0.99, seed) for seed in range(SEEDS)])
     misses = (found[..., 0] - [law.ppf(0.99), law.tvar(0.99)]) / found[..., 1]
     assert (abs(misses.mean(axis=0)) < 4 / math.sqrt(SEEDS)).all()
     assert misses.std(axis=0) == pytest.approx([1, 1], abs=0.35)
@@ -39,7 +46,7 @@ def test_simulated_figures_lie_within_their_standard_errors(size, loss, twin, fe
 
 def test_an_infinite_mean_gives_an_infinite_tvar_that_is_not_simulated(few_years):
     book = lc.Portfolio(lc.Poisson(5), lc.Pareto(0.9))
-    edge, beyond = risk.at_risk(book, lc.Ranked([1, 0.5]), 0.99, 0)
+    edge, beyond = at_risk(book, lc.Ranked([1, 0.5]), 0.99, 0)
     assert 0 < edge.std_error < edge.value < math.inf
     assert beyond == Figure(math.inf)
 
@@ -49,7 +56,7 @@ def test_a_cover_that_no_simulated_year_reaches_keeps_its_tvar(few_years):
         lc.Portfolio(lc.Poisson(5), lc.Pareto(3)),
         lc.Ranked([1], attachments=1e3, limits=9),
     )
-    edge, beyond = risk.at_risk(book, cover, 0.99, 0)
+    edge, beyond = at_risk(book, cover, 0.99, 0)
     assert edge.value == 0
     assert beyond.value == pytest.approx(100 * 2.5 * (1000**-2 - 1009**-2), rel=1e-6)
 
@@ -60,7 +67,7 @@ def test_the_years_suit_the_work_and_the_level():
     assert risk.years_to_simulate(book, lc.Retained(cover), 0.995) == 10_000
     assert risk.years_to_simulate(book, cover, 0.99999) == 5 * 10**6
     with pytest.raises(ValueError, match=r"99\.9999999% is too far out to simulate"):
-        risk.at_risk(book, cover, 1 - 1e-9, 0)
+        at_risk(book, cover, 1 - 1e-9, 0)
 
 
 @pytest.mark.parametrize(

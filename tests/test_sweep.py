@@ -309,6 +309,24 @@ def test_values_at_risk_with_the_level_as_an_axis(lazy):
     np.testing.assert_allclose(grid.beyond, beyond / (1 - grid.level), 2e-4)
 
 
+def capped(aggregate_limit, t, aad):
+    treaty = lc.Treaty(lc.Largest(1), aggregate_deductible=aad, aggregate_limit=aggregate_limit)
+    return lc.Portfolio(lc.Poisson(t), lc.Pareto(2.5)).mean(treaty)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_annual_terms_as_axes(lazy):
+    axes = {"aggregate_limit": np.arange(1.0, 11), "t": [5, 10, 20], "aad": np.arange(9.0)}
+    grid = lc.sweep(capped, **axes, lazy=lazy)
+    if lazy:
+        assert grid.capped.chunks == ((10,), (1, 1, 1), (9,))
+    limit, t, aad = np.ix_(*axes.values())
+    layer = lc.Largest(1, attachment=aad, limit=limit)  # one claim's layer is the year's
+    np.testing.assert_allclose(
+        grid.capped, lc.Portfolio(lc.Poisson(t), lc.Pareto(2.5)).mean(layer), 1e-6
+    )
+
+
 def test_a_lazy_sweep_of_values_at_risk_has_chunks_for_many_workers():
     def mean(t, level):
         return lc.Portfolio(lc.Poisson(t), lc.Pareto(2.5)).mean(lc.Largest(1))

@@ -32,11 +32,13 @@ if TYPE_CHECKING:
     import xarray
 
 _RANKS = ("m", "n")
+_TERMS = {"aggregate", "agg", "annual", "aad", "aal", "deductible", "cap", "share"}  # in a name
 _OPTIONS = ("lazy", "chunk_size")
 _MAX_CHUNKS = 10**6  # Dask holds a few kilobytes for each
 _USUAL_CHUNK = 2**20
 _SLOW_CHUNK = 64  # values at risk, which then outweigh Dask's millisecond for a task
 _MOST_SLOW_CHUNKS = 2**12
+_MOST_TERMS = 2**14  # that a chunk grows for
 
 
 def sweep(
@@ -63,9 +65,11 @@ def sweep(
         Each task keeps to one thread.
     chunk_size : int, optional
         The most points in one call of `function`. The default is 2**20, but a lazy sweep that
-        asks for a value at risk takes far fewer. Lower it for another slow function, so that
-        there are chunks for all the workers. For a ufunc it changes no result, and a chunk
-        always holds up to 32 values of ``n`` and of ``m``, because they share their work.
+        asks for a value at risk, or prices annual terms, takes far fewer. Lower it for another
+        slow function, so that there are chunks for all the workers. For a ufunc it changes no
+        result, and a chunk always holds up to 32 values of ``n`` and of ``m``, because they
+        share their work. So do a treaty's terms, and a lazy sweep cuts an axis last if it is
+        named like one: ``aggregate_limit``, ``aad``, ``aal``, ``deductible``, ``cap``, ``share``.
     **axes : array_like
         Numbers in one dimension, or a single number, which adds no dimension. No axis can be
         named ``lazy`` or ``chunk_size``: a function with such a parameter is refused.
@@ -180,6 +184,12 @@ class _Job:
         names = _RANKS if self.is_closed_form else ()
         return [axis for axis, name in enumerate(self.dimensions) if name in names]
 
+    @property
+    def terms(self) -> Sequence[int]:
+        """The dimensions that, by their names, change a treaty and not the law under it."""
+        names = (set(name.lower().split("_")) for name in self.dimensions)
+        return [axis for axis, words in enumerate(names) if words & _TERMS]
+
     def __call__(self, *pieces: NDArray[Any]) -> Results:
         axes = dict(zip(self.dimensions, pieces, strict=True))
         arguments = crossed(axes) | self.fixed
@@ -273,19 +283,29 @@ class _Task:
             return _alike(self.job(*pieces), self.types)
 
 
-def _on_dask(job: _Job, grid: Axes, size: int | None) -> dict[str, Any]:
-    da = from_extra("dask.array", "a lazy sweep")
-    with slow_questions() as asked:
-        types = _types(job(*(values[:1] for values in grid.values())))
+def _chunk_lengths(job: _Job, shape: tuple[int, ...], size: int | None, is_slow: bool) -> list[int]:
+    """A slow job's chunks are filled with terms first, as one solved law serves them all."""
+    terms = job.terms if is_slow else ()
     if size is None:
-        few = max(math.prod(shape_of(grid)) // _MOST_SLOW_CHUNKS, _SLOW_CHUNK)
-        size = min(few, _USUAL_CHUNK) if asked else _USUAL_CHUNK
-    count = blocks(shape_of(grid), size, job.ranks)[1]
+        together = min(math.prod(shape[axis] for axis in terms), _MOST_TERMS)
+        few = max(math.prod(shape) // _MOST_SLOW_CHUNKS, _SLOW_CHUNK, together)
+        size = min(few, _USUAL_CHUNK) if is_slow else _USUAL_CHUNK
+    order = sorted(range(len(shape)), key=terms.__contains__)
+    ordered = tuple(shape[axis] for axis in order)
+    count = blocks(ordered, size, job.ranks)[1]
     if count > _MAX_CHUNKS:
         raise ValueError(
             f"a lazy sweep may have {_MAX_CHUNKS:,} chunks, not {count:,}: raise chunk_size"
         )
-    lengths = block_shape(shape_of(grid), size, job.ranks)
+    lengths = block_shape(ordered, size, job.ranks)
+    return [lengths[order.index(axis)] for axis in range(len(shape))]
+
+
+def _on_dask(job: _Job, grid: Axes, size: int | None) -> dict[str, Any]:
+    da = from_extra("dask.array", "a lazy sweep")
+    with slow_questions() as asked:
+        types = _types(job(*(values[:1] for values in grid.values())))
+    lengths = _chunk_lengths(job, shape_of(grid), size, bool(asked))
     inputs: list[Any] = []
     for position, values in enumerate(grid.values()):
         inputs += da.from_array(values, chunks=lengths[position], name=False), (position,)

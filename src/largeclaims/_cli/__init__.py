@@ -6,13 +6,12 @@ import gc
 import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from largeclaims._cli import maxima, price, sweep
-from largeclaims._cli.amounts import Doubt
 from largeclaims._quote.text import printable
+from largeclaims._quote.wording import amounts
 from largeclaims._version import __version__
 
 _COMMANDS = (price, maxima, sweep)
@@ -46,10 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_parser(commands)
-    with warnings.catch_warnings(record=True, action="always", category=Doubt) as caught:
+    with amounts.doubts() as doubts:
         args = parser.parse_args(arguments)
-    doubts = (str(each.message) for each in caught if each.category is Doubt)
-    args.doubts = list(dict.fromkeys(doubts))
+    args.doubts = doubts
     try:
         args.run(args)
         sys.stdout.flush()

@@ -4,9 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from largeclaims._cli import listing, output, progress, terms
+from largeclaims._cli import covers, listing, output, progress, terms
 from largeclaims._fitting import fitting
-from largeclaims._model.covers import Ecomor
 from largeclaims._plots import canvas
 from largeclaims._portfolio.portfolio import PRINCIPLES
 from largeclaims._quote import pricing, records, report
@@ -19,6 +18,9 @@ _EXAMPLES = """examples:
   largeclaims price claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m" --threshold 2.5m
   largeclaims price claims.csv --largest 5 --size gpd --inflation 3% --period 2010-2024
   largeclaims price claims.csv --largest "3: 5m xs 2.5m" --principle capital
+  largeclaims price claims.csv --layer "5m xs 5m, 2@100%, aad 1m, 60%" --largest "3, aal 30m"
+  largeclaims price claims.csv --layer "5m xs 5m, 1 free" --stop-loss "20m xs 50m" --programme
+  largeclaims price claims.csv --programme tower.toml
   largeclaims price claims.csv --largest 3 --inflation 3% --to-year 2026 \\
       --reporting-threshold 1m --censored-at 10m --policy-limit 15m
   largeclaims price claims.csv --largest 3 --plot tail.pdf --json -o price.json
@@ -34,21 +36,7 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.set_defaults(run=run)
-    covers = parser.add_argument_group("covers", "Give at least one. Each may be repeated.")
-    for flag, kind, name, text in [
-        (
-            "--largest",
-            terms.largest,
-            "N",
-            "the N largest claims of a year, or a layer of them: '3: 5m xs 2.5m'",
-        ),
-        ("--ecomor", terms.ranks(Ecomor), "N", "the N largest in excess of the next one"),
-        ("--layer", terms.layer, "LAYER", "a layer of every claim, such as '5m xs 2.5m'"),
-        ("--ranked", terms.ranked, "SHARES", "shares of the largest claims, such as 100%%,50%%"),
-    ]:
-        covers.add_argument(
-            flag, dest="covers", action="append", type=kind, metavar=name, help=text
-        )
+    covers.add_arguments(parser)
 
     model = parser.add_argument_group(
         "model", "With no --size, --threshold or --k, several tails and thresholds are weighed."
@@ -89,9 +77,13 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 
     risk = parser.add_argument_group("premium and risk")
     risk.add_argument(
-        "--principle", choices=PRINCIPLES, default="std", help="what is loaded; default: std"
+        "--principle", choices=PRINCIPLES, default="std", help="of the premium; default: std"
     )
-    risk.add_argument("--loading", type=terms.rate, help="default: 0.2, or 0.06 on capital")
+    risk.add_argument(
+        "--loading",
+        type=terms.rate,
+        help="default: 0.06 on capital, 0.1 for proportional_hazards, or else 0.2",
+    )
     risk.add_argument(
         "--level", type=terms.rate, default=0.995, help="of VaR and TVaR; default: 0.995"
     )
@@ -105,12 +97,10 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if not args.covers:
-        raise ValueError(
-            "give a cover to price: --largest N, --ecomor N, --layer 'L xs A' or --ranked SHARES"
-        )
+    given, programme = covers.read(args)
     settings = Settings.checked(args.principle, args.loading, args.level, args.seed, flag="--")
-    output.refuse_to_overwrite(args.file, args.output, args.plot)
+    for source in filter(None, (args.file, args.programme_file)):
+        output.refuse_to_overwrite(source, args.output, args.plot)
     if args.plot:
         suffix = Path(args.plot).suffix.lower()
         if suffix not in _PICTURES:
@@ -119,18 +109,18 @@ def run(args: argparse.Namespace) -> None:
             raise ValueError(f"--plot and --output are both {args.plot}: give two files")
         canvas.require_matplotlib()
 
-    with progress.steps(2 + report.steps(args.covers) + bool(args.plot)) as start:
+    with progress.steps(2 + report.steps(given, programme) + bool(args.plot)) as start:
         start("reading the claims")
         claims = listing.read(args)
         start("fitting the model")
         fit = pricing.fitted(claims, {name: getattr(args, name) for name in pricing.FIT_OPTIONS})
-        quote = pricing.quoted(fit, args.covers, settings, args.doubts, start)
+        quote = pricing.quoted(fit, given, programme, settings, args.doubts, start)
         if args.plot:
             from largeclaims._plots import page  # a run with no picture starts sooner without it
 
             start("drawing the page")
             with output.whole_file(args.plot) as partial:
-                first = args.covers[0]
+                first = programme or given[0]
                 page.save_page(fit, first, partial, suffix[1:], args.level, cover_name(first))
     if args.json:
         text = output.as_json(quote.to_dict())

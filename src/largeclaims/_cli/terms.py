@@ -1,84 +1,15 @@
-"""A contract's and a listing's terms as an actuary types them. Each is an argparse `type`."""
+"""A listing's terms as an actuary types them. Each is an argparse `type`."""
 
-import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
-from largeclaims._cli.amounts import amount, doubt, layer
-from largeclaims._fitting.rates import Percentage
-from largeclaims._model.cover_base import Cover
-from largeclaims._model.covers import Largest, Ranked
+from largeclaims._quote.wording.amounts import amount, doubt, layer, rate
 
-__all__ = [
-    "amount",
-    "exposure",
-    "inflation",
-    "largest",
-    "layer",
-    "period",
-    "ranked",
-    "ranks",
-    "rate",
-]
+__all__ = ["amount", "exposure", "inflation", "layer", "period", "rate"]
 
 _GROUPED = re.compile(r"\d+,0\d\d(?!\d)")  # a year's volume would not start with a zero
-
-
-def rate(text: str) -> float:
-    """0.03 or 3%."""
-    number = text.strip().replace("\N{MINUS SIGN}", "-")
-    try:
-        return Percentage(number[:-1].rstrip() + "e-2") if number.endswith("%") else float(number)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is not a number such as 0.03, 2.5% or -1%") from None
-
-
-def ranks(kind: Callable[[float], Cover]) -> Callable[[str], Cover]:
-    def cover(text: str) -> Cover:
-        try:
-            number = float(text)
-        except ValueError:
-            raise ArgumentTypeError(f"{text!r} is not a number of claims") from None
-        try:
-            return kind(number)
-        except ValueError as error:
-            raise ArgumentTypeError(str(error)) from None
-
-    return cover
-
-
-def largest(text: str) -> Cover:
-    """3, or '3: 5m xs 2.5m' for that layer of each of the three largest claims."""
-    number, colon, rest = text.partition(":")
-    if not colon and len(text.split()) > 1:
-        raise ArgumentTypeError(
-            f"{text!r} is not a number of claims, or one with a layer such as '3: 5m xs 2.5m'"
-        )
-    if not colon:
-        return ranks(Largest)(number)
-    terms = layer(rest.strip())
-    return ranks(partial(Largest, attachment=terms.attachment, limit=terms.limit))(number)
-
-
-def ranked(text: str) -> Ranked:
-    """100%,50%,25%: the shares of the largest claim, of the second, and so on."""
-    entries = text.split(",")
-    shares = [rate(entry) for entry in entries]
-    if (
-        len({entry.strip().endswith("%") for entry, x in zip(entries, shares, strict=True) if x})
-        > 1
-    ):
-        raise ArgumentTypeError(
-            f"{text!r} has shares with and without %: write all alike, with a point for decimals"
-        )
-    if not all(-math.inf < share <= 1 for share in shares):
-        raise ArgumentTypeError(
-            f"{text!r} is not a list of shares of at most 100%, such as 100%,50%,25% or 1,0.5,0.25"
-        )
-    return Ranked(shares)
 
 
 def period(text: str) -> tuple[int, int]:

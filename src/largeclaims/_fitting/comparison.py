@@ -1,16 +1,21 @@
 """A model against the experience that it was fitted to."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._fitting import counting
+from largeclaims._fitting import counting, means
+from largeclaims._listing import burning
 from largeclaims._listing.claims import Claims
 from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import Retained
+from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Capped
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.questions import has_annual_terms
 
 _EXPERIENCES = 2000
 _LEVELS = 4  # of exposure, at which years are simulated
@@ -46,23 +51,59 @@ class Experience(NamedTuple):
     def expected(self, cover: Cover, size: object = None) -> Array:
         """The model's mean, averaged over the exposures of the years observed."""
         levels, years = np.unique(self.exposure, return_counts=True)
-        return np.asarray(self.at(levels, size).mean(widened(cover)) @ (years / years.sum()))
+        if len(levels) == 1:
+            return np.asarray(means.mean(self.at(float(levels[0]), size), cover))
+        return np.asarray(means.mean(self.at(levels, size), widened(cover)) @ (years / years.sum()))
 
-    def scaled_cost(self, cover: Cover) -> Numbers:
-        """A layer's payments grow as the exposure does, but a rank's more slowly.
-
-        So the model gives the ratio. Where it has no mean, the largest claim caps it.
-        """
-        cost = self.claims.burning_cost(cover)
-        if (self.exposure == 1).all():
-            return cost
-        ratio = np.full(cover._shape, np.nan)
-        for size in self.book.size, Capped(self.book.size, self.claims.amounts.max()):
+    def _ratio(self, of: Callable[[Size], Numbers], otherwise: Numbers) -> Array:
+        """A ratio of the model's means. Where it has none, the largest claim caps the size."""
+        with np.errstate(all="ignore"):
+            ratio = np.asarray(of(self.book.size))
             if not np.isfinite(ratio).all():
-                with np.errstate(all="ignore"):
-                    own = np.divide(self.at(1.0, size).mean(cover), self.expected(cover, size))
-                ratio = np.where(np.isfinite(ratio), ratio, own)
-        return checks.unwrap(cost * np.where(np.isfinite(ratio), ratio, 1 / self.exposure.mean()))
+                capped = of(Capped(self.book.size, self.claims.amounts.max()))
+                ratio = np.where(np.isfinite(ratio), ratio, capped)
+        return np.where(np.isfinite(ratio), ratio, otherwise)
+
+    def _growth(self, cover: Cover) -> Array:
+        """A layer's payments grow as the exposure does, but a rank's more slowly."""
+        return self._ratio(
+            lambda size: np.divide(self.at(1.0, size).mean(cover), self.expected(cover, size)),
+            1 / self.exposure.mean(),
+        )
+
+    def scaled_cost(self, cover: Cover) -> burning.Cost:
+        """At the exposure of the year priced."""
+        claims = self.claims
+        if (self.exposure == 1).all():
+            return claims._cost(cover)
+        if not np.any(has_annual_terms(cover)):
+            cost = claims._cost(cover).value * self._growth(cover)
+            return burning.Cost(checks.unwrap(cost), None)
+        years = None if claims.years is None else claims.years - claims.period[0]
+        datings = burning.datings(claims.amounts, years, claims._length)
+        return burning.Cost.of(burning.paid_in_datings(cover, datings, self._as_if), claims._length)
+
+    def _as_if(self, cover: Cover, claims: Array) -> Array:
+        """A `burning.Payment` in which each year is scaled before it meets any annual terms.
+
+        A deductible and a limit do not grow with the exposure. Terms that never bite leave the
+        scaled cost of the cover under them as it is.
+        """
+        if np.any(has_annual_terms(cover)):
+            paid = cover._terms.on(sum(self._as_if(part, claims) for part in cover._parts))
+            return np.maximum(paid, 0) if isinstance(cover, Retained) else paid
+        paid = cover._paid(claims)
+        if self.claims.years is None:  # any claim may be from any year
+            return np.asarray(paid * self._growth(cover))
+        exposure = self.exposure.reshape(-1, *[1] * (paid.ndim - 2))
+        scaled = paid * self._ratio(
+            lambda size: np.divide(
+                self.at(1.0, size).mean(cover), self.at(exposure, size).mean(cover)
+            ),
+            1 / exposure,
+        )
+        wanted, found = paid.sum(axis=1) * self._growth(cover), scaled.sum(axis=1)
+        return np.asarray(scaled * np.divide(wanted, found, np.ones_like(found), where=found != 0))
 
     def completed(self) -> Claims:
         """With each year's unreported claims put in, at even steps of their distribution."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._fitting import comparison, counting, resampling
+from largeclaims._fitting import comparison, counting, means, resampling
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
@@ -61,13 +61,16 @@ def of_mean(
     limit: float | None,
     cover: Cover,
     level: float,
+    effort: float = 1.0,
 ) -> tuple[Numbers, Numbers]:
+    """`effort` scales the work of any simulation."""
+    price = means.mean(past.book, cover, effort)
     correction: Array | float = 1.0
     if sizes.centre is not None:
-        rough = Portfolio(past.book.count, capped(sizes.centre, limit)).mean(cover)
+        rough = means.mean(Portfolio(past.book.count, capped(sizes.centre, limit)), cover, effort)
         with np.errstate(all="ignore"):
-            correction = np.nan_to_num(np.divide(past.book.mean(cover), rough), nan=1, posinf=1)
+            correction = np.nan_to_num(np.divide(price, rough), nan=1, posinf=1)
     books = Portfolio(_for_unreported(count, sizes, past), capped(sizes.drawn, limit))
-    prices = np.asarray(books.mean(comparison.widened(cover)))
+    prices = means.rough(books, comparison.widened(cover), price, effort)
     low, high = np.quantile(prices, [(1 - level) / 2, (1 + level) / 2], -1, method="nearest")
     return checks.unwrap(low * correction), checks.unwrap(high * correction)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._fitting import counting, intervals
+from largeclaims._fitting import counting, intervals, means
 from largeclaims._fitting.result import Fit
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.parametric import Pareto
@@ -54,6 +54,6 @@ def ladder(fit: Fit, cover: Cover, level: float) -> Ladder:
         claims = int(above), int((sample.amounts > threshold).sum()), len(sample.amounts)
         sizes = intervals.around_one_tail(size, *claims, _DRAWS, random)
         rung = past._replace(book=book, reported=reported)
-        ends = intervals.of_mean(rung, counts, sizes, fit.policy_limit, cover, level)
-        rows.append([book.mean(cover), *ends])
+        ends = intervals.of_mean(rung, counts, sizes, fit.policy_limit, cover, level, means.GLANCE)
+        rows.append([means.mean(book, cover, means.GLANCE), *ends])
     return Ladder(at, *np.array(rows).T)

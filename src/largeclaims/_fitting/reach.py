@@ -4,12 +4,13 @@ A missing claim is at most the amount from which both are complete. So the test 
 cover would pay on claims of that amount, in the ranks that the model leaves empty.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from largeclaims import _words as words
-from largeclaims._checks import Array
+from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
 from largeclaims._listing.claims import Claims, Integers
 from largeclaims._model.cover_base import Bands, Cover
@@ -58,6 +59,17 @@ class Reach(NamedTuple):
     """Below which claims are lacking."""
 
 
+class _Lack(NamedTuple):
+    """Arrays over the bands of all a cover's plain parts."""
+
+    paid: Array
+    """On one missing claim."""
+    empty: Array
+    chance: Array
+    start: Array
+    """The attachment of a band with no last rank, and inf for the others."""
+
+
 def _empty_ranks(book: Portfolio, bands: Bands, amount: float) -> tuple[Array, Array]:
     """For each band, how many ranks have no claim from `amount` up, and how often its last has.
 
@@ -72,18 +84,38 @@ def _empty_ranks(book: Portfolio, bands: Bands, amount: float) -> tuple[Array, A
     return empty, np.where(endless, 1.0, chances[last])
 
 
+def _weighted_leaves(cover: Cover, weight: Numbers = 1.0) -> Iterator[tuple[Numbers, Cover]]:
+    """The plain covers whose weighted sum the cover would be without its annual terms."""
+    if not cover._parts:
+        yield weight, cover
+    for part in cover._parts:
+        yield from _weighted_leaves(part, weight * cover._terms.share)
+
+
+def _lacking(book: Portfolio, cover: Cover, amount: float) -> _Lack | None:
+    """None where nothing is paid on a claim of that amount."""
+    leaves = []
+    for weight, leaf in _weighted_leaves(cover):
+        bands = leaf._bands()
+        layer = ExcessOfLoss(attachment=bands.attachment, limit=bands.limit).apply([amount])
+        paid = np.where(bands.pays, bands.inside * layer + bands.outside * (amount - layer), 0.0)
+        paid = paid * np.expand_dims(weight, -1) * np.ones((*cover._shape, 1))
+        if paid.any():
+            start = np.where(bands.last == np.inf, bands.attachment, np.inf)
+            leaves.append(np.broadcast_arrays(paid, *_empty_ranks(book, bands, amount), start))
+    return _Lack(*np.concatenate(leaves, axis=-1)) if leaves else None
+
+
 def below(holdings: Holdings, cover: Cover) -> Reach | None:
     """The warning, if the cover or any of an array of covers draws it."""
     reported, left_out = holdings.reported_from(), holdings.left_out
     complete = max(reported, holdings.cut, left_out.max(initial=0))
-    bands = cover._bands()
-    layer = ExcessOfLoss(attachment=bands.attachment, limit=bands.limit).apply([complete])
-    paid = np.where(bands.pays, bands.inside * layer + bands.outside * (complete - layer), 0.0)
-    if not paid.any():
+    if (lack := _lacking(holdings.portfolio, cover, complete)) is None:
         return None
-    empty, chance = _empty_ranks(holdings.portfolio, bands, complete)
+    paid, empty, chance, start = lack
     shift = (paid * empty).sum(axis=-1)
-    cost = np.abs(holdings.modelled.burning_cost(cover)) / holdings.exposure
+    costs = (share * holdings.modelled.burning_cost(x) for share, x in _weighted_leaves(cover))
+    cost = np.abs(sum(costs)) / holdings.exposure
     by_threshold = left_out.size > 0 and holdings.cut >= reported
     often = ((paid != 0) & (chance > _OFTEN)).any(axis=-1)
     often &= by_threshold | (abs(shift) > _NEGLIGIBLE * cost)
@@ -96,7 +128,7 @@ def below(holdings: Holdings, cover: Cover) -> Reach | None:
     if by_threshold:
         where = f"the threshold of {words.amount(holdings.cut)}, which the model leaves out"
         remedy = "Lower the threshold, or let it be chosen"
-        if ((paid != 0) & (bands.last == np.inf) & (bands.attachment < reported)).any():
+        if ((paid != 0) & (start < reported)).any():
             remedy = f"No threshold mends that, as the cover also pays below {floor}"
     else:
         where = f"{floor}. The listing is not complete there"

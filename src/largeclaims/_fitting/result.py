@@ -16,6 +16,7 @@ from largeclaims._fitting import (
     diagnostics,
     experience,
     intervals,
+    means,
     reach,
     resampling,
     stored,
@@ -24,6 +25,7 @@ from largeclaims._fitting import (
 )
 from largeclaims._fitting.candidates import Candidate, Choice
 from largeclaims._fitting.sample import Sample
+from largeclaims._listing.burning import Cost
 from largeclaims._listing.claims import Claims, Integers
 from largeclaims._listing.marks import AT_LIMIT, Flags
 from largeclaims._model import display
@@ -222,11 +224,16 @@ class Fit(Value):
         Parameters
         ----------
         cover : cover
-            If its parameters are arrays, the candidates are on a last axis after theirs.
+            If its parameters are arrays, the candidates are on a last axis after theirs. A
+            mean that `Portfolio.mean` refuses is simulated, with a fixed seed.
         """
-        wide = comparison.widened(as_cover(cover))
-        prices = [np.asarray(book.mean(wide)) for book in self._rivals]
+        prices = (each[..., 0] for each in self._candidate_means(as_cover(cover)))
         return np.concatenate([np.empty((*cover._shape, 0)), *prices], axis=-1)
+
+    def _candidate_means(self, cover: Cover) -> list[Array]:
+        """For each threshold, the replicates of its candidates."""
+        wide = comparison.widened(cover)
+        return [means.replicates(book, wide, effort=means.GLANCE) for book in self._rivals]
 
     def burning_cost(
         self, cover: Cover, basis: Literal["raw", "indexed", "scaled"] = "scaled"
@@ -239,13 +246,17 @@ class Fit(Value):
         basis : {"scaled", "indexed", "raw"}, optional
             "raw" is on every claim of the period, as listed. "indexed" is on `claims`. "scaled"
             brings that to the exposure of the year priced, and is the one to compare with a price.
+            Annual terms apply to each year after it has been scaled.
         """
-        if checks.one_of("basis", basis, BASES) == "raw":
+        return self._cost(as_cover(cover), checks.one_of("basis", basis, BASES)).value
+
+    def _cost(self, cover: Cover, basis: str) -> Cost:
+        if basis == "raw":
             nominal = self._listed_amounts / self.index[self._listed_years - self.claims.period[0]]
-            return self.claims._holding(nominal, self._listed_years).burning_cost(cover)
+            return self.claims._holding(nominal, self._listed_years)._cost(cover)
         if basis == "indexed":
-            return self.claims.burning_cost(cover)
-        return self._experience.scaled_cost(as_cover(cover))
+            return self.claims._cost(cover)
+        return self._experience.scaled_cost(cover)
 
     def experience_chance(self, cover: Cover) -> tuple[float, float]:
         """The chance under the model of a burning cost as low as the listing's, and as high.
@@ -286,6 +297,7 @@ class Fit(Value):
         Parameters
         ----------
         cover : cover
+            Where it has no exact mean, each plausible model is simulated from the same seed.
         level : float, optional
             The confidence level.
         draws : int, optional
@@ -313,7 +325,7 @@ class Fit(Value):
         limit, cover = self.policy_limit, as_cover(cover)
         low, high = intervals.of_mean(self._experience, count, sizes, limit, cover, level)
         if choice:  # whose draws assume less than its price does
-            price = self.portfolio.mean(cover)
+            price = means.mean(self.portfolio, cover)
             return checks.unwrap(np.minimum(low, price)), checks.unwrap(np.maximum(high, price))
         return low, high
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from largeclaims import _words as words
+from largeclaims._fitting import means
 from largeclaims._fitting.comparison import Experience
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Retained
@@ -40,12 +41,20 @@ def _chance(chance: float) -> str:
     return words.percent(chance, 1 if chance < 0.01 else 2)
 
 
+def retention(cover: Cover) -> Retained | None:
+    """None for a programme that could pay more than the claims."""
+    try:
+        return Retained(cover)
+    except ValueError:
+        return None
+
+
 def about_experience(past: Experience, cover: Cover, advice: Advice) -> Iterator[str]:
-    losses, completed = [cover, Retained(cover)], past.completed()
+    losses, completed = [cover, *filter(None, [retention(cover)])], past.completed()
     costs = np.array([completed.burning_cost(loss) for loss in losses])
     names = str(cover), f"The loss retained after {cover}"
     for loss, name, cost, low, high in zip(
-        losses, names, costs, *past.chances(losses, costs), strict=True
+        losses, names, costs, *past.chances(losses, costs), strict=False
     ):
         far, remedy = f"{name} is far from experience", advice.on(loss is not cover)
         is_low = low < UNLIKELY and not advice.is_cut_short
@@ -85,7 +94,7 @@ def about_rival(past: Experience, weighed: Size, cover: Cover) -> Iterator[str]:
 
 
 def about_level(book: Portfolio, latest: Portfolio, year: int, cover: Cover) -> Iterator[str]:
-    price, then = float(book.mean(cover)), float(latest.mean(cover))
+    price, then = (float(means.mean(each, cover)) for each in (book, latest))
     if 0 < price < np.inf:
         counts = (words.amount(float(each.count.mean), 3) for each in (latest, book))
         yield (

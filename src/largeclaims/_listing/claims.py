@@ -272,7 +272,8 @@ class Claims(Value):
     def burning_cost(self, cover: Cover) -> Numbers:
         """What a cover would have paid in the average year of the period.
 
-        For amounts with no dates it is the average over all ways to date them.
+        For amounts with no dates it is the average over all ways to date them. Under annual
+        terms that is estimated from random datings, with a fixed seed.
 
         Parameters
         ----------
@@ -288,12 +289,14 @@ class Claims(Value):
         >>> lc.Claims([4, 9, 5], [2020, 2020, 2023]).burning_cost(lc.Largest(1))
         3.5
         """
-        cover = as_cover(cover)
+        return self._cost(as_cover(cover)).value
+
+    def _cost(self, cover: Cover) -> burning.Cost:
         if self.years is None:
             paid = burning.paid_undated(cover, self.amounts, self._length)
         else:
-            paid = burning.paid_by_year(cover, self.amounts, self.years)
-        return checks.unwrap(paid / self._length)
+            paid = burning.paid_by_year(cover, self.amounts, self.years)[..., None]
+        return burning.Cost.of(paid, self._length)
 
     def _key(self) -> tuple[object, ...]:
         return *super()._key(), *self._arguments()

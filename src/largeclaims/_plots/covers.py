@@ -9,6 +9,7 @@ from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._fitting.result import Fit
+from largeclaims._fitting.simulated import exactly
 from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.covers import Ecomor, Largest, Retained, Total
 from largeclaims._plots import canvas
@@ -83,11 +84,8 @@ class _Simulated:
 def _law(book: Portfolio, loss: Cover, least: float) -> "Distribution | _Simulated":
     """Down to the chance `least`. A coarse tolerance is the quickest, where it can be met."""
     for tolerance in (max(least / _FINER, 1e-12),), ():
-        try:
-            return book.distribution(loss, *tolerance)
-        except ValueError as error:
-            if not risk.has_no_exact_answer(error):
-                raise
+        if law := exactly(book.distribution, loss, *tolerance):
+            return law
     return _Simulated(book.simulate(loss, risk.years_to_simulate(book, loss, 1 - 4 * least), 0))
 
 

@@ -42,7 +42,7 @@ def page(fit: Fit, cover: Cover, level: float = 0.995, name: str | None = None) 
     canvas.require_matplotlib()
     from matplotlib.figure import Figure
 
-    deepest = max(10, 2 * int(getattr(cover, "n", 0)))
+    deepest = max(10, *(2 * int(getattr(leaf, "n", 0)) for leaf in cover._leaves()))
     ranks = np.linspace(1, min(deepest, 10**6), min(deepest, 20)).round()
     rows: list[dict[str, Callable[..., Axes]]] = [
         {

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from largeclaims._fitting import means
 from largeclaims._fitting.ladder import ladder
 from largeclaims._fitting.result import Fit, scalar_cover
 from largeclaims._model.cover_base import Cover
@@ -41,14 +42,16 @@ def price_by_threshold(
     """
     fit, cover, (level, band) = checked_fit(fit), scalar_cover(cover), checked_level(level)
     rungs = ladder(fit, cover, level)
-    price, cost = float(fit.portfolio.mean(cover)), float(fit.burning_cost(cover))
+    replicates = means.replicates(fit.portfolio, cover)
+    price, cost = float(replicates[0]), float(fit.burning_cost(cover))
     low, high = map(float, fit.interval(cover, level))
     shown = np.array([price, cost, high, *rungs.prices, *rungs.high])
     shown = shown[np.isfinite(shown)]
     top = min(shown.max(), _TALLEST * (max(price if price < np.inf else 0, cost) or np.inf))
     top = 1.05 * top if top > 0 else 1.0
 
-    ax = canvas.axes(ax, "Price against the threshold", "threshold", "mean payment")
+    label = "mean payment" + " (simulated)" * (len(replicates) > 1)
+    ax = canvas.axes(ax, "Price against the threshold", "threshold", label)
     at, rivals = rungs.thresholds, [each.threshold for each in fit.candidates]
     every = [*at, *rivals, fit.threshold]
     ends = np.array([min(every) / 1.05, max(every) * 1.05])

@@ -1,11 +1,19 @@
 """A figure that may be simulated, how a report holds it, and the digits that it can vouch for."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from largeclaims._checks import Array
+from largeclaims._fitting import simulated
+from largeclaims._model.cover_base import Cover
+from largeclaims._portfolio.questions import has_annual_terms
 
 MOMENT_RTOL = 1e-9  # what the quadrature promises
-RISK_RTOL = 1e-4  # what is asked of a VaR or TVaR
+ANNUAL_RTOL = 1e-6  # of a moment under annual terms
+RISK_RTOL = 1e-4  # what is asked of a VaR or TVaR, and of a premium that distorts the chances
 ERROR_DIGITS = 2  # of a standard error
 _ERROR = "_std_error"  # after the key of a simulated figure
 
@@ -14,6 +22,18 @@ class Figure(NamedTuple):
     value: float
     std_error: float | None = None
     """None unless the value is simulated."""
+
+    @classmethod
+    def of(cls, replicates: Array) -> Self:
+        """What is not finite is so by the tail index, or has no meaning, and is not simulated."""
+        value, error = float(replicates[0]), simulated.std_error(replicates)
+        if error is None or not math.isfinite(value):
+            return cls(value)
+        return cls(value, float(error)) if np.isfinite(error) else cls(math.nan)
+
+    def times(self, factor: float) -> "Figure":
+        error = self.std_error
+        return Figure(self.value * factor, None if error is None else error * factor)
 
     def doubt(self, rtol: float) -> float:
         """The unit of the last digit to show. `rtol` is the accuracy if it is not simulated."""
@@ -49,6 +69,17 @@ def entries(key: str, figure: Figure, rtol: float = 0.0) -> dict[str, float]:
     return kept
 
 
+def listed(key: str, figures: Sequence[Figure]) -> dict[str, list[float | None]]:
+    """The same for a list. If any is simulated, the error of an exact one is None."""
+    each = [entries(key, figure) for figure in figures]
+    keys = dict.fromkeys(name for entry in each for name in entry)
+    return {name: [entry.get(name) for entry in each] for name in keys}
+
+
+def figures_in(entry: Mapping[str, Any], key: str) -> list[Figure]:
+    return list(map(Figure, entry[key], entry.get(key + _ERROR, [None] * len(entry[key]))))
+
+
 def figure_in(entry: Mapping[str, Any], key: str) -> Figure:
     return Figure(entry[key], entry.get(key + _ERROR))
 
@@ -57,14 +88,16 @@ def is_error_key(key: str) -> bool:
     return key.endswith(_ERROR)
 
 
-def is_simulated(entry: Mapping[str, Any]) -> bool:
-    return any(map(is_error_key, entry))
+def moment_rtol(cover: Cover) -> float:
+    return ANNUAL_RTOL if np.any(has_annual_terms(cover)) else MOMENT_RTOL
 
 
-def capital_rtol(premium: float, mean: float, loading: float) -> float:
-    """Only the part of a capital premium that is its VaR's has that one's doubt."""
-    if not 0 < premium < math.inf:
+def premium_rtol(principle: str, loading: float, premium: float, mean: float) -> float:
+    """0 if it is as good as the moments. Only part of a capital premium has its VaR's doubt."""
+    if not 0 < premium < math.inf or principle in ("std", "expected", "variance"):
         return 0.0
+    if principle != "capital":
+        return RISK_RTOL
     return max(RISK_RTOL * abs(1 - (1 - loading) * mean / premium), MOMENT_RTOL)
 
 

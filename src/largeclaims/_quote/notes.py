@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
+from largeclaims._fitting.simulated import tail_index
 from largeclaims._listing.cells import option
 from largeclaims._model.cover_base import Cover
+from largeclaims._model.covers import Retained
+from largeclaims._model.treaty import Treaty
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.principles import CAPITAL_LEVEL
 from largeclaims._portfolio.questions import leading_rank
-from largeclaims._quote import figures, risk
-from largeclaims._quote.names import loss_name
+from largeclaims._quote import distortions, figures, risk
+from largeclaims._quote.names import cover_name, loss_name
+from largeclaims._quote.settings import Settings
 
 _BAD_FIT = 0.01
 _ADVICE = re.compile(r"""(?<![(\w'])(?:(?:size|count)="auto"|(?:to_year|policy_limit)\b(?![=']))""")
@@ -54,24 +59,66 @@ def infinite(book: Portfolio, losses: Iterable[Cover]) -> Iterator[str]:
     for rank, names in groups.items():
         order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
         yield (
-            f"No finite {lacks} for {', '.join(names)}: that needs alpha above "
+            f"No finite {lacks} for {_joined(names)}: that needs alpha above "
             f"{words.amount(order / rank, 3)}, and the tail's alpha is {index:.3f}. What rests on "
             "it is infinite or n/a."
         )
 
 
-def simulated(
-    book: Portfolio, losses: Mapping[Cover, Mapping[str, float]], level: float
+def infinite_premiums(
+    book: Portfolio, covers: Iterable[Cover], settings: Settings
 ) -> Iterator[str]:
+    """Where the mean is finite, and the premium's own distortion is the reason."""
+    principle, loading = settings.principle, settings.loading
+    for cover in covers if principle in distortions.PRINCIPLES else ():
+        index = tail_index(book, cover)
+        if index > 1 and distortions.is_infinite(index, principle, loading):
+            yield (
+                f"No finite premium for {loss_name(cover)}: under proportional hazards that needs "
+                f"a loading below {words.amount(index - 1, 3)}."
+            )
+
+
+def net_covers(covers: Iterable[Cover]) -> Iterator[str]:
+    for cover in covers:
+        if isinstance(cover, Treaty) and isinstance(cover.cover, Retained):
+            yield f"The {cover_name(cover)} is on {loss_name(cover.cover)}."
+
+
+def simulated(losses: Mapping[Cover, int]) -> Iterator[str]:
+    """From the number of years simulated for each."""
     groups = dict[int, list[str]]()
-    for loss, entry in losses.items():
-        if figures.is_simulated(entry):
-            groups.setdefault(risk.years_to_simulate(book, loss, level), []).append(loss_name(loss))
+    for loss, years in losses.items():
+        groups.setdefault(years, []).append(loss_name(loss))
     for years, names in groups.items():
         yield (
             f"A figure with a standard error is simulated, from {years:,} years for "
-            f"{', '.join(names)}. There is no exact one."
+            f"{_joined(names)}. There is no exact one."
         )
+
+
+def random_datings(entries: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    if any(figures.figure_in(entry, "burning_cost").std_error is not None for entry in entries):
+        yield (
+            "The claims have no dates, so a burning cost under annual terms is simulated: it is "
+            "the average over random ways to date them."
+        )
+
+
+def seldom_reached(loss: Cover) -> str:
+    return (
+        f"Under {risk.FEWEST_BEYOND} of the simulated years pay anything on {loss_name(loss)}, so "
+        "its simulated figures may be wrong by more than their standard errors suggest."
+    )
+
+
+def no_retention(cover: Cover) -> str:
+    return f"{cover_name(cover)} could pay more than the claims, so it has no retained figures."
+
+
+def _joined(names: Sequence[str]) -> str:
+    """A name may have commas of its own."""
+    return ("; " if any(", " in name for name in names) else ", ").join(names)
 
 
 def about_fit(fit: Fit) -> Iterator[str]:
@@ -82,7 +129,8 @@ def about_fit(fit: Fit) -> Iterator[str]:
 
 def about_price(fit: Fit, cover: Cover) -> Iterator[str]:
     for sentence in _with_flags(fit.price_warnings(cover)):
-        yield sentence.replace(str(cover), loss_name(cover))
+        named = sentence.replace(str(cover), loss_name(cover))
+        yield named[0].upper() + named[1:] if named.startswith("the programme") else named
 
 
 def about_capital(cover: Cover, premium: float, mean: float) -> Iterator[str]:

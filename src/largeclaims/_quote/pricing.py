@@ -1,6 +1,7 @@
 """From a listing, in any form, to a quote."""
 
 import inspect
+import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -12,7 +13,9 @@ from largeclaims._listing.claims import Claims
 from largeclaims._listing.read import DataFrame, read_claims
 from largeclaims._listing.source import Source
 from largeclaims._model.cover_base import Cover, as_cover
+from largeclaims._model.display import short
 from largeclaims._quote import report
+from largeclaims._quote.names import Programme
 from largeclaims._quote.quote import Quote
 from largeclaims._quote.settings import Settings
 
@@ -22,9 +25,12 @@ _READING_OPTIONS = tuple(inspect.signature(read_claims).parameters)[1:]
 
 def price(
     claims: Claims | Fit | DataFrame | Source,
-    covers: Cover | Sequence[Cover],
+    covers: Cover | Sequence[Cover] = (),
     *,
-    principle: Literal["std", "expected", "variance", "capital"] = "std",
+    programme: bool | str | os.PathLike[str] = False,
+    principle: Literal[
+        "std", "expected", "variance", "capital", "proportional_hazards", "wang"
+    ] = "std",
     loading: float | None = None,
     level: float = 0.995,
     seed: int = 0,
@@ -41,11 +47,16 @@ def price(
         A data frame or a file goes through `read_claims`. A `Fit` is priced as it is.
     covers : cover or sequence of covers
         With scalar parameters. ``Largest(3, attachment=2.5e6, limit=5e6)`` is a layer on the
-        three largest claims.
-    principle : {"std", "expected", "variance", "capital"}, optional
-        What the loading multiplies, as in `Portfolio.premium`.
+        three largest claims. A figure of a `Treaty` or a sum that has no exact value is simulated,
+        and comes with its standard error.
+    programme : bool or path, optional
+        If true, the covers are also priced together, with their net. A path names a TOML file of
+        covers, which come before any in `covers`.
+    principle : {"std", "expected", "variance", "capital", "proportional_hazards", "wang"}, optional
+        As in `Portfolio.premium`.
     loading : float, optional
-        The default is 0.06 for ``"capital"``, and 0.2 for the others.
+        The default is 0.06 for ``"capital"``, 0.1 for ``"proportional_hazards"``, and 0.2 for
+        the others.
     level : float, optional
         Of the VaR and the TVaR. The capital is always set at 0.995.
     seed : int, optional
@@ -64,7 +75,11 @@ def price(
     >>> entry["mean"] == quote.fit.portfolio.mean(lc.Largest(3))
     True
     """
-    listed, settings = _listed(covers), Settings.checked(principle, loading, level, seed)
+    listed, doubts = _with_file(_listed(covers), programme)
+    if not listed:
+        raise ValueError("covers must have at least one cover, such as Largest(3)")
+    together = Programme.checked(listed) if programme else None
+    settings = Settings.checked(principle, loading, level, seed)
     if unknown := [name for name in options if name not in FIT_OPTIONS + _READING_OPTIONS]:
         raise TypeError(f"price() got an unexpected keyword argument {unknown[0]!r}")
     reading, model = (
@@ -84,14 +99,30 @@ def price(
         )
     if not isinstance(claims, Claims | Fit):
         claims = read_claims(claims, **reading)
-    return quoted(claims if isinstance(claims, Fit) else fitted(claims, model), listed, settings)
+    fit = claims if isinstance(claims, Fit) else fitted(claims, model)
+    return quoted(fit, listed, together, settings, doubts)
+
+
+def _with_file(covers: Sequence[Cover], programme: object) -> tuple[Sequence[Cover], list[str]]:
+    """The covers with those of a programme's file, and the doubts about that."""
+    if isinstance(programme, bool | np.bool_):
+        return covers, []
+    if not isinstance(programme, str | os.PathLike):
+        raise ValueError(
+            f"programme must be True, False or the path of a TOML file, got {short(programme)}: "
+            "give its covers as covers"
+        )
+    from largeclaims._quote.wording import amounts, contracts, programme_file
+
+    with amounts.doubts() as doubts:
+        written = programme_file.read(programme)
+    written += (contracts.Written("cover", cover, {}, None) for cover in covers)
+    return contracts.placed(written, is_programme=True), doubts
 
 
 def _listed(covers: Cover | Sequence[Cover]) -> tuple[Cover, ...]:
     is_list = isinstance(covers, Sequence) and not isinstance(covers, str)
     listed = tuple(map(as_cover, covers if isinstance(covers, Sequence) and is_list else [covers]))
-    if not listed:
-        raise ValueError("covers must have at least one cover, such as Largest(3)")
     for cover in listed:
         if cover._shape:
             raise ValueError(f"covers must have scalar parameters, got {cover}: list each one")
@@ -111,11 +142,12 @@ def fitted(claims: Claims, options: Mapping[str, Any]) -> Fit:
 def quoted(
     fit: Fit,
     covers: Sequence[Cover],
+    programme: Programme | None,
     settings: Settings,
     doubts: Sequence[str] = (),
     start: Callable[[str], None] = lambda step: None,
 ) -> Quote:
     """`doubts` are the caller's own warnings, and `start` is told of each step."""
-    figures = report.build(fit, covers, settings, start)
+    figures = report.build(fit, covers, programme, settings, start)
     figures["warnings"][:0] = doubts
     return Quote(fit, covers, figures)

@@ -60,7 +60,10 @@ class Quote(Value):
         return plain
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each cover, and the columns of the command's CSV."""
+        """A pandas DataFrame with the columns of the command's CSV.
+
+        It has a row for each cover, and a last one for a programme.
+        """
         try:
             pandas = import_module("pandas")
         except ImportError as error:

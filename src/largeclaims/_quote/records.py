@@ -14,6 +14,16 @@ _FIRST = (
     *(f"{prefix}_{key}" for prefix in ("retained", "gross") for key in _LOSS),
     "gross_burning_cost",
 )
+UNDERWRITING = (
+    *(
+        f"{name}_{key}"
+        for name in ("attachment", "exhaustion")
+        for key in ("chance", "return_period")
+    ),
+    *("claims_to_layer", "initial_premium", "reinstatement_premium", "rate_on_line"),
+    *("loaded_initial_premium", "loaded_rate_on_line"),
+)
+"""They follow the others, and only some covers have them."""
 
 
 def plain(item: object) -> Any:
@@ -27,14 +37,20 @@ def plain(item: object) -> Any:
     return item
 
 
+def priced(report: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """The entries of the covers, and then that of any programme."""
+    return [*report["covers"], *filter(None, [report.get("programme")])]
+
+
 def rows(report: Mapping[str, Any]) -> list[dict[str, Any]]:
     """One for each cover. Standard errors come last, and are None where a figure is exact."""
     flat = []
-    for entry in report["covers"]:
+    for entry in priced(report):
         row = {key: value for key, value in entry.items() if key not in ("interval", "retained")}
         row["interval_low"], row["interval_high"] = entry["interval"]
         for prefix, loss in [("retained", entry["retained"]), ("gross", report["gross"])]:
             row |= {f"{prefix}_{key}": value for key, value in loss.items()}
         flat.append(row)
-    keys = dict.fromkeys([*_FIRST, *(key for row in flat for key in row)])
+    keys = [*dict.fromkeys([*_FIRST, *(key for row in flat for key in row)])]
+    keys.sort(key=lambda key: UNDERWRITING.index(key) if key in UNDERWRITING else -1)
     return [{key: row.get(key) for key in sorted(keys, key=figures.is_error_key)} for row in flat]

@@ -7,7 +7,10 @@ from typing import NamedTuple, TypeAlias
 from largeclaims._quote import text
 
 Table: TypeAlias = list[list[str]]
-"""The first row has the headings. Spaces indent a row's label, and a lone label starts a part."""
+"""The first row has the headings, which go on in rows with no label.
+
+Spaces indent a row's label, and a lone label starts a part.
+"""
 
 _LABEL_WIDTH = 11
 
@@ -52,9 +55,10 @@ def _html(layout: Layout) -> Iterator[str]:
         cells = (_cell(tag, x, "text-align: left") for tag, x in (("th", label), ("td", line)))
         yield f"<tr>{''.join(cells)}</tr>"
     yield "</table>"
-    for head, *body in layout.tables:
-        yield f"<table>\n<thead>{_row(head, len(head), 'th')}</thead>\n<tbody>"
-        yield from (_row(cells, len(head)) for cells in body)
+    for first, *rest in layout.tables:
+        head = (_row(cells, len(first), "th") for cells in [first, *(x for x in rest if not x[0])])
+        yield f"<table>\n<thead>{''.join(head)}</thead>\n<tbody>"
+        yield from (_row(cells, len(first)) for cells in rest if cells[0])
         yield "</tbody>\n</table>"
     for label, sentences in ("Note", layout.notes), ("Warning", layout.warnings):
         yield from (f"<p><b>{label}:</b> {_safe(sentence)}</p>" for sentence in sentences)

@@ -6,18 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from largeclaims import credibility
 from largeclaims._fitting.result import Fit
+from largeclaims._fitting.verdicts import retention
 from largeclaims._model.cover_base import Cover
-from largeclaims._model.covers import Retained, Total
-from largeclaims._portfolio import principles
-from largeclaims._quote import figures, notes, risk
-from largeclaims._quote.figures import Figure
-from largeclaims._quote.names import loss_name
+from largeclaims._model.covers import Total
+from largeclaims._quote import figures, notes, underwriting
+from largeclaims._quote.figures import RISK_RTOL, Figure
+from largeclaims._quote.losses import Loss
+from largeclaims._quote.names import Programme, loss_name
 from largeclaims._quote.settings import Settings
 
 CONFIDENCE = 0.9
 _TOTAL = Total()
+_BURNING_COSTS = {
+    "burning_cost": "indexed",
+    "raw_burning_cost": "raw",
+    "scaled_burning_cost": "scaled",
+}
 
 
 def _size(fit: Fit) -> dict[str, Any]:
@@ -57,100 +62,129 @@ def _model(fit: Fit) -> dict[str, Any]:
 def _candidates(fit: Fit, covers: Sequence[Cover]) -> list[dict[str, Any]]:
     if not fit.candidates:
         return []
-    means = np.transpose([fit.candidate_prices(cover) for cover in covers]).tolist()
+    prices = (
+        [Figure.of(row) for rows in fit._candidate_means(cover) for row in rows] for cover in covers
+    )
     return [
         {
             "family": each.family,
             "threshold": float(each.threshold),
             "claims": int(each.claims),
             "weight": float(each.weight),
-            "means": own,
+            **figures.listed("means", own),
         }
-        for each, own in zip(fit.candidates, means, strict=True)
+        for each, *own in zip(fit.candidates, *prices, strict=True)
     ]
 
 
-def _loss(fit: Fit, loss: Cover, edge: Figure, beyond: Figure) -> dict[str, float]:
+def _loss(fit: Fit, loss: Loss, level: float) -> dict[str, float]:
+    entry = {
+        **figures.entries("mean", Figure.of(loss.mean)),
+        **figures.entries("std", Figure.of(loss.std)),
+        **figures.entries("value_at_risk", loss.value_at_risk(level), RISK_RTOL),
+        **figures.entries("tail_value_at_risk", loss.tail_value_at_risk(level), RISK_RTOL),
+    }
+    for key, basis in _BURNING_COSTS.items():
+        cost, error = fit._cost(loss.cover, basis)
+        entry |= figures.entries(key, Figure(float(cost), None if error is None else float(error)))
+    return entry
+
+
+def _premiums(loss: Loss, settings: Settings) -> dict[str, float]:
+    """With what an underwriter reads, some of which rests on the premium."""
+
+    def charged(principle: str, loading: float) -> tuple[Figure, float]:
+        premium = loss.premium(principle, loading)
+        return premium, figures.premium_rtol(principle, loading, premium.value, loss.mean[0])
+
+    chosen = charged(settings.principle, settings.loading)
     return {
-        "mean": float(fit.portfolio.mean(loss)),
-        "std": float(fit.portfolio.std(loss)),
-        **figures.entries("value_at_risk", edge, figures.RISK_RTOL),
-        **figures.entries("tail_value_at_risk", beyond, figures.RISK_RTOL),
-        "burning_cost": float(fit.burning_cost(loss, "indexed")),
-        "raw_burning_cost": float(fit.burning_cost(loss, "raw")),
-        "scaled_burning_cost": float(fit.burning_cost(loss, "scaled")),
+        **figures.entries("premium", *chosen),
+        **figures.entries("capital_premium", *charged("capital", settings.capital_loading)),
+        **underwriting.entries(loss, *chosen),
     }
 
 
-def _premiums(fit: Fit, cover: Cover, edge: Figure, settings: Settings) -> dict[str, float]:
-    """`edge` is the VaR at the quote's level. One that is simulated passes its error on."""
-    book, loading = fit.portfolio, settings.capital_loading
-    if settings.level != principles.CAPITAL_LEVEL:
-        edge = risk.at_risk(book, cover, principles.CAPITAL_LEVEL, settings.seed)[0]
-    mean = float(book.mean(cover))
-    error = None if edge.std_error is None or math.isinf(mean) else loading * edge.std_error
-    capital = Figure(float(principles.capital(mean, edge.value, loading)), error)
-    rtol = figures.capital_rtol(capital.value, mean, loading)
-    if settings.principle == "capital":
-        chosen = figures.entries("premium", capital, rtol)
-    else:
-        chosen = {"premium": float(book.premium(cover, settings.principle, settings.loading))}
-    return chosen | figures.entries("capital_premium", capital, rtol)
+class _Pricing:
+    """Prices covers one after another, and gathers what there is to say of them."""
+
+    def __init__(self, fit: Fit, settings: Settings, start: Callable[[str], None]) -> None:
+        self.fit, self.settings, self.start = fit, settings, start
+        self.warnings = [*notes.about_fit(fit), *settings.doubts()]
+        self.years = dict[Cover, int]()
+        """Of each loss that has simulated figures."""
+        self.gross, self.gross_entry = self._measured(_TOTAL)
+        self._note(self.gross)
+
+    def _measured(self, cover: Cover) -> tuple[Loss, dict[str, Any]]:
+        self.start(f"pricing {loss_name(cover)}")
+        loss = Loss(self.fit.portfolio, cover, self.settings.seed)
+        return loss, _loss(self.fit, loss, self.settings.level)
+
+    def _note(self, loss: Loss) -> None:
+        if loss.simulated_years:
+            self.years[loss.cover] = loss.simulated_years
+        if loss.is_seldom_reached and loss.cover._parts:
+            self.warnings.append(notes.seldom_reached(loss.cover))
+
+    def entry(self, cover: Cover) -> dict[str, Any]:
+        fit, settings = self.fit, self.settings
+        ceded, measures = self._measured(cover)
+        entry = {
+            "cover": "programme" if isinstance(cover, Programme) else repr(cover),
+            **measures,
+            "interval": [*map(float, fit.interval(cover, CONFIDENCE, seed=settings.seed))],
+            **_premiums(ceded, settings),
+            **figures.entries("total_corr", Figure.of(ceded.total_corr())),
+        }
+        self.warnings += notes.about_price(fit, cover)
+        if settings.principle == "capital" or entry["premium"] == math.inf:
+            least = (1 - RISK_RTOL) * entry["mean"]
+            self.warnings += notes.about_capital(cover, entry["capital_premium"], least)
+        self._note(ceded)
+        if (net := retention(cover)) is None:
+            self.warnings.append(notes.no_retention(cover))
+            return entry | {"retained": {}}
+        retained, measures = self._measured(net)
+        self._note(retained)
+        betterment = figures.entries("betterment", Figure.of(retained.betterment(self.gross)))
+        return entry | betterment | {"retained": measures}
 
 
-def steps(covers: Sequence[Cover]) -> int:
+def steps(covers: Sequence[Cover], programme: Programme | None) -> int:
     """How many times `build` says what it starts on."""
-    return 2 * len(covers) + 1
+    return 2 * (len(covers) + bool(programme)) + 1
 
 
 def build(
-    fit: Fit, covers: Sequence[Cover], settings: Settings, start: Callable[[str], None]
+    fit: Fit,
+    covers: Sequence[Cover],
+    programme: Programme | None,
+    settings: Settings,
+    start: Callable[[str], None],
 ) -> dict[str, Any]:
-    book, warnings = fit.portfolio, [*notes.about_fit(fit), *settings.doubts()]
-    losses = dict[Cover, dict[str, float]]()
-
-    def measured(loss: Cover) -> Figure:
-        """Enters the loss in `losses`, and gives its VaR with every digit."""
-        start(f"pricing {loss_name(loss)}")
-        edge, beyond = risk.at_risk(book, loss, settings.level, settings.seed)
-        losses[loss] = _loss(fit, loss, edge, beyond)
-        return edge
-
-    measured(_TOTAL)
-    priced = []
-    for cover in covers:
-        premiums = _premiums(fit, cover, measured(cover), settings)
-        warnings += notes.about_price(fit, cover)
-        if settings.principle == "capital" or premiums["premium"] == math.inf:
-            rounding = 1 - figures.RISK_RTOL
-            mean = losses[cover]["mean"]
-            warnings += notes.about_capital(cover, premiums["capital_premium"], rounding * mean)
-        entry = {
-            "cover": repr(cover),
-            **losses[cover],
-            "interval": [*map(float, fit.interval(cover, CONFIDENCE, seed=settings.seed))],
-            **premiums,
-            "total_corr": book.corr(cover, _TOTAL),
-            "betterment": credibility.betterment(book, cover),
-        }
-        measured(Retained(cover))
-        priced.append(entry | {"retained": dict(losses[Retained(cover)])})
-    in_order = dict.fromkeys([_TOTAL, *covers, *map(Retained, covers)])
+    pricing, every = _Pricing(fit, settings, start), [*covers, *filter(None, [programme])]
+    priced = [pricing.entry(cover) for cover in every]
+    losses = dict.fromkeys([_TOTAL, *every, *filter(None, map(retention, every))])
     return _model(fit) | {
         "principle": settings.principle,
         "loading": float(settings.loading),
         "capital_loading": float(settings.capital_loading),
         "level": float(settings.level),
         "confidence": CONFIDENCE,
-        "gross": losses[_TOTAL],
-        "covers": priced,
+        "gross": pricing.gross_entry,
+        "covers": priced[: len(covers)],
+        "programme": priced[-1] if programme else None,
         "candidates": _candidates(fit, covers),
         "notes": [
             *notes.footing(fit),
-            *notes.infinite(book, in_order),
-            *notes.simulated(book, losses, settings.level),
+            *notes.net_covers(covers),
+            *notes.infinite(fit.portfolio, losses),
+            *notes.infinite_premiums(fit.portfolio, every, settings),
+            *notes.simulated(pricing.years),
+            *notes.random_datings(priced),
         ],
-        "warnings": list(dict.fromkeys(warnings)),
+        "warnings": list(dict.fromkeys(pricing.warnings)),
         "left_out": dict(fit.claims.left_out),
         "columns": dict(fit.claims.columns),
         "sheet": fit.claims.sheet,

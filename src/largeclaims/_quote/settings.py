@@ -10,16 +10,21 @@ from largeclaims._portfolio.portfolio import PRINCIPLES
 from largeclaims._portfolio.seeds import seed_sequence
 
 _LOADED = {
-    "std": "standard deviation",
-    "expected": "mean",
-    "variance": "variance",
-    "capital": "capital",
+    "std": "times the standard deviation",
+    "expected": "times the mean",
+    "variance": "times the variance",
+    "capital": "times the capital",
+    "proportional_hazards": "under proportional hazards",
+    "wang": "under Wang's transform",
 }
-_HIGHEST_USUAL_LOADING = {"std": 3, "expected": 1, "variance": 1, "capital": 1}
+_HIGHEST_USUAL_LOADING = {"std": 3, "wang": 3}  # and otherwise 1
 _LEAST_USUAL_LOADING = 0.01  # not of the variance, whose loading depends on the unit of money
 _MEDIAN = 0.5
-_USUAL_LOADING = 0.2
 _COST_OF_CAPITAL = 0.06  # the rate that Solvency II set for its risk margin
+# On a normal loss, Wang's loading is that of the standard deviation. Proportional hazards load a
+# remote layer far more, and are infinite from a loading of alpha - 1.
+_USUAL_LOADING = 0.2
+_OTHER_LOADINGS = {"capital": _COST_OF_CAPITAL, "proportional_hazards": 0.1}
 
 
 class Settings(NamedTuple):
@@ -35,7 +40,7 @@ class Settings(NamedTuple):
         """`flag` goes before a name in an error. A `Percentage` stays one, for the doubts."""
         checks.one_of(f"{flag}principle", principle, PRINCIPLES)
         if loading is None:
-            loading = _COST_OF_CAPITAL if principle == "capital" else _USUAL_LOADING
+            loading = _OTHER_LOADINGS.get(principle, _USUAL_LOADING)
         name = f"{flag}loading"
         rate = checks.single(name, checks.non_negative(name, loading))
         name, allowed = f"{flag}level", "a probability above 0 and below 1, such as 0.995 or 99.5%"
@@ -61,11 +66,11 @@ class Settings(NamedTuple):
 
 
 def _about_loading(loading: float, principle: str) -> Iterator[str]:
-    taken = f"The loading is taken as {words.amount(loading)} times the {_LOADED[principle]}."
+    taken = f"The loading is taken as {words.amount(loading)} {_LOADED[principle]}."
     if isinstance(loading, Percentage):
         if 0 < loading < _LEAST_USUAL_LOADING and principle != "variance":
             yield f"{taken} {advice(100 * loading)}"
-    elif loading > _HIGHEST_USUAL_LOADING[principle]:
+    elif loading > _HIGHEST_USUAL_LOADING.get(principle, 1):
         yield f"{taken} {advice(loading / 100)}"
 
 

@@ -1,13 +1,16 @@
-"""Amounts and layers as an actuary types them. What could be read in two ways draws a doubt."""
+"""Amounts, rates and layers as an actuary types them. What has two readings draws a doubt."""
 
 import math
 import re
 import warnings
 from argparse import ArgumentTypeError
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import NamedTuple
 
 from largeclaims import _words as words
+from largeclaims._fitting.rates import Percentage
 from largeclaims._listing.numbers import currency_named
 from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._quote.names import cover_name
@@ -45,6 +48,15 @@ class Doubt(UserWarning):
 def doubt(text: str, taken: str, meant: str, spelling: str) -> None:
     sentence = f"{text!r} is taken as {taken}. If {meant} was meant, write {spelling}."
     warnings.warn(sentence, Doubt, stacklevel=2)
+
+
+@contextmanager
+def doubts() -> Iterator[list[str]]:
+    """The sentences of those that the block raises, once it has ended."""
+    sentences: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=Doubt) as caught:
+        yield sentences
+    sentences += dict.fromkeys(str(each.message) for each in caught if each.category is Doubt)
 
 
 class _Typed(NamedTuple):
@@ -114,11 +126,33 @@ def amount(text: str) -> float:
     return _value(_split(text))
 
 
+def is_unlimited(text: str) -> bool:
+    return _tidy(text).removesuffix(".") in _UNLIMITED
+
+
+def amount_beside(text: str, other: float) -> float:
+    """An amount that may have lost its unit, beside another of the same contract."""
+    typed = _split(text)
+    value = _value(typed)
+    if typed.unit == 1 and 0 < value < _THOUSAND and other >= _LOPSIDED["attachment"] * value:
+        doubt(text, words.amount(value), words.amount(value * _MILLION), "its unit too")
+    return value
+
+
+def rate(text: str) -> float:
+    """0.03 or 3%."""
+    number = text.strip().replace("\N{MINUS SIGN}", "-")
+    try:
+        return Percentage(number[:-1].rstrip() + "e-2") if number.endswith("%") else float(number)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a number such as 0.03, 2.5% or -1%") from None
+
+
 def layer(text: str) -> ExcessOfLoss:
     parts = [part.strip() for part in _EXCESS.split(_tidy(text))]
     if len(parts) != 2:
         raise ArgumentTypeError(f"{text!r} is not a layer such as '5m xs 2.5m' or 'inf xs 2.5m'")
-    if parts[0].removesuffix(".") in _UNLIMITED:
+    if is_unlimited(parts[0]):
         return ExcessOfLoss(attachment=amount(parts[1]))
     typed = {"limit": _split(parts[0]), "attachment": _split(parts[1])}
     if len({each.currency for each in typed.values()} - {None}) > 1:

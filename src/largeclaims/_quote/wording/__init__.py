@@ -1,0 +1,1 @@
+"""Covers and programmes in the words of the market, from a flag or a file."""
