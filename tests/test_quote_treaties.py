@@ -205,7 +205,7 @@ def test_a_sum_that_overlaps_has_no_net():
     assert "Retained, a year" not in str(priced)
     assert any("could pay more than the claims" in text for text in priced.warnings)
     assert priced.to_frame()["retained_mean"].isna().all()
-    with pytest.raises(ValueError, match="these covers have no net"):
+    with pytest.raises(ValueError, match="^the programme could pay more than the claims.*leave$"):
         lc.price(FIT, covers, programme=True)
     with pytest.raises(ValueError, match="programme must be True, False or the path"):
         lc.price(FIT, programme=covers)
@@ -260,7 +260,7 @@ def test_a_bare_programme_leaves_the_listing_alone(run, words):
         ((EXAMPLE, "--programme", "absent.toml"), 1, "No such file or directory: absent.toml"),
         (("--programme", EXAMPLE, EXAMPLE), 1, "is not valid TOML"),
         ((EXAMPLE, "--programme", TOML, "--programme", TOML), 2, "takes one file"),
-        ((EXAMPLE, "--programme", "--largest", 3, "--layer", "5m xs 5m"), 1, "have no net"),
+        ((EXAMPLE, "--programme", "--largest", 3, "--layer", "5m xs 5m"), 1, "could pay more than the claims"),
         ((EXAMPLE, "--layer", "5m xs 5m, aal"), 2, "--layer: 'aal' needs an amount"),
     ],
 )

@@ -76,7 +76,7 @@ class Experience(NamedTuple):
         claims = self.claims
         if (self.exposure == 1).all():
             return claims._cost(cover)
-        if not np.any(has_annual_terms(cover)):
+        if not has_annual_terms(cover):
             cost = claims._cost(cover).value * self._growth(cover)
             return burning.Cost(checks.unwrap(cost), None)
         years = None if claims.years is None else claims.years - claims.period[0]
@@ -89,7 +89,7 @@ class Experience(NamedTuple):
         A deductible and a limit do not grow with the exposure. Terms that never bite leave the
         scaled cost of the cover under them as it is.
         """
-        if np.any(has_annual_terms(cover)):
+        if has_annual_terms(cover):
             paid = cover._terms.on(sum(self._as_if(part, claims) for part in cover._parts))
             return np.maximum(paid, 0) if isinstance(cover, Retained) else paid
         paid = cover._paid(claims)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from largeclaims._fitting import simulated
 from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.broadcasting import shape_of
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.questions import has_annual_terms
 
 GLANCE = 0.2  # the effort for one of several means that are only compared
 _FEWEST_YEARS = 10_000  # for all the elements together
@@ -69,9 +68,9 @@ def mean(book: Portfolio, cover: Cover, effort: float = 1.0) -> Numbers:
 
 def rough(books: Portfolio, cover: Cover, scale: Numbers, effort: float) -> Array:
     """Quickly, for the many portfolios of an interval. `scale` is about the size of the means."""
-    exact: Callable[[Cover], Numbers] = books.mean
-    if np.any(has_annual_terms(cover)):
-        sizes = np.abs(scale)
-        atol = _ROUGH_RTOL * float(np.min(sizes, where=np.isfinite(sizes), initial=np.inf))
-        exact = partial(books._rough_mean, rtol=_ROUGH_RTOL, atol=atol if atol < np.inf else 0.0)
+    atol = _ROUGH_RTOL * np.expand_dims(np.where(np.isfinite(scale), np.abs(scale), 0.0), -1)
+
+    def exact(part: Cover) -> Numbers:
+        return books._rough_mean(part, _ROUGH_RTOL, atol)
+
     return _by_parts(books, cover, exact, effort, 0)[..., 0]

@@ -89,7 +89,7 @@ def is_error_key(key: str) -> bool:
 
 
 def moment_rtol(cover: Cover) -> float:
-    return ANNUAL_RTOL if np.any(has_annual_terms(cover)) else MOMENT_RTOL
+    return ANNUAL_RTOL if has_annual_terms(cover) else MOMENT_RTOL
 
 
 def premium_rtol(principle: str, loading: float, premium: float, mean: float) -> float:

@@ -23,8 +23,9 @@ class Programme(Sum):
         try:
             Retained(programme)
         except ValueError as error:
-            reason = in_words(str(error), programme)
-            raise ValueError(f"these covers have no net: {reason}") from None
+            reason = str(error).replace(str(programme), "the programme")
+            # Its example is in Python, and the covers may have been typed.
+            raise ValueError(reason.rpartition(", as in a + ")[0] or reason) from None
         return programme
 
 
@@ -104,14 +105,3 @@ def loss_name(loss: Cover) -> str:
     if isinstance(loss, Retained):
         return f"the loss retained after {cover_name(loss.cover)}"
     return "the gross loss" if loss == Total() else cover_name(loss)
-
-
-def in_words(sentence: str, cover: Cover) -> str:
-    """With the cover and its parts named as a report names them, and not as Python does."""
-    if isinstance(cover, Share) and cover.share < 0:
-        return in_words(sentence, cover.cover)
-    if cover != Total():
-        sentence = sentence.replace(str(cover), loss_name(cover))
-    for part in sorted(cover._parts, key=lambda part: -len(str(part))):
-        sentence = in_words(sentence, part)
-    return sentence

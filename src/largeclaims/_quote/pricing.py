@@ -3,7 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from largeclaims._listing.read import DataFrame, read_claims
 from largeclaims._listing.source import Source
 from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.display import short
+from largeclaims._portfolio.portfolio import Principle
 from largeclaims._quote import report
 from largeclaims._quote.names import Programme
 from largeclaims._quote.quote import Quote
@@ -28,9 +29,7 @@ def price(
     covers: Cover | Sequence[Cover] = (),
     *,
     programme: bool | str | os.PathLike[str] = False,
-    principle: Literal[
-        "std", "expected", "variance", "capital", "proportional_hazards", "wang"
-    ] = "std",
+    principle: Principle = "std",
     loading: float | None = None,
     level: float = 0.995,
     seed: int = 0,

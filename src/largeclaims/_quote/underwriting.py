@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from largeclaims._model.cover_base import Cover, Share
 from largeclaims._model.covers import ExcessOfLoss, Largest
 from largeclaims._model.treaty import Treaty
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.reinstatements import _is_charged
 from largeclaims._quote import figures
 from largeclaims._quote.figures import Figure
 from largeclaims._quote.losses import Loss
@@ -117,32 +118,24 @@ def _chances(loss: Loss, slip: _Slip) -> Iterator[_Entries]:
         yield {"claims_to_layer": _claims_to(loss.book, layer)}
 
 
-def _reinstated(cover: Cover, share: float = 1.0) -> Iterator[tuple[float, Treaty, Cover]]:
-    """Each treaty in a sum that charges for reinstatements: its share there, and its charges."""
-    if isinstance(cover, Treaty) and (charges := cover._charges()):
-        yield share, cover, charges
-    elif share > 0 and not cover._terms.are_annual:
-        for part in cover._parts:
-            yield from _reinstated(part, share * float(cover._terms.share))
-
-
-def _reinstatement_premium(loss: Loss) -> Array | None:
-    book, treaties = loss.book, [each for each in _reinstated(loss.cover) if each[0] > 0]
-    if not treaties:
-        return None
-    if (exact := simulated.exactly(book.reinstatement_premium, loss.cover)) is not None:
+def _reinstatement_premium(book: Portfolio, cover: Cover, seed: Any) -> Array:
+    if (exact := simulated.exactly(book.reinstatement_premium, cover)) is not None:
         return np.array([exact])
-    total = np.zeros(1)
-    for share, *covers in treaties:
-        mean, charged = (means.replicates(book, each, loss.seed) for each in covers)
-        total = total + share * mean * charged / (1 + charged)
-    return total
+    if isinstance(cover, Treaty) and (charges := cover._charges()):
+        mean, charged = (means.replicates(book, each, seed) for each in (cover, charges))
+        return np.asarray(mean * charged / (1 + charged))
+    parts = sum(_reinstatement_premium(book, part, seed) for part in cover._parts)
+    return np.asarray(cover._terms.share * parts)
 
 
 def _premiums(loss: Loss, line: float, premium: Figure, rtol: float) -> Iterator[_Entries]:
     """The loaded initial premium is to the premium as the pure one is to the mean."""
     pure = Figure.of(loss.mean)
-    if (later := _reinstatement_premium(loss)) is not None:
+    if _is_charged(loss.cover):
+        try:
+            later = _reinstatement_premium(loss.book, loss.cover, loss.seed)
+        except ValueError:  # annual terms lie over the reinstatements, and leave it unclear
+            return
         mean, pure = pure.value, Figure.of(loss.mean - later)
         share = pure.value / mean if 0 < mean < math.inf else 1.0
         premium = premium.times(share)
