@@ -7,7 +7,7 @@ import pytest
 from release_samples import listing
 
 import largeclaims as lc
-from largeclaims._fitting import means, simulated
+from largeclaims._fitting import means, screening, simulated
 
 LAYER = lc.ExcessOfLoss(attachment=10, limit=10)
 CLAIMS = lc.Claims([22, 12, 30, 15, 40, 25, 8], [2020] * 2 + [2021] * 4 + [2023])
@@ -84,6 +84,21 @@ def test_a_treaty_on_one_claim_is_a_layer_of_it(options):
     assert fit.candidate_prices(treaty) == pytest.approx(fit.candidate_prices(layer), rel=1e-5)
     chances = [fit.experience_chance(each._part((0,))) for each in (treaty, layer)]
     assert chances[0] == pytest.approx(chances[1], abs=0.06)
+
+
+def test_an_interval_prices_only_the_draws_near_its_ends():
+    random, cover, asked = np.random.default_rng(0), lc.Largest(2, attachment=30, limit=20), []
+    books = lc.Portfolio(
+        lc.Poisson(random.gamma(80, 0.1, 1000)), lc.Pareto(random.gamma(80, 0.03, 1000), 10)
+    )
+
+    def price(some):
+        asked.append(some._shape[0])
+        return some.mean(cover) ** 2 / (5 + some.mean(lc.Largest(1)))
+
+    found = screening.screened_ends(books, cover, price, [0.05, 0.95])
+    assert sum(asked) < 400
+    assert found == pytest.approx(np.quantile(price(books), [0.05, 0.95], method="nearest"))
 
 
 def test_a_cover_with_no_exact_mean_is_simulated(little_work):

@@ -9,7 +9,7 @@ import largeclaims as lc
 from largeclaims._fitting import simulated
 from largeclaims._quote import figures, risk
 from largeclaims._quote.figures import Figure
-from largeclaims._quote.losses import Loss
+from largeclaims._quote.losses import Loss, Simulations
 
 SEEDS = 60
 NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
@@ -21,7 +21,7 @@ def few_years(monkeypatch):
 
 
 def at_risk(book, cover, level, seed):
-    loss = Loss(book, cover, seed)
+    loss = Loss(Simulations(book, seed), cover)
     return loss.value_at_risk(level), loss.tail_value_at_risk(level)
 
 
@@ -31,7 +31,8 @@ def at_risk(book, cover, level, seed):
         (lc.Pareto(1.3), lc.Ranked([NEAR, 1, 1]), lc.Largest(3)),  # no variance
         (lc.Pareto(2.5), lc.Ranked([NEAR, 1, -2]), lc.Ecomor(2)),
         (lc.Pareto(1.5), lc.Retained(lc.Ranked([1, NEAR])), lc.Retained(lc.Largest(2))),
-        (lc.Pareto(0.6), lc.Ranked([0, NEAR]), lc.NthLargest(2)),  # nor has the next rank one
+        # Nor has the next rank one.
+        (lc.Pareto(0.6), lc.Retained(lc.Ranked([1, 1 - NEAR])), lc.Retained(lc.Largest(1))),
         (lc.LogNormal(0, 1), lc.Ranked([NEAR, 1], limits=30), lc.Largest(2, limit=30)),
     ],
 )

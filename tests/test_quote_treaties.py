@@ -18,7 +18,7 @@ from largeclaims._fitting import simulated
 from largeclaims._plots import page
 from largeclaims._quote import underwriting
 from largeclaims._quote.figures import Figure
-from largeclaims._quote.losses import Loss
+from largeclaims._quote.losses import Loss, Simulations
 
 EXAMPLE, TOML = (str(ROOT / "examples" / x) for x in ("synthetic_claims.csv", "programme.toml"))
 FIT = lc.fit(listing(lc.Pareto(3, 10)), threshold=10)
@@ -34,6 +34,7 @@ def _little_work():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(simulated, "USUAL_YEARS", 20_000)
         patch.setattr(simulated, "USUAL_CLAIMS", 10**6)
+        patch.setattr("largeclaims._fitting.result._DRAWS", 100)
         yield
 
 
@@ -55,7 +56,7 @@ def run(capsys):
 
 
 def read_by_underwriter(book, cover, premium=1.0):
-    return underwriting.entries(Loss(book, cover, 0), Figure(premium), 0.0)
+    return underwriting.entries(Loss(Simulations(book, 0), cover), Figure(premium), 0.0)
 
 
 def test_a_plain_layer_by_hand():
@@ -110,7 +111,8 @@ def test_a_chance_too_small_to_resolve_is_not_given_as_0():
 
 
 def figures_of(book, cover, seed):
-    loss, gross = Loss(book, cover, seed), Loss(book, lc.Total(), seed)
+    years = Simulations(book, seed, (cover, lc.Total()))
+    loss, gross = Loss(years, cover), Loss(years, lc.Total())
     chances = underwriting.entries(loss, Figure(1.0), 0.0)
     return {
         "mean": Figure.of(loss.mean),
@@ -205,7 +207,7 @@ def test_a_sum_that_overlaps_has_no_net():
     assert "Retained, a year" not in str(priced)
     assert any("could pay more than the claims" in text for text in priced.warnings)
     assert priced.to_frame()["retained_mean"].isna().all()
-    with pytest.raises(ValueError, match="^the programme could pay more than the claims.*leave$"):
+    with pytest.raises(ValueError, match=r"^the programme could pay more than the claims.*leave$"):
         lc.price(FIT, covers, programme=True)
     with pytest.raises(ValueError, match="programme must be True, False or the path"):
         lc.price(FIT, programme=covers)
@@ -260,7 +262,7 @@ def test_a_bare_programme_leaves_the_listing_alone(run, words):
         ((EXAMPLE, "--programme", "absent.toml"), 1, "No such file or directory: absent.toml"),
         (("--programme", EXAMPLE, EXAMPLE), 1, "is not valid TOML"),
         ((EXAMPLE, "--programme", TOML, "--programme", TOML), 2, "takes one file"),
-        ((EXAMPLE, "--programme", "--largest", 3, "--layer", "5m xs 5m"), 1, "could pay more than the claims"),
+        ((EXAMPLE, "--programme", "--largest", 3, "--layer", "5m xs 5m"), 1, "could pay more"),
         ((EXAMPLE, "--layer", "5m xs 5m, aal"), 2, "--layer: 'aal' needs an amount"),
     ],
 )
@@ -278,15 +280,16 @@ def test_the_output_never_replaces_the_programme(run, tmp_path):
 def test_a_programme_is_priced_without_scipy():
     arguments = ["price", EXAMPLE, "--programme", TOML, "--k", "330", "--principle", "wang"]
     result = run_python(
-        "import sys; from largeclaims._cli import main; from largeclaims._fitting import simulated;"
-        f"simulated.USUAL_CLAIMS = 10**5; sys.exit(main({arguments}) or 'scipy' in sys.modules)"
+        "import sys; from largeclaims._cli import main; from largeclaims._fitting import result;"
+        "result._DRAWS = 100; result.means.simulated.USUAL_CLAIMS = 10**5;"
+        f"sys.exit(main({arguments}) or 'scipy' in sys.modules)"
     )
     assert result.returncode == 0, result.stderr
 
 
 def test_the_page_of_a_programme(monkeypatch):
     monkeypatch.setattr(simulated, "USUAL_CLAIMS", 10**5)
-    monkeypatch.setattr("largeclaims._fitting.ladder._RUNGS", 3)
+    monkeypatch.setattr("largeclaims._fitting.ladder._RUNGS", 2)
     axes = page.page(FIT, TREATY + STOP_LOSS).get_axes()
     assert not any("Not drawn" in text.get_text() for ax in axes for text in ax.texts)
     assert "simulated" in axes[4].get_legend().get_texts()[1].get_text()

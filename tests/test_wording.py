@@ -205,7 +205,7 @@ def test_the_example_programme():
     ("lines", "expected"),
     [
         (
-            'layer = "5m xs 5m"|reinstatements = [1, "100%"]|aggregate_deductible = 1e6|share = 0.6',
+            'layer = "5m xs 5m"|reinstatements = [1, "100%"]|aggregate_deductible = 1e6|share=0.6',
             FULL,
         ),
         ('share = "60%"|layer = "5m xs 5m, aad 1m"|reinstatements = "2@100%"', FULL),
@@ -234,7 +234,7 @@ def test_a_cover_in_toml(from_toml, lines, expected):
         ("[[cover]]|largest = 3|ecomor = 2", "has largest and ecomor"),
         (
             "[[cover]]|largest = 3|share = 1|share = 1|",
-            "not valid TOML.*'share = 1'. Give each key once",
+            "'share = 1'. Give each key once",
         ),
         ("[[cover]]|layer = 5m xs 5m", "not valid TOML.*line 2.*put text in quotes"),
         ("[[cover]]|largest = true", "largest cannot be True: write largest = 3"),

@@ -24,11 +24,6 @@ _MOST_CLAIMS, _FEWEST_YEARS, _USUAL_YEARS = 500_000, 100, 2000
 _ROUNDING = 1e-9
 
 
-def widened(cover: Cover) -> Cover:
-    """With a last axis, for that of the portfolios that price it."""
-    return cover._map(lambda array, axes: np.expand_dims(array, axes))
-
-
 class Experience(NamedTuple):
     book: Portfolio
     """Of the year to be priced."""
@@ -53,7 +48,9 @@ class Experience(NamedTuple):
         levels, years = np.unique(self.exposure, return_counts=True)
         if len(levels) == 1:
             return np.asarray(means.mean(self.at(float(levels[0]), size), cover))
-        return np.asarray(means.mean(self.at(levels, size), widened(cover)) @ (years / years.sum()))
+        return np.asarray(
+            means.mean(self.at(levels, size), means.widened(cover)) @ (years / years.sum())
+        )
 
     def _ratio(self, of: Callable[[Size], Numbers], otherwise: Numbers) -> Array:
         """A ratio of the model's means. Where it has none, the largest claim caps the size."""

@@ -64,13 +64,13 @@ def of_mean(
     effort: float = 1.0,
 ) -> tuple[Numbers, Numbers]:
     """`effort` scales the work of any simulation."""
-    price = means.mean(past.book, cover, effort)
+    price = means.mean(past.book, cover, means.GLANCE * effort)
     correction: Array | float = 1.0
     if sizes.centre is not None:
-        rough = means.mean(Portfolio(past.book.count, capped(sizes.centre, limit)), cover, effort)
+        centre = Portfolio(past.book.count, capped(sizes.centre, limit))
+        rough = means.mean(centre, cover, means.GLANCE * effort)
         with np.errstate(all="ignore"):
             correction = np.nan_to_num(np.divide(price, rough), nan=1, posinf=1)
     books = Portfolio(_for_unreported(count, sizes, past), capped(sizes.drawn, limit))
-    prices = means.rough(books, comparison.widened(cover), price, effort)
-    low, high = np.quantile(prices, [(1 - level) / 2, (1 + level) / 2], -1, method="nearest")
+    low, high = means.ends(books, cover, [(1 - level) / 2, (1 + level) / 2], price, effort)
     return checks.unwrap(low * correction), checks.unwrap(high * correction)

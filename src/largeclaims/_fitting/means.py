@@ -1,17 +1,18 @@
 """The mean of any cover: exact in each part that has an exact one, and simulated in the rest."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from largeclaims._checks import Array, Numbers, unwrap
-from largeclaims._fitting import simulated
+from largeclaims._fitting import screening, simulated
 from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.broadcasting import shape_of
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.questions import has_annual_terms
 
 GLANCE = 0.2  # the effort for one of several means that are only compared
 _FEWEST_YEARS = 10_000  # for all the elements together
@@ -19,10 +20,15 @@ _ROUGH_RTOL = 1e-3  # far below the noise of an interval's end
 _KEPT = 16  # simulated means, as a quote asks for each several times
 
 
+def widened(cover: Cover) -> Cover:
+    """With a last axis, for that of the portfolios that price it."""
+    return cover._map(lambda array, axes: np.expand_dims(array, axes))
+
+
 def years_for(book: Portfolio, cover: Cover, effort: float = 1.0) -> int:
     """For each element."""
     elements = max(math.prod(shape_of(book, cover)), 1)
-    years = simulated.affordable_years(book, cover, effort * simulated.USUAL_CLAIMS / elements)
+    years = int(effort * simulated.affordable_years(book, cover, elements))
     return max(years, int(effort * _FEWEST_YEARS / elements), simulated.BATCHES)
 
 
@@ -35,20 +41,8 @@ def _simulated(book: Portfolio, cover: Cover, years: int, seed: Any) -> Array:
 _kept = lru_cache(_KEPT)(_simulated)
 
 
-def _by_parts(
-    book: Portfolio, cover: Cover, exact: Callable[[Cover], Numbers], effort: float, seed: Any
-) -> Array:
-    known = simulated.exactly(exact, cover) if cover._parts else book.mean(cover)
-    if known is not None:
-        return np.expand_dims(known, -1)
-    shape = shape_of(book, cover)
-    if not cover._terms.are_annual.any():
-        with np.errstate(invalid="ignore"):
-            parts = sum(_by_parts(book, part, exact, effort, seed) for part in cover._parts)
-            total = np.expand_dims(cover._terms.share, -1) * parts + np.zeros((*shape, 1))
-        if np.isfinite(total).all():
-            return np.asarray(total)
-    years = years_for(book, cover, effort)
+def _whole(book: Portfolio, cover: Cover, seed: Any, effort: float) -> Array:
+    shape, years = shape_of(book, cover), years_for(book, cover, effort)
     if not shape:
         return (_kept if isinstance(seed, int) else _simulated)(book, cover, years, seed).copy()
     means = np.empty((*shape, 1 + simulated.BATCHES))
@@ -58,19 +52,40 @@ def _by_parts(
 
 
 def replicates(book: Portfolio, cover: Cover, seed: Any = 0, effort: float = 1.0) -> Array:
-    """As `simulated` has them."""
-    return _by_parts(book, cover, book.mean, effort, seed)
+    """As `simulated` has them. `effort` scales the number of years."""
+    known = simulated.exactly(book.mean, cover) if cover._parts else book.mean(cover)
+    if known is not None:
+        return np.expand_dims(known, -1)
+    if not cover._terms.are_annual.any():
+        with np.errstate(invalid="ignore"):
+            parts = sum(replicates(book, part, seed, effort) for part in cover._parts)
+            total = np.expand_dims(cover._terms.share, -1) * parts
+        if np.isfinite(total).all():
+            return np.asarray(total + np.zeros((*shape_of(book, cover), 1)))
+    return _whole(book, cover, seed, effort)
 
 
 def mean(book: Portfolio, cover: Cover, effort: float = 1.0) -> Numbers:
     return unwrap(replicates(book, cover, effort=effort)[..., 0])
 
 
-def rough(books: Portfolio, cover: Cover, scale: Numbers, effort: float) -> Array:
-    """Quickly, for the many portfolios of an interval. `scale` is about the size of the means."""
+def ends(
+    books: Portfolio, cover: Cover, levels: Sequence[float], scale: Numbers, effort: float
+) -> Array:
+    """Quantiles of the means of portfolios along one axis. `scale` is about their size."""
+    wide = widened(cover)
+    if not has_annual_terms(cover):
+        return screening.ends(np.asarray(books.mean(wide)), levels)
     atol = _ROUGH_RTOL * np.expand_dims(np.where(np.isfinite(scale), np.abs(scale), 0.0), -1)
 
-    def exact(part: Cover) -> Numbers:
-        return books._rough_mean(part, _ROUGH_RTOL, atol)
+    def solved(some: Portfolio) -> Array:
+        return np.asarray(some._rough_mean(wide, _ROUGH_RTOL, atol))
 
-    return _by_parts(books, cover, exact, effort, 0)[..., 0]
+    def exact() -> Array:
+        if cover._shape:
+            return screening.ends(solved(books), levels)
+        return screening.screened_ends(books, cover, solved, levels)
+
+    if (found := simulated.exactly(exact)) is not None:
+        return found
+    return screening.ends(_whole(books, wide, 0, effort)[..., 0], levels)

@@ -232,7 +232,7 @@ class Fit(Value):
 
     def _candidate_means(self, cover: Cover) -> list[Array]:
         """For each threshold, the replicates of its candidates."""
-        wide = comparison.widened(cover)
+        wide = means.widened(cover)
         return [means.replicates(book, wide, effort=means.GLANCE) for book in self._rivals]
 
     def burning_cost(

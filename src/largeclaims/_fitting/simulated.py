@@ -49,13 +49,13 @@ def tail_index(book: Portfolio, loss: Cover) -> float:
     return float(leading_rank(loss, book.count)) * float(book._size._tail_index)
 
 
-def affordable_years(book: Portfolio, loss: Cover, claims: float = USUAL_CLAIMS) -> int:
-    """As many as draw so many claims. Those below every layer are not drawn."""
+def affordable_years(book: Portfolio, loss: Cover, elements: int = 1) -> int:
+    """For each of so many elements. Claims below every layer are not drawn."""
     every = (leaf._bands() for leaf in loss._leaves())
     starts = (np.where(x.outside != 0, 0.0, x.attachment)[x.pays] for x in every)
     floor = min(float(each.min(initial=np.inf)) for each in starts)
     drawn = min(float(np.max(book.count.mean * book._size.sf(floor))), deepest_rank(loss))
-    return min(USUAL_YEARS, int(claims / max(drawn, 1)))
+    return min(USUAL_YEARS, int(USUAL_CLAIMS / max(drawn, 1) / elements))
 
 
 def average(values: Array) -> Array:

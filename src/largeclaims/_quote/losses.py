@@ -14,41 +14,53 @@ from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Total
 from largeclaims._portfolio import principles
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.principles import CAPITAL_LEVEL
 from largeclaims._quote import distortions, risk
 from largeclaims._quote.figures import RISK_RTOL, Figure
 
 _TOTAL = Total()
 
 
+class Simulations:
+    """The years of some losses. Those of `together` share theirs, where that leaves as many."""
+
+    def __init__(self, book: Portfolio, seed: Any, together: tuple[Cover, ...] = ()) -> None:
+        self.book, self.seed, self._together = book, seed, together
+        self._kept = dict[object, simulated.Years]()
+
+    def _number(self, losses: tuple[Cover, ...], level: float) -> int:
+        every = sum(losses[1:], losses[0])
+        return max(risk.years_to_simulate(self.book, every, x) for x in (level, CAPITAL_LEVEL))
+
+    def of(self, losses: tuple[Cover, ...], level: float) -> simulated.Years:
+        number = self._number(losses, level)
+        if self._together and number == self._number(self._together, level):
+            losses = self._together
+        if (losses, number) not in self._kept:
+            self._kept[losses, number] = simulated.Years(self.book, losses, number, self.seed)
+        return self._kept[losses, number]
+
+
 class Loss:
     """An array that it gives holds replicates, as `simulated` has them."""
 
-    def __init__(self, book: Portfolio, cover: Cover, seed: Any) -> None:
-        self.book, self.cover, self.seed = book, cover, seed
+    def __init__(self, simulations: Simulations, cover: Cover) -> None:
+        self.book, self.seed, self.cover = simulations.book, simulations.seed, cover
         self.simulated_years: int | None = None
         """The fewest on which any figure so far rests."""
         self.is_seldom_reached = False
         """Whether too few of them pay for the standard errors to hold."""
-        self._edges = dict[float, Figure]()
+        self._simulations, self._edges = simulations, dict[float, Figure]()
 
     def _count(self, years: int) -> None:
         self.simulated_years = min(self.simulated_years or years, years)
 
-    def _simulate(self, level: float, *others: Cover) -> simulated.Years:
-        number = risk.years_to_simulate(self.book, sum(others, self.cover), level)
-        years = simulated.Years(self.book, [self.cover, *others], number, self.seed)
-        self._count(number)
-        self.is_seldom_reached |= int(np.count_nonzero(years.paid[self.cover])) < risk.FEWEST_BEYOND
+    def years(self, *others: Cover, level: float = CAPITAL_LEVEL) -> simulated.Years:
+        years = self._simulations.of((self.cover, *others), level)
+        paid = years.paid[self.cover]
+        self._count(len(paid))
+        self.is_seldom_reached |= int(np.count_nonzero(paid)) < risk.FEWEST_BEYOND
         return years
-
-    @cached_property
-    def years(self) -> simulated.Years:
-        return self._simulate(principles.CAPITAL_LEVEL)
-
-    def _years_for(self, level: float) -> simulated.Years:
-        usual = risk.years_to_simulate(self.book, self.cover, principles.CAPITAL_LEVEL)
-        is_enough = risk.years_to_simulate(self.book, self.cover, level) <= usual
-        return self.years if is_enough else self._simulate(level)
 
     def _moment(self, question: Callable[..., Any], *arguments: Any) -> Array | None:
         """A plain cover's is refused only where the model leaves it in doubt, so that is raised."""
@@ -74,7 +86,7 @@ class Loss:
             return exact
         if self._tail_index <= 2:
             return np.array([math.inf])
-        return np.sqrt(np.maximum(self.years.cov(self.cover, self.cover), 0))
+        return np.sqrt(np.maximum(self.years().cov(self.cover, self.cover), 0))
 
     def total_corr(self) -> Array:
         cover = self.cover
@@ -82,7 +94,7 @@ class Loss:
             return exact
         if simulated.tail_index(self.book, _TOTAL) <= 2:
             return np.array([math.nan])
-        years = self._simulate(principles.CAPITAL_LEVEL, _TOTAL)
+        years = self.years(_TOTAL)
         variances = years.cov(cover, cover) * years.cov(_TOTAL, _TOTAL)
         with np.errstate(invalid="ignore", divide="ignore"):
             corr = years.cov(cover, _TOTAL) / np.sqrt(variances)
@@ -102,7 +114,7 @@ class Loss:
         if level not in self._edges:
             exact = self._at_risk(self.book.value_at_risk, level)
             self._edges[level] = exact or risk.quantile(
-                self._years_for(level).paid[self.cover], level
+                self.years(level=level).paid[self.cover], level
             )
         return self._edges[level]
 
@@ -112,11 +124,11 @@ class Loss:
         if exact := self._at_risk(self.book.tail_value_at_risk, level):
             return exact
         edge = self.value_at_risk(level)
-        return risk.beyond(self._years_for(level), self.cover, self.mean, edge, level)
+        return risk.beyond(self.years(level=level), self.cover, self.mean, edge, level)
 
     def capital_premium(self, loading: float) -> Figure:
         """The errors of its mean and its VaR add up, as both rise with the same bad years."""
-        mean, edge = Figure.of(self.mean), self.value_at_risk(principles.CAPITAL_LEVEL)
+        mean, edge = Figure.of(self.mean), self.value_at_risk(CAPITAL_LEVEL)
         value = float(principles.capital(mean.value, edge.value, loading))
         if value == math.inf or mean.std_error is edge.std_error is None:
             return Figure(value)
@@ -137,4 +149,4 @@ class Loss:
             return Figure(float(exact))
         if distortions.is_infinite(self._tail_index, principle, loading):
             return Figure(math.inf)
-        return Figure.of(distortions.premium(self.years, self.cover, principle, loading))
+        return Figure.of(distortions.premium(self.years(), self.cover, principle, loading))

@@ -12,7 +12,7 @@ from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Total
 from largeclaims._quote import figures, notes, underwriting
 from largeclaims._quote.figures import RISK_RTOL, Figure
-from largeclaims._quote.losses import Loss
+from largeclaims._quote.losses import Loss, Simulations
 from largeclaims._quote.names import Programme, loss_name
 from largeclaims._quote.settings import Settings
 
@@ -113,12 +113,14 @@ class _Pricing:
         self.warnings = [*notes.about_fit(fit), *settings.doubts()]
         self.years = dict[Cover, int]()
         """Of each loss that has simulated figures."""
-        self.gross, self.gross_entry = self._measured(_TOTAL)
+        self.gross, self.gross_entry = self._measured(
+            Simulations(fit.portfolio, settings.seed), _TOTAL
+        )
         self._note(self.gross)
 
-    def _measured(self, cover: Cover) -> tuple[Loss, dict[str, Any]]:
+    def _measured(self, years: Simulations, cover: Cover) -> tuple[Loss, dict[str, Any]]:
         self.start(f"pricing {loss_name(cover)}")
-        loss = Loss(self.fit.portfolio, cover, self.settings.seed)
+        loss = Loss(years, cover)
         return loss, _loss(self.fit, loss, self.settings.level)
 
     def _note(self, loss: Loss) -> None:
@@ -129,7 +131,10 @@ class _Pricing:
 
     def entry(self, cover: Cover) -> dict[str, Any]:
         fit, settings = self.fit, self.settings
-        ceded, measures = self._measured(cover)
+        net = retention(cover)
+        together = tuple(filter(None, [cover, net, _TOTAL])) if cover._parts else ()
+        years = Simulations(fit.portfolio, settings.seed, together)
+        ceded, measures = self._measured(years, cover)
         entry = {
             "cover": "programme" if isinstance(cover, Programme) else repr(cover),
             **measures,
@@ -142,10 +147,10 @@ class _Pricing:
             least = (1 - RISK_RTOL) * entry["mean"]
             self.warnings += notes.about_capital(cover, entry["capital_premium"], least)
         self._note(ceded)
-        if (net := retention(cover)) is None:
+        if net is None:
             self.warnings.append(notes.no_retention(cover))
             return entry | {"retained": {}}
-        retained, measures = self._measured(net)
+        retained, measures = self._measured(years, net)
         self._note(retained)
         betterment = figures.entries("betterment", Figure.of(retained.betterment(self.gross)))
         return entry | betterment | {"retained": measures}

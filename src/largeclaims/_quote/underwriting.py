@@ -81,7 +81,7 @@ def _of_paying_over(loss: Loss, amounts: dict[str, float]) -> Iterator[_Entries]
         law = simulated.exactly(loss.book.distribution, loss.cover, _FINER) or law
     for name, amount in amounts.items():
         if law is None:
-            paid = loss.years.paid[loss.cover]
+            paid = loss.years().paid[loss.cover]
             value = float(np.mean(paid > amount))
             error = math.sqrt(max(value * (1 - value), 1 / len(paid)) / len(paid))
             yield _chance(name, Figure(value, error))

@@ -1,0 +1,59 @@
+"""The quantiles of many portfolios' prices, where each price takes milliseconds.
+
+Only the prices near a quantile matter. A regression on quick figures says which those are, and
+the worse it predicts, the more are priced.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from largeclaims._checks import Array
+from largeclaims._fitting.simulated import exactly
+from largeclaims._model.cover_base import Cover
+from largeclaims._portfolio.portfolio import Portfolio
+
+_PILOTS_A_FEATURE = 4
+_MARGIN = 2  # a guess may be out by so many times the worst miss so far
+_CLAIMS_ABOVE = (10, 2, 0.4, 0.05)  # in a year, for the amounts at which the tails are compared
+
+
+def _features(books: Portfolio, cover: Cover) -> Array:
+    """A row for each portfolio: logarithms of its counts and of the means of the cover's parts."""
+    count, size = books.count, books._size
+    chances = np.minimum(np.divide(_CLAIMS_ABOVE, max(np.median(count.mean), 1e-9)), 0.9)
+    amounts = np.median(size.ppf(1 - chances[:, None]), axis=-1)
+    means = (exactly(books.mean, leaf) for leaf in dict.fromkeys(cover._leaves()))
+    figures = count.mean, 1 + count._dispersion * count.mean, *np.asarray(size.sf(amounts[:, None]))
+    with np.errstate(all="ignore"):
+        columns = np.log(np.broadcast_arrays(np.e, *figures, *(x for x in means if x is not None)))
+    return np.asarray(columns[np.isfinite(columns).all(axis=1)].T)
+
+
+def ends(prices: Array, levels: Sequence[float]) -> Array:
+    return np.asarray(np.quantile(prices, levels, -1, method="nearest"))
+
+
+def screened_ends(
+    books: Portfolio, cover: Cover, price: Callable[[Portfolio], Array], levels: Sequence[float]
+) -> Array:
+    """The `ends` of ``price(books)``, for a scalar cover and portfolios along one axis."""
+    features = _features(books, cover)
+    prices, is_priced = np.zeros(len(features)), np.zeros(len(features), dtype=bool)
+    wanted: NDArray[np.bool_] = np.arange(len(features)) < _PILOTS_A_FEATURE * features.shape[1]
+    while wanted.any():
+        prices[wanted] = price(books._take(wanted))
+        is_priced |= wanted
+        known = prices[is_priced]
+        if not ((known > 0) & (known < np.inf)).all():
+            wanted = ~is_priced
+            continue
+        guesses = features @ np.linalg.lstsq(features[is_priced], np.log(known), rcond=None)[0]
+        reach = _MARGIN * abs(guesses[is_priced] - np.log(known)).max()
+        guesses[is_priced] = np.log(known)
+        gaps = abs(guesses - ends(guesses, levels)[:, None]).min(axis=0)
+        with np.errstate(over="ignore"):
+            prices[~is_priced] = np.exp(guesses[~is_priced])
+        wanted = ~is_priced & (gaps <= reach)
+    return ends(prices, levels)
