@@ -48,9 +48,8 @@ class Experience(NamedTuple):
         levels, years = np.unique(self.exposure, return_counts=True)
         if len(levels) == 1:
             return np.asarray(means.mean(self.at(float(levels[0]), size), cover))
-        return np.asarray(
-            means.mean(self.at(levels, size), means.widened(cover)) @ (years / years.sum())
-        )
+        each = means.mean(self.at(levels, size), means.widened(cover), means.GLANCE)
+        return np.asarray(each @ (years / years.sum()))
 
     def _ratio(self, of: Callable[[Size], Numbers], otherwise: Numbers) -> Array:
         """A ratio of the model's means. Where it has none, the largest claim caps the size."""

@@ -21,6 +21,7 @@ from largeclaims._portfolio.questions import leading_rank
 
 USUAL_YEARS = 10**6
 USUAL_CLAIMS = 5 * 10**7  # about a second of work
+_YEARS_WORK = 10  # a year of fewer claims takes as long as one of so many
 BATCHES = 100
 _MOST_LEADERS = 8
 _HUGE = 2.0**400  # a claim beside which every term of a contract vanishes
@@ -55,7 +56,7 @@ def affordable_years(book: Portfolio, loss: Cover, elements: int = 1) -> int:
     starts = (np.where(x.outside != 0, 0.0, x.attachment)[x.pays] for x in every)
     floor = min(float(each.min(initial=np.inf)) for each in starts)
     drawn = min(float(np.max(book.count.mean * book._size.sf(floor))), deepest_rank(loss))
-    return min(USUAL_YEARS, int(USUAL_CLAIMS / max(drawn, 1) / elements))
+    return min(USUAL_YEARS, int(USUAL_CLAIMS / max(drawn, _YEARS_WORK) / elements))
 
 
 def average(values: Array) -> Array:

@@ -88,6 +88,11 @@ class Loss:
             return np.array([math.inf])
         return np.sqrt(np.maximum(self.years().cov(self.cover, self.cover), 0))
 
+    @cached_property
+    def var(self) -> Array:
+        exact = self._moment(self.book.var, self.cover) if len(self.std) == 1 else None
+        return self.std**2 if exact is None else exact
+
     def total_corr(self) -> Array:
         cover = self.cover
         if (exact := self._moment(self.book.corr, cover, _TOTAL)) is not None:
@@ -103,7 +108,7 @@ class Loss:
     def betterment(self, gross: "Loss") -> Array:
         """Of the cover that leaves this loss."""
         with np.errstate(all="ignore"):
-            own, whole = (credibility._relative_variance(x.mean, x.std**2) for x in (self, gross))
+            own, whole = (credibility._relative_variance(x.mean, x.var) for x in (self, gross))
             return np.asarray(own / whole)
 
     def _at_risk(self, question: Callable[..., Any], level: float) -> Figure | None:
@@ -142,7 +147,7 @@ class Loss:
         if not loading:
             return Figure.of(self.mean)
         if principle not in distortions.PRINCIPLES:
-            loaded = {"expected": self.mean, "std": self.std, "variance": self.std**2}[principle]
+            loaded = getattr(self, {"expected": "mean", "std": "std", "variance": "var"}[principle])
             return Figure.of(principles.loaded(self.mean, loaded, loading))
         exact = simulated.exactly(self.book.premium, self.cover, principle, loading)
         if exact is not None:

@@ -17,7 +17,9 @@ from largeclaims._quote.wording.clauses import Clause
 
 _ON_TOTAL = ("quota_share", "stop_loss")  # in the order in which they protect a retention
 _LEADING_SHARE = lazy(r"(?is)\s*(\S+?\s*%)\s*(?:of|p/?o|part of)\s(.*)")
-_LEADING_NUMBERS = lazy(r"(?:\s*[-+\N{MINUS SIGN}\d.eE]+\s*%?\s*(?:[,;]|$|(?<=\s)(?=a)))*")
+_LEADING_NUMBERS = lazy(
+    r"(?i)(?:\s*(?:[-+\N{MINUS SIGN}\d.e]|nan|inf)+\s*%?\s*(?:[,;]|$|(?<=\s)(?=a)))*"
+)
 _STARTS_WITH_NUMBER = lazy(r"\s*[-\d.]")
 _LOSS_RATIO = lazy(r"(?i)%\s*x")
 
