@@ -108,6 +108,8 @@ def test_a_chance_too_small_to_resolve_is_not_given_as_0():
     found = read_by_underwriter(book, lc.Treaty(LAYER, reinstatements=[0] * 20))
     assert math.isnan(found["exhaustion_chance"])
     assert math.isnan(found["exhaustion_return_period"])
+    beyond_reach = lc.Treaty(lc.Largest(2, limit=10), reinstatements=[0, 0])
+    assert read_by_underwriter(book, beyond_reach)["exhaustion_chance"] == 0
 
 
 def figures_of(book, cover, seed):

@@ -64,13 +64,13 @@ def of_mean(
     effort: float = 1.0,
 ) -> tuple[Numbers, Numbers]:
     """`effort` scales the work of any simulation."""
-    price = means.mean(past.book, cover, means.GLANCE * effort)
+    price = means.replicates(past.book, cover, effort=means.GLANCE * effort)
     correction: Array | float = 1.0
     if sizes.centre is not None:
         centre = Portfolio(past.book.count, capped(sizes.centre, limit))
         rough = means.mean(centre, cover, means.GLANCE * effort)
         with np.errstate(all="ignore"):
-            correction = np.nan_to_num(np.divide(price, rough), nan=1, posinf=1)
+            correction = np.nan_to_num(np.divide(price[..., 0], rough), nan=1, posinf=1)
     books = Portfolio(_for_unreported(count, sizes, past), capped(sizes.drawn, limit))
     low, high = means.ends(books, cover, [(1 - level) / 2, (1 + level) / 2], price, effort)
     return checks.unwrap(low * correction), checks.unwrap(high * correction)

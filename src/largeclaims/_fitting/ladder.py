@@ -16,6 +16,7 @@ _FEWEST = 8  # claims above the highest, in a listing of at least twice as many
 _LOWEST = 0.3  # of the median claim, unless the fit's own threshold is lower
 _DRAWS = 200
 _BODY_STEPS = 40
+_EFFORT = 1 / _RUNGS  # where a price is simulated
 
 
 class Ladder(NamedTuple):
@@ -54,6 +55,6 @@ def ladder(fit: Fit, cover: Cover, level: float) -> Ladder:
         claims = int(above), int((sample.amounts > threshold).sum()), len(sample.amounts)
         sizes = intervals.around_one_tail(size, *claims, _DRAWS, random)
         rung = past._replace(book=book, reported=reported)
-        ends = intervals.of_mean(rung, counts, sizes, fit.policy_limit, cover, level, means.GLANCE)
-        rows.append([means.mean(book, cover, means.GLANCE), *ends])
+        ends = intervals.of_mean(rung, counts, sizes, fit.policy_limit, cover, level, _EFFORT)
+        rows.append([means.mean(book, cover, _EFFORT), *ends])
     return Ladder(at, *np.array(rows).T)

@@ -35,7 +35,8 @@ def years_for(book: Portfolio, cover: Cover, effort: float = 1.0) -> int:
 def _simulated(book: Portfolio, cover: Cover, years: int, seed: Any) -> Array:
     if simulated.tail_index(book, cover) <= 1:
         return np.array([np.inf])
-    return simulated.Years(book, [cover], years, seed).mean(cover)
+    found = simulated.Years(book, [cover], years, seed).mean(cover)
+    return np.maximum(found, 0) if cover._terms.are_annual.all() else found
 
 
 _kept = lru_cache(_KEPT)(_simulated)
@@ -70,13 +71,13 @@ def mean(book: Portfolio, cover: Cover, effort: float = 1.0) -> Numbers:
 
 
 def ends(
-    books: Portfolio, cover: Cover, levels: Sequence[float], scale: Numbers, effort: float
+    books: Portfolio, cover: Cover, levels: Sequence[float], price: Array, effort: float
 ) -> Array:
-    """Quantiles of the means of portfolios along one axis. `scale` is about their size."""
+    """Quantiles of the means of portfolios along one axis. `price` has the fit's own replicates."""
     wide = widened(cover)
     if not has_annual_terms(cover):
         return screening.ends(np.asarray(books.mean(wide)), levels)
-    atol = _ROUGH_RTOL * np.expand_dims(np.where(np.isfinite(scale), np.abs(scale), 0.0), -1)
+    atol = _ROUGH_RTOL * np.nan_to_num(abs(price[..., :1]), posinf=0)
 
     def solved(some: Portfolio) -> Array:
         return np.asarray(some._rough_mean(wide, _ROUGH_RTOL, atol))
@@ -86,6 +87,6 @@ def ends(
             return screening.ends(solved(books), levels)
         return screening.screened_ends(books, cover, solved, levels)
 
-    if (found := simulated.exactly(exact)) is not None:
+    if price.shape[-1] == 1 and (found := simulated.exactly(exact)) is not None:
         return found
     return screening.ends(_whole(books, wide, 0, effort)[..., 0], levels)

@@ -88,7 +88,8 @@ def _of_paying_over(loss: Loss, amounts: dict[str, float]) -> Iterator[_Entries]
         elif (value := float(law.sf(amount))) > _CLEARANCE * law.error:
             yield _chance(name, Figure(value), max(law.error / value, figures.MOMENT_RTOL))
         else:
-            yield _chance(name, Figure(math.nan))
+            most = simulated.exactly(law.ppf, 1.0)
+            yield _chance(name, Figure(0.0 if most is not None and most <= amount else math.nan))
 
 
 def _claims_to(book: Portfolio, layer: ExcessOfLoss | Largest) -> float:
@@ -111,7 +112,7 @@ def _chances(loss: Loss, slip: _Slip) -> Iterator[_Entries]:
         amounts["exhaustion"] = _JUST_BELOW * slip.most
     if amounts:
         yield from _of_paying_over(loss, amounts)
-    if layer and slip.most == math.inf > layer.limit:
+    if layer and not slip.annual and layer.limit < math.inf:
         top = float(layer.attachment + layer.limit)
         yield of_a_claim_over("exhaustion", math.nextafter(top, 0))
     if layer:
