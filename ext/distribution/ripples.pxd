@@ -13,7 +13,7 @@ from distribution.claim cimport ClaimValue
 from distribution.curve cimport Curve
 from distribution.loops cimport CountValue
 from distribution.pieces cimport cell_averages
-from distribution.round_amounts cimport FINEST_UNIT, Steps, find_round_steps
+from distribution.round_amounts cimport FINEST_UNIT, Steps, find_round_steps, find_sparse_steps
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport common_step, list_exact_payments
 from distribution.table cimport Cell, cell_at, cell_count, cells
@@ -80,6 +80,7 @@ cdef struct Ripples:  # beside the task's list of them
     double atomic  # the chance that a year pays on atoms alone
     double atomic_end  # such years hardly ever pay more
     Steps round
+    Steps sparse
 
 
 cdef struct PlainSum:  # the part of a year's payment that is a plain sum of claims
@@ -275,7 +276,7 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
     list_exact_payments(task, LARGEST, &task.memory.scratch[0])
-    ripples[0] = Ripples(0.0, 0.0, INFINITY, Steps(0.0, 0.0))
+    ripples[0] = Ripples(0.0, 0.0, INFINITY, Steps(0.0, 0.0), Steps(0.0, 0.0))
     if task.atom_mass and task.memory.scratch[0].size:
         ripples.unit = common_step(
             &task.memory.scratch[0], FINEST_UNIT * task.memory.scratch[0].data[0]
@@ -283,6 +284,7 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
         ripples.round = find_round_steps(
             task, ripples.unit, 1.0 if task.shape.pays_below else ceded_at(task, 1)
         )
+    ripples.sparse = find_sparse_steps(task, ripples.unit)
     if ripples.unit and task.shape.pays_below:
         hazard = -libm.log(min(task.continuous_mass, 1.0))
         ripples.atomic = chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard)
@@ -345,3 +347,5 @@ cdef inline void find_unseen(
         last = min(cell_at(&curve.table, ripples.atomic_end) + NEAR_CELLS, count)
         add_steps_unseen(curve, Steps(ripples.unit, ripples.atomic), steepest, last, heights)
         add_steps_unseen(curve, ripples.round, steepest, last, heights)
+        if ripples.sparse.unit > ripples.unit:
+            add_steps_unseen(curve, ripples.sparse, steepest, count, heights)

@@ -8,7 +8,9 @@ from libc.stdint cimport int64_t
 
 from distribution.claim cimport ClaimValue
 from distribution.loops cimport CountValue
-from distribution.stretches cimport Stretch, common_step, is_atom, stretch_count, stretches
+from distribution.stretches cimport (
+    Stretch, common_step, is_atom, is_discrete, stretch_count, stretches,
+)
 from distribution.task cimport Task, chance, to_claim_values
 from distribution.year cimport largest_is_atom
 from runtime.buffer cimport Buffer
@@ -20,7 +22,11 @@ cdef extern from *:
     #define LC_GOLDEN_SHARE 0.6180339887498949 /* its multiples spread evenly */
     #define LC_FINEST_UNIT 1e-9 /* of the largest claim */
     #define LC_LEAST_IN_STEP 0.3 /* of the sample, for a step to be tried on every atom */
+    #define LC_CROWDED 30.0   /* mixes of atoms that may fall on about one amount, */
+    #define LC_FEW_STEPS 3e5  /* where a law is no wider than so many common steps */
     """
+    const double CROWDED "LC_CROWDED"
+    const double FEW_STEPS "LC_FEW_STEPS"
     const double GOLDEN_SHARE "LC_GOLDEN_SHARE"
     const double FINEST_UNIT "LC_FINEST_UNIT"
     const double LEAST_IN_STEP "LC_LEAST_IN_STEP"
@@ -107,3 +113,23 @@ cdef inline Steps find_round_steps(const Task* task, double common, double share
             if unit * years > best.unit * best.chance:
                 best = Steps(unit, years)
     return best
+
+
+cdef inline Steps find_sparse_steps(const Task* task, double common) noexcept nogil:
+    """A few atoms add up in few ways, so their sum jumps as if it lay on a coarse lattice.
+
+    That lattice's step is the chance of the likeliest mix of them, over the highest density. Mixes
+    crowd together if the atoms have a `common` step, so the law is then left to an exact solver.
+    """
+    cdef const Stretch* stretch = stretches(task)
+    cdef double t = task.count.t, mean = 0.0, square = 0.0
+    cdef double ways = (1.0 + TURN * t * task.count.spread) / (1.0 + TURN * t)
+    cdef int64_t i
+    if not (task.shape.pays_below and is_discrete(task)):
+        return Steps(0.0, 0.0)
+    for i in range(stretch_count(task)):
+        ways *= 1.0 + TURN * t * stretch[i].mass
+        mean += stretch[i].mass * stretch[i].low
+        square += stretch[i].mass * stretch[i].low * stretch[i].low
+    cdef double width = libm.sqrt(TURN * t * max(square + (task.count.spread - 1.0) * mean**2, 0.0))
+    return Steps(width / libm.sqrt(ways) * (CROWDED if width < FEW_STEPS * common else 1.0), 1.0)

@@ -43,6 +43,9 @@ cdef inline Survey survey(Ladder* ladder, const Integral* integral) noexcept nog
         ladder.rungs[i].pull = 0.0
     found.total, found.beyond = integral.constant, beyond_ladder(ladder, integral)
     found.worst, found.worst_error = NULL, found.beyond.estimate.error if can_grow(ladder) else 0.0
+    if found.beyond.unclear != NULL:
+        found.worst = found.beyond.unclear
+        found.worst_error = 0.0 if found.worst.stuck else INFINITY
     add_to(&found.total, 1.0, found.beyond.estimate)
     for i in range(ladder.size):
         rung = ladder.rungs[i]
@@ -50,7 +53,7 @@ cdef inline Survey survey(Ladder* ladder, const Integral* integral) noexcept nog
         add_to(&found.total, 1.0, part)
         if part.error > found.worst_error and not rung.stuck:
             found.worst, found.worst_error = rung, part.error
-        elif part.error == INFINITY:
+        elif part.error == INFINITY and rung.stuck:
             found.worst_error = -1.0
             break
     return found

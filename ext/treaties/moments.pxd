@@ -41,6 +41,12 @@ cdef inline Estimate central_moment(
     )
 
 
+cdef inline void allow_for_means(Accuracy* accuracy, double product) noexcept nogil:
+    """In a covariance."""
+    if libm.isfinite(product):
+        accuracy.atol = max(accuracy.atol, accuracy.rtol * LEAST_VARIANCE * libm.fabs(product))
+
+
 cdef inline Estimate joint_moment(
     Desk* desk, const Recovery* a, const Recovery* b, Accuracy* accuracy
 ) noexcept nogil:
@@ -51,8 +57,7 @@ cdef inline Estimate joint_moment(
     if not first.error + second.error < INFINITY:
         return Estimate(NAN, INFINITY)
     product.factors[1], product.centres[1] = b.profile, second.value
-    cdef double least = LEAST_VARIANCE * libm.fabs(first.value * second.value)
-    accuracy.atol = max(accuracy.atol, accuracy.rtol * least)
+    allow_for_means(accuracy, first.value * second.value)
     cdef Estimate found = mean_of_product(
         &desk.arena, law_of(&desk.laws, &a.cover, False), &product, accuracy[0]
     )
@@ -70,9 +75,11 @@ cdef inline Estimate with_plain(
         return Estimate(0.0, 0.0)
     if as_recovery(&desk.source, plain, &whole) and on_one_payment(&desk.source, &whole, recovery):
         return joint_moment(desk, &whole, recovery, accuracy)
-    if can_couple(plain, recovery, &layer):
-        return coupled(&desk.arena, &desk.laws, plain, recovery, layer, accuracy[0])
-    return Estimate(refuse(desk), 0.0)
+    if not can_couple(plain, recovery, &layer):
+        return Estimate(refuse(desk), 0.0)
+    cdef double mean = central_moment(desk, recovery, 0.0, 1, accuracy[0]).value
+    allow_for_means(accuracy, mean * plain_cumulant(&desk.laws, plain, 1))
+    return coupled(&desk.arena, &desk.laws, plain, recovery, layer, accuracy[0])
 
 
 cdef inline Estimate sum_of_means(

@@ -14,6 +14,7 @@ from distribution.loops cimport Loops
 from distribution.solver cimport Solver, knot_count, knot_errors, knots, whole_curve
 from distribution.table cimport Sum, value_at
 from distribution.task cimport SAME, Task, room
+from model.cover cimport CANCELLED
 from runtime.buffer cimport Buffer, release
 from treaties.integral cimport Estimate, Integral, Span, distorted, weight_at
 from treaties.survival cimport Survival, area_of, by_cells, fill_survival, release_survival
@@ -134,6 +135,7 @@ cdef inline double edge_error(
 
 cdef struct Tally:
     double[CURVES] values
+    double size  # of their terms
     double floor
     double knots  # the error if none of theirs cancelled
     double edges
@@ -154,6 +156,7 @@ cdef inline void add_span(
         if low <= level.origin < high:
             area += level.lost_area * weight_at(span, level.origin)
         tally.values[i] += area
+    tally.size += libm.fabs(finest)
     cdef double start = min(max(low, sheet.levels[0].origin), high)
     cdef double weight = max(
         libm.fabs(weight_at(span, start)), libm.fabs(weight_at(span, high)),
@@ -178,7 +181,7 @@ cdef inline Reading read_sheet(
     cdef const Span* span
     cdef double low, high, edge = NAN, jump = 0.0
     cdef int64_t i
-    tally.floor = tally.knots = tally.edges = tally.drift = 0.0
+    tally.size = tally.floor = tally.knots = tally.edges = tally.drift = 0.0
     tally.values[0] = tally.values[1] = tally.values[2] = 0.0
     for i in range(integral.size):
         span = integral.spans + i
@@ -203,4 +206,5 @@ cdef inline Reading read_sheet(
             missed, sheet.safety * libm.fabs(tally.values[1] - tally.values[2]) / FASTEST_FALL
         )
     change = max(change, missed) + min(tally.edges, tally.knots) + tally.drift + tally.floor
+    change += CANCELLED * tally.size
     return Reading(Estimate(tally.values[0], libm.fmin(change, INFINITY)), tally.floor)

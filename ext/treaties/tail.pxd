@@ -41,6 +41,7 @@ cdef enum:
 cdef struct Beyond:
     Estimate estimate
     double wanted  # how far the integral needs a light tail, or 0
+    Rung* unclear  # one that is too rough for any match, or NULL
 
 
 cdef inline double clear_chance(const Ladder* ladder, double x) noexcept nogil:
@@ -85,13 +86,16 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
     """It also tells the rung whose chance is matched how much depends on that."""
     cdef double top = top_of(ladder), start = first_wanted(integral, top)
     if start >= ladder.most:
-        return Beyond(Estimate(0.0, 0.0), 0.0)
+        return Beyond(Estimate(0.0, 0.0), 0.0, NULL)
     cdef double far = last_clear(ladder), near = 0.5 * (ladder.start + far)
     cdef double chance = clear_chance(ladder, far), before = clear_chance(ladder, near)
-    if not (0.0 < chance < before and list_breaks(ladder)):
-        return Beyond(Estimate(0.0, INFINITY), 0.0)
+    cdef Rung* rung = rung_at(ladder, far if before else near)
+    if not (chance and before):
+        rung.probe, rung.pull = near, top
+        return Beyond(Estimate(0.0, INFINITY), 0.0, rung)
+    if not (chance < before and list_breaks(ladder)):
+        return Beyond(Estimate(0.0, INFINITY), 0.0, NULL)
 
-    cdef Rung* rung = rung_at(ladder, far)
     cdef double noise = rung.best.floor + mean_error(&rung.best, far, far)
     cdef Decay decay = leading_claim(ladder), exponential = decay
     exponential.shift, exponential.hazard = far, -libm.log(min(chance + noise, 1.0))
@@ -102,7 +106,7 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
         libm.fabs(light) > MATCH_SAFETY * libm.fabs(heavy) or not heavy
     ):
         start += min(LIGHT_FALL / exponential.rate, start - ladder.start)
-        return Beyond(Estimate(light, PLATEAU_SAFETY * libm.fabs(light)), start)
+        return Beyond(Estimate(light, PLATEAU_SAFETY * libm.fabs(light)), start, NULL)
     if ladder.task.claim.size.tail.index < NO_VARIANCE:
         others = claim_value(&ladder.task, ClaimValue.SURVIVAL, (start - decay.shift) / decay.copies)
         others = min(ladder.task.count.t * max(ladder.task.count.spread, 1.0) * others, 1.0)
@@ -111,4 +115,4 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
         rung.probe = far
         rung.pull = matched_area(&decay, integral, top, far, min(chance + noise, 1.0)) - heavy
         rung.pull = libm.fabs(rung.pull) / noise
-    return Beyond(Estimate(heavy, MATCH_SAFETY * (error + others * libm.fabs(heavy))), 0.0)
+    return Beyond(Estimate(heavy, MATCH_SAFETY * (error + others * libm.fabs(heavy))), 0.0, NULL)
