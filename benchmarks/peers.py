@@ -1,6 +1,7 @@
-"""The gross Poisson(100)-Pareto(2.25) distribution at step 1/32 on 2^16 points, in three peers.
+"""Three peers, which come with the `bench` extra.
 
-Each returns the 99.5% quantile. They come with the `bench` extra.
+The functions named after them find the gross Poisson(100)-Pareto(2.25) distribution at step 1/32 on
+2^16 points, and return its 99.5% quantile. The others say what they do.
 """
 
 import logging
@@ -54,3 +55,32 @@ def prospicio_events(years):
     from prospicio.distributions import Pareto, Poisson
 
     return simulate_events(Poisson(100.0), Pareto(1.0, 2.25), years, 1).totals()
+
+
+def gemact_treaty():
+    """The initial premium of 10 xs 10 with one paid reinstatement, by its default FFT."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import twiggy
+        from gemact import Frequency, Layer, LossModel, PolicyStructure, Severity
+
+        twiggy.emitters.clear()
+        layer = Layer(cover=10, deductible=10, n_reinst=1, reinst_percentage=1)
+        return LossModel(
+            frequency=Frequency("poisson", {"mu": 10}),
+            severity=Severity("genpareto", {"c": 1 / 3, "scale": 10 / 3}),
+            policystructure=PolicyStructure(layers=layer),
+            aggr_loss_dist_method="fft",
+            n_sev_discr_nodes=2**10,
+        ).pure_premium_dist[0]
+
+
+def prospicio_treaty(steps):
+    """The same, with so many steps to the limit. Its FFT needs eight limits to wrap little."""
+    from prospicio.distributions import GeneralizedPareto, Grid, Poisson
+    from prospicio.reinsurance import Layer, Tower
+
+    claim, _ = Grid.local_moment(GeneralizedPareto(1 / 3, 10 / 3), 10 / steps, 2 * steps + 1)
+    layers = [Layer(str(k), 10.0, 10.0, reinstatements=k) for k in (0, 1)]
+    first, both = Tower(layers).on_grid(Poisson(10.0), claim, 8 * steps).ceded
+    return both.mean() / (1 + first.mean() / 10)

@@ -361,3 +361,15 @@ def test_threads_change_nothing():
         with lc.threads(count):
             results.append(book.distribution(R(lc.Largest(2)), 1e-7).cdf(np.linspace(0, 30, 999)))
     assert_array_equal(*results)
+
+
+@pytest.mark.parametrize(
+    ("trials", "steps"),
+    [(68, [6, 275, 2780, 4695]), (26, [2, 197, 893, 4175]), (39, [3, 20, 257, 1211, 2554])],
+)
+def test_a_sum_of_few_atoms_jumps_even_far_out(trials, steps):
+    claim = np.zeros(2**19)
+    claim[0], claim[steps] = 0.1, 0.9 / len(steps)
+    right = np.fft.irfft(np.fft.rfft(claim) ** trials).cumsum()
+    law = lc.Portfolio(lc.Binomial(trials, 0.9), lc.Empirical(steps)).distribution(lc.Total())
+    assert abs(law.cdf(np.arange(claim.size)) - right).max() <= law.error <= 1e-6

@@ -13,7 +13,9 @@ from distribution.claim cimport ClaimValue
 from distribution.curve cimport Curve
 from distribution.loops cimport CountValue
 from distribution.pieces cimport cell_averages
-from distribution.round_amounts cimport FINEST_UNIT, Steps, find_round_steps, find_sparse_steps
+from distribution.round_amounts cimport (
+    FINEST_UNIT, Steps, find_round_steps, find_sparse_steps, no_steps,
+)
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport common_step, list_exact_payments
 from distribution.table cimport Cell, cell_at, cell_count, cells
@@ -276,7 +278,7 @@ cdef inline bint find_ripples(Task* task, Ripples* ripples) noexcept nogil:
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
     list_exact_payments(task, LARGEST, &task.memory.scratch[0])
-    ripples[0] = Ripples(0.0, 0.0, INFINITY, Steps(0.0, 0.0), Steps(0.0, 0.0))
+    ripples[0] = Ripples(0.0, 0.0, INFINITY, no_steps(), no_steps())
     if task.atom_mass and task.memory.scratch[0].size:
         ripples.unit = common_step(
             &task.memory.scratch[0], FINEST_UNIT * task.memory.scratch[0].data[0]
@@ -310,7 +312,7 @@ cdef inline void add_steps_unseen(
     cdef const Cell* cell = cells(&curve.table)
     cdef int64_t i, count = cell_count(&curve.table)
     cdef double slope
-    for i in range(last + 1 if steps.unit and TURN / steps.unit > curve.passband else 0):
+    for i in range(last + 1 if steps.unit and TURN / steps.period > curve.passband else 0):
         slope = libm.fabs(cell[i].start_slope if i < count else cell[i - 1].end_slope)
         heights[i] += 0.5 * steps.unit * min(slope, CROWDING * steps.chance * steepest)
 
@@ -328,6 +330,7 @@ cdef inline void find_unseen(
     cdef const Ripple* ripple
     cdef double height, steepest = 0.0, period = 0.0
     cdef double[BANDS] highest
+    cdef Steps common
     for i in range(BANDS):
         highest[i] = 0.0
     for j in range(ripple_count(task)):
@@ -345,7 +348,8 @@ cdef inline void find_unseen(
         heights[i] = min(heights[i], 0.5 * period * steepest_near(cell, i, count))
     if not atoms_apart:
         last = min(cell_at(&curve.table, ripples.atomic_end) + NEAR_CELLS, count)
-        add_steps_unseen(curve, Steps(ripples.unit, ripples.atomic), steepest, last, heights)
+        common = Steps(ripples.unit, ripples.atomic, ripples.unit)
+        add_steps_unseen(curve, common, steepest, last, heights)
         add_steps_unseen(curve, ripples.round, steepest, last, heights)
         if ripples.sparse.unit > ripples.unit:
             add_steps_unseen(curve, ripples.sparse, steepest, count, heights)

@@ -41,11 +41,16 @@ cdef enum:
 cdef struct Steps:  # a lattice on which some years pay
     double unit  # 0 if there is none
     double chance  # of those years
+    double period  # a curve that resolves this sees their jumps
 
 
 cdef struct Phase:  # a weighted sum of exp(2 pi i amount / unit)
     double re
     double im
+
+
+cdef inline Steps no_steps() noexcept nogil:
+    return Steps(0.0, 0.0, 0.0)
 
 
 cdef inline void add_phase(Phase* total, double turns, double weight) noexcept nogil:
@@ -93,7 +98,7 @@ cdef inline Steps find_round_steps(const Task* task, double common, double share
     """
     cdef double[SAMPLE] sample
     cdef double unit, least, years
-    cdef Steps best = Steps(0.0, 0.0)
+    cdef Steps best = no_steps()
     cdef Phase phase
     cdef int i, j
     for i in range(SAMPLE):
@@ -111,7 +116,7 @@ cdef inline Steps find_round_steps(const Task* task, double common, double share
         if libm.hypot(phase.re, phase.im) > LEAST_IN_STEP:
             years = chance_in_step(task, unit, least)
             if unit * years > best.unit * best.chance:
-                best = Steps(unit, years)
+                best = Steps(unit, years, unit)
     return best
 
 
@@ -126,10 +131,13 @@ cdef inline Steps find_sparse_steps(const Task* task, double common) noexcept no
     cdef double ways = (1.0 + TURN * t * task.count.spread) / (1.0 + TURN * t)
     cdef int64_t i
     if not (task.shape.pays_below and is_discrete(task)):
-        return Steps(0.0, 0.0)
+        return no_steps()
     for i in range(stretch_count(task)):
         ways *= 1.0 + TURN * t * stretch[i].mass
         mean += stretch[i].mass * stretch[i].low
         square += stretch[i].mass * stretch[i].low * stretch[i].low
     cdef double width = libm.sqrt(TURN * t * max(square + (task.count.spread - 1.0) * mean**2, 0.0))
-    return Steps(width / libm.sqrt(ways) * (CROWDED if width < FEW_STEPS * common else 1.0), 1.0)
+    cdef double unit = width / libm.sqrt(ways)
+    if width < FEW_STEPS * common:
+        return Steps(CROWDED * unit, 1.0, common)
+    return Steps(unit, 1.0, unit)

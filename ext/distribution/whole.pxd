@@ -243,7 +243,7 @@ cdef inline void level_off(Task* task, Buffer* table) noexcept nogil:
 
 
 cdef inline double solve_whole(Task* task, const Model* model, Window wanted) noexcept nogil:
-    """Leaves the table as the task's result, and returns a bound on its error where it is wanted."""
+    """The table becomes the task's result. Returns a bound on its error where it is wanted."""
     cdef double zero = task.zero, error = 1.0
     cdef Search search
     if not take_off_floor(task, model):

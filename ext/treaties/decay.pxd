@@ -20,7 +20,7 @@ from treaties.integral cimport POWERS, Integral, Span, weight_at, weight_bound
 
 cdef extern from *:
     """
-    #define LC_SINGLE_CLAIM 36.0 /* from so rare a claim on, a year's chance is a power of its own */
+    #define LC_SINGLE_CLAIM 36.0 /* a hazard from which a rank's rises in proportion */
     #define LC_DECAY_RATIO 4.0   /* between a panel's ends */
     #define LC_DECAY_FALL 6.0    /* the most by which the hazard may rise over a panel, */
     #define LC_DECAY_SHARE 0.05  /* or this share of itself, */
@@ -105,7 +105,9 @@ cdef inline double next_break(const Decay* decay, double x) noexcept nogil:
     return decay.shift + decay.copies * (min(end, PANEL_RATIO * claim) if i else end)
 
 
-cdef inline double fit_panel(const Decay* decay, double x, double right, double* ends) noexcept nogil:
+cdef inline double fit_panel(
+    const Decay* decay, double x, double right, double* ends
+) noexcept nogil:
     """Where a panel from x ends, if it is to be smooth. `ends` gets the hazards there."""
     cdef int _step
     for _step in range(HALVINGS):

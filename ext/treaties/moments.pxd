@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from model.cover cimport Band
+from model.question cimport Model
 from moments.existence cimport Growth, is_infinite
 from runtime.workspace cimport has_failed
 from treaties.coupling cimport can_couple, coupled, plain_covariance, plain_cumulant
@@ -142,7 +143,8 @@ cdef inline Programme simplest_of(Desk* desk, int64_t number) noexcept nogil:
 cdef inline double infinity_of(Desk* desk, int order, int64_t a, int64_t b) noexcept nogil:
     """With its sign, if the tail index leaves no such moment of two contracts. Otherwise 0."""
     cdef Growth first = growth_at(desk, a), second = first if a == b else growth_at(desk, b)
-    if desk.source.model.count.t and is_infinite(order, first, second, &desk.source.model.size.tail):
+    cdef const Model* model = desk.source.model
+    if model.count.t and is_infinite(order, first, second, &model.size.tail):
         return INFINITY * (first.sign * second.sign if order == 2 else first.sign)
     return 0.0
 

@@ -106,7 +106,7 @@ cdef inline double overpaid_claim(Arena* arena, Plain plain, Workspace* space) n
 
 
 cdef inline double find_overlap(const Contracts* source, Workspace* space) noexcept nogil:
-    """A claim that may be paid more than in full: inf for any that is large enough, NaN for none."""
+    """A claim that may be paid more than in full: inf for any large one, and NaN for none."""
     cdef Programme programme = unfolded(source, 0, steepest_chord)
     cdef double claim = NAN
     cdef Plain bound

@@ -108,7 +108,8 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
         start += min(LIGHT_FALL / exponential.rate, start - ladder.start)
         return Beyond(Estimate(light, PLATEAU_SAFETY * libm.fabs(light)), start, NULL)
     if ladder.task.claim.size.tail.index < NO_VARIANCE:
-        others = claim_value(&ladder.task, ClaimValue.SURVIVAL, (start - decay.shift) / decay.copies)
+        start = (start - decay.shift) / decay.copies
+        others = claim_value(&ladder.task, ClaimValue.SURVIVAL, start)
         others = min(ladder.task.count.t * max(ladder.task.count.spread, 1.0) * others, 1.0)
     cdef double error = libm.fabs(matched_area(&decay, integral, top, near, before) - heavy)
     if noise:

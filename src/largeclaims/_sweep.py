@@ -26,13 +26,12 @@ from largeclaims._grids import (
 )
 from largeclaims._kernels.threads import threads
 from largeclaims._model.value import block_shape, blocks
-from largeclaims._portfolio.effort import slow_questions
+from largeclaims._portfolio.effort import Slow, slow_questions
 
 if TYPE_CHECKING:
     import xarray
 
 _RANKS = ("m", "n")
-_TERMS = {"aggregate", "agg", "annual", "aad", "aal", "deductible", "cap", "share"}  # in a name
 _OPTIONS = ("lazy", "chunk_size")
 _MAX_CHUNKS = 10**6  # Dask holds a few kilobytes for each
 _USUAL_CHUNK = 2**20
@@ -68,8 +67,7 @@ def sweep(
         asks for a value at risk, or prices annual terms, takes far fewer. Lower it for another
         slow function, so that there are chunks for all the workers. For a ufunc it changes no
         result, and a chunk always holds up to 32 values of ``n`` and of ``m``, because they
-        share their work. So do a treaty's terms, and a lazy sweep cuts an axis last if it is
-        named like one: ``aggregate_limit``, ``aad``, ``aal``, ``deductible``, ``cap``, ``share``.
+        share their work. So do a treaty's terms, whose axes a lazy sweep cuts last.
     **axes : array_like
         Numbers in one dimension, or a single number, which adds no dimension. No axis can be
         named ``lazy`` or ``chunk_size``: a function with such a parameter is refused.
@@ -184,12 +182,6 @@ class _Job:
         names = _RANKS if self.is_closed_form else ()
         return [axis for axis, name in enumerate(self.dimensions) if name in names]
 
-    @property
-    def terms(self) -> Sequence[int]:
-        """The dimensions that, by their names, change a treaty and not the law under it."""
-        names = (set(name.lower().split("_")) for name in self.dimensions)
-        return [axis for axis, words in enumerate(names) if words & _TERMS]
-
     def __call__(self, *pieces: NDArray[Any]) -> Results:
         axes = dict(zip(self.dimensions, pieces, strict=True))
         arguments = crossed(axes) | self.fixed
@@ -283,13 +275,24 @@ class _Task:
             return _alike(self.job(*pieces), self.types)
 
 
-def _chunk_lengths(job: _Job, shape: tuple[int, ...], size: int | None, is_slow: bool) -> list[int]:
+def _axes_of_terms(job: _Job, grid: Axes, at_first: list[Slow]) -> Iterator[int]:
+    """Those along which a second point needs no law that the first did not."""
+    if not any(question.has_terms for question in at_first):
+        return
+    for axis, name in enumerate(grid):
+        with slow_questions() as asked:
+            job(*(values[: 1 + (own == name)] for own, values in grid.items()))
+        if asked == at_first:
+            yield axis
+
+
+def _chunk_lengths(job: _Job, grid: Axes, size: int | None, at_first: list[Slow]) -> list[int]:
     """A slow job's chunks are filled with terms first, as one solved law serves them all."""
-    terms = job.terms if is_slow else ()
+    shape, terms = shape_of(grid), list(_axes_of_terms(job, grid, at_first))
     if size is None:
         together = min(math.prod(shape[axis] for axis in terms), _MOST_TERMS)
         few = max(math.prod(shape) // _MOST_SLOW_CHUNKS, _SLOW_CHUNK, together)
-        size = min(few, _USUAL_CHUNK) if is_slow else _USUAL_CHUNK
+        size = min(few, _USUAL_CHUNK) if at_first else _USUAL_CHUNK
     order = sorted(range(len(shape)), key=terms.__contains__)
     ordered = tuple(shape[axis] for axis in order)
     count = blocks(ordered, size, job.ranks)[1]
@@ -305,7 +308,7 @@ def _on_dask(job: _Job, grid: Axes, size: int | None) -> dict[str, Any]:
     da = from_extra("dask.array", "a lazy sweep")
     with slow_questions() as asked:
         types = _types(job(*(values[:1] for values in grid.values())))
-    lengths = _chunk_lengths(job, shape_of(grid), size, bool(asked))
+    lengths = _chunk_lengths(job, grid, size, asked)
     inputs: list[Any] = []
     for position, values in enumerate(grid.values()):
         inputs += da.from_array(values, chunks=lengths[position], name=False), (position,)

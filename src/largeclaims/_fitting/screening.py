@@ -4,6 +4,7 @@ Only the prices near a quantile matter. A regression on quick figures says which
 the worse it predicts, the more are priced.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -27,7 +28,9 @@ def _features(books: Portfolio, cover: Cover) -> Array:
     means = (exactly(books.mean, leaf) for leaf in dict.fromkeys(cover._leaves()))
     figures = count.mean, 1 + count._dispersion * count.mean, *np.asarray(size.sf(amounts[:, None]))
     with np.errstate(all="ignore"):
-        columns = np.log(np.broadcast_arrays(np.e, *figures, *(x for x in means if x is not None)))
+        columns = np.log(
+            np.broadcast_arrays(math.e, *figures, *(x for x in means if x is not None))
+        )
     return np.asarray(columns[np.isfinite(columns).all(axis=1)].T)
 
 

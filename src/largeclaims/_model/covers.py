@@ -10,7 +10,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
 from largeclaims._model.cover_base import NOTHING, Bands, Cover, Row, Share, as_cover
-from largeclaims._model.overlap import refuse_overlap
+from largeclaims._model.overlap import overlap_in
 from largeclaims._model.structures import CoverStructure, Form
 from largeclaims._words import counted
 
@@ -39,7 +39,7 @@ class _FewBands(Cover):
         return form, fields
 
 
-def _always(condition: Any) -> bool:
+def always(condition: Any) -> bool:
     return condition if isinstance(condition, bool) else bool(condition.all())
 
 
@@ -99,7 +99,7 @@ class Largest(_FewBands):
         )
 
     def _rows(self) -> tuple[Form, tuple[Row, ...]]:
-        whole = _always(self.attachment == 0) and _always(self.limit == np.inf)
+        whole = always(self.attachment == 0) and always(self.limit == np.inf)
         rows = (self.n, 1.0, self.attachment, self.limit), NOTHING
         return Form.LARGEST if whole else Form.BANDED, rows
 
@@ -145,7 +145,7 @@ class ExcessOfLoss(_FewBands):
         )
 
     def _rows(self) -> tuple[Form, tuple[Row, ...]]:
-        form = Form.UNLIMITED_LAYER if _always(self.limit == np.inf) else Form.PER_CLAIM
+        form = Form.UNLIMITED_LAYER if always(self.limit == np.inf) else Form.PER_CLAIM
         return form, ((np.inf, 1.0, self.attachment, self.limit),)
 
 
@@ -217,8 +217,8 @@ class Retained(Cover):
     cover: Cover
 
     def __init__(self, cover: Cover) -> None:
-        if as_cover(cover)._parts:
-            refuse_overlap(cover)
+        if as_cover(cover)._parts and (reason := overlap_in(cover)):
+            raise ValueError(f"{reason}, as in a + Treaty(Retained(a), aggregate_deductible=200)")
         self._freeze(cover=cover)
 
     @property

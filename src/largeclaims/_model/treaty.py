@@ -1,7 +1,5 @@
 """A cover under the terms that a treaty puts on a whole year."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,7 +14,7 @@ from largeclaims._model.cover_base import (
     as_cover,
     checked_share,
 )
-from largeclaims._model.covers import ExcessOfLoss, Largest
+from largeclaims._model.covers import ExcessOfLoss, Largest, always
 from largeclaims._model.display import short
 from largeclaims._words import counted
 
@@ -80,19 +78,22 @@ class Treaty(Contract):
             self._check_limit(len(self.reinstatements))
 
     def _check_limit(self, reinstatements: int) -> None:
-        given, implied = np.broadcast_arrays(self.aggregate_limit, self._terms.limit)
-        if (wrong := (given < np.inf) & (abs(given - implied) > _AGREEMENT * implied)).any():
-            given, implied = given[wrong][0], implied[wrong][0]
+        given, implied = self.aggregate_limit, self._terms.limit
+        if np.any(wrong := (given < np.inf) & (abs(given - implied) > _AGREEMENT * implied)):
+            given, implied = (
+                np.broadcast_to(x, np.shape(wrong))[wrong][0] for x in (given, implied)
+            )
             raise ValueError(
-                f"aggregate_limit={given:.12g} contradicts {counted(reinstatements, 'reinstatement')} "
-                f"of a limit of {implied / (reinstatements + 1):.12g}, with which a year pays at most "
+                f"aggregate_limit={given:.12g} contradicts "
+                f"{counted(reinstatements, 'reinstatement')} of a limit of "
+                f"{implied / (reinstatements + 1):.12g}, with which a year pays at most "
                 f"{implied:.12g}: leave it out, or give aggregate_limit={implied:.12g}"
             )
 
     @property
     def _width(self) -> Numbers:
         """Of the layer that is reinstated."""
-        if isinstance(self.cover, ExcessOfLoss | Largest) and np.all(self.cover.limit < np.inf):
+        if isinstance(self.cover, ExcessOfLoss | Largest) and always(self.cover.limit < np.inf):
             return self.cover.limit
         raise ValueError(
             f"reinstatements need a layer with a finite limit, such as ExcessOfLoss(attachment=5, "
@@ -111,23 +112,21 @@ class Treaty(Contract):
             limit = (len(self.reinstatements) + 1) * self._width
         return Terms(self.share, self.aggregate_deductible, limit)
 
+    @property
+    def _is_charged(self) -> bool:
+        return self.reinstatements is not None and any(self.reinstatements.tolist())
+
     def _charges(self) -> Cover | None:
         """A cover that pays the year's reinstatement premium, for an initial premium of 1."""
-        if self.reinstatements is None or not self.reinstatements.any():
+        if self.reinstatements is None or not self._is_charged:
             return None
-        width, deductible = self._width, self.aggregate_deductible
-        with np.errstate(divide="ignore"):
-            scale = checks.unwrap(np.where(width > 0, np.divide(1, width), 0.0))
-
-        def layers() -> Iterator[Cover]:
-            assert self.reinstatements is not None
-            for k, rate in enumerate(self.reinstatements.tolist()):
-                used = Treaty(
-                    self.cover, aggregate_deductible=deductible + k * width, aggregate_limit=width
-                )
-                yield Share(rate * scale, used)
-
-        return Sum(tuple(layers()))
+        width, layers = self._width, []
+        scale = 1 / (width + (width == 0))  # a layer of no width is never used
+        for k, rate in enumerate(self.reinstatements.tolist()):
+            start = self.aggregate_deductible + k * width
+            used = Treaty(self.cover, aggregate_deductible=start, aggregate_limit=width)
+            layers.append(Share(rate * scale, used))
+        return Sum(tuple(layers))
 
     def reinstatement_premium(self, amounts: ArrayLike, premium: ArrayLike = 1) -> Numbers:
         """The reinstatement premium on one year's actual claims, pro rata to amount.

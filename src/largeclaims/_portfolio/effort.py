@@ -1,22 +1,38 @@
-"""Tells a caller whether a function asked a slow question, so that it can size its chunks."""
+"""Tells a caller which slow questions a function asked, so that it can size its chunks."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
-_asked = ContextVar[list[str] | None]("slow questions", default=None)
+from largeclaims._model.cover_base import Cover
+from largeclaims._model.value import Value
+from largeclaims._portfolio.broadcasting import shape_of
 
 
-def note_slow(question: str) -> None:
-    """Of one that takes milliseconds an element, where a plain moment takes microseconds."""
+class Slow(NamedTuple):
+    """A question that takes milliseconds for each law, where a plain moment takes microseconds."""
+
+    laws: int
+    has_terms: bool
+    """Whether it is about a contract, whose terms can change without a new law."""
+
+
+_asked = ContextVar[list[Slow] | None]("slow questions", default=None)
+
+
+def note_slow(count: Value, size: Value, *covers: Cover) -> None:
     if (asked := _asked.get()) is not None:
-        asked.append(question)
+        leaves = (leaf for cover in covers for leaf in cover._leaves())
+        has_terms = any(cover._parts for cover in covers)
+        asked.append(Slow(math.prod(shape_of(count, size, *leaves)), has_terms))
 
 
 @contextmanager
-def slow_questions() -> Iterator[list[str]]:
-    """The names of those that this thread asks within the block."""
-    asked: list[str] = []
+def slow_questions() -> Iterator[list[Slow]]:
+    """Those that this thread asks within the block."""
+    asked: list[Slow] = []
     token = _asked.set(asked)
     try:
         yield asked

@@ -62,16 +62,16 @@ def with_same_mean(book: Book, cover: Cover, limit: ArrayLike, terms: Mapping[st
 
 
 def _lowered(book: Book, ground_up: Treaty, mean: Array, highest: Array) -> Array:
-    """The attachment at which a treaty has a mean that, but for annual terms, it has at `highest`."""
-    count, size, treaty = (x._flat(mean.shape) for x in (book.count, book._size, ground_up))
-    means, highests = mean.ravel(), highest.ravel()
+    """Where a treaty has the mean that, without its annual terms, it has at `highest`."""
+    count, size = book.count._flat(mean.shape), book._size._flat(mean.shape)
+    treaty, means, highests = ground_up._flat(mean.shape), mean.ravel(), highest.ravel()
 
     def falling(share: Array, rows: Any) -> Array:
         terms = treaty._take(rows)._arguments()
         terms["cover"] = ExcessOfLoss(attachment=share * highests[rows], limit=terms["cover"].limit)
         model = count._take(rows), size._take(rows), Treaty(**terms)
         errors = {"rtol": questions.TREATY_RTOL, "atol": questions.TREATY_RTOL * means[rows]}
-        return -np.asarray(questions.from_law("mean", *model, **errors)) / means[rows]
+        return np.asarray(-questions.from_law("mean", *model, **errors) / means[rows])
 
     return highest * solve_increasing(falling, -np.ones(mean.shape), 0, 1, _ROUNDING, _MATCHED)
 

@@ -272,8 +272,9 @@ class Portfolio(HoldsSizes):
         >>> round(book.equivalent_layer(lc.Largest(3)).attachment, 4)
         2.5659
         >>> capped = lc.Treaty(lc.Largest(3), aggregate_limit=30)
-        >>> round(book.equivalent_layer(capped, limit=10, reinstatements=[1, 1]).cover.attachment, 3)
-        2.276
+        >>> rival = book.equivalent_layer(capped, limit=10, reinstatements=[1, 1])
+        >>> round(rival.cover.attachment, 3)
+        2.392
         """
         checks.one_of("match", match, ("mean", "corr"))
         if unknown := [name for name in terms if name not in equivalence.TERMS]:
@@ -434,7 +435,8 @@ class Portfolio(HoldsSizes):
         Parameters
         ----------
         cover : cover
-            Any but `Ranked`, with scalar parameters, as the portfolio must have.
+            With scalar parameters, as the portfolio must have. Most covers have one, and so has a
+            treaty on them. The net of a treaty on a layer, or unequal shares of the ranks, have none.
         tol : float, optional
             The absolute error allowed in the distribution function, from 1e-12 to 0.01. Without
             it, the error is 1e-6 where about a second's work reaches that, and else what it does.

@@ -40,7 +40,7 @@ def moment(question: str, count: Count, size: Size, *covers: Cover) -> Numbers:
     shape = () if scalar else shape_of(count, size, *covers)
     terms = (a._structure(),) if len(covers) == 1 else (a._structure(), b._structure())
     if (terms[0][1] is None or terms[-1][1] is None) and any(map(has_annual_terms, covers)):
-        note_slow(question)
+        note_slow(count, size, *covers)
     try:
         return core.answer(question, shape, count._structure(), size._structure(), terms)
     except ValueError as error:
@@ -62,7 +62,7 @@ def from_law(
     arrays = (Argument(name, x) for name, x in arguments.items() if isinstance(x, np.ndarray))
     shape = shape_of(count, size, cover, *arrays)
     terms = count._structure(), size._structure(), (cover._structure(),)
-    note_slow(question)
+    note_slow(count, size, cover)
     try:
         return core.answer(question, shape, *terms, tuple(arguments.values()))
     except ValueError as error:

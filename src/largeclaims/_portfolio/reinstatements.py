@@ -12,15 +12,15 @@ from largeclaims._portfolio import questions
 from largeclaims._portfolio.broadcasting import shape_of
 
 
-def _is_charged(cover: Cover) -> bool:
+def is_charged(cover: Cover) -> bool:
     """A retention pays no premium, whatever the covers before it do."""
-    if isinstance(cover, Treaty) and cover._charges():
+    if isinstance(cover, Treaty) and cover._is_charged:
         return True
-    return not isinstance(cover, Retained) and any(map(_is_charged, cover._parts))
+    return not isinstance(cover, Retained) and any(map(is_charged, cover._parts))
 
 
 def premium(count: Count, size: Size, cover: Cover, *, is_initial: bool) -> Numbers:
-    if not _is_charged(cover):
+    if not is_charged(cover):
         if is_initial:
             return questions.moment("mean", count, size, cover)
         return unwrap(np.zeros(shape_of(count, size, cover)))

@@ -9,6 +9,7 @@ from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
 from largeclaims._model.cover_base import Cover, Share, Sum
 from largeclaims._model.covers import ExcessOfLoss, Largest, Retained, Total
+from largeclaims._model.overlap import overlap_in
 from largeclaims._model.treaty import Treaty
 
 _DIGITS = 12  # a layer's terms are shown as they were typed
@@ -20,12 +21,8 @@ class Programme(Sum):
     @classmethod
     def checked(cls, covers: Sequence[Cover]) -> Self:
         programme = cls(tuple(covers))
-        try:
-            Retained(programme)
-        except ValueError as error:
-            reason = str(error).replace(str(programme), "the programme")
-            # Its example is in Python, and the covers may have been typed.
-            raise ValueError(reason.rpartition(", as in a + ")[0] or reason) from None
+        if reason := overlap_in(programme, "the programme"):
+            raise ValueError(reason)
         return programme
 
 

@@ -12,7 +12,7 @@ from largeclaims._model.cover_base import Cover, Share
 from largeclaims._model.covers import ExcessOfLoss, Largest
 from largeclaims._model.treaty import Treaty
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.reinstatements import _is_charged
+from largeclaims._portfolio.reinstatements import is_charged
 from largeclaims._quote import figures
 from largeclaims._quote.figures import Figure
 from largeclaims._quote.losses import Loss
@@ -132,7 +132,7 @@ def _reinstatement_premium(book: Portfolio, cover: Cover, seed: Any) -> Array:
 def _premiums(loss: Loss, line: float, premium: Figure, rtol: float) -> Iterator[_Entries]:
     """The loaded initial premium is to the premium as the pure one is to the mean."""
     pure = Figure.of(loss.mean)
-    if _is_charged(loss.cover):
+    if is_charged(loss.cover):
         try:
             later = _reinstatement_premium(loss.book, loss.cover, loss.seed)
         except ValueError:  # annual terms lie over the reinstatements, and leave it unclear
