@@ -2,13 +2,15 @@
 PYTHON ?= python3
 VENV ?= build/venv
 BIN := $(VENV)/bin
-SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f) \
+SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f ! -name '*.pyc') \
 	$(shell find src/largeclaims -name '*.py' -o -name '*.pyi' -o -name '*.pxd' -o -name '*.h')
 SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py) \
 	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py tests/test_grids.py \
-	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py
+	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py tests/test_c_engine.py
 
 .PHONY: demo test test-slow lint bench backtest wheel check-wheel sanitize clean
+.PHONY: library check-library check-arm64 check-musl check-windows fuzz
+.PHONY: sanitize-library sanitize-address sanitize-thread
 
 demo: $(VENV)/.installed
 	$(BIN)/largeclaims price examples/synthetic_claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m"
@@ -58,6 +60,61 @@ sanitize:
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 UBSAN_OPTIONS=print_stacktrace=1 \
 	build/sanitize/bin/python -m pytest --capture=sys $(SANITIZED_TESTS)
+
+# liblargeclaims. Its build needs Cython, which is installed under build/ if PYTHON lacks it.
+PREFIX ?= build/prefix
+HAS_CYTHON = $(PYTHON) -c 'from Cython import __version__ as v; \
+	assert [int(x) for x in v.split(".")[:2]] >= [3, 1]' 2>/dev/null
+BUILD_LIBRARY = python=$(PYTHON); $(HAS_CYTHON) || { python=build/cython/bin/python; \
+	$(PYTHON) -m venv build/cython && $$python -m pip install --quiet "Cython>=3.1"; } && \
+	$$python library/build.py $(if $(JOBS),--jobs $(JOBS))
+RUN_LIBRARY = $(PYTHON) tests/library/run.py build/$@
+needs = @for tool in $(1); do command -v $$tool >/dev/null || \
+	{ echo "make $@ needs $$tool. On Debian: apt-get install $(2)"; exit 1; }; done
+
+library:
+	@$(BUILD_LIBRARY) "$(PREFIX)"
+
+# Each of these installs the library in build/ under its own name, and checks it on every path.
+check-library:
+	@$(BUILD_LIBRARY) build/$@
+	$(RUN_LIBRARY) check
+	$(if $(filter Linux,$(shell uname)),$(RUN_LIBRARY) scarcity 1000)
+
+check-arm64: export override CC = aarch64-linux-gnu-gcc
+check-arm64:
+	$(call needs,$(CC) qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+	@$(BUILD_LIBRARY) --name arm64 build/$@
+	$(RUN_LIBRARY) check --runner "qemu-aarch64 -L /usr/aarch64-linux-gnu"
+
+check-musl: export override CC = musl-gcc
+check-musl:
+	$(call needs,$(CC),musl-tools)
+	@$(BUILD_LIBRARY) --name musl build/$@
+	$(RUN_LIBRARY) check
+
+check-windows: export override CC = x86_64-w64-mingw32-gcc
+check-windows:
+	$(call needs,$(CC) wine,gcc-mingw-w64-x86-64 wine wine64)
+	@$(BUILD_LIBRARY) --name windows build/$@
+	WINEDEBUG=-all WINEPREFIX="$(CURDIR)/build/wine" $(RUN_LIBRARY) check --runner wine
+
+# For Linux and GCC. AddressSanitizer looks for leaks too.
+sanitize-library: sanitize-address sanitize-thread
+sanitize-address: export override CFLAGS = -O1 -g1 -fno-wrapv -fno-sanitize-recover=all \
+	-fsanitize=address,undefined,float-cast-overflow
+sanitize-thread: export override CFLAGS = -O1 -g1 -fsanitize=thread
+sanitize-address sanitize-thread:
+	@$(BUILD_LIBRARY) --name $@ build/$@
+	$(RUN_LIBRARY) check
+	$(RUN_LIBRARY) examples
+	$(RUN_LIBRARY) scarcity 40 without-stack
+	$(RUN_LIBRARY) fuzz 1 3000
+
+SEEDS ?= 1 2 3 4 5 6 7 8 9 10
+fuzz:
+	@$(BUILD_LIBRARY) build/$@
+	for seed in $(SEEDS); do $(RUN_LIBRARY) fuzz $$seed 20000 || exit 1; done
 
 clean:
 	rm -rf build dist src/*.egg-info

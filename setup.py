@@ -1,4 +1,4 @@
-"""Builds the core as abi3 modules: the Python face once, and the hot loops for each vector path.
+"""Builds the core as modules: the Python face once, and the hot loops for each vector path.
 
 docs/building.md describes the environment variables that are read here.
 """
@@ -6,7 +6,6 @@ docs/building.md describes the environment variables that are read here.
 import copy
 import os
 import shutil
-import subprocess
 import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
@@ -16,34 +15,24 @@ import numpy as np
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+sys.path.insert(0, str(Path(__file__).parent / "ext"))
+from compiling import (
+    GNU_FLAGS,
+    GNU_INLINE,
+    HOT_LOOPS,
+    PATHS,
+    SANITIZER_FLAGS,
+    SANITIZERS,
+    chosen_among,
+    translate,
+)
+
 PLATFORM = sysconfig.get_platform()
 SANITIZE = os.environ.get("LARGECLAIMS_BUILD_SANITIZE") == "1"
-MACROS: list[tuple[str, str | None]] = [
-    ("Py_LIMITED_API", "0x030B0000"),
-    ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
-]
-HOT_LOOPS, PYTHON_FACE = "ext/faces/path.pyx", "ext/faces/python.pyx"
-DIRECTIVES = {
-    "language_level": 3,
-    "boundscheck": SANITIZE,
-    "wraparound": False,
-    "cdivision": True,
-    "auto_pickle": False,
-}
-PATHS = {  # lanes and flags
-    "scalar": (1, []),
-    "baseline": (2, []),
-    "avx2": (4, ["-mavx2", "-mfma"]),
-    "avx512": (8, ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq", "-mavx512vl"]),
-}
-# Contraction is off so that only an explicit fma fuses: see ext/vector/vec.h. Without errno, a
-# square root is one instruction. Cython emits helpers that it does not call.
-GNU_FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
-GNU_FLAGS += ["-Werror=implicit-function-declaration"]  # or it would fail only at import
-# A formula is fast only when inlined whole, with its order argument folded away.
-GNU_INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
-SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-SANITIZER_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-UNDEBUG"]
+ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")  # free-threaded Python has no limited API
+MACROS: list[tuple[str, str | None]] = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
+MACROS += [("Py_LIMITED_API", "0x030B0000")] if ABI3 else []
+PYTHON_FACE = "ext/faces/python.pyx"
 
 
 def find_clang_cl() -> str | None:
@@ -76,11 +65,7 @@ def possible_paths() -> list[str]:
 
 
 def chosen_paths() -> list[str]:
-    possible = possible_paths()
-    chosen = os.environ.get("LARGECLAIMS_BUILD_PATHS", "").replace(",", " ").split() or possible
-    if not set(chosen) <= set(possible):
-        sys.exit(f"LARGECLAIMS_BUILD_PATHS must be among {', '.join(possible)} here, got {chosen}")
-    return [path for path in possible if path in chosen]
+    return chosen_among(possible_paths())
 
 
 def module(name: str, source: str, lanes: int, flags: list[str]) -> Extension:
@@ -90,7 +75,7 @@ def module(name: str, source: str, lanes: int, flags: list[str]) -> Extension:
         include_dirs=["ext", np.get_include()],
         define_macros=[*MACROS, ("LC_LANES", str(lanes))],
         extra_compile_args=flags,
-        py_limited_api=True,
+        py_limited_api=ABI3,
     )
 
 
@@ -120,13 +105,7 @@ class BuildExtensions(build_ext):
         super().build_extension(ext)
 
     def translate(self, source: str) -> None:
-        """Cython gets a process of its own, as it is not thread-safe."""
-        name = Path(source).stem
-        Path(self.build_temp).mkdir(parents=True, exist_ok=True)
-        directives = ",".join(f"{name}={value}" for name, value in DIRECTIVES.items())
-        options = ["--module-name", f"largeclaims._kernels.{name}", "-I", "ext", "-X", directives]
-        target = Path(self.build_temp, f"{name}.c")
-        subprocess.run([sys.executable, "-m", "cython", *options, "-o", target, source], check=True)
+        translate(source, Path(self.build_temp), check_bounds=SANITIZE)
 
     def own_source(self, ext: Extension) -> str:
         """A C file that gives a translated source this module's name."""
@@ -162,5 +141,5 @@ setup(
         module("core", PYTHON_FACE, *PATHS["scalar"]),
     ],
     cmdclass={"build_ext": BuildExtensions},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
 )

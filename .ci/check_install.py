@@ -20,7 +20,8 @@ def main() -> None:
     if platform.machine().lower() in ("x86_64", "amd64"):
         paths += ["avx2", "avx512"]
     suffix = ".pyd" if sys.platform == "win32" else ".abi3.so"
-    wanted = ["py.typed", "poisson_pareto.pxd", "include/largeclaims.h"]
+    wanted = ["py.typed", "engine.pxd", "poisson_pareto.pxd", "include/largeclaims.h"]
+    wanted += [f"include/largeclaims/{name}.h" for name in ("api", "calls", "table")]
     wanted += [f"_kernels/_{path}{suffix}" for path in paths]
     if missing := [name for name in wanted if not (package / name).exists()]:
         sys.exit(f"the wheel lacks {', '.join(missing)}")

@@ -130,7 +130,7 @@ def test_an_older_library_is_refused_and_a_newer_one_is_not(probe_file, tmp_path
     wrap = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p)
     capsule = wrap(("PyCapsule_New", ctypes.pythonapi))(ctypes.addressof(version), name, None)
     monkeypatch.setattr(_c_api, "table", capsule)
-    with pytest.raises(ImportError, match=r"built for version 1 .* has version 0: upgrade"):
+    with pytest.raises(ImportError, match=r"built for version 2 .* has version 0: upgrade"):
         fresh.import_kernels()
     version.value = 99
     assert fresh.import_kernels() == 0
@@ -139,7 +139,7 @@ def test_an_older_library_is_refused_and_a_newer_one_is_not(probe_file, tmp_path
 def test_released_kernel_numbers_never_change(core):
     released = "nth_moment product_moment largest_mean largest_var retained_mean retained_var "
     released += "ecomor_mean ecomor_var total_corr total_corr_series xl_corr"
-    header = Path(lc.get_include(), "largeclaims.h").read_text()
+    header = Path(lc.get_include(), "largeclaims/table.h").read_text()
     numbers = {int(i): x.lower() for x, i in re.findall(r"LARGECLAIMS_(\w+)_ = (\d+)", header)}
     assert numbers == dict(enumerate(core.API_KERNELS))
     assert list(core.API_KERNELS[:11]) == released.split()
@@ -151,7 +151,8 @@ def test_the_pxd_declares_what_the_header_defines():
         found = re.findall(pattern, path.read_text())
         return {name: re.findall(r"\w+|\*", parameters) for name, parameters in found}
 
-    header = Path(lc.get_include(), "largeclaims.h")
-    defined = signatures(r"inline \w+ lc_(\w*[a-z])\(([^)]*)\)", header) | {"import": []}
+    header = Path(lc.get_include(), "largeclaims/api.h")
+    closed = r"API (?:double|void) lc_(?!\w+_free)(\w+)\(([^)]*)\)"
+    defined = signatures(closed, header) | {"import": []}
     assert signatures(r'"lc_(\w+)"\(([^)]*)\)', Path(pp.__file__).with_suffix(".pxd")) == defined
     assert set(defined) == {"import", *pp.__all__, *(f"{name}_array" for name in NAMES)}

@@ -86,8 +86,8 @@ cdef inline int64_t best_stencil(
     const double* averages, int64_t cell, int64_t first, int64_t last
 ) noexcept nogil:
     """The central one, unless another is far smoother, as it is beside a kink."""
-    cdef int64_t[STENCIL] backs = [1, 2, 0, 3]
-    cdef double[STENCIL] handicaps = [1.0, 3.0, 9.0, 9.0]
+    cdef int64_t[4] backs = [1, 2, 0, 3]
+    cdef double[4] handicaps = [1.0, 3.0, 9.0, 9.0]
     cdef double score, least = INFINITY
     cdef int64_t i, start, best = first
     for i in range(STENCIL):

@@ -82,7 +82,7 @@ cdef inline Reading read_off(
 ) noexcept nogil:
     """The average is that amount, plus what the exact mean leaves above it."""
     cdef const Cell* knot = cells(total.parts[0])
-    cdef int64_t[MOST_PARTS] places = [0, 0, 0]
+    cdef int64_t[3] places = [0, 0, 0]  # one for each of MOST_PARTS
     cdef int64_t i, j, count = cell_count(total.parts[0])
     cdef Reading reading = Reading(NAN, NAN)
     cdef double value, reached = 0.0

@@ -114,7 +114,7 @@ cdef inline bint judge(Task* task, Solver* solver, const Ripples* ripples) noexc
     cdef double* errors = values + count
     cdef const Cell* knot = knots(solver)
     cdef Sum total = whole_curve(task, solver, &solver.fine)
-    cdef int64_t[MOST_PARTS] places = [0, 0, 0]
+    cdef int64_t[3] places = [0, 0, 0]  # one for each of MOST_PARTS
     cdef double change, first = cells(&solver.coarse.table).left
     for i in range(count):
         values[i] = knot[i].start

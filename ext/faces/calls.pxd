@@ -3,7 +3,7 @@ from cpython.exc cimport PyErr_Occurred
 from libc.stdint cimport int64_t
 
 cimport runtime.platform as platform
-from runtime.work cimport Caller
+from runtime.work cimport CLOCK_WORK, Caller
 
 
 cdef extern from "<fenv.h>" nogil:
@@ -18,11 +18,10 @@ cdef extern from "Python.h":
 
 
 cdef enum:
-    CLOCK_WORK = 1 << 10  # between two readings of the clock
     LOOKS_A_SECOND = 20  # for Ctrl-C
 
 
-cdef inline bint signalled(int64_t work) noexcept nogil:
+cdef inline bint signalled(Caller* caller, int64_t work) noexcept nogil:
     """Whether a signal handler has raised. Its error is left pending.
 
     The clock decides when to look, as the work is a guess that can be far too low for a mixture.

@@ -7,7 +7,7 @@ from closed_form.kernels cimport CLOSED_FORMS
 from closed_form.product_table cimport Table
 from closed_form.runs cimport RunSolver
 from distribution.loops cimport Loops
-from faces.c_api cimport ApiTable
+from faces.c.closed_forms cimport ClosedForms
 from model.families.all cimport FAMILIES
 from model.question cimport Question
 from model.size cimport Family
@@ -25,7 +25,7 @@ cdef enum:
 cdef struct Engine:
     int lanes
     Kernel[KERNELS] kernels  # the closed forms first, by their numbers
-    ApiTable api
+    ClosedForms closed_forms
     RunSolver solve_run
 
     void (*table_factors)(const Table*, double alpha, double t) noexcept nogil

@@ -1,4 +1,4 @@
-"""The hot loops. setup.py compiles this one source for each instruction set."""
+"""The hot loops. This one source is compiled for each instruction set."""
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport NAN
 
@@ -7,7 +7,7 @@ from closed_form.poisson_pareto cimport MAX_MEAN
 from closed_form.product_table cimport table_factors, table_rows
 from closed_form.rank_runs cimport solve_run
 from distribution.loops cimport list_loops
-from faces.c_api cimport make_api_table
+from faces.c.closed_forms cimport closed_forms
 from faces.engine cimport Engine
 from model.cover cimport band_payment
 from model.families.all cimport list_families
@@ -45,14 +45,18 @@ cdef void list_other_kernels(Kernel* kernels) noexcept nogil:
     kernels[3] = make_kernel("count_fewer", 4, count_fewer, NULL, 2)
 
 
-cdef void start(Engine* engine) noexcept nogil:
+cdef Engine engine
+
+
+cdef const void* start "lc_start_path"() noexcept nogil:
+    """Called once: by the import, or by liblargeclaims."""
     gauss_rule(32, NODES_32, WEIGHTS_32)
     make_panel_rules()
     make_gamma_table()
     engine.lanes = LANES
     list_closed_forms(engine.kernels)
     list_other_kernels(&engine.kernels[<int>CLOSED_FORMS])
-    engine.api = make_api_table()
+    engine.closed_forms = closed_forms()
     engine.solve_run = solve_run
     engine.table_factors = table_factors
     engine.table_rows = table_rows
@@ -60,8 +64,7 @@ cdef void start(Engine* engine) noexcept nogil:
     list_questions(engine.questions)
     engine.draw_block = draw_block
     list_loops(&engine.loops)
+    return &engine
 
 
-cdef Engine engine
-start(&engine)
-ENGINE = PyCapsule_New(&engine, "largeclaims.engine", NULL)
+ENGINE = PyCapsule_New(<void*>start(), "largeclaims.engine", NULL)

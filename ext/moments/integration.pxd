@@ -52,7 +52,7 @@ cdef inline double finish(int order, Slots s, double* size) noexcept nogil:
     cdef double value = first(s.a if order == 1 else s.c)
     size[0] += libm.fabs(value)
     if order == 3:
-        size[0] += 1e-3 * libm.fabs(first(s.b)) ** 1.5
+        size[0] += 1e-3 * libm.pow(libm.fabs(first(s.b)), 1.5)
     return value
 
 

@@ -36,6 +36,10 @@ static lc_pool_state lc_pool;
 
 static void lc_thread_main(void *routine) { ((lc_routine)routine)(); }
 static int lc_start_helper(lc_routine routine) {
+    /* A helper outlives its job, so from now on FreeLibrary must leave this code where it is. */
+    const DWORD pin = GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS;
+    HMODULE module;
+    if (!GetModuleHandleExW(pin, (LPCWSTR)(void *)&lc_pool, &module)) return 0;
     return _beginthread(lc_thread_main, LC_HELPER_STACK, (void *)routine) != (uintptr_t)-1;
 }
 static void lc_yield(void) { SwitchToThread(); }
@@ -92,12 +96,38 @@ static int lc_replace(int64_t *p, int64_t old, int64_t v) {
 /* Doubles obey this one register. fenv.h would also save the x87 unit, which is slow. */
 #define LC_CSR_DEFAULT 0x1F80u
 #define LC_CSR_FLAGS 0x3Fu
-typedef struct { unsigned csr; } lc_float_state;
+typedef struct { unsigned csr; unsigned short control, status; } lc_float_state;
+
+#ifdef __MINGW32__ /* whose exp, log and pow do use the x87 unit */
+static void lc_enter_x87(lc_float_state *saved) {
+    const unsigned short usual = 0x37F;
+    __asm__ volatile("fnstsw %0; fnstcw %1; fldcw %2"
+                     : "=m"(saved->status), "=m"(saved->control) : "m"(usual) : "memory");
+}
+static void lc_restore_x87(const lc_float_state *saved) {
+    unsigned short status, environment[14];
+    __asm__ volatile("fnstsw %0" : "=m"(status) : : "memory");
+    if ((status ^ saved->status) & LC_CSR_FLAGS) {
+        __asm__ volatile("fnstenv %0" : "=m"(environment));
+        environment[2] = saved->status;
+        __asm__ volatile("fldenv %0" : : "m"(environment));
+    }
+    __asm__ volatile("fldcw %0" : : "m"(saved->control));
+}
+#else
+#define lc_enter_x87(saved) ((void)0)
+#define lc_restore_x87(saved) ((void)0)
+#endif
+
 static void lc_enter_default_floats(lc_float_state *saved) {
+    lc_enter_x87(saved);
     saved->csr = _mm_getcsr();
     if ((saved->csr & ~LC_CSR_FLAGS) != LC_CSR_DEFAULT) _mm_setcsr(LC_CSR_DEFAULT);
 }
-static void lc_restore_floats(const lc_float_state *saved) { _mm_setcsr(saved->csr); }
+static void lc_restore_floats(const lc_float_state *saved) {
+    _mm_setcsr(saved->csr);
+    lc_restore_x87(saved);
+}
 #else
 #include <fenv.h>
 

@@ -9,15 +9,14 @@ from runtime.platform cimport atomic_get, atomic_swap
 
 cdef enum:
     SHARED_WORK = 4096  # the least work that is worth sharing among threads
-
-
-# Told of the work done since it was last asked. Only the thread that began a job asks.
-ctypedef bint (*Interrupted)(int64_t work) noexcept nogil
+    CLOCK_WORK = 1 << 10  # between two readings of the clock
+    MOST_THREADS = 1024
 
 
 cdef struct Caller:  # the terms on which a job runs
     int64_t threads
-    Interrupted interrupted  # or NULL
+    # Told of the work done since it was last asked, by the thread that began the job. Or NULL.
+    bint (*interrupted)(Caller* caller, int64_t work) noexcept nogil
     int64_t stopped
 
 
@@ -32,6 +31,6 @@ ctypedef void (*Task)(void* context, int64_t chunk, Worker* worker) noexcept nog
 cdef inline bint keep_going(Worker* worker, int64_t work) noexcept nogil:
     """Report work done. A long loop asks this often, and returns at once if it is refused."""
     cdef Caller* caller = worker.caller
-    if worker.seat == 0 and caller.interrupted != NULL and caller.interrupted(work):
+    if worker.seat == 0 and caller.interrupted != NULL and caller.interrupted(caller, work):
         atomic_swap(&caller.stopped, 1)
     return not atomic_get(&caller.stopped)

@@ -31,7 +31,7 @@ def get_include() -> str:
     Examples
     --------
     >>> import os
-    >>> os.listdir(lc.get_include())
-    ['largeclaims.h']
+    >>> "largeclaims.h" in os.listdir(lc.get_include())
+    True
     """
     return os.path.join(os.path.dirname(__file__), "include")

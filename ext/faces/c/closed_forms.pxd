@@ -1,4 +1,4 @@
-"""The functions behind largeclaims.h.
+"""The closed forms of the C API.
 
 They stay on the caller's thread, and touch neither Python nor thread-local storage, whose first
 use can allocate. Their signatures leave no room for an engine, so each vector path has its own.
@@ -12,15 +12,10 @@ from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from vector.elementwise cimport BLOCK, Call, Kernel
 
 
-cdef extern from "../src/largeclaims/include/largeclaims.h" nogil:
-    enum:
-        LARGECLAIMS_API_VERSION
-
-    ctypedef struct ApiTable "lc_table_":
-        int version
-        double (*scalar)(int, const double*) noexcept nogil
-        void (*array)(int, size_t, const double* const*, const ptrdiff_t*) noexcept nogil
-        void (*product_table)(size_t, double, double, double*) noexcept nogil
+cdef struct ClosedForms:
+    double (*scalar)(int, const double*) noexcept nogil
+    void (*array)(int, size_t, const double* const*, const ptrdiff_t*) noexcept nogil
+    void (*product_table)(size_t, double, double, double*) noexcept nogil
 
 
 cdef inline double api_scalar(int number, const double* inputs) noexcept nogil:
@@ -52,5 +47,5 @@ cdef inline void api_product_table(size_t size, double alpha, double t, double* 
     restore_floats(&saved)
 
 
-cdef inline ApiTable make_api_table() noexcept nogil:
-    return ApiTable(LARGECLAIMS_API_VERSION, api_scalar, api_array, api_product_table)
+cdef inline ClosedForms closed_forms() noexcept nogil:
+    return ClosedForms(api_scalar, api_array, api_product_table)

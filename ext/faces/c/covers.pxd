@@ -1,0 +1,274 @@
+"""Handles of covers, as the package's _model describes them to the core.
+
+A plain cover has bands and no parts. A contract has parts, and its numbers are its terms.
+"""
+from libc cimport math as libm
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
+
+from closed_form.poisson_pareto cimport MAX_RANK
+from faces.c.checks cimport each, finite, non_negative, require, whole, width
+from faces.c.errors cimport no_memory, refuse
+from faces.c.handles cimport (
+    MOST_PARTS, Handle, Kind, are_all, is_a, is_small, named, new_handle, release_handle,
+)
+from faces.c.header cimport Error, Recipe
+from faces.c.service cimport Service
+from model.contract cimport TERMS, Terms
+from model.cover cimport Band, Form, layer_band
+
+
+cdef extern from *:
+    """
+    #define LC_AGREEMENT 1e-9 /* between an aggregate limit and what the reinstatements give */
+    """
+    const double AGREEMENT "LC_AGREEMENT"
+
+
+cdef enum Variety:
+    FEW_BANDS  # whose retention has a form of its own
+    ANY_BANDS
+    SUM
+    OTHER_CONTRACT
+    REINSTATED
+
+
+cdef inline Band* bands_of(const Handle* cover) noexcept nogil:
+    return <Band*>cover.numbers
+
+
+cdef inline Handle* new_plain(
+    Error* error, Variety variety, Form form, const Band* bands, int64_t count
+) noexcept nogil:
+    cdef Handle* cover = new_handle(
+        error, Kind.COVER, variety, <const double*>bands, count * sizeof(Band) // sizeof(double), 0,
+        NULL, 0,
+    )
+    if cover != NULL:
+        cover.form = form
+    return cover
+
+
+cdef inline Band whole_claims(double last, double share) noexcept nogil:
+    return Band(last, share, 0.0, 0.0, INFINITY, 0)
+
+
+cdef inline Handle* total(Error* error) noexcept nogil:
+    cdef Band band = whole_claims(INFINITY, 1.0)
+    return new_plain(error, FEW_BANDS, Form.TOTAL, &band, 1)
+
+
+cdef inline Handle* two_bands(Error* error, Form form, Band first, Band second) noexcept nogil:
+    cdef Band[3] bands
+    bands[0], bands[1], bands[2] = first, second, whole_claims(INFINITY, 0.0)
+    return new_plain(error, FEW_BANDS, form, bands, 3)
+
+
+cdef inline Handle* nth_largest(Error* error, double n) noexcept nogil:
+    if not whole(error, "n", n, 1.0, MAX_RANK):
+        return NULL
+    return two_bands(error, Form.NTH_LARGEST, whole_claims(n - 1.0, 0.0), whole_claims(n, 1.0))
+
+
+cdef inline Handle* ecomor(Error* error, double n) noexcept nogil:
+    if not whole(error, "n", n, 0.0, MAX_RANK):
+        return NULL
+    return two_bands(error, Form.ECOMOR, whole_claims(n, 1.0), whole_claims(n + 1.0, 0.0 - n))
+
+
+cdef inline Handle* layer(Error* error, double last, double attachment, double limit) noexcept nogil:
+    """Of the claims up to a rank, or of them all."""
+    cdef Form form = Form.UNLIMITED_LAYER if limit == INFINITY else Form.PER_CLAIM
+    cdef Band[2] bands
+    if not (non_negative(error, "attachment", attachment) and width(error, "limit", limit)):
+        return NULL
+    bands[0], bands[1] = Band(last, 1.0, 0.0, attachment, limit, 0), whole_claims(INFINITY, 0.0)
+    if last < INFINITY:
+        form = Form.LARGEST if attachment == 0.0 and limit == INFINITY else Form.BANDED
+    cdef Handle* cover = new_plain(error, FEW_BANDS, form, bands, 2 if last < INFINITY else 1)
+    if cover != NULL:
+        cover.width = limit
+    return cover
+
+
+cdef inline Handle* ranked(
+    Error* error, size_t length, const double* shares, const double* attachments,
+    const double* limits,
+) noexcept nogil:
+    cdef size_t i
+    if not (
+        whole(error, "length", <double>length, 0.0, MAX_RANK)
+        and each(error, finite, "shares", shares, length)
+        and (attachments == NULL or each(error, non_negative, "attachments", attachments, length))
+        and (limits == NULL or each(error, width, "limits", limits, length))
+    ):
+        return NULL
+    cdef Handle* cover = new_plain(error, ANY_BANDS, Form.BANDED, NULL, length + 1)
+    if cover == NULL:
+        return NULL
+    for i in range(length):
+        bands_of(cover)[i] = Band(
+            <double>i + 1.0, shares[i], 0.0, 0.0 if attachments == NULL else attachments[i],
+            INFINITY if limits == NULL else limits[i], 0,
+        )
+    bands_of(cover)[length] = layer_band(0.0, 0.0, INFINITY)
+    return cover
+
+
+cdef inline Handle* new_contract(
+    Error* error, Variety variety, Terms terms, int64_t rates, Handle* const* parts, int64_t count
+) noexcept nogil:
+    return new_handle(error, Kind.COVER, variety, <double*>&terms, TERMS, rates, parts, count)
+
+
+cdef inline Terms share_alone(double share) noexcept nogil:
+    return Terms(share, 0.0, INFINITY)
+
+
+cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) noexcept nogil:
+    """A sum among the covers gives its own parts, so that adding one at a time nests nothing."""
+    cdef int64_t count = 0
+    cdef size_t i
+    if not (
+        whole(error, "length", <double>length, 1.0, MOST_PARTS - 1)
+        and are_all(error, Kind.COVER, "covers", covers, length)
+    ):
+        return NULL
+    for i in range(length):
+        count += covers[i].part_count if covers[i].variety == SUM else 1
+    if not is_small(error, count, 0):
+        return NULL
+    cdef Handle** parts = <Handle**>calloc(count, sizeof(Handle*))
+    if parts == NULL:
+        no_memory(error)
+        return NULL
+    count = 0
+    for i in range(length):
+        if covers[i].variety == SUM:
+            memcpy(parts + count, covers[i].parts, covers[i].part_count * sizeof(Handle*))
+            count += covers[i].part_count
+        else:
+            parts[count] = covers[i]
+            count += 1
+    cdef Handle* cover = new_contract(error, SUM, share_alone(1.0), 0, parts, count)
+    free(parts)
+    return cover
+
+
+cdef inline bint are_terms(Error* error, const Handle* cover, Terms terms) noexcept nogil:
+    return (
+        is_a(error, Kind.COVER, "cover", cover)
+        and require(
+            error, "share", terms.share, 0.0 <= terms.share <= 1.0,
+            "from 0 to 1, such as 0.6 for 60%",
+        )
+        and non_negative(error, "aggregate_deductible", terms.deductible)
+        and width(error, "aggregate_limit", terms.limit)
+    )
+
+
+cdef inline Handle* treaty(Error* error, Handle* cover, Terms terms) noexcept nogil:
+    if not are_terms(error, cover, terms):
+        return NULL
+    return new_contract(error, OTHER_CONTRACT, terms, 0, &cover, 1)
+
+
+cdef inline bint is_rate(Error* error, const char* name, double x) noexcept nogil:
+    return require(
+        error, name, x, 0.0 <= x < INFINITY,
+        "rates of 0 or more, such as [1, 0.5] for one at 100% and one at 50%",
+    )
+
+
+cdef inline Handle* reinstated(
+    Error* error, Handle* cover, Terms terms, size_t length, const double* rates
+) noexcept nogil:
+    if not (
+        are_terms(error, cover, terms) and whole(error, "length", <double>length, 0.0, MAX_RANK)
+        and each(error, is_rate, "reinstatements", rates, length)
+    ):
+        return NULL
+    cdef double implied = (<double>length + 1.0) * cover.width
+    if not cover.width < INFINITY:
+        refuse(
+            error,
+            "reinstatements need an ExcessOfLoss or a Largest with a finite limit. To cap the year "
+            "of another cover, give it an aggregate_limit",
+            0.0, 0.0,
+        )
+        return NULL
+    if terms.limit < INFINITY and libm.fabs(terms.limit - implied) > AGREEMENT * implied:
+        refuse(
+            error,
+            "aggregate_limit={a:.12g} contradicts the reinstatements, with which a year pays at "
+            "most {b:.12g}",
+            terms.limit, implied,
+        )
+        return NULL
+    terms.limit = implied
+    cdef Handle* made = new_contract(error, REINSTATED, terms, length, &cover, 1)
+    if made != NULL and length:
+        memcpy(made.table, rates, length * sizeof(double))
+    return made
+
+
+cdef inline Handle* retained_bands(Error* error, const Handle* cover) noexcept nogil:
+    cdef int64_t i, count = cover.number_count * sizeof(double) // sizeof(Band)
+    cdef Form form = Form.BANDED
+    if cover.variety == FEW_BANDS and count == 1:
+        form = Form.PER_CLAIM
+    elif cover.form == Form.LARGEST:
+        form = Form.RETAINED_LARGEST
+    cdef Handle* rest = new_plain(error, ANY_BANDS, form, bands_of(cover), count)
+    for i in range(count if rest != NULL else 0):
+        bands_of(rest)[i].inside = 1.0 - bands_of(cover)[i].inside
+        bands_of(rest)[i].outside = 1.0 - bands_of(cover)[i].outside
+    return rest
+
+
+cdef inline Handle* retained(const Service* service, Error* error, Handle* cover) noexcept nogil:
+    cdef Handle* parts[2]
+    cdef Handle* rest = NULL
+    if not is_a(error, Kind.COVER, "cover", cover):
+        return NULL
+    if not cover.part_count:
+        return retained_bands(error, cover)
+    parts[0] = total(error)
+    parts[1] = new_contract(error, OTHER_CONTRACT, share_alone(-1.0), 0, &cover, 1)
+    if parts[0] != NULL and parts[1] != NULL:
+        rest = new_contract(error, OTHER_CONTRACT, share_alone(1.0), 0, parts, 2)
+    release_handle(parts[0])
+    release_handle(parts[1])
+    return rest
+
+
+cdef inline Handle* make_cover(
+    const Service* service, const Recipe* recipe, Error* error
+) noexcept nogil:
+    """NULL with no error, if the recipe is not a cover's."""
+    cdef const double* x = &recipe.numbers[0]
+    cdef const double* const* lists = &recipe.lists[0]
+    cdef Handle** parts = <Handle**>recipe.parts
+    if named(recipe, "Total"):
+        return total(error)
+    if named(recipe, "Largest"):
+        return layer(error, x[0], x[1], x[2]) if whole(error, "n", x[0], 0.0, MAX_RANK) else NULL
+    if named(recipe, "NthLargest"):
+        return nth_largest(error, x[0])
+    if named(recipe, "Ecomor"):
+        return ecomor(error, x[0])
+    if named(recipe, "ExcessOfLoss"):
+        return layer(error, INFINITY, x[0], x[1])
+    if named(recipe, "Ranked"):
+        return ranked(error, recipe.length, lists[0], lists[1], lists[2])
+    if named(recipe, "Sum"):
+        return sum_of(error, recipe.part_count, parts)
+    if named(recipe, "Share"):
+        return treaty(error, parts[0], share_alone(x[0]))
+    if named(recipe, "Treaty"):
+        return treaty(error, parts[0], Terms(x[0], x[1], x[2]))
+    if named(recipe, "Reinstated"):
+        return reinstated(error, parts[0], Terms(x[0], x[1], x[2]), recipe.length, lists[0])
+    return retained(service, error, parts[0]) if named(recipe, "Retained") else NULL
