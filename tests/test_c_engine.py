@@ -119,6 +119,7 @@ CONTRACTS = [
     ("cover_share", TOP, 0.25),
     ("cover_sum", [("cover_sum", [LAYER, REINSTATED]), ("cover_excess_of_loss", 7, 5)]),
     ("cover_retained", REINSTATED),
+    ("cover_share", ("cover_sum", [REINSTATED, TOP]), 0.5),
     ("cover_treaty", ("cover_retained", TOP), 1, 15, inf),
 ]
 COVERS = [
@@ -150,7 +151,8 @@ def compare_answers(c, *models):
     pairs = [
         (outcome(getattr(c, name), *held, *own), outcome(getattr(book, name), cover, *given))
         for name, own, given in [
-            *((name, (), ()) for name in ("mean", "var", "std", "skewness", "initial_premium")),
+            *((name, (), ()) for name in ("mean", "var", "std", "skewness")),
+            *((f"{name}_premium", (), ()) for name in ("initial", "reinstatement")),
             *((name, (top,), (other,)) for name in ("cov", "corr")),
             *((name, (0.99, 0), (0.99,)) for name in ("value_at_risk", "tail_value_at_risk")),
         ]

@@ -3,7 +3,7 @@ cimport numpy as cnp
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport int64_t, uint32_t
-from libc.stdlib cimport malloc
+from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 cimport closed_form.poisson_pareto as pp
@@ -17,7 +17,9 @@ from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
 from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
 from faces.arrays cimport doubles, new_array
-from faces.asking cimport Questions, ask, find_question, list_all_questions
+from faces.asking cimport Questions, ask, find_question
+from faces.c.service cimport Service
+from faces.c.table cimport open_table
 from faces.calls cimport end_call, python_caller, thread_count
 from faces.engine cimport KERNELS, Engine
 from faces.models cimport fill_batch
@@ -29,9 +31,11 @@ from model.contract cimport Terms
 from model.crew cimport Outcome
 from model.families.all cimport FAMILIES
 from model.question cimport Question
+from model.sample_table cimport fill_sample_table, sample_table_size
 from model.size cimport breaks_of
 from runtime.buffer cimport Buffer
 from runtime.cpu cimport processor_lanes
+from runtime.messages cimport Wording, wording
 from runtime.pool cimport reset_pool, share
 from runtime.status cimport Status
 from runtime.work cimport Caller, Worker
@@ -51,31 +55,17 @@ if platform.at_fork(reset_pool):
     raise MemoryError("cannot register the thread pool's fork handler")
 
 cdef dict encoded_docs = {name: doc.encode() for name, doc in DOCS.items()}  # NumPy points to them
-cdef dict status_names = {
-    Status.NO_MEMORY: "no memory",
-    Status.OVERFLOWED: "overflowed",
-    Status.NOT_CONVERGED: "not converged",
-    Status.UNSETTLED_TAIL: "unsettled tail",
-    Status.RANKS_TOO_FAR_APART: "ranks too far apart",
-    Status.ALPHA_TOO_SMALL: "alpha too small",
-    Status.TOO_MANY_TERMS: "too many terms",
-    Status.TOO_MANY_CLAIMS: "too many claims",
-    Status.NO_SINGLE_LAW: "no single law",
-    Status.TOO_MUCH_WORK: "too much work",
-    Status.TOO_ROUGH: "too rough",
-    Status.YEARS_TOO_ROUGH: "years too rough",
-    Status.TREATY_TOO_ROUGH: "treaty too rough",
-}
 
 
 cdef int check(Outcome outcome) except -1:
     end_call()
-    if outcome.failure.status != Status.OK:
-        raise error_for(
-            status_names[outcome.failure.status], outcome.failure.figures[0],
-            outcome.failure.figures[1], outcome.element,
-        )
-    return 0
+    if outcome.failure.status == Status.OK:
+        return 0
+    cdef Wording words = wording(&outcome.failure)
+    raise error_for(
+        <int>words.fault, words.text.decode(), outcome.failure.figures[0],
+        outcome.failure.figures[1], outcome.element,
+    )
 
 
 def vector_lanes():
@@ -84,7 +74,7 @@ def vector_lanes():
 
 cdef class Core:
     cdef const Engine* engine
-    cdef Questions questions
+    cdef const Questions* questions
     cdef dict families  # their numbers, by name
     # Not attributes of a module: pickle would find them there, and name one instruction set.
     cdef readonly dict UFUNCS
@@ -101,11 +91,14 @@ cdef class Core:
 
     def __init__(self, capsule):
         self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")
-        # Never freed, as a ufunc may outlive this object.
+        # Never freed, as a ufunc or a C caller may outlive this object.
+        cdef Service* service = <Service*>malloc(sizeof(Service))
         cdef UfuncParts* parts = <UfuncParts*>malloc(KERNELS * sizeof(UfuncParts))
         cdef bytes doc
         cdef int i
-        if parts == NULL:
+        if service == NULL or parts == NULL:
+            free(service)
+            free(parts)
             raise MemoryError()
         self.UFUNCS = {}
         for i in range(KERNELS):
@@ -113,9 +106,10 @@ cdef class Core:
             doc = encoded_docs.setdefault(name, b"")
             self.UFUNCS[name] = make_ufunc(&self.engine.kernels[i], doc, &parts[i])
         self.families = {self.engine.families[i].name.decode(): i for i in range(FAMILIES)}
-        list_all_questions(&self.questions, self.engine)
+        open_table(service, self.engine)
+        self.questions = &service.questions
         self.API_KERNELS = tuple(self.UFUNCS)[:PUBLIC_FORMS]
-        self.C_API = PyCapsule_New(<void*>&self.engine.api, "largeclaims._c_api.table", NULL)
+        self.C_API = PyCapsule_New(&service.table, "largeclaims._c_api.table", NULL)
 
     def get_threads(self):
         return thread_count()
@@ -142,11 +136,11 @@ cdef class Core:
             _kept = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, arguments
             )
-            asked = find_question(&self.questions, name, &batch)
+            asked = find_question(self.questions, name, &batch)
             if asked == NULL:
                 raise KeyError(question)
             with nogil:
-                outcome = ask(&self.questions, asked, &batch, values, &caller)
+                outcome = ask(self.questions, asked, &batch, values, &caller)
         finally:
             release_batch(&batch)
         check(outcome)
@@ -175,6 +169,17 @@ cdef class Core:
         finally:
             close_instance(&batch, &instance)
             release_batch(&batch)
+
+    def sample_table(self, cnp.ndarray amounts, cnp.ndarray masses):
+        cdef int64_t count = cnp.PyArray_SIZE(amounts)
+        if not count:
+            raise ValueError("expected an amount")
+        cdef cnp.ndarray table = new_array((sample_table_size(count),))
+        fill_sample_table(
+            doubles(amounts, count), doubles(masses, count), count, <double*>cnp.PyArray_DATA(table)
+        )
+        end_call()
+        return table
 
     def simulate(self, tuple shape, count, size, tuple covers, bytes seed, int64_t years):
         cdef cnp.ndarray out = new_array((len(covers), *shape, years))

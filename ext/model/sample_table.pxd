@@ -4,17 +4,15 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from model.families.empirical cimport Column
+from model.families.mixture cimport NUDGE
 
 
 cdef extern from *:
     """
-    /* Of a probability, so that ppf(k / size) is the k-th claim in spite of rounding. */
-    #define LC_NUDGE 2e-15
-    #define LC_MOST_NUDGE 1e-9 /* of a tail's probability, so that a rare claim keeps its own */
+    #define LC_MOST_SAMPLE_NUDGE 1e-9 /* of a tail's probability, so a rare claim keeps its own */
     #define LC_GUIDE_CLEARANCE 1e-12 /* of a probability: more than its rounding */
     """
-    const double NUDGE "LC_NUDGE"
-    const double MOST_NUDGE "LC_MOST_NUDGE"
+    const double MOST_NUDGE "LC_MOST_SAMPLE_NUDGE"
     const double CLEARANCE "LC_GUIDE_CLEARANCE"
 
 
@@ -38,6 +36,7 @@ cdef inline void fill_sample_table(
     for i in range(count - 1, -1, -1):
         amounts[i], exceeding[i] = values[i], exceeding[i + 1] + masses[i]
         beyond[i] = beyond[i + 1] + (amounts[i + 1] - amounts[i]) * exceeding[i + 1]
+    # The nudge makes ppf(k / count) the k-th claim in spite of rounding.
     hazards[0], reach[count] = 0.0, INFINITY
     for i in range(count):
         below += masses[i]

@@ -1,7 +1,8 @@
 """Each failure in words, for Python and for C.
 
 A text is a format string of Python's. The failure's figures are `a` and `b`, and `simulate` is
-that function's name in the caller's language.
+that function's name in the caller's language. `years`, which only Python meets, is `a` with its
+noun.
 """
 from libc.math cimport INFINITY
 
@@ -61,11 +62,23 @@ cdef inline Wording wording(const Failure* failure) noexcept nogil:
             "simulating these covers takes {a:.1e} claims, and the limit is {b:.0e}: use fewer "
             "years, or the exact moments",
         )
-    if status == Status.NO_DISTRIBUTION:
+    if status == Status.NO_SINGLE_LAW:
         return Wording(
             INVALID,
-            "there is no exact distribution for a cover with these shares of the ranks: use "
-            "{simulate}",
+            "there is no exact distribution that gives this figure, as it depends on several "
+            "payments of one year together, or on unequal shares of the ranks: use {simulate}",
+        )
+    if status == Status.TREATY_TOO_ROUGH and failure.figures[0] < 1.0:
+        return Wording(
+            TOLERANCE,
+            "this figure could be had only to a relative error of {a:.0e}, and {b:g} is promised. "
+            "It rests on years that are too remote, or on too rough a law: use {simulate}",
+        )
+    if status == Status.TREATY_TOO_ROUGH:
+        return Wording(
+            TOLERANCE,
+            "this figure could be had to no digit at all, and {b:g} is promised. It rests on years "
+            "that are too remote, or on too rough a law: use {simulate}",
         )
     if status == Status.TOO_MUCH_WORK:
         return Wording(

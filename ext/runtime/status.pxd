@@ -1,4 +1,4 @@
-"""Why a question has no answer. _kernels/errors.py puts each into words."""
+"""Why a question has no answer. messages.pxd puts each into words."""
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 

@@ -29,6 +29,7 @@ cdef extern from "largeclaims.h":
         VALUE_AT_RISK "LARGECLAIMS_VALUE_AT_RISK"
         TAIL_VALUE_AT_RISK "LARGECLAIMS_TAIL_VALUE_AT_RISK"
         INITIAL_PREMIUM "LARGECLAIMS_INITIAL_PREMIUM"
+        REINSTATEMENT_PREMIUM "LARGECLAIMS_REINSTATEMENT_PREMIUM"
         PROPORTIONAL_HAZARDS_PREMIUM "LARGECLAIMS_PROPORTIONAL_HAZARDS_PREMIUM"
         WANG_PREMIUM "LARGECLAIMS_WANG_PREMIUM"
 
@@ -174,6 +175,9 @@ cdef extern from "largeclaims.h" nogil:
         double* out, Error* error,
     ) noexcept
     int initial_premium "lc_initial_premium"(
+        const Count* count, const Size* size, const Cover* cover, double* out, Error* error,
+    ) noexcept
+    int reinstatement_premium "lc_reinstatement_premium"(
         const Count* count, const Size* size, const Cover* cover, double* out, Error* error,
     ) noexcept
     int proportional_hazards_premium "lc_proportional_hazards_premium"(

@@ -65,7 +65,9 @@ cdef inline bint add_cover(Batch* batch, const Handle* cover) noexcept nogil:
     )
 
 
-cdef inline bint add_waiting(Buffer* waiting, const Handle* const* covers, int64_t count) noexcept nogil:
+cdef inline bint add_waiting(
+    Buffer* waiting, const Handle* const* covers, int64_t count
+) noexcept nogil:
     cdef Waiting* room = <Waiting*>append(waiting, sizeof(Waiting), count)
     cdef int64_t i
     for i in range(count if room != NULL else 0):

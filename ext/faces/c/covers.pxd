@@ -9,13 +9,14 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from closed_form.poisson_pareto cimport MAX_RANK
+from faces.c.batches cimport Subject
 from faces.c.checks cimport each, finite, non_negative, require, whole, width
-from faces.c.errors cimport no_memory, refuse
+from faces.c.errors cimport go_on, no_memory, refuse
 from faces.c.handles cimport (
     MOST_PARTS, Handle, Kind, are_all, is_a, is_small, named, new_handle, release_handle,
 )
 from faces.c.header cimport Error, Recipe
-from faces.c.service cimport Service
+from faces.c.service cimport Service, ask, plain_query
 from model.contract cimport TERMS, Terms
 from model.cover cimport Band, Form, layer_band
 
@@ -27,12 +28,17 @@ cdef extern from *:
     const double AGREEMENT "LC_AGREEMENT"
 
 
+cdef enum:
+    MOST_REINSTATEMENTS = 10_000  # as a model of their premiums has three parts for each
+
+
 cdef enum Variety:
     FEW_BANDS  # whose retention has a form of its own
     ANY_BANDS
     SUM
     OTHER_CONTRACT
     REINSTATED
+    RETENTION
 
 
 cdef inline Band* bands_of(const Handle* cover) noexcept nogil:
@@ -78,7 +84,9 @@ cdef inline Handle* ecomor(Error* error, double n) noexcept nogil:
     return two_bands(error, Form.ECOMOR, whole_claims(n, 1.0), whole_claims(n + 1.0, 0.0 - n))
 
 
-cdef inline Handle* layer(Error* error, double last, double attachment, double limit) noexcept nogil:
+cdef inline Handle* layer(
+    Error* error, double last, double attachment, double limit
+) noexcept nogil:
     """Of the claims up to a rank, or of them all."""
     cdef Form form = Form.UNLIMITED_LAYER if limit == INFINITY else Form.PER_CLAIM
     cdef Band[2] bands
@@ -186,7 +194,8 @@ cdef inline Handle* reinstated(
     Error* error, Handle* cover, Terms terms, size_t length, const double* rates
 ) noexcept nogil:
     if not (
-        are_terms(error, cover, terms) and whole(error, "length", <double>length, 0.0, MAX_RANK)
+        are_terms(error, cover, terms)
+        and whole(error, "length", <double>length, 0.0, MOST_REINSTATEMENTS)
         and each(error, is_rate, "reinstatements", rates, length)
     ):
         return NULL
@@ -228,6 +237,26 @@ cdef inline Handle* retained_bands(Error* error, const Handle* cover) noexcept n
     return rest
 
 
+cdef inline bint has_retention(
+    const Service* service, Error* error, const Handle* cover
+) noexcept nogil:
+    cdef Subject subject = Subject(NULL, NULL, &cover, 1)
+    cdef double claim
+    if not ask(service, plain_query("overlap"), &subject, &claim, error):
+        return False
+    if libm.isnan(claim):
+        return True
+    refuse(
+        error,
+        "the cover could pay more than the claims, so it has no retention: its parts overlap, and "
+        "together they can take more than 100% of ",
+        0.0, 0.0,
+    )
+    if claim < INFINITY:
+        return go_on(error, "claims of {a:.12g}", claim, 0.0)
+    return go_on(error, "large claims", 0.0, 0.0)
+
+
 cdef inline Handle* retained(const Service* service, Error* error, Handle* cover) noexcept nogil:
     cdef Handle* parts[2]
     cdef Handle* rest = NULL
@@ -235,10 +264,12 @@ cdef inline Handle* retained(const Service* service, Error* error, Handle* cover
         return NULL
     if not cover.part_count:
         return retained_bands(error, cover)
+    if not has_retention(service, error, cover):
+        return NULL
     parts[0] = total(error)
     parts[1] = new_contract(error, OTHER_CONTRACT, share_alone(-1.0), 0, &cover, 1)
     if parts[0] != NULL and parts[1] != NULL:
-        rest = new_contract(error, OTHER_CONTRACT, share_alone(1.0), 0, parts, 2)
+        rest = new_contract(error, RETENTION, share_alone(1.0), 0, parts, 2)
     release_handle(parts[0])
     release_handle(parts[1])
     return rest

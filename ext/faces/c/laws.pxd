@@ -6,9 +6,7 @@ from libc.string cimport memcpy, memset, strcmp
 
 from distribution.reading cimport add_up_areas, read_area, read_slope, read_value
 from distribution.table cimport ROUNDED_CHANCE, cell_count, cells, last_knot, quantile_of_table
-from distribution.task cimport FINEST, Task, going, release_task
-from distribution.whole cimport solve_whole
-from distribution.year cimport open_task, small_for
+from distribution.task cimport Task, going, release_task
 from faces.c.batches cimport Subject, fill_batch
 from faces.c.checks cimport (
     LONGEST_LIST, Check, amount, each, given, probability, refuse_number, whole,
@@ -20,10 +18,12 @@ from faces.c.limits cimport TimedCaller, read_limits
 from faces.c.questions cimport COARSEST_RTOL, USUAL_RTOL, is_a_subject
 from faces.c.service cimport Query, Service, ask, plain_query
 from model.batch cimport Batch, Instance, close_instance, move_to, open_instance, release_batch
+from model.contract cimport Terms
 from runtime.buffer cimport Buffer
 from runtime.messages cimport Fault
 from runtime.work cimport Caller, Worker
 from runtime.workspace cimport Workspace, release_workspace
+from treaties.whole cimport Solution, solve_contract
 
 
 cdef extern from *:
@@ -64,9 +64,9 @@ cdef inline Subject subject_of(Handle** parts) noexcept nogil:
 
 
 cdef inline Handle* keep_law(
-    Handle** parts, const Buffer* table, Facts facts, Error* error
+    Handle** parts, const Buffer* table, Solution solution, Error* error
 ) noexcept nogil:
-    facts.cell_numbers = <double>table.size
+    cdef Facts facts = Facts(solution.error, solution.zero, NAN, <double>table.size)
     cdef Handle* law = new_handle(
         error, Kind.DISTRIBUTION, 0, <double*>&facts, sizeof(Facts) // sizeof(double),
         table.size + cell_count(table) + 1, parts, 3,
@@ -82,7 +82,7 @@ cdef inline Handle* solve(
 ) noexcept nogil:
     cdef Subject subject = subject_of(parts)
     cdef Worker worker = Worker(caller, 0)
-    cdef Facts facts = Facts(1.0, 0.0, NAN, 0.0)
+    cdef Solution solution
     cdef Handle* law = NULL
     cdef Workspace space
     cdef Instance instance
@@ -90,19 +90,17 @@ cdef inline Handle* solve(
     cdef Task task
     memset(&space, 0, sizeof(Workspace))
     space.worker, instance.slots = &worker, NULL
-    tolerance = max(tolerance, FINEST)
     if (
         fill_batch(&batch, service.engine.families, &subject, NULL, 0)
         and open_instance(&batch, &instance) and move_to(&batch, &instance, NULL)
     ):
-        if open_task(
-            &task, &instance.model, &service.engine.loops, &space, tolerance, small_for(tolerance)
-        ):
-            facts.atom = task.zero
-            facts.error = solve_whole(&task, &instance.model)
+        solution = solve_contract(
+            &task, &instance.model, <const Terms*>(instance.slots + batch.argument_slot),
+            &service.engine.loops, tolerance, &space,
+        )
         going(&task)
         if went_well(&space.failure, error):
-            law = keep_law(parts, &task.memory.result, facts, error)
+            law = keep_law(parts, &task.memory.result, solution, error)
         release_task(&task)
     else:
         no_memory(error)
@@ -135,7 +133,7 @@ cdef inline Handle* solve_law(
     if not (is_a_subject(error, count, size, cover) and read_limits(limits, &timed, error)):
         return NULL
     if not 0.0 <= tol <= COARSEST_TOL:
-        refuse_number(error, "tol", tol, "above 0 and at most {a}, or 0 for none", COARSEST_TOL, 0.0)
+        refuse_number(error, "tol", tol, "at most {a} and above 0, or 0", COARSEST_TOL, 0.0)
         return NULL
     cdef Handle* law = solve(service, parts, tol if tol else USUAL_TOL, &timed.caller, error)
     if law == NULL:

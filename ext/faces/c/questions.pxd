@@ -1,11 +1,10 @@
 """Checks one request of a C caller, and puts it to the core as the package's _portfolio does."""
-from libc.math cimport INFINITY
-
 cimport faces.c.header as api
 from faces.c.batches cimport Subject
-from faces.c.checks cimport probability, refuse_number, whole
+from faces.c.checks cimport non_negative, probability, refuse_number, whole
 from faces.c.handles cimport Handle, Kind, are_equal, is_a
 from faces.c.header cimport Error, Request
+from faces.c.premiums cimport Pricing, find_premium
 from faces.c.service cimport Query, Service, ask
 
 
@@ -44,7 +43,11 @@ cdef inline const char* name_of(int question) noexcept nogil:
         return "corr"
     if question == api.VALUE_AT_RISK:
         return "value_at_risk"
-    return "tail_value_at_risk"
+    if question == api.TAIL_VALUE_AT_RISK:
+        return "tail_value_at_risk"
+    if question == api.PROPORTIONAL_HAZARDS_PREMIUM:
+        return "proportional_hazards"
+    return "wang"
 
 
 cdef inline bint answer_request(
@@ -52,6 +55,7 @@ cdef inline bint answer_request(
 ) noexcept nogil:
     cdef int question = request.question
     cdef const Handle* covers[2]
+    cdef Pricing pricing
     cdef double[2] x
     covers[0], covers[1] = <const Handle*>request.cover, <const Handle*>request.other
     x[0], x[1] = request.arguments[0], request.arguments[1]
@@ -68,7 +72,14 @@ cdef inline bint answer_request(
         if not is_a(error, Kind.COVER, "other", request.other):
             return False
         subject.cover_count = 1 if are_equal(covers[0], covers[1]) else 2
-    elif question >= api.VALUE_AT_RISK:
+    elif question == api.INITIAL_PREMIUM or question == api.REINSTATEMENT_PREMIUM:
+        pricing = Pricing(service, subject, question == api.INITIAL_PREMIUM, deadline, error)
+        return find_premium(&pricing, covers[0], out)
+    elif question == api.PROPORTIONAL_HAZARDS_PREMIUM or question == api.WANG_PREMIUM:
+        query.argument_count = 1
+        if not non_negative(error, "loading", x[0]):
+            return False
+    elif question == api.VALUE_AT_RISK or question == api.TAIL_VALUE_AT_RISK:
         query.argument_count, x[1] = 2, x[1] if x[1] else USUAL_RTOL
         if not probability(error, "level", x[0]):
             return False

@@ -2,9 +2,9 @@
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
-from distribution.questions cimport SOLUTION
 from faces.c.checks cimport LONGEST_LIST, given, whole
 from faces.c.errors cimport clear, report_status
+from faces.c.handles cimport Handle
 from faces.c.header cimport CORR, Error, Limits, Request
 from faces.c.limits cimport TimedCaller, is_past, read_limits
 from faces.c.questions cimport answer_request
@@ -14,6 +14,7 @@ from runtime.platform cimport atomic_replace, atomic_swap, give_way
 from runtime.pool cimport share
 from runtime.status cimport Status
 from runtime.work cimport Caller, Worker
+from treaties.questions cimport SOLUTION
 
 
 cdef struct Job:
@@ -53,8 +54,13 @@ cdef inline void answer_one(void* context, int64_t number, Worker* worker) noexc
 cdef inline int64_t average_work(const Request* requests, int64_t length) noexcept nogil:
     """A guess, which decides only whether they are shared."""
     cdef int64_t i, work = 0
+    cdef const Handle* cover
     for i in range(length):
-        work += <int64_t>SOLUTION if requests[i].question > CORR else <int64_t>INTEGRAL
+        cover = <const Handle*>requests[i].cover
+        if requests[i].question > CORR or (cover != NULL and cover.part_count):
+            work += SOLUTION
+        else:
+            work += INTEGRAL
     return work // length
 
 

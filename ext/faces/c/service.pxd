@@ -1,9 +1,8 @@
 """What the C API's functions work with on one vector path, and how they ask one question."""
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy, strcmp
 
-from distribution.questions cimport LAW_QUESTIONS, list_law_questions
+cimport faces.asking as asking
 from faces.c.batches cimport Subject, fill_batch
 from faces.c.errors cimport no_memory, went_well
 from faces.c.handles cimport Handle
@@ -12,15 +11,12 @@ from faces.c.limits cimport TimedCaller, timed_caller
 from faces.engine cimport Engine
 from model.batch cimport Batch, release_batch
 from model.crew cimport Outcome
-from model.question cimport Question
-from moments.answers cimport answer_batch
-from moments.questions cimport QUESTIONS
 
 
 cdef struct Service:
     Table table  # first, as a caller knows only its address
     const Engine* engine
-    Question[QUESTIONS + LAW_QUESTIONS] questions
+    asking.Questions questions
 
 
 cdef struct Query:
@@ -32,8 +28,7 @@ cdef struct Query:
 
 cdef inline void start_service(Service* service, const Engine* engine) noexcept nogil:
     service.engine = engine
-    memcpy(service.questions, engine.questions, QUESTIONS * sizeof(Question))
-    list_law_questions(&service.questions[<int>QUESTIONS], &engine.loops)
+    asking.list_all_questions(&service.questions, engine)
 
 
 cdef inline bint find_answer(
@@ -42,14 +37,14 @@ cdef inline bint find_answer(
     cdef TimedCaller timed = timed_caller(1, query.deadline)
     cdef Outcome outcome
     cdef Batch batch
-    cdef const Question* question = &service.questions[0]
-    while strcmp(question.name, query.name):
-        question += 1
     cdef bint filled = fill_batch(
         &batch, service.engine.families, subject, query.arguments, query.argument_count
     )
     if filled:
-        outcome = answer_batch(&batch, question, out, &timed.caller)
+        outcome = asking.ask(
+            &service.questions, asking.find_question(&service.questions, query.name, &batch),
+            &batch, out, &timed.caller,
+        )
     release_batch(&batch)
     if went_well(&outcome.failure, error) if filled else no_memory(error):
         return True

@@ -208,7 +208,9 @@ cdef inline Handle* joined(
     """It takes over the body, which may be NULL after a failure."""
     cdef Handle* parts[2]
     parts[0], parts[1] = body, tail
-    cdef Handle* size = NULL if body == NULL else new_size(maker, family, &parameter, 1, 0, parts, 2)
+    if body == NULL:
+        return NULL
+    cdef Handle* size = new_size(maker, family, &parameter, 1, 0, parts, 2)
     release_handle(body)
     return size
 

@@ -1,6 +1,6 @@
 """The law of a weighted sample, from a table with an entry for each distinct amount and one more.
 
-_model/sizes/empirical.py makes the table.
+model/sample_table.pxd makes the table.
 """
 from libc.float cimport DBL_MAX
 from libc.stdint cimport int64_t

@@ -46,6 +46,9 @@ class Core:
     def breaks(self, size: _Structure) -> list[float]:
         """The hazards at which the quantile of a size with scalar parameters is not smooth."""
 
+    def sample_table(self, amounts: _Array, masses: _Array) -> _Array:
+        """The table of an empirical size, of distinct ascending amounts with masses above 0."""
+
     def simulate(
         self,
         shape: tuple[int, ...],

@@ -5,12 +5,9 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
+from largeclaims._kernels import core
 from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.structures import Field
-
-_NUDGE = 2e-15  # of a probability, so that ppf(k / size) is the k-th claim in spite of rounding
-_MOST_NUDGE = 1e-9  # of a tail's probability, so that a very rare claim keeps its own
-_CLEARANCE = 1e-12  # of a probability: more than its rounding
 
 
 class Empirical(BuiltIn):
@@ -56,7 +53,7 @@ class Empirical(BuiltIn):
         self._freeze(
             amounts=amounts,
             weights=given,
-            _table=_table(values, masses),
+            _table=core.sample_table(values, masses),
         )
 
     def _parameters(self) -> tuple[Field, ...]:
@@ -72,18 +69,3 @@ def _checked_weights(weights: ArrayLike, size: int) -> Array:
         )
     checks.require("the largest of the weights", weights.max(), weights.max() > 0, "above 0")
     return weights
-
-
-def _table(values: Array, masses: Array) -> Array:
-    """The columns of ext/model/families/empirical.pxd, one after another."""
-    below = np.append(0, np.cumsum(masses))
-    exceeding = np.append(np.cumsum(masses[::-1])[::-1], 0)
-    amounts = np.append(values, values[-1])
-    beyond = np.append(np.cumsum((np.diff(amounts) * exceeding[1:])[::-1])[::-1], 0)
-    with np.errstate(divide="ignore", over="ignore"):
-        odds = below / exceeding
-        cells = -np.log1p(-np.arange(values.size + 1) / values.size * (1 - _CLEARANCE))
-    hazards = np.log1p(odds)
-    reach = np.append((hazards + np.minimum(_NUDGE * odds, _MOST_NUDGE))[1:], np.inf)
-    guide = np.searchsorted(reach, cells)
-    return np.concatenate([amounts, exceeding, beyond, hazards, reach, guide])

@@ -232,8 +232,12 @@ LARGECLAIMS_API int lc_tail_value_at_risk(
     const lc_count *count, const lc_size *size, const lc_cover *cover, double level, double rtol,
     double *out, lc_error *error);
 
-/* The premium that, with the reinstatement premiums that it brings, pays for the mean. */
+/* The premium at the start of the year, and that expected for reinstatements. They add up to the
+ * mean. */
 LARGECLAIMS_API int lc_initial_premium(
+    const lc_count *count, const lc_size *size, const lc_cover *cover, double *out,
+    lc_error *error);
+LARGECLAIMS_API int lc_reinstatement_premium(
     const lc_count *count, const lc_size *size, const lc_cover *cover, double *out,
     lc_error *error);
 
@@ -256,8 +260,9 @@ enum {
     LARGECLAIMS_VALUE_AT_RISK = 7,
     LARGECLAIMS_TAIL_VALUE_AT_RISK = 8,
     LARGECLAIMS_INITIAL_PREMIUM = 9,
-    LARGECLAIMS_PROPORTIONAL_HAZARDS_PREMIUM = 10,
-    LARGECLAIMS_WANG_PREMIUM = 11
+    LARGECLAIMS_REINSTATEMENT_PREMIUM = 10,
+    LARGECLAIMS_PROPORTIONAL_HAZARDS_PREMIUM = 11,
+    LARGECLAIMS_WANG_PREMIUM = 12
 };
 
 typedef struct lc_request {

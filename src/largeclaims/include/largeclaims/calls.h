@@ -471,6 +471,12 @@ LARGECLAIMS_API int lc_initial_premium(
     return lc_ask_(LARGECLAIMS_INITIAL_PREMIUM, count, size, cover, NULL, 0, 0, out, error);
 }
 
+LARGECLAIMS_API int lc_reinstatement_premium(
+    const lc_count *count, const lc_size *size, const lc_cover *cover, double *out,
+    lc_error *error) {
+    return lc_ask_(LARGECLAIMS_REINSTATEMENT_PREMIUM, count, size, cover, NULL, 0, 0, out, error);
+}
+
 LARGECLAIMS_API int lc_proportional_hazards_premium(
     const lc_count *count, const lc_size *size, const lc_cover *cover, double loading, double *out,
     lc_error *error) {

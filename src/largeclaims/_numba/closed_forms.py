@@ -1,64 +1,21 @@
-"""Teaches numba the functions of `poisson_pareto`. numba's entry point imports this module.
-
-Compiled code calls the C API's functions by symbol and holds no address, so it can be cached.
-"""
+"""The functions of `poisson_pareto` in compiled code."""
 
 # numba joins tuples of mixed types only with +.
 # ruff: noqa: RUF005
-import ctypes
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from largeclaims import _c_api, poisson_pareto
+from largeclaims import poisson_pareto
 from largeclaims._kernels import core
+from largeclaims._numba.symbols import call
+from largeclaims._numba.tools import REAL, Implementation, cgutils, compiled, extending, ir, templates, types
 
-if TYPE_CHECKING:  # numba's annotations are partial, and it need not be installed
-    llvm: Any
-    cgutils: Any
-    extending: Any
-    ir: Any
-    templates: Any
-    types: Any
-else:
-    import llvmlite.binding as llvm
-    from llvmlite import ir
-    from numba import extending, types
-    from numba.core import cgutils
-    from numba.core.typing import templates
-
-_Implementation = Callable[..., Any] | None
-_REAL = (types.Boolean, types.Integer, types.Float)
 _MAX_TABLE_RANK = poisson_pareto._MAX_TABLE_RANK
 _MAX_MEAN = core.MAX_MEAN
 _BAD_RANK = f"n must be a whole number from 0 to {_MAX_TABLE_RANK:,}"
 _BAD_MEAN = f"t must be from 0 to {_MAX_MEAN:g}"
-
-
-class _Table(ctypes.Structure):
-    """lc_table_ of largeclaims.h."""
-
-    _fields_ = (
-        ("version", ctypes.c_int),
-        ("scalar", ctypes.c_void_p),
-        ("array", ctypes.c_void_p),
-        ("product_table", ctypes.c_void_p),
-    )
-
-
-def _add_symbols() -> None:
-    prototype = ctypes.PYFUNCTYPE(ctypes.POINTER(_Table), ctypes.py_object, ctypes.c_char_p)
-    unwrap = prototype(("PyCapsule_GetPointer", ctypes.pythonapi))
-    table = unwrap(_c_api.table, b"largeclaims._c_api.table").contents
-    for name in ("scalar", "array", "product_table"):
-        llvm.add_symbol(f"largeclaims_{name}", getattr(table, name))
-
-
-def _call(builder: Any, name: str, returns: Any, *values: Any) -> Any:
-    signature = ir.FunctionType(returns, [value.type for value in values])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"largeclaims_{name}")
-    return builder.call(function, values)
 
 
 def _on_stack(builder: Any, values: Sequence[Any]) -> Any:
@@ -73,7 +30,7 @@ def _emit_scalar(_: Any, kernel: Any, inputs: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         given = zip(cgutils.unpack_tuple(builder, arguments[1]), inputs, strict=True)
         values = [context.cast(builder, value, kind, types.float64) for value, kind in given]
-        return _call(builder, "scalar", ir.DoubleType(), arguments[0], _on_stack(builder, values))
+        return call(builder, "scalar", ir.DoubleType(), arguments[0], _on_stack(builder, values))
 
     return types.float64(types.intc, inputs), emit
 
@@ -96,7 +53,7 @@ def _emit_array(_: Any, kernel: Any, count: Any, operands: Any) -> tuple[Any, An
                 pointers.append(_on_stack(builder, [number]))
                 strides.append(zero)
         tables = _on_stack(builder, pointers), _on_stack(builder, strides)
-        _call(builder, "array", ir.VoidType(), *arguments[:2], *tables)
+        call(builder, "array", ir.VoidType(), *arguments[:2], *tables)
 
     return types.void(types.intc, types.intp, operands), emit
 
@@ -106,7 +63,7 @@ def _emit_table(_: Any, n: Any, alpha: Any, t: Any, out: Any) -> tuple[Any, Any]
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(out)(context, builder, arguments[3]).data
-        _call(builder, "product_table", ir.VoidType(), *arguments[:3], data)
+        call(builder, "product_table", ir.VoidType(), *arguments[:3], data)
 
     return types.void(types.intp, types.float64, types.float64, out), emit
 
@@ -120,14 +77,8 @@ def _is_doubles(kind: Any) -> bool:
     return isinstance(kind, types.Array) and kind.dtype == types.float64 and kind.aligned
 
 
-def _compiled(choose: Callable[..., _Implementation]) -> Any:
-    """A function for compiled code alone, whose body `choose` picks from the argument types."""
-    extending.overload(choose, strict=False)(choose)
-    return choose
-
-
-@_compiled
-def _shapes(inputs: Any) -> _Implementation:
+@compiled
+def _shapes(inputs: Any) -> Implementation:
     """The shapes of the arrays among the inputs."""
     if not len(inputs):
         return lambda inputs: ()
@@ -154,13 +105,13 @@ def _is_overwritten(column: Any, out: Any) -> bool:
     return low != out_low and not out.itemsize <= (low - out_low) % step <= step - out.itemsize
 
 
-@_compiled
-def _columns(inputs: Any, shape: Any, out: Any) -> _Implementation:
+@compiled
+def _columns(inputs: Any, shape: Any, out: Any) -> Implementation:
     """Each input as a number or a 1-D array of doubles that writing the 1-D `out` leaves alone."""
     if not len(inputs):
         return lambda inputs, shape, out: ()
     first = inputs[0]
-    if isinstance(first, _REAL):
+    if isinstance(first, REAL):
         return lambda inputs, shape, out: inputs[:1] + _columns(inputs[1:], shape, out)
     if first.ndim == 0:
         return lambda inputs, shape, out: (inputs[0].item(),) + _columns(inputs[1:], shape, out)
@@ -176,11 +127,11 @@ def _columns(inputs: Any, shape: Any, out: Any) -> _Implementation:
     return keep if _is_doubles(first) and first.ndim == len(shape) == 1 else flatten
 
 
-@_compiled
-def _evaluate(kernel: Any, inputs: Any, out: Any) -> _Implementation:
+@compiled
+def _evaluate(kernel: Any, inputs: Any, out: Any) -> Implementation:
     """A ufunc's call, for any types that it takes here."""
     arrays = [kind for kind in inputs if isinstance(kind, types.Array)]
-    if not all(isinstance(kind.dtype if kind in arrays else kind, _REAL) for kind in inputs):
+    if not all(isinstance(kind.dtype if kind in arrays else kind, REAL) for kind in inputs):
         return None
 
     def allocate(kernel: Any, inputs: Any, out: Any) -> Any:
@@ -215,10 +166,10 @@ def _evaluate(kernel: Any, inputs: Any, out: Any) -> _Implementation:
 
 
 def _teach(kernel: int, ufunc: np.ufunc) -> None:
-    def of_three(a: Any, b: Any, c: Any, out: Any = None) -> _Implementation:
+    def of_three(a: Any, b: Any, c: Any, out: Any = None) -> Implementation:
         return lambda a, b, c, out=None: _evaluate(kernel, (a, b, c), out)
 
-    def of_four(a: Any, b: Any, c: Any, d: Any, out: Any = None) -> _Implementation:
+    def of_four(a: Any, b: Any, c: Any, d: Any, out: Any = None) -> Implementation:
         return lambda a, b, c, d, out=None: _evaluate(kernel, (a, b, c, d), out)
 
     # The key is not the ufunc, or numba would turn a call on arrays into a loop over scalars.
@@ -229,7 +180,7 @@ def _teach(kernel: int, ufunc: np.ufunc) -> None:
     templates.infer_global(ufunc, types.Function(template))
 
 
-def _product_table(n: Any, alpha: Any, t: Any) -> _Implementation:
+def _product_table(n: Any, alpha: Any, t: Any) -> Implementation:
     def tabulate(n: Any, alpha: Any, t: Any) -> Any:
         if not (0 <= n <= _MAX_TABLE_RANK and n == int(n)):
             raise ValueError(_BAD_RANK)
@@ -241,12 +192,10 @@ def _product_table(n: Any, alpha: Any, t: Any) -> _Implementation:
         _table(int(n), alpha, t, out)
         return out
 
-    return tabulate if all(isinstance(kind, _REAL) for kind in (n, alpha, t)) else None
+    return tabulate if all(isinstance(kind, REAL) for kind in (n, alpha, t)) else None
 
 
 def register() -> None:
-    """Called by numba, once, before it first compiles or loads a cached function."""
-    _add_symbols()
     for helper in (_extent, _is_overwritten):
         extending.register_jitable(helper)
     for kernel, name in enumerate(core.API_KERNELS):

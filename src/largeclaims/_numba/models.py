@@ -1,0 +1,163 @@
+"""The classes of counts, sizes and covers in compiled code, where each makes a handle."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from largeclaims._model import counts, covers, treaty
+from largeclaims._model.sizes import composite, empirical, mixture, parametric
+from largeclaims._numba.handles import (
+    HANDLE,
+    addresses,
+    at,
+    c_string,
+    check,
+    entry,
+    new_error,
+    own,
+    struct,
+)
+from largeclaims._numba.tools import REAL, Implementation, always, extending, jitable
+
+_call_make = entry("make")
+_NO_LISTS, _NO_PARTS = np.empty((0, 0)), np.empty(0, np.intp)
+_SUM, _SHARE, _REINSTATED = map(c_string, ("Sum", "Share", "Reinstated"))
+
+
+@jitable
+def _make(name: Any, a: Any, b: Any, c: Any, d: Any, lists: Any, parts: Any) -> Any:
+    """The lists are the rows of an array, and the parts are addresses."""
+    length, step, made = lists.shape[1], lists.strides[0], np.empty(1, np.intp)
+    numbers = float(a), float(b), float(c), float(d)
+    rows = at(lists), at(lists) + step, at(lists) + 2 * step
+    recipe, error = struct((at(name), numbers, length, rows, len(parts), at(parts))), new_error()
+    check(_call_make((recipe, at(made), at(error))), error)
+    return own(made[0])
+
+
+@jitable
+def _plain(name: Any, a: Any = 0, b: Any = 0, c: Any = 0, d: Any = 0) -> Any:
+    return _make(name, a, b, c, d, _NO_LISTS, _NO_PARTS)
+
+
+@jitable
+def _holding(name: Any, parts: Any, a: Any = 0, b: Any = 0, c: Any = 0) -> Any:
+    return _make(name, a, b, c, 0, _NO_LISTS, addresses(parts))
+
+
+@jitable
+def _rows(first: Any, second: Any = 0.0, third: Any = 0.0) -> Any:
+    """A list, and two more of its length or single numbers."""
+    lists = np.empty((3, len(first)))
+    lists[0], lists[1], lists[2] = np.asarray(first), np.asarray(second), np.asarray(third)
+    return lists
+
+
+@jitable
+def _pairs(name: Any, first: Any, second: Any) -> Any:
+    if len(first) != len(second):
+        raise ValueError("the two lists must have the same length")
+    return _make(name, 0, 0, 0, 0, _rows(first, second), _NO_PARTS)
+
+
+def _empirical(name: Any) -> Callable[..., Any]:
+    def body(amounts: Any, weights: Any = None) -> Any:
+        if weights is None:
+            return _pairs(name, amounts, np.ones(len(amounts)))
+        return _pairs(name, amounts, weights)
+
+    return body
+
+
+def _mixture(name: Any) -> Callable[..., Any]:
+    def body(sizes: Any, weights: Any) -> Any:
+        if len(weights) != len(sizes):
+            raise ValueError("weights must be a list with one entry for each size")
+        return _make(name, 0, 0, 0, 0, _rows(weights), addresses(sizes))
+
+    return body
+
+
+def _treaty(name: Any) -> Callable[..., Any]:
+    def body(
+        cover: Any,
+        share: Any = 1,
+        aggregate_deductible: Any = 0,
+        aggregate_limit: Any = np.inf,
+        reinstatements: Any = None,
+    ) -> Any:
+        if reinstatements is None:
+            return _holding(name, (cover,), share, aggregate_deductible, aggregate_limit)
+        rates, parts = _rows(reinstatements), addresses((cover,))
+        return _make(_REINSTATED, share, aggregate_deductible, aggregate_limit, 0, rates, parts)
+
+    return body
+
+
+# Each gives the body of its class, from the name under which the core knows that.
+_BODIES: dict[type, Callable[[Any], Callable[..., Any]]] = {
+    counts.Poisson: lambda name: lambda mean: _plain(name, mean),
+    counts.NegativeBinomial: lambda name: lambda mean, variance: _plain(name, mean, variance),
+    counts.Binomial: lambda name: lambda trials, p: _plain(name, trials, p),
+    parametric.Pareto: lambda name: lambda alpha, threshold=1: _plain(name, alpha, threshold),
+    parametric.GeneralizedPareto: lambda name: (
+        lambda xi, scale, threshold=0: _plain(name, xi, scale, threshold)
+    ),
+    parametric.Exponential: lambda name: lambda scale, threshold=0: _plain(name, scale, threshold),
+    parametric.LogNormal: lambda name: lambda mu, sigma: _plain(name, mu, sigma),
+    parametric.Gamma: lambda name: lambda shape, scale: _plain(name, shape, scale),
+    parametric.Weibull: lambda name: lambda shape, scale: _plain(name, shape, scale),
+    parametric.Burr: lambda name: lambda alpha, gamma, scale: _plain(name, alpha, gamma, scale),
+    parametric.LogGamma: lambda name: lambda shape, alpha: _plain(name, shape, alpha),
+    parametric.TemperedPareto: lambda name: (
+        lambda alpha, threshold, scale, power=1: _plain(name, alpha, threshold, scale, power)
+    ),
+    parametric.PiecewisePareto: lambda name: (
+        lambda alphas, thresholds: _pairs(name, alphas, thresholds)
+    ),
+    empirical.Empirical: _empirical,
+    mixture.Mixture: _mixture,
+    composite.Truncated: lambda name: lambda size, upper: _holding(name, (size,), upper),
+    composite.Capped: lambda name: lambda size, limit: _holding(name, (size,), limit),
+    composite.Spliced: lambda name: (
+        lambda body, tail, tail_weight: _holding(name, (body, tail), tail_weight)
+    ),
+    composite.ConstantExcess: lambda name: (
+        lambda tail, lower, upper: _holding(name, (tail,), lower, upper)
+    ),
+    covers.Total: lambda name: lambda: _plain(name),
+    covers.Largest: lambda name: (
+        lambda n, attachment=0, limit=np.inf: _plain(name, n, attachment, limit)
+    ),
+    covers.NthLargest: lambda name: lambda n: _plain(name, n),
+    covers.Ecomor: lambda name: lambda n: _plain(name, n),
+    covers.ExcessOfLoss: lambda name: (
+        lambda attachment, limit=np.inf: _plain(name, attachment, limit)
+    ),
+    covers.Ranked: lambda name: (
+        lambda shares, attachments=0.0, limits=np.inf: _make(
+            name, 0, 0, 0, 0, _rows(shares, attachments, limits), _NO_PARTS
+        )
+    ),
+    covers.Retained: lambda name: lambda cover: _holding(name, (cover,)),
+    treaty.Treaty: _treaty,
+}
+
+
+def _add(a: Any, b: Any) -> Implementation:
+    return (lambda a, b: _holding(_SUM, (a, b))) if a == b == HANDLE else None
+
+
+def _multiply(a: Any, b: Any) -> Implementation:
+    if a == HANDLE and isinstance(b, REAL):
+        return lambda a, b: _holding(_SHARE, (a,), b)
+    return (lambda a, b: b * a) if b == HANDLE and isinstance(a, REAL) else None
+
+
+def register() -> None:
+    for kind, body in _BODIES.items():
+        extending.overload(kind, strict=False)(always(body(c_string(kind.__name__))))
+    for function, choose in [(operator.add, _add), (operator.iadd, _add), (operator.mul, _multiply)]:
+        extending.overload(function, strict=False)(choose)

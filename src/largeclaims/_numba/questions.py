@@ -1,0 +1,127 @@
+"""A portfolio and a distribution in compiled code."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from largeclaims._numba.handles import (
+    DISTRIBUTION,
+    HANDLE,
+    PORTFOLIO,
+    addresses,
+    as_distribution,
+    as_portfolio,
+    at,
+    c_string,
+    check,
+    entry,
+    new_error,
+    own,
+    struct,
+)
+from largeclaims._numba.tools import REAL, Implementation, always, extending, jitable
+from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.questions import RTOL
+
+_call_batch, _call_solve = entry("batch"), entry("solve")
+_call_read, _call_simulate = entry("read"), entry("simulate")
+
+# The questions of largeclaims/api.h.
+_OF_ONE = {"mean": 1, "var": 2, "std": 3, "skewness": 4}
+_OF_ONE |= {"initial_premium": 9, "reinstatement_premium": 10}
+_OF_TWO = {"cov": 5, "corr": 6}
+_AT_LEVEL = {"value_at_risk": 7, "tail_value_at_risk": 8}
+_PROPORTIONAL_HAZARDS, _WANG = 11, 12
+
+
+@jitable
+def _ask(question: int, book: Any, cover: Any, other: Any, a: Any = 0, b: Any = 0) -> Any:
+    handles = book._count._address, book._size._address, cover._address, other._address
+    request = struct((question, handles, (float(a), float(b), 0.0, 0.0)))
+    out, error = np.empty(1), new_error()
+    check(_call_batch((1, request, 0, at(out), 0, at(error))), error)
+    return out[0]
+
+
+def _of_one(question: int) -> Callable[..., Any]:
+    return lambda book, cover: _ask(question, book, cover, cover)
+
+
+def _of_two(question: int) -> Callable[..., Any]:
+    return lambda book, a, b: _ask(question, book, a, b)
+
+
+def _at_level(question: int) -> Callable[..., Any]:
+    return lambda book, cover, level=0.995, rtol=RTOL: _ask(
+        question, book, cover, cover, level, rtol
+    )
+
+
+def _premium(book: Any, cover: Any, principle: str, loading: Any = 0.2) -> Any:
+    if principle == "proportional_hazards":
+        return _ask(_PROPORTIONAL_HAZARDS, book, cover, cover, loading)
+    if principle == "wang":
+        return _ask(_WANG, book, cover, cover, loading)
+    raise ValueError("in compiled code, principle must be 'proportional_hazards' or 'wang'")
+
+
+def _distribution(book: Any, cover: Any, tol: Any = None) -> Any:
+    model = book._count._address, book._size._address, cover._address
+    made, error, asked = np.empty(1, np.intp), new_error(), 0.0
+    if tol is not None:
+        asked = float(tol)
+    check(_call_solve((model[0], model[1], model[2], asked, 0, at(made), at(error))), error)
+    return as_distribution((own(made[0]),))
+
+
+@jitable
+def _years(book: Any, covers: Any, years: int, seed: int) -> Any:
+    if years < 0 or seed < 0:
+        raise ValueError("years and seed must be whole numbers from 0")
+    out, error = np.empty((len(covers), years)), new_error()
+    count, size, listed = book._count._address, book._size._address, at(covers)
+    given = count, size, len(covers), listed, np.intp(years), np.uint64(seed), 0, at(out), at(error)
+    check(_call_simulate(given), error)
+    return out
+
+
+def _simulate(book: Any, covers: Any, years: Any, seed: Any) -> Implementation:
+    if covers == HANDLE:
+        return lambda book, covers, years, seed: _years(book, addresses((covers,)), years, seed)[0]
+    return lambda book, covers, years, seed: _years(book, addresses(covers), years, seed)
+
+
+@jitable
+def _read(law: Any, name: Any, values: Any) -> Any:
+    """In place."""
+    error, data = new_error(), at(values)
+    check(_call_read((law._law._address, at(name), values.size, data, data, at(error))), error)
+    return values
+
+
+def _reader(name: Any) -> Callable[..., Implementation]:
+    def choose(law: Any, x: Any) -> Implementation:
+        if isinstance(x, REAL):
+            return lambda law, x: _read(law, name, np.full(1, float(x)))[0]
+        return lambda law, x: _read(law, name, np.asarray(x, np.float64).copy())
+
+    return choose
+
+
+def _fact(name: Any) -> Callable[..., Any]:
+    return lambda law: _read(law, name, np.zeros(1))[0]
+
+
+def register() -> None:
+    extending.overload(Portfolio, strict=False)(always(lambda count, size: as_portfolio((count, size))))
+    methods = {"premium": always(_premium), "distribution": always(_distribution)}
+    for body, questions in [(_of_one, _OF_ONE), (_of_two, _OF_TWO), (_at_level, _AT_LEVEL)]:
+        methods |= {name: always(body(question)) for name, question in questions.items()}
+    for name, choose in (methods | {"simulate": _simulate}).items():
+        extending.overload_method(type(PORTFOLIO), name, strict=False)(choose)
+    for name in ("cdf", "sf", "pdf", "stop_loss", "ppf", "tvar"):
+        extending.overload_method(type(DISTRIBUTION), name, strict=False)(_reader(c_string(name)))
+    for name in ("error", "atom"):
+        fact = always(_fact(c_string(name)))
+        extending.overload_attribute(type(DISTRIBUTION), name, strict=False)(fact)
