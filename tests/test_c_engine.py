@@ -165,7 +165,7 @@ def test_every_function_that_makes_a_model_is_compared():
     assert {model[0] for model in COUNTS + SIZES + COVERS} == makers
 
 
-@pytest.mark.parametrize(("size", "count"), zip(SIZES, itertools.cycle(COUNTS)), ids=label)
+@pytest.mark.parametrize(("size", "count"), [*zip(SIZES, itertools.cycle(COUNTS))], ids=label)
 def test_each_size_gives_pythons_bits(c, count, size):
     compare_answers(c, count, size, ("cover_ecomor", 2))
 
@@ -349,4 +349,4 @@ def test_the_pxd_declares_what_the_header_does():
     closed = {*lc.poisson_pareto.__all__, *(f"{x}_array" for x in lc.poisson_pareto.__all__)}
     general = {name: words(" ".join(x)) for name, x in SIGNATURES.items() if name not in closed}
     assert declared == general | {"import": []}
-    assert set(re.findall(r'(\w+) "LARGECLAIMS_\1"', pxd)) == {*NUMBERS, "API_VERSION"}
+    assert set(re.findall(r'(\w+) "LARGECLAIMS_\1"', pxd)) == {*NUMBERS, "API_VERSION", "STACK_BYTES"}

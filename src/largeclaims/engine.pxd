@@ -9,7 +9,7 @@ from libc.stdint cimport uint64_t
 cdef extern from "largeclaims.h":
     enum:
         API_VERSION "LARGECLAIMS_API_VERSION"
-        STACK_BYTES "LARGECLAIMS_ENGINE_STACK_BYTES"
+        STACK_BYTES "LARGECLAIMS_STACK_BYTES"
 
     enum:
         OK "LARGECLAIMS_OK"

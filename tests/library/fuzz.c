@@ -5,6 +5,7 @@
 #define _POSIX_C_SOURCE 200809L
 #include <largeclaims.h>
 #include <stdio.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "memory.h"
@@ -233,6 +234,7 @@ int main(int count, char **arguments) {
         {"count", make_count}, {"size", make_size}, {"size", make_size}, {"cover", make_cover},
         {"cover", make_cover}, {"ask", ask}, {"ask", ask}, {"ask", ask}, {"solve", solve},
         {"read", read_law}, {"simulate", simulate}};
+    clock_t began;
     int kind, i;
     if (count < 3) return 2;
     state = (strtoull(arguments[1], NULL, 10) + 1) * 0x9E3779B97F4A7C15u, verbose = count > 3;
@@ -240,7 +242,9 @@ int main(int count, char **arguments) {
         const size_t move = below(round_number < 20 * KEPT ? 5 : LENGTH(moves));
         if (verbose) printf("%ld %s:", round_number, moves[move].name);
         alarm(HANG_SECONDS);
+        began = clock();
         moves[move].make();
+        if (verbose) printf("took %.3f s\n", (double)(clock() - began) / CLOCKS_PER_SEC);
     }
     for (kind = 0; kind < KINDS; kind++) {
         for (i = 0; i < KEPT; i++) release(kind, kept[kind][i]);

@@ -104,7 +104,7 @@ def main():
         program = build(options.prefix.resolve(), options.program, Path(directory))
         command = [*shlex.split(options.runner), program, *options.arguments]
         if options.program != "check":
-            return subprocess.run(command).returncode
+            return subprocess.run(command, check=True).returncode
         archive = (options.prefix / "lib/liblargeclaims.a").read_bytes()
         paths = ("scalar", "baseline", "avx2", "avx512")
         runs = [

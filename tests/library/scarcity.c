@@ -91,7 +91,7 @@ int main(int count, char **arguments) {
     for (stop = -1; stop < STOPS; stop++) refusals += starve(stop, atol(arguments[1]));
     if (count == 2) stack = stack_used();
     free_models(&models);
-    failures += memory.held || stack < 0 || stack > LARGECLAIMS_ENGINE_STACK_BYTES;
+    failures += memory.held || stack < 0 || stack > LARGECLAIMS_STACK_BYTES;
     printf("%ld allocations refused, %ld bytes of stack, %d failed\n", refusals, stack, failures);
     return failures != 0;
 }

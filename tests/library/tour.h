@@ -90,8 +90,8 @@ static int visit(const Models *m, int stop, Figures *figures) {
     case 2: return read_distribution(m, 0, 5, out, error);
     case 3: return lc_initial_premium(count, m->sizes[0], covers[5], out, error);
     case 4: return lc_std(count, m->sizes[0], covers[7], out, error);
-    case 5: return lc_value_at_risk(count, m->sizes[1], covers[8], 0.99, 1e-3, out, error);
-    case 6: return lc_mean(count, m->sizes[1], covers[9], out, error);
+    case 5: return lc_mean(count, m->sizes[1], covers[8], out, error);
+    case 6: return lc_value_at_risk(count, m->sizes[1], covers[9], 0.6, 1e-3, out, error);
     default: return lc_wang_premium(count, m->sizes[1], covers[3], 0.1, out, error);
     }
 }

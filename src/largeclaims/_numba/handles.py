@@ -88,6 +88,32 @@ def _emit_struct(_: Any, fields: Any) -> tuple[Any, Any]:
     return types.intp(fields), emit
 
 
+def _emit_address(_: Any, array: Any) -> tuple[Any, Any]:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.ptrtoint(data, context.get_value_type(types.intp))
+
+    return types.intp(array), emit
+
+
+def _emit_message(_: Any, error: Any) -> tuple[Any, Any]:
+    """A string on the error's own bytes. numba's string functions take seconds to compile."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(error)(context, builder, arguments[0])
+        text = cgutils.create_struct_proxy(types.unicode_type)(context, builder)
+        word = context.get_value_type(types.intp)
+        text.data = builder.gep(array.data, [word(_MESSAGE_AT)])
+        measure = ir.FunctionType(word, [text.data.type])
+        strlen = cgutils.get_or_insert_function(builder.module, measure, "strlen")
+        text.length, text.meminfo = builder.call(strlen, [text.data]), array.meminfo
+        text.kind, text.is_ascii, text.hash = text.kind.type(1), text.is_ascii.type(1), word(-1)
+        context.nrt.incref(builder, error, arguments[0])
+        return text._getvalue()
+
+    return types.unicode_type(error), emit
+
+
 def entry(name: str) -> Any:
     """Calls that function of the table on a tuple of its arguments, and gives the status."""
 
@@ -102,20 +128,16 @@ def entry(name: str) -> Any:
 
 
 own = extending.intrinsic(_emit_owner)
+at, _message = extending.intrinsic(_emit_address), extending.intrinsic(_emit_message)
 struct = extending.intrinsic(_emit_struct)
 as_portfolio, as_distribution = _holder(PORTFOLIO), _holder(DISTRIBUTION)
 
 
 @jitable
-def at(array: Any) -> Any:
-    return np.intp(array.ctypes.data)
-
-
-@jitable
 def addresses(handles: Any) -> Any:
     found = np.empty(len(handles), np.intp)
-    for i, handle in enumerate(handles):
-        found[i] = handle._address
+    for i in range(len(handles)):
+        found[i] = handles[i]._address
     return found
 
 
@@ -129,8 +151,7 @@ def check(status: int, error: Any) -> None:
     """Raises what Python would."""
     if not status:
         return
-    text = error[_MESSAGE_AT:]
-    message = "".join([chr(byte) for byte in text[: np.argmin(text)]])
+    message = _message(error)
     if status == _TOLERANCE:
         raise ToleranceError(message)
     if status == _NO_MEMORY:

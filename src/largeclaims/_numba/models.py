@@ -19,18 +19,18 @@ from largeclaims._numba.handles import (
     own,
     struct,
 )
-from largeclaims._numba.tools import REAL, Implementation, always, extending, jitable
+from largeclaims._numba.tools import REAL, Implementation, always, compiled, extending, jitable
 
 _call_make = entry("make")
+_NO_NUMBERS = 0.0, 0.0, 0.0, 0.0
 _NO_LISTS, _NO_PARTS = np.empty((0, 0)), np.empty(0, np.intp)
 _SUM, _SHARE, _REINSTATED = map(c_string, ("Sum", "Share", "Reinstated"))
 
 
 @jitable
-def _make(name: Any, a: Any, b: Any, c: Any, d: Any, lists: Any, parts: Any) -> Any:
+def _make(name: Any, numbers: Any, lists: Any, parts: Any) -> Any:
     """The lists are the rows of an array, and the parts are addresses."""
     length, step, made = lists.shape[1], lists.strides[0], np.empty(1, np.intp)
-    numbers = float(a), float(b), float(c), float(d)
     rows = at(lists), at(lists) + step, at(lists) + 2 * step
     recipe, error = struct((at(name), numbers, length, rows, len(parts), at(parts))), new_error()
     check(_call_make((recipe, at(made), at(error))), error)
@@ -39,33 +39,45 @@ def _make(name: Any, a: Any, b: Any, c: Any, d: Any, lists: Any, parts: Any) -> 
 
 @jitable
 def _plain(name: Any, a: Any = 0, b: Any = 0, c: Any = 0, d: Any = 0) -> Any:
-    return _make(name, a, b, c, d, _NO_LISTS, _NO_PARTS)
+    return _make(name, (float(a), float(b), float(c), float(d)), _NO_LISTS, _NO_PARTS)
 
 
 @jitable
 def _holding(name: Any, parts: Any, a: Any = 0, b: Any = 0, c: Any = 0) -> Any:
-    return _make(name, a, b, c, 0, _NO_LISTS, addresses(parts))
+    return _make(name, (float(a), float(b), float(c), 0.0), _NO_LISTS, addresses(parts))
+
+
+@compiled
+def _entry(values: Any, i: Any, length: Any) -> Implementation:
+    """Of a list of that length, or a single number."""
+
+    def listed(values: Any, i: int, length: int) -> Any:
+        if len(values) != length:
+            raise ValueError("the lists must have the same length")
+        return values[i]
+
+    return (lambda values, i, length: values) if isinstance(values, REAL) else listed
 
 
 @jitable
 def _rows(first: Any, second: Any = 0.0, third: Any = 0.0) -> Any:
-    """A list, and two more of its length or single numbers."""
-    lists = np.empty((3, len(first)))
-    lists[0], lists[1], lists[2] = np.asarray(first), np.asarray(second), np.asarray(third)
+    length = len(first)
+    lists = np.empty((3, length))
+    for i in range(length):
+        lists[0, i] = first[i]
+        lists[1, i], lists[2, i] = _entry(second, i, length), _entry(third, i, length)
     return lists
 
 
 @jitable
 def _pairs(name: Any, first: Any, second: Any) -> Any:
-    if len(first) != len(second):
-        raise ValueError("the two lists must have the same length")
-    return _make(name, 0, 0, 0, 0, _rows(first, second), _NO_PARTS)
+    return _make(name, _NO_NUMBERS, _rows(first, second), _NO_PARTS)
 
 
 def _empirical(name: Any) -> Callable[..., Any]:
     def body(amounts: Any, weights: Any = None) -> Any:
         if weights is None:
-            return _pairs(name, amounts, np.ones(len(amounts)))
+            return _pairs(name, amounts, 1.0)
         return _pairs(name, amounts, weights)
 
     return body
@@ -75,7 +87,7 @@ def _mixture(name: Any) -> Callable[..., Any]:
     def body(sizes: Any, weights: Any) -> Any:
         if len(weights) != len(sizes):
             raise ValueError("weights must be a list with one entry for each size")
-        return _make(name, 0, 0, 0, 0, _rows(weights), addresses(sizes))
+        return _make(name, _NO_NUMBERS, _rows(weights), addresses(sizes))
 
     return body
 
@@ -90,8 +102,8 @@ def _treaty(name: Any) -> Callable[..., Any]:
     ) -> Any:
         if reinstatements is None:
             return _holding(name, (cover,), share, aggregate_deductible, aggregate_limit)
-        rates, parts = _rows(reinstatements), addresses((cover,))
-        return _make(_REINSTATED, share, aggregate_deductible, aggregate_limit, 0, rates, parts)
+        terms = float(share), float(aggregate_deductible), float(aggregate_limit), 0.0
+        return _make(_REINSTATED, terms, _rows(reinstatements), addresses((cover,)))
 
     return body
 
@@ -138,7 +150,7 @@ _BODIES: dict[type, Callable[[Any], Callable[..., Any]]] = {
     ),
     covers.Ranked: lambda name: (
         lambda shares, attachments=0.0, limits=np.inf: _make(
-            name, 0, 0, 0, 0, _rows(shares, attachments, limits), _NO_PARTS
+            name, _NO_NUMBERS, _rows(shares, attachments, limits), _NO_PARTS
         )
     ),
     covers.Retained: lambda name: lambda cover: _holding(name, (cover,)),

@@ -36,33 +36,34 @@ _PROPORTIONAL_HAZARDS, _WANG = 11, 12
 
 
 @jitable
-def _ask(question: int, book: Any, cover: Any, other: Any, a: Any = 0, b: Any = 0) -> Any:
+def _ask(book: Any, cover: Any, other: Any, asked: Any) -> Any:
+    """`asked` has the question and two arguments, as floats, so that this is compiled once."""
     handles = book._count._address, book._size._address, cover._address, other._address
-    request = struct((question, handles, (float(a), float(b), 0.0, 0.0)))
+    request = struct((int(asked[0]), handles, (asked[1], asked[2], 0.0, 0.0)))
     out, error = np.empty(1), new_error()
     check(_call_batch((1, request, 0, at(out), 0, at(error))), error)
     return out[0]
 
 
 def _of_one(question: int) -> Callable[..., Any]:
-    return lambda book, cover: _ask(question, book, cover, cover)
+    return lambda book, cover: _ask(book, cover, cover, (float(question), 0.0, 0.0))
 
 
 def _of_two(question: int) -> Callable[..., Any]:
-    return lambda book, a, b: _ask(question, book, a, b)
+    return lambda book, a, b: _ask(book, a, b, (float(question), 0.0, 0.0))
 
 
 def _at_level(question: int) -> Callable[..., Any]:
     return lambda book, cover, level=0.995, rtol=RTOL: _ask(
-        question, book, cover, cover, level, rtol
+        book, cover, cover, (float(question), float(level), float(rtol))
     )
 
 
 def _premium(book: Any, cover: Any, principle: str, loading: Any = 0.2) -> Any:
     if principle == "proportional_hazards":
-        return _ask(_PROPORTIONAL_HAZARDS, book, cover, cover, loading)
+        return _ask(book, cover, cover, (float(_PROPORTIONAL_HAZARDS), float(loading), 0.0))
     if principle == "wang":
-        return _ask(_WANG, book, cover, cover, loading)
+        return _ask(book, cover, cover, (float(_WANG), float(loading), 0.0))
     raise ValueError("in compiled code, principle must be 'proportional_hazards' or 'wang'")
 
 

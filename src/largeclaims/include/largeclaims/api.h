@@ -14,9 +14,8 @@
  * the largeclaims that it was built against and with every later one. */
 #define LARGECLAIMS_API_VERSION 2
 
-/* Enough free stack for any closed form, and for any other call, in bytes. */
+/* Enough free stack for any call, in bytes. */
 #define LARGECLAIMS_STACK_BYTES (96 * 1024)
-#define LARGECLAIMS_ENGINE_STACK_BYTES (112 * 1024)
 
 #ifndef LARGECLAIMS_API
 #define LARGECLAIMS_API
