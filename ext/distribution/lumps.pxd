@@ -11,7 +11,7 @@ from distribution.loops cimport CountValue
 from distribution.pieces cimport cell_averages, find_pieces, smooth_end, smooth_start
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport Stretch, is_atom, stretch_count, stretches
-from distribution.task cimport Task, add_number, added, going, spread_of
+from distribution.task cimport Task, add_number, added, going, spend, spread_of
 from model.batch cimport entries
 from model.count cimport Count
 from runtime.buffer cimport Buffer
@@ -28,6 +28,11 @@ cdef extern from *:
     const double ON_POINT "LC_ON_POINT"
     const double NO_TRIALS "LC_NO_TRIALS"
     const double FROM_NONE "LC_FROM_NONE"
+
+
+cdef enum:
+    TIES_AT_ONCE = 4096  # between two reports of work
+    TIE_WORK = 20
 
 
 cdef struct Lump:
@@ -231,6 +236,7 @@ cdef inline double list_ties(
     cdef Buffer* chances = &task.memory.ties
     cdef double most = INFINITY if task.shape.pays_below else task.shape.rank - before
     cdef double m = 0.0, none = ties.t, left = 1.0, chance, ratio, first
+    cdef int64_t steps = 0
     chances.size = 0
     if not ties.spread > 0.0:
         add_number(task, chances, 1.0)
@@ -243,6 +249,9 @@ cdef inline double list_ties(
         chance = m = min(libm.floor(ties.t), most)
         task.loops.count_values(&ties, CountValue.EXACTLY, 0.0, True, &chance, 1)
         while m > 0.0 and chance * libm.sqrt(ties.t * ties.spread + 1.0) > least:
+            steps += 1
+            if steps % TIES_AT_ONCE == 0 and not spend(task, TIE_WORK * TIES_AT_ONCE):
+                return m
             m -= 1.0
             chance /= tie_ratio(&ties, m)
     cdef double slowest = max(ties.dispersion, 0.0) * ties.t / ties.spread  # the ratios' limit

@@ -12,7 +12,10 @@
 
 #define LENGTH(array) (sizeof(array) / sizeof *(array))
 
-enum { KEPT = 12, LIST = 6, YEARS = 50, HANG_SECONDS = 60 };
+enum { KEPT = 12, LIST = 6, YEARS = 50 };
+#ifndef HANG_SECONDS
+#define HANG_SECONDS 60
+#endif
 static const size_t MOST_BYTES = (size_t)1 << 30;
 static const double SECONDS = 0.05;
 
