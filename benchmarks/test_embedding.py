@@ -1,10 +1,9 @@
-"""The cost of total_corr through the C API."""
+"""The cost of calls from C: through the capsule, and from liblargeclaims."""
 
+import os
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -52,11 +51,39 @@ def test_one_call_from_c(loops, best_time, report, label, inputs):
         report(f"total_corr from C, {form} form, {label}: {1e9 * seconds / POINTS:.1f} ns a point")
 
 
-def test_calls_from_two_threads(loops, best_time, report):
-    inputs = np.tile(MIXED, 32)
-    outs = np.empty((2, 32 * POINTS))
-    with ThreadPoolExecutor(2) as pool:
-        both = best_time(lambda: list(pool.map(partial(loops.one_by_one, *inputs), outs)))
-    assert_array_equal(outs, [pp.total_corr(*inputs)] * 2)
-    one = best_time(lambda: loops.one_by_one(*inputs, outs[0]))
-    report(f"total_corr from C, scalar form: two threads do {2 * one / both:.2f}x the calls of one")
+@pytest.fixture(scope="module")
+def from_c(tmp_path_factory):
+    """from_c(job) runs c_library.c, and gives the numbers that it prints."""
+    prefix, here = tmp_path_factory.mktemp("prefix"), Path(__file__).parent
+    only = os.environ | {"LARGECLAIMS_BUILD_PATHS": lc._kernels.PATH}
+    subprocess.run([sys.executable, here.parent / "library/build.py", prefix], env=only, check=True)
+    linking = [f"-L{prefix}/lib", "-llargeclaims", f"-Wl,-rpath,{prefix}/lib", "-pthread"]
+    source = [f"-I{prefix}/include", here / "c_library.c"]
+    subprocess.run(["cc", "-O2", *source, *linking, "-o", prefix / "run"], check=True)
+    return lambda job: [float(x) for x in subprocess.check_output([prefix / "run", job]).split()]
+
+
+@pytest.mark.parametrize("question", ["mean", "value_at_risk"])
+def test_the_general_engine_from_c(from_c, best_time, report, question):
+    def from_python():
+        book, top = lc.Portfolio(lc.NegativeBinomial(100, 150), lc.LogNormal(0, 1)), lc.Largest(3)
+        return book.mean(top) if question == "mean" else book.value_at_risk(lc.Retained(top))
+
+    ours = rival = np.inf
+    for _ in range(5):
+        seconds, value = from_c(question)
+        assert value == from_python()
+        ours, rival = min(ours, seconds), min(rival, best_time(from_python, rounds=200))
+    verdict = "met" if ours <= rival else "MISSED"
+    report(
+        f"{question} from C {1e6 * ours:.1f} us | from Python {1e6 * rival:.1f} us | "
+        f"{rival / ours:.2f}x target 1x {verdict}"
+    )
+
+
+def test_calls_from_two_threads(from_c, report):
+    threads, processes, arithmetic = from_c("scaling")
+    report(
+        f"total_corr from C, scalar form: two threads do {threads:.2f}x the calls of one, and two "
+        f"processes {processes:.2f}x. Two threads of plain arithmetic do {arithmetic:.2f}x"
+    )

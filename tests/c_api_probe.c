@@ -1,4 +1,4 @@
-/* Gives test_embedding.py every function of largeclaims.h, and some awkward callers. */
+/* Gives test_c_api.py every closed form of largeclaims.h, and some awkward callers. */
 #include <largeclaims.h>
 
 #include <fenv.h>

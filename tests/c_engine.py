@@ -58,7 +58,11 @@ def _argument(parameter, value):
         return ctypes.byref(value)
     if isinstance(value, list) and "double" not in parameter:
         return (ctypes.c_void_p * len(value))(*(x._as_parameter_ for x in value))
-    return np.asarray(value, float).ctypes if isinstance(value, list) else getattr(value, "ctypes", value)
+    return (
+        np.asarray(value, float).ctypes
+        if isinstance(value, list)
+        else getattr(value, "ctypes", value)
+    )
 
 
 class Engine:

@@ -349,4 +349,8 @@ def test_the_pxd_declares_what_the_header_does():
     closed = {*lc.poisson_pareto.__all__, *(f"{x}_array" for x in lc.poisson_pareto.__all__)}
     general = {name: words(" ".join(x)) for name, x in SIGNATURES.items() if name not in closed}
     assert declared == general | {"import": []}
-    assert set(re.findall(r'(\w+) "LARGECLAIMS_\1"', pxd)) == {*NUMBERS, "API_VERSION", "STACK_BYTES"}
+    assert set(re.findall(r'(\w+) "LARGECLAIMS_\1"', pxd)) == {
+        *NUMBERS,
+        "API_VERSION",
+        "STACK_BYTES",
+    }

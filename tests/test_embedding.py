@@ -62,6 +62,10 @@ def test_the_cython_example(examples):
     alphas, out = np.linspace(1.5, 5, 2000)[::2], np.empty(1000)
     module.correlations(3, alphas, 100, out)
     assert_array_equal(out, pp.total_corr(3, alphas, 100))
+    book = lc.Portfolio(lc.Poisson(100), lc.LogNormal(0, 1.5))
+    assert module.lognormal_mean(3, 100, 0, 1.5) == book.mean(lc.Largest(3))
+    with pytest.raises(ValueError, match="sigma must be a finite number above 0, got 0"):
+        module.lognormal_mean(3, 100, 0, 0)
 
 
 def test_the_cpp_host(tmp_path):

@@ -1,6 +1,7 @@
 """The kernels in a Cython module. setup.py builds it."""
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 
+from largeclaims cimport engine
 from largeclaims cimport poisson_pareto as pp
 
 pp.import_kernels()
@@ -20,3 +21,26 @@ def correlations(double n, const double[:] alphas, double t, double[:] out):
             pp.total_corr_array(
                 len(out), &n, 0, &alphas[0], alphas.strides[0], &t, 0, &out[0], out.strides[0]
             )
+
+
+def lognormal_mean(double n, double t, double mu, double sigma):
+    """The general engine: the mean of the n largest of a Poisson count of lognormal claims."""
+    cdef engine.Count* count = NULL
+    cdef engine.Size* size = NULL
+    cdef engine.Cover* top = NULL
+    cdef engine.Error error
+    cdef double mean
+    cdef bint failed
+    with nogil:
+        failed = (
+            engine.count_poisson(t, &count, &error)
+            or engine.size_lognormal(mu, sigma, &size, &error)
+            or engine.cover_largest(n, 0, INFINITY, &top, &error)
+            or engine.mean(count, size, top, &mean, &error)
+        )
+        engine.cover_free(top)
+        engine.size_free(size)
+        engine.count_free(count)
+    if failed:
+        raise ValueError(error.message.decode())
+    return mean

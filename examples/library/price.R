@@ -1,6 +1,7 @@
 # largeclaims from R, through the few lines of C in for_r.c. In this folder:
 #
-#   export PKG_CPPFLAGS="$(pkg-config --cflags largeclaims)" PKG_LIBS="$(pkg-config --libs largeclaims)"
+#   export PKG_CPPFLAGS="$(pkg-config --cflags largeclaims)"
+#   export PKG_LIBS="$(pkg-config --libs largeclaims)"
 #   R CMD SHLIB for_r.c && Rscript price.R
 dyn.load(paste0("for_r", .Platform$dynlib.ext))
 

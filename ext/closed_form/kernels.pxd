@@ -9,7 +9,7 @@ from vector.vec cimport above, splat, vec, vmax, where
 
 
 cdef enum ClosedForm:
-    # Compiled programs hold these numbers, which are those of largeclaims.h.
+    # Compiled programs hold these numbers, which are those of largeclaims/table.h.
     NTH_MOMENT
     PRODUCT_MOMENT
     LARGEST_MEAN

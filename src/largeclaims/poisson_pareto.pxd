@@ -1,4 +1,4 @@
-"""The Poisson-Pareto kernels for Cython. largeclaims.h states their contract.
+"""The Poisson-Pareto kernels for Cython. include/largeclaims/api.h states their contract.
 
 Put largeclaims.get_include() in the extension's include_dirs, and call import_kernels() once,
 at the top of the module. Strides are in bytes, like those of a memoryview.

@@ -59,7 +59,8 @@ static void free_models(Models *models) {
 static int read_distribution(const Models *m, int size, int cover, double *out, lc_error *error) {
     static const double levels[] = {0.5, 0.9, 0.9999}, amounts[] = {5, 12};
     lc_distribution *law;
-    TRY(lc_distribution_new(m->counts[0], m->sizes[size], m->covers[cover], 1e-4, NULL, &law, error));
+    const lc_count *count = m->counts[0];
+    TRY(lc_distribution_new(count, m->sizes[size], m->covers[cover], 1e-4, NULL, &law, error));
     if (lc_distribution_cdf(law, 2, amounts, out, error) == LARGECLAIMS_OK) {
         lc_distribution_tvar(law, 3, levels, out + 2, error);
     }

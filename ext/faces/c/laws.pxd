@@ -197,8 +197,8 @@ cdef inline double stop_loss(Law* law, double retention) noexcept nogil:
 
 cdef inline bint is_resolved(const Law* law, double p) noexcept nogil:
     """Whether the table's error is small beside both tails of a probability."""
-    cdef double clear = CLEARANCE * law.facts.error * (1.0 - 1e-9)
-    return 0.0 < p < 1.0 and (p <= law.facts.atom or min(p, 1.0 - p) >= clear)
+    cdef double nearest = CLEARANCE * law.facts.error * (1.0 - 1e-9)
+    return 0.0 < p < 1.0 and (p <= law.facts.atom or min(p, 1.0 - p) >= nearest)
 
 
 cdef inline double solve_alone(Law* law, const char* question, double p) noexcept nogil:

@@ -10,7 +10,16 @@ import numpy as np
 from largeclaims import poisson_pareto
 from largeclaims._kernels import core
 from largeclaims._numba.symbols import call
-from largeclaims._numba.tools import REAL, Implementation, cgutils, compiled, extending, ir, templates, types
+from largeclaims._numba.tools import (
+    REAL,
+    Implementation,
+    cgutils,
+    compiled,
+    extending,
+    ir,
+    templates,
+    types,
+)
 
 _MAX_TABLE_RANK = poisson_pareto._MAX_TABLE_RANK
 _MAX_MEAN = core.MAX_MEAN

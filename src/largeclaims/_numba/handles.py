@@ -71,7 +71,9 @@ def _holder(kind: Any) -> Any:
     def typed(_: Any, handles: Any) -> tuple[Any, Any] | None:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             context.nrt.incref(builder, handles, arguments[0])
-            return cgutils.make_anonymous_struct(builder, cgutils.unpack_tuple(builder, arguments[0]))
+            return cgutils.make_anonymous_struct(
+                builder, cgutils.unpack_tuple(builder, arguments[0])
+            )
 
         return (kind(handles), emit) if set(handles) == {HANDLE} else None
 

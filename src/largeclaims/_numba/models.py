@@ -171,5 +171,9 @@ def _multiply(a: Any, b: Any) -> Implementation:
 def register() -> None:
     for kind, body in _BODIES.items():
         extending.overload(kind, strict=False)(always(body(c_string(kind.__name__))))
-    for function, choose in [(operator.add, _add), (operator.iadd, _add), (operator.mul, _multiply)]:
+    for function, choose in [
+        (operator.add, _add),
+        (operator.iadd, _add),
+        (operator.mul, _multiply),
+    ]:
         extending.overload(function, strict=False)(choose)

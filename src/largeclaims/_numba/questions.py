@@ -115,7 +115,9 @@ def _fact(name: Any) -> Callable[..., Any]:
 
 
 def register() -> None:
-    extending.overload(Portfolio, strict=False)(always(lambda count, size: as_portfolio((count, size))))
+    extending.overload(Portfolio, strict=False)(
+        always(lambda count, size: as_portfolio((count, size)))
+    )
     methods = {"premium": always(_premium), "distribution": always(_distribution)}
     for body, questions in [(_of_one, _OF_ONE), (_of_two, _OF_TWO), (_at_level, _AT_LEVEL)]:
         methods |= {name: always(body(question)) for name, question in questions.items()}
