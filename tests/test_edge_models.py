@@ -149,3 +149,14 @@ except KeyboardInterrupt:
 """
     result = run_python(script, timeout=60)
     assert result.stdout == "stopped\n", result.stderr
+
+
+def test_a_count_whose_spread_overflows_is_refused():
+    book = lc.Portfolio(lc.NegativeBinomial(5, np.finfo(float).max), lc.Burr(2, 1, 1e15))
+    with pytest.raises(lc.ToleranceError, match="overflows"):
+        book.skewness(lc.Ranked([1] * 5 + [0.5], limits=3))
+
+
+def test_a_payment_that_overflows_is_above_every_amount():
+    law = lc.Portfolio(lc.Binomial(1e6, 0.995), lc.LogNormal(1, 1e300)).distribution(lc.Largest(10))
+    assert (law.cdf(1e300), law.pdf(1e300)) == (0, 0)

@@ -58,7 +58,8 @@ cdef inline void add_piece(Task* task, double left, double live, double offset) 
 cdef inline void add_rung(Task* task, double least, double x, double offset) noexcept nogil:
     """A piece at x, and before it those that keep the ratio of distances from `least` low."""
     cdef double before = pieces(task)[piece_count(task) - 1].left - least
-    cdef double logs = libm.log((min(x, LARGEST) - least) / before) if before > 0.0 else 0.0
+    cdef double ratio = (min(x, LARGEST) - least) / before
+    cdef double logs = libm.log(ratio) if before > 0.0 and ratio > 1.0 else 0.0
     cdef int64_t i, parts = <int64_t>min(logs / libm.log(PIECE_RATIO), <double>MOST_SPLITS) + 1
     for i in range(1, parts):
         add_piece(task, least + before * libm.exp(logs * i / parts), 1.0, offset)

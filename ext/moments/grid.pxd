@@ -28,6 +28,10 @@ cdef extern from *:
     const double MAX_STEP_WORK "LC_MAX_STEP_WORK"
 
 
+cdef enum:
+    MOST_MARKS = 1 << 22  # beside those of the breaks
+
+
 cdef struct Grid:
     int64_t panels
     int64_t active  # panels on which the pivot has weight; the others serve the rest alone
@@ -41,6 +45,11 @@ cdef struct Point:
     double v  # 1 - u
     double mean  # t u
     double spread
+
+
+cdef inline bint is_stuck(const Buffer* marks, const Buffer* breaks) noexcept nogil:
+    """Whether a march gets nowhere, as when the count's spread overflows its formulas."""
+    return marks.failed or marks.size > MOST_MARKS + 2 * breaks.size
 
 
 cdef inline Point point_at(const Count* count, double z) noexcept nogil:
@@ -169,6 +178,8 @@ cdef inline void march_left(
     cdef double widening = 1.7 if problem.order == 1 else 0.35 if problem.alpha == INFINITY else 0.0
     cdef Point at
     while z > end and marks.size * problem.steps <= 2.0 * MAX_STEP_WORK:
+        if is_stuck(marks, breaks):
+            break
         while i >= 0 and breaks.data[i] >= z:
             i -= 1
         at = point_at(count, z)
@@ -212,7 +223,7 @@ cdef inline int64_t march_right(
         allowed = UNDERFLOW
     elif last_break > mode:
         allowed += min(rough_deviance(count, k, point_at(count, last_break)), UNDERFLOW)
-    while z < end and active * problem.steps <= MAX_STEP_WORK:
+    while z < end and active * problem.steps <= MAX_STEP_WORK and not is_stuck(marks, breaks):
         while i < breaks.size and breaks.data[i] <= z:
             i += 1
         at = point_at(count, z)
@@ -270,7 +281,7 @@ cdef inline bint lay_grid(
     cdef int64_t left = marks.size // 2
     cdef int64_t active = march_right(problem, &count, k, mode, breaks, marks, level, grid)
     cdef int64_t right = marks.size - 2 * left
-    if marks.failed or ((left + active) << level) * problem.steps > MAX_STEP_WORK:
+    if is_stuck(marks, breaks) or ((left + active) << level) * problem.steps > MAX_STEP_WORK:
         return False
     grid.panels, grid.mode = (left + right) << level, left << level
     grid.active = (left + active) << level if problem.pivot else 0

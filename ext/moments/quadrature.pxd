@@ -7,7 +7,7 @@ from model.count cimport Count
 from model.cover cimport Band, Cover, kink_count, kink_of
 from model.size cimport Size, breaks_of_part, hazard_at
 from moments.existence cimport Growth, claim_hazard, claim_order, growth_of, is_infinite, tail_doubt
-from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, lay_grid
+from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, is_stuck, lay_grid
 from moments.integration cimport estimate
 from moments.nodes cimport set_nodes
 from moments.problem cimport Problem, Segment, set_ranks
@@ -102,7 +102,9 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
         laid = lay_grid(
             problem, &space.buffers[<int>BREAKS], level, &space.buffers[<int>MARKS], panels, &grid
         )
-        if not (carry_on(space, 0) and laid):
+        if carry_on(space, 0) and is_stuck(&space.buffers[<int>MARKS], &space.buffers[<int>BREAKS]):
+            return fail(&space.failure, Status.OVERFLOWED, 0.0, 0.0)
+        if has_failed(space) or not laid:
             return fail(&space.failure, Status.RANKS_TOO_FAR_APART, problem.top + 1, problem.pivot)
         work.panels = panels.data
         if not set_nodes(&work, &space.buffers[<int>NODE_VALUES]):

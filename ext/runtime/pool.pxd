@@ -9,7 +9,8 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from runtime.platform cimport (
-    atomic_add, atomic_get, atomic_replace, atomic_swap, give_way, pool, seconds, start_helper,
+    FloatState, atomic_add, atomic_get, atomic_replace, atomic_swap, enter_default_floats, give_way,
+    pool, seconds, start_helper,
 )
 from runtime.work cimport SHARED_WORK, Caller, Task, Worker, keep_going
 
@@ -43,7 +44,9 @@ cdef inline bint run_next_chunk(Job* job, Worker* worker) noexcept nogil:
 
 cdef inline void helper() noexcept nogil:
     cdef double deadline = seconds() + 1e-6 * LINGER_MICROSECONDS
+    cdef FloatState unused
     cdef Worker worker
+    enter_default_floats(&unused)  # on Windows, a new thread has a state of its own
     while True:
         worker.seat = atomic_get(&pool.seats)
         if worker.seat > 0:
