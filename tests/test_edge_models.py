@@ -151,12 +151,14 @@ except KeyboardInterrupt:
     assert result.stdout == "stopped\n", result.stderr
 
 
-def test_a_count_whose_spread_overflows_is_refused():
-    book = lc.Portfolio(lc.NegativeBinomial(5, np.finfo(float).max), lc.Burr(2, 1, 1e15))
-    with pytest.raises(lc.ToleranceError, match="overflows"):
-        book.skewness(lc.Ranked([1] * 5 + [0.5], limits=3))
-
-
-def test_a_payment_that_overflows_is_above_every_amount():
-    law = lc.Portfolio(lc.Binomial(1e6, 0.995), lc.LogNormal(1, 1e300)).distribution(lc.Largest(10))
-    assert (law.cdf(1e300), law.pdf(1e300)) == (0, 0)
+def test_parameters_that_overflow_a_double_are_refused():
+    wild = lc.Portfolio(lc.NegativeBinomial(5, np.finfo(float).max), lc.Burr(2, 1, 1e15))
+    rare = lc.Portfolio(lc.NegativeBinomial(1e-300, 5), lc.Pareto(2))
+    huge = lc.Portfolio(lc.Binomial(1e6, 0.995), lc.LogNormal(1, 1e300))
+    for question in [
+        lambda: wild.skewness(lc.Ranked([1] * 5 + [0.5], limits=3)),
+        lambda: rare.simulate(lc.Total(), 5),
+        lambda: huge.distribution(lc.Largest(10)),
+    ]:
+        with pytest.raises(lc.ToleranceError, match="so extreme that a step overflows"):
+            question()

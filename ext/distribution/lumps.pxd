@@ -225,6 +225,12 @@ cdef inline double chance_of_more(const Count* ties, double m, double chance) no
     return total
 
 
+cdef inline bint count_step(Task* task, int64_t* steps) noexcept nogil:
+    """Of a list of ties, which costs next to nothing unless the count is extreme."""
+    steps[0] += 1
+    return going(task) if steps[0] % TIES_AT_ONCE else spend(task, TIE_WORK * TIES_AT_ONCE)
+
+
 cdef inline double list_ties(
     Task* task, const Lump* lump, double before, double least
 ) noexcept nogil:
@@ -249,14 +255,13 @@ cdef inline double list_ties(
         chance = m = min(libm.floor(ties.t), most)
         task.loops.count_values(&ties, CountValue.EXACTLY, 0.0, True, &chance, 1)
         while m > 0.0 and chance * libm.sqrt(ties.t * ties.spread + 1.0) > least:
-            steps += 1
-            if steps % TIES_AT_ONCE == 0 and not spend(task, TIE_WORK * TIES_AT_ONCE):
+            if not count_step(task, &steps):
                 return m
             m -= 1.0
             chance /= tie_ratio(&ties, m)
     cdef double slowest = max(ties.dispersion, 0.0) * ties.t / ties.spread  # the ratios' limit
     first = m
-    while going(task):
+    while count_step(task, &steps):
         if m >= most and task.relative and left < MOSTLY_ROUNDING:
             left = chance_of_more(&ties, m, chance)
         add_number(task, chances, chance if m < most else max(left, 0.0))

@@ -1,5 +1,5 @@
 """The functions of a finished table, at one amount."""
-from libc.math cimport INFINITY
+from libc.math cimport isfinite
 from libc.stdint cimport int64_t
 
 from distribution.table cimport (
@@ -8,24 +8,24 @@ from distribution.table cimport (
 from runtime.buffer cimport Buffer
 
 
-cdef inline bint is_endless(const Buffer* table, int64_t i) noexcept nogil:
-    """The closing cell is, and so is one before a payment that has overflowed."""
-    return i == cell_count(table) or cells(table)[i + 1].left == INFINITY
+cdef inline bint is_readable(const Buffer* table) noexcept nogil:
+    """It is not where the payment has overflowed."""
+    cdef int64_t i
+    for i in range(table.size):
+        if not isfinite(table.data[i]):
+            return False
+    return True
 
 
 cdef inline double read_value(const Buffer* table, double x) noexcept nogil:
     cdef int64_t i = cell_at(table, x)
-    if is_endless(table, i):
-        return cells(table)[i].start
     cdef double slope, value = value_in(table, i, x, &slope)
     return min(max(value, cells(table)[i].start), cells(table)[i].end)
 
 
 cdef inline double read_slope(const Buffer* table, double x) noexcept nogil:
-    cdef int64_t i = cell_at(table, x)
-    cdef double slope = 0.0
-    if not is_endless(table, i):
-        value_in(table, i, x, &slope)
+    cdef double slope
+    value_in(table, cell_at(table, x), x, &slope)
     return max(slope, 0.0)
 
 
@@ -43,7 +43,5 @@ cdef inline double read_area(const Buffer* table, const double* running, double 
     cdef int64_t i = cell_at(table, x)
     if i == cell_count(table):
         return running[i]
-    if is_endless(table, i):
-        return running[i] + (x - cells(table)[i].left) * (1.0 - cells(table)[i].start)
     cdef Cubic cubic = cubic_of(&cells(table)[i])
     return running[i] + cubic_area(&cubic, share_of(&cells(table)[i], x))

@@ -103,7 +103,7 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
             problem, &space.buffers[<int>BREAKS], level, &space.buffers[<int>MARKS], panels, &grid
         )
         if carry_on(space, 0) and is_stuck(&space.buffers[<int>MARKS], &space.buffers[<int>BREAKS]):
-            return fail(&space.failure, Status.OVERFLOWED, 0.0, 0.0)
+            return fail(&space.failure, Status.OUT_OF_RANGE, 0.0, 0.0)
         if has_failed(space) or not laid:
             return fail(&space.failure, Status.RANKS_TOO_FAR_APART, problem.top + 1, problem.pivot)
         work.panels = panels.data

@@ -26,6 +26,10 @@ cdef inline Wording wording(const Failure* failure) noexcept nogil:
     cdef Status status = failure.status
     if status == Status.OVERFLOWED:
         return Wording(TOLERANCE, "the moment exists, but its integrand overflows a double")
+    if status == Status.OUT_OF_RANGE:
+        return Wording(
+            TOLERANCE, "the model's parameters are so extreme that a step overflows a double"
+        )
     if status == Status.NOT_CONVERGED:
         return Wording(
             TOLERANCE,

@@ -8,6 +8,7 @@ cdef enum Status:
     NO_MEMORY
     INTERRUPTED
     OVERFLOWED  # the moment exists, but its integrand is too large for a double
+    OUT_OF_RANGE  # of a double, at some other step
     NOT_CONVERGED  # figures: the relative error reached, and that promised
     UNSETTLED_TAIL  # figures: the order of the claim's moment, and its relative error
     RANKS_TOO_FAR_APART  # figures: the first and last rank to be added one at a time

@@ -3,6 +3,7 @@
 Each block of years has its own seed, so the threads cannot change a result. Every element starts
 from the same seed.
 """
+from libc.math cimport isfinite
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -121,6 +122,8 @@ cdef inline double survey(Simulation* job, Worker* worker) noexcept nogil:
         if not (carry_on(&seat.space, 1) and go_to(&job.crew, seat, &place, element)):
             break
         plan = make_plan(&seat.instance.model)
+        if not isfinite(plan.mean * seat.instance.model.count.dispersion):
+            fail(&seat.space.failure, Status.OUT_OF_RANGE, 0.0, 0.0)
         if plan.mean and plan.claims * job.years > MOST_CLAIMS:
             fail(&seat.space.failure, Status.TOO_MANY_CLAIMS, plan.claims * job.years, MOST_CLAIMS)
         if not succeeded(&job.crew, seat, element):

@@ -135,7 +135,7 @@ cdef inline void open_rung(
     cdef Task* task = &rung.task
     close_rung(rung)
     memset(&rung.search, 0, sizeof(Search))
-    tolerance = min(max(tolerance, FINEST_RUNG if relative else FINEST), COARSEST_RUNG)
+    tolerance = min(libm.fmax(tolerance, FINEST_RUNG if relative else FINEST), COARSEST_RUNG)
     rung.opened = True
     cdef bint ready = open_task(
         task, setting.model, setting.loops, setting.space, tolerance, small_for(tolerance)

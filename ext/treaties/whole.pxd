@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 
 from distribution.curve cimport Window
 from distribution.loops cimport Loops
+from distribution.reading cimport is_readable
 from distribution.table cimport (
     Cell, Sum, add_cell, add_sum, cell_count, cells, last_knot, level_cell, value_at,
 )
@@ -13,6 +14,7 @@ from distribution.year cimport open_task, small_for
 from model.contract cimport Terms
 from model.question cimport Model, model_of
 from runtime.buffer cimport Buffer
+from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, has_failed
 from treaties.desk cimport Desk, close_desk, open_desk, refuse
 from treaties.profile cimport (
@@ -90,5 +92,7 @@ cdef inline Solution solve_contract(
         if going(task) and (one.profile.size > 1 or last_slope(one.profile) != 1.0):
             apply_profile(task, one.profile)
             solution.zero = cells(&task.memory.result).start if going(task) else 1.0
+    if going(task) and not is_readable(&task.memory.result):
+        fail(&space.failure, Status.OUT_OF_RANGE, 0.0, 0.0)
     close_desk(&desk)
     return solution
