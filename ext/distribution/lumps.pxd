@@ -11,7 +11,7 @@ from distribution.loops cimport CountValue
 from distribution.pieces cimport cell_averages, find_pieces, smooth_end, smooth_start
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport Stretch, is_atom, stretch_count, stretches
-from distribution.task cimport Task, add_number, added, going, spread_of
+from distribution.task cimport Task, add_number, added, going, spend, spread_of
 from model.batch cimport entries
 from model.count cimport Count
 from runtime.buffer cimport Buffer
@@ -28,6 +28,11 @@ cdef extern from *:
     const double ON_POINT "LC_ON_POINT"
     const double NO_TRIALS "LC_NO_TRIALS"
     const double FROM_NONE "LC_FROM_NONE"
+
+
+cdef enum:
+    TIES_AT_ONCE = 4096  # between two reports of work
+    TIE_WORK = 20
 
 
 cdef struct Lump:
@@ -220,6 +225,12 @@ cdef inline double chance_of_more(const Count* ties, double m, double chance) no
     return total
 
 
+cdef inline bint count_step(Task* task, int64_t* steps) noexcept nogil:
+    """Of a list of ties, which costs next to nothing unless the count is extreme."""
+    steps[0] += 1
+    return going(task) if steps[0] % TIES_AT_ONCE else spend(task, TIE_WORK * TIES_AT_ONCE)
+
+
 cdef inline double list_ties(
     Task* task, const Lump* lump, double before, double least
 ) noexcept nogil:
@@ -231,6 +242,7 @@ cdef inline double list_ties(
     cdef Buffer* chances = &task.memory.ties
     cdef double most = INFINITY if task.shape.pays_below else task.shape.rank - before
     cdef double m = 0.0, none = ties.t, left = 1.0, chance, ratio, first
+    cdef int64_t steps = 0
     chances.size = 0
     if not ties.spread > 0.0:
         add_number(task, chances, 1.0)
@@ -243,11 +255,13 @@ cdef inline double list_ties(
         chance = m = min(libm.floor(ties.t), most)
         task.loops.count_values(&ties, CountValue.EXACTLY, 0.0, True, &chance, 1)
         while m > 0.0 and chance * libm.sqrt(ties.t * ties.spread + 1.0) > least:
+            if not count_step(task, &steps):
+                return m
             m -= 1.0
             chance /= tie_ratio(&ties, m)
     cdef double slowest = max(ties.dispersion, 0.0) * ties.t / ties.spread  # the ratios' limit
     first = m
-    while going(task):
+    while count_step(task, &steps):
         if m >= most and task.relative and left < MOSTLY_ROUNDING:
             left = chance_of_more(&ties, m, chance)
         add_number(task, chances, chance if m < most else max(left, 0.0))
