@@ -6,10 +6,11 @@ SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f ! -name 
 	$(shell find src/largeclaims -name '*.py' -o -name '*.pyi' -o -name '*.pxd' -o -name '*.h')
 SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py) \
 	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py tests/test_grids.py \
-	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py tests/test_c_engine.py
+	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py tests/test_c_engine.py \
+	tests/test_treaty.py tests/test_treaty_prices.py tests/test_value_at_risk.py
 
 .PHONY: demo test test-slow lint bench backtest wheel check-wheel sanitize clean
-.PHONY: library check-library check-arm64 check-musl check-windows fuzz
+.PHONY: library check-library check-arm64 check-arm64-python check-musl check-windows fuzz
 .PHONY: sanitize-library sanitize-address sanitize-thread
 
 demo: $(VENV)/.installed
@@ -86,6 +87,10 @@ check-arm64:
 	$(call needs,$(CC) qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 	@$(BUILD_LIBRARY) --name arm64 build/$@
 	$(RUN_LIBRARY) check --runner "qemu-aarch64 -L /usr/aarch64-linux-gnu"
+
+check-arm64-python:
+	$(call needs,aarch64-linux-gnu-gcc qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+	PYTHON=$(PYTHON) .ci/arm64_python $(wildcard tests/test_kernel_*.py) tests/test_grids.py
 
 check-musl: export override CC = musl-gcc
 check-musl:

@@ -8,6 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 HOT_LOOPS = "ext/faces/path.pyx"
 DIRECTIVES = {"language_level": 3, "wraparound": False, "cdivision": True, "auto_pickle": False}
+DIRECTIVES["freethreading_compatible"] = True  # the core never relies on the GIL
 PATHS = {  # lanes and flags
     "scalar": (1, []),
     "baseline": (2, []),
