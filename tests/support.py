@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import math
 import os
 import shutil
 import subprocess
@@ -76,17 +75,16 @@ def scipy_count(count):
     return stats.nbinom(count.mean**2 / (count.variance - count.mean), count.mean / count.variance)
 
 
-def all_years(count, amounts, most):
+def all_years(count, amounts, most, weights=None):
     """Every year of up to `most` claims from a sample: its claims, padded, and its probability."""
-    values, repeats = np.unique(amounts, return_counts=True)
-    masses = scipy_count(count).pmf(np.arange(most + 1))
-    years, weights = [], []
-    for numbers in itertools.product(range(most + 1), repeat=len(values)):
-        if (n := sum(numbers)) <= most:
-            ways = math.factorial(n) // math.prod(map(math.factorial, numbers))
-            years.append(np.pad(np.repeat(values, numbers), (0, most - n)))
-            weights.append(masses[n] * ways * np.prod((repeats / len(amounts)) ** numbers))
-    return np.array(years), np.array(weights)
+    values, which = np.unique(amounts, return_inverse=True)
+    chances = np.bincount(which, weights) / (len(amounts) if weights is None else 1)
+    numbers = itertools.product(range(most + 1), repeat=len(values))
+    mixes = np.array([mix for mix in numbers if sum(mix) <= most])
+    claims, factorials = mixes.sum(axis=1), np.cumprod([1.0, *range(1, most + 1)])
+    given_count = factorials[claims] * (chances**mixes / factorials[mixes]).prod(axis=1)
+    kind = (np.arange(most)[:, None] >= mixes.cumsum(axis=1)[:, None, :]).sum(axis=-1)
+    return np.append(values, 0.0)[kind], given_count * scipy_count(count).pmf(claims)
 
 
 def plain_years(count, size, years, seed):

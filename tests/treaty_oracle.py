@@ -1,33 +1,17 @@
 """Treaty figures by other means: every year listed, a gamma series, and Panjer's recursion."""
 
-import itertools
-
 import numpy as np
 from scipy import special
-from support import scipy_count
+from support import all_years, scipy_count
 
 import largeclaims as lc
-
-
-def every_year(count, amounts, weights, most):
-    """Each mix of up to `most` claims, padded with zeros, and its probability."""
-    kinds = len(amounts)
-    mixes = np.array(
-        [n for n in itertools.product(range(most + 1), repeat=kinds) if sum(n) <= most]
-    )
-    claims = mixes.sum(axis=1)
-    logs = special.gammaln(claims + 1) + (mixes * np.log(weights) - special.gammaln(mixes + 1)).sum(
-        1
-    )
-    kind = (np.arange(most)[:, None] >= mixes.cumsum(axis=1)[:, None, :]).sum(axis=-1)
-    return np.append(amounts, 0.0)[kind], np.exp(logs) * scipy_count(count).pmf(claims)
 
 
 class Listed:
     """The figures of any cover, from `apply` on every year."""
 
     def __init__(self, count, amounts, weights, most):
-        self.years, self.chances = every_year(count, amounts, weights, most)
+        self.years, self.chances = all_years(count, amounts, most, weights)
         self.book = lc.Portfolio(count, lc.Empirical(amounts, weights))
 
     def mean(self, cover):

@@ -20,6 +20,12 @@ typedef struct {
     size_t length;
     double x[12], cdf[12];
 } Curve;
+typedef struct {
+    Law count, size;
+    double attachment, limit, deductible, aggregate_limit;
+    int reinstatements; /* -1 for unlimited free ones */
+    double rates[2], premium;
+} Treaty;
 
 #include "tables.h"
 
@@ -142,6 +148,24 @@ static void check_curve(const Curve *wanted, size_t row) {
     free_all(count, size, covers);
 }
 
+static void check_treaty(const Treaty *wanted, size_t row) {
+    lc_count *count = count_of(&wanted->count);
+    lc_size *size = size_of(&wanted->size);
+    lc_cover *covers[NAMED], *treaty;
+    double got;
+    name_covers(1, wanted->attachment, wanted->limit, covers);
+    if (wanted->reinstatements < 0) {
+        lc_cover_treaty(covers[LAYER], 1, wanted->deductible, wanted->aggregate_limit, &treaty, NULL);
+    } else {
+        lc_cover_reinstated(
+            covers[LAYER], 1, wanted->deductible, wanted->reinstatements, wanted->rates, &treaty, NULL);
+    }
+    lc_initial_premium(count, size, treaty, &got, NULL);
+    expect_near(got, wanted->premium, 1e-6 * wanted->premium, "treaty", row);
+    lc_cover_free(treaty);
+    free_all(count, size, covers);
+}
+
 static void check_simulation(void) {
     static double alone[SEEDED_YEARS], shared[SEEDED_YEARS];
     const Law poisson = {"Poisson", {100}}, pareto = {"Pareto", {2.25, 1}};
@@ -242,6 +266,7 @@ int main(int count, char **arguments) {
     check_closed_forms();
     for (i = 0; i < LENGTH(moments); i++) check_moments(&moments[i], i);
     for (i = 0; i < LENGTH(curves); i++) check_curve(&curves[i], i);
+    for (i = 0; i < LENGTH(treaties); i++) check_treaty(&treaties[i], i);
     check_simulation();
     check_threads();
     printf("%s: %d checks, %d failed\n", lc_vector_path(), checks, failures);

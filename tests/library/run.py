@@ -11,6 +11,7 @@ CC and CFLAGS are those that built the library. It needs only Python.
 import argparse
 import csv
 import json
+import math
 import os
 import shlex
 import shutil
@@ -36,13 +37,21 @@ def in_c(value):
     return {"inf": "INFINITY", "nan": "NAN"}.get(repr(value)) or json.dumps(value)
 
 
+def treaty_row(case):
+    terms, rates = case["terms"], case["terms"].get("reinstatements")
+    annual = terms.get("aggregate_deductible", 0), terms.get("aggregate_limit", math.inf)
+    reinstatements = -1 if rates is None else len(rates), rates or [0]
+    layer = case["cover"][1].values()
+    return [case["count"], case["size"], *layer, *annual, *reinstatements, case["initial_premium"]]
+
+
 def tables():
     """The reference tables, in the structs of check.c."""
     with (REFERENCE / "poisson_pareto.csv").open() as file:
         rows = [[RTOLS[row[0]], *map(float, row[1:])] for row in list(csv.reader(file))[1:]]
-    moments, curves, years = (
+    moments, curves, treaties, years = (
         json.loads((REFERENCE / f"{name}.json").read_text())
-        for name in ("general_moments", "distributions", "seeded_years")
+        for name in ("general_moments", "distributions", "treaties", "seeded_years")
     )
     assert years[0]["call"].endswith("Pareto(2.25)).simulate(Largest(3), 300000, 7)")
     arrays = {
@@ -58,6 +67,7 @@ def tables():
             + [len(case["x"]), case["x"], case["cdf"]]
             for case in curves
         ],
+        "Treaty treaties": [treaty_row(case) for case in treaties],
         "double seeded": years[0]["first two, last and sum"],
     }
     lines = [f"static const {name}[] = {in_c(rows)};\n" for name, rows in arrays.items()]

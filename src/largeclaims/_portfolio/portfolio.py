@@ -436,7 +436,8 @@ class Portfolio(HoldsSizes):
         ----------
         cover : cover
             With scalar parameters, as the portfolio must have. Most covers have one, and so has a
-            treaty on them. The net of a treaty on a layer, or unequal shares of the ranks, have none.
+            treaty on them. The net of a treaty on a layer has none, nor have unequal shares of the
+            ranks.
         tol : float, optional
             The absolute error allowed in the distribution function, from 1e-12 to 0.01. Without
             it, the error is 1e-6 where about a second's work reaches that, and else what it does.
