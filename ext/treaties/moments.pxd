@@ -108,6 +108,8 @@ cdef inline Estimate sum_of_covariances(
         add_to(&total, 1.0, exactly(plain_covariance(&desk.laws, a.plain, b.plain)))
     if a.size and b.size and not has_failed(desk.laws.space):
         add_to(&total, 1.0, joint_moment(desk, a.recoveries, b.recoveries, accuracy))
+    if a == b:  # a variance below 0 is wrong by that much at least
+        total.error = max(total.error, -total.value)
     return total
 
 

@@ -108,8 +108,9 @@ cdef inline double mean_error(const Sheet* sheet, double low, double high) noexc
         return 0.0
     cdef double most = sheet.errors.size - 2
     low *= 1.0 + SAME
-    cdef int64_t first = <int64_t>min(max((low - sheet.first_knot) / sheet.step, 0.0), most)
-    cdef int64_t end = <int64_t>min((high - sheet.first_knot) / sheet.step + 1.0, most) + 1
+    low, high = (low - sheet.first_knot) / sheet.step, (high - sheet.first_knot) / sheet.step
+    cdef int64_t first = <int64_t>min(libm.fmax(low, 0.0), most)
+    cdef int64_t end = max(<int64_t>libm.fmin(high + 1.0, most), first) + 1
     return (sheet.errors.data[first] - sheet.errors.data[end]) / (end - first)
 
 

@@ -1,8 +1,9 @@
 """The part of an integral that lies above a ladder.
 
 Far out, a heavy-tailed payment is its leading claim plus a constant. The constant is matched at two
-amounts, and their difference is the error. A light tail falls no slower than an exponential
-through the same two, and must be negligible.
+amounts, and their difference is one error. Another is that the year's other claims are no constant,
+which matters beside a gap or an atom of the claim. A light tail falls no slower than an exponential
+through the same two amounts, and must be negligible.
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY
@@ -10,8 +11,8 @@ from libc.stdint cimport int64_t
 
 from distribution.claim cimport ClaimValue
 from distribution.task cimport claim_value
-from treaties.decay cimport Decay, claim_with, decay_area
-from treaties.integral cimport Estimate, Integral
+from treaties.decay cimport Decay, claim_with, decay_area, span_area
+from treaties.integral cimport Estimate, Integral, Span
 from treaties.ladder cimport Ladder, leading_claim, list_breaks, rung_at, top_of
 from treaties.rung cimport Rung
 from treaties.sheet cimport Sheet, chance_at, mean_error
@@ -24,18 +25,23 @@ cdef extern from *:
     #define LC_MATCH_SAFETY 2.0
     #define LC_PLATEAU_SAFETY 20.0  /* for a light tail, which may fall in steps */
     #define LC_LIGHT_FALL 16.0      /* in its hazard, past where it is first needed */
-    #define LC_NO_VARIANCE 2.0      /* below this tail index, a second large claim has its say */
+    #define LC_MOST_MISMATCH 0.5    /* between two constants, over that between their amounts */
+    #define LC_SPAN_TRIED 16.0      /* times its start: the part of a span that is tried for gaps */
+    #define LC_USUAL_REST 0.5       /* of the years that pay */
     """
     const double CLEAR_OF_FLOOR "LC_CLEAR_OF_FLOOR"
     const double CLEAR_OF_ERROR "LC_CLEAR_OF_ERROR"
     const double MATCH_SAFETY "LC_MATCH_SAFETY"
     const double PLATEAU_SAFETY "LC_PLATEAU_SAFETY"
     const double LIGHT_FALL "LC_LIGHT_FALL"
-    const double NO_VARIANCE "LC_NO_VARIANCE"
+    const double MOST_MISMATCH "LC_MOST_MISMATCH"
+    const double SPAN_TRIED "LC_SPAN_TRIED"
+    const double USUAL_REST "LC_USUAL_REST"
 
 
 cdef enum:
     HALVINGS = 20
+    SPREADS = 64  # each is half the one before
 
 
 cdef struct Beyond:
@@ -65,11 +71,46 @@ cdef inline double last_clear(const Ladder* ladder) noexcept nogil:
     return low
 
 
-cdef inline double matched_area(
-    Decay* decay, const Integral* integral, double start, double x, double chance
+cdef inline Decay matched(Decay decay, double x, double chance) noexcept nogil:
+    decay.shift = x - decay.copies * claim_with(&decay, chance)
+    return decay
+
+
+cdef inline double another_claim(const Decay* decay, double amount) noexcept nogil:
+    """A bound on the chance that one of the other claims adds that much."""
+    cdef double one = claim_value(decay.task, ClaimValue.SURVIVAL, max(amount, 0.0) / decay.copies)
+    return min(decay.task.count.t * max(decay.task.count.spread, 1.0) * one, 1.0)
+
+
+cdef inline double shifted_area(
+    Decay decay, const Integral* integral, const Span* span, double start, double further
 ) noexcept nogil:
-    decay.shift = x - decay.copies * claim_with(decay, chance)
-    return decay_area(decay, integral, start)
+    decay.shift += further
+    return span_area(&decay, integral, span, start)
+
+
+cdef inline double spread_error(
+    const Ladder* ladder, const Decay* decay, const Integral* integral, Span span
+) noexcept nogil:
+    """How the area bends as the constant moves, times the chance that the rest is that far off."""
+    cdef double bend, chance, start = max(span.low, top_of(ladder)), error = 0.0
+    cdef double spread = 0.5 * (start - decay.shift)
+    cdef int _step
+    if not (start < span.high and spread > 0.0):
+        return 0.0
+    span.high = min(span.high, SPAN_TRIED * start)
+    cdef double area = span_area(decay, integral, &span, start)
+    for _step in range(SPREADS):
+        bend = shifted_area(decay[0], integral, &span, start, spread)
+        bend = 0.5 * (bend + shifted_area(decay[0], integral, &span, start, -spread)) - area
+        spread *= 0.5
+        chance = another_claim(decay, spread)
+        if decay.shift + spread < top_of(ladder):
+            chance = max(chance, clear_chance(ladder, max(decay.shift + spread, 0.0)))
+        error += chance * libm.fabs(bend)
+        if chance >= USUAL_REST * ladder.paying:
+            break
+    return error
 
 
 cdef inline double first_wanted(const Integral* integral, double top) noexcept nogil:
@@ -97,23 +138,25 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
         return Beyond(Estimate(0.0, INFINITY), 0.0, NULL)
 
     cdef double noise = rung.best.floor + mean_error(&rung.best, far, far)
-    cdef Decay decay = leading_claim(ladder), exponential = decay
+    cdef Decay decay = matched(leading_claim(ladder), far, chance), exponential = decay
     exponential.shift, exponential.hazard = far, -libm.log(min(chance + noise, 1.0))
     exponential.rate = libm.log(before / chance) / (far - near)
     cdef double light = decay_area(&exponential, integral, top)
-    cdef double heavy = matched_area(&decay, integral, top, far, chance), others = 0.0
+    cdef double heavy = decay_area(&decay, integral, top)
     if libm.fabs(light) >= libm.fabs(heavy) and (
         libm.fabs(light) > MATCH_SAFETY * libm.fabs(heavy) or not heavy
     ):
         start += min(LIGHT_FALL / exponential.rate, start - ladder.start)
         return Beyond(Estimate(light, PLATEAU_SAFETY * libm.fabs(light)), start, NULL)
-    if ladder.task.claim.size.tail.index < NO_VARIANCE:
-        start = (start - decay.shift) / decay.copies
-        others = claim_value(&ladder.task, ClaimValue.SURVIVAL, start)
-        others = min(ladder.task.count.t * max(ladder.task.count.spread, 1.0) * others, 1.0)
-    cdef double error = libm.fabs(matched_area(&decay, integral, top, near, before) - heavy)
+    cdef Decay other = matched(decay, near, before)
+    cdef double error = libm.fabs(decay_area(&other, integral, top) - heavy)
+    cdef int64_t i
+    error += another_claim(&decay, start - decay.shift) * libm.fabs(heavy)
+    if libm.fabs(decay.shift - other.shift) > MOST_MISMATCH * (far - near):
+        error += libm.fabs(heavy) + libm.fabs(light)  # no single claim explains these chances
+    for i in range(integral.size):
+        error += spread_error(ladder, &decay, integral, integral.spans[i])
     if noise:
-        rung.probe = far
-        rung.pull = matched_area(&decay, integral, top, far, min(chance + noise, 1.0)) - heavy
-        rung.pull = libm.fabs(rung.pull) / noise
-    return Beyond(Estimate(heavy, MATCH_SAFETY * (error + others * libm.fabs(heavy))), 0.0, NULL)
+        other, rung.probe = matched(decay, far, min(chance + noise, 1.0)), far
+        rung.pull = libm.fabs(decay_area(&other, integral, top) - heavy) / noise
+    return Beyond(Estimate(heavy, MATCH_SAFETY * error), 0.0, NULL)
