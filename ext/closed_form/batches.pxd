@@ -13,7 +13,7 @@ from closed_form.runs cimport FORM_INPUTS, RunSolver
 from model.batch cimport Batch, Binding, CoverEntry, SizeEntry, entries
 from model.count cimport Count
 from model.cover cimport Band, Form
-from model.crew cimport Outcome
+from model.crew cimport Outcome, success
 from runtime.broadcast cimport Operand, Place, entry, locate
 from runtime.status cimport Status, fail
 from runtime.work cimport Caller
@@ -119,7 +119,7 @@ cdef inline bint answer_as_grid(
     grid.solve_run, grid.out, grid.whole_columns = solve_run, out, 0
 
     cdef bint undefined = solve_grid(&grid, caller)
-    outcome.failure.status, outcome.element = Status.OK, batch.layout.size
+    outcome[0] = success(batch.layout.size)
     if caller.stopped:
         fail(&outcome.failure, Status.INTERRUPTED, 0.0, 0.0)
     elif undefined:

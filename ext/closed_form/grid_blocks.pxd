@@ -155,7 +155,8 @@ cdef inline Run longest_run(const Cell* cells, int count) noexcept nogil:
     return run
 
 
-cdef inline bint pays(const Run* run) noexcept nogil:
+cdef inline bint beats_points(const Run* run) noexcept nogil:
+    """Whether a ladder is quicker for it than the point kernel."""
     cdef int low = run.cells[0].deep
     cdef int steps = run.cells[run.count - 1].deep - low + run.least_shallow - run.shallowest
     cdef int fixed = POINTS_IN_RUN + (low >= FROM_ONE)
@@ -171,7 +172,7 @@ cdef inline void solve_cells(Block* block) noexcept nogil:
     while done < block.cell_count:
         run = longest_run(&block.cells[done], block.cell_count - done)
         done += run.count
-        if not pays(&run):
+        if not beats_points(&run):
             add_run_as_points(block, &run, 0, block.columns.count)
             continue
         refusals = block.solve_run(block.form, &run, &block.columns, block.out, refused)

@@ -11,7 +11,9 @@ from libc.math cimport INFINITY, NAN
 
 from vector.elementary cimport exp, log, nearest
 from special.gamma_ratio cimport complete_power
-from special.incomplete_gamma cimport NEGLIGIBLE, VANISHING, Cut, power_moment, shared_cut
+from special.incomplete_gamma cimport (
+    NEGLIGIBLE, NEGLIGIBLE_CUT, VANISHING, Cut, power_moment, shared_cut,
+)
 from special.plain_cut cimport plain_cut
 from vector.vec cimport (
     above, below, eq, fma, from_bits, lt, mask, only, reciprocal, some, splat, sqrt, to_bits, vec,
@@ -357,7 +359,7 @@ cdef inline vec retained_moment(const vec* x, int order) noexcept nogil:
     cdef mask live = m.claims & exists(m, m.n + 1.0, power)
     cdef mask ranked = live & above(m.n, 0.0) & ~below(m.alpha, MIN_ALPHA)
     cdef vec delta = (m.alpha - power) * m.e
-    cdef vec negligible = splat(NEGLIGIBLE + 4.0)
+    cdef vec negligible = splat(NEGLIGIBLE_CUT)
     cdef vec end = reduced(m, m.n + 1.0, power)
     cdef Cut cut = shared_cut(1, m.n, delta, end, m.t, negligible, False, ranked)
     cdef vec mean = cut.mean

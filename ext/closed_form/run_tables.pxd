@@ -13,7 +13,7 @@ from special.gamma_ladder cimport (
     RUNGS, Gains, Ladder, Shapes, Weights, descend, fill_weights, list_shapes, rung,
 )
 from special.gamma_ratio cimport complete_power
-from special.incomplete_gamma cimport NEGLIGIBLE, Cut, power_moment, shared_cut
+from special.incomplete_gamma cimport NEGLIGIBLE_CUT, Cut, power_moment, shared_cut
 from special.plain_cut cimport plain_cut
 from vector.elementary cimport rough_log2_ratio
 from vector.vec cimport above, below, eq, le, lt, mask, some, splat, vec, vmax, within
@@ -103,7 +103,7 @@ cdef inline void fill_ladder(
     cdef vec s = splat(shapes.low + shapes.count - 1)
     cdef vec delta = (chain.lift * m.alpha - chain.power) * m.e
     cdef vec end = moved_shape(chain, m, s, max(chain.order, 1))
-    cdef vec negligible = splat(NEGLIGIBLE + 4.0)
+    cdef vec negligible = splat(NEGLIGIBLE_CUT)
     cdef Cut last
     if chain.order == 0:
         last.power = last.below = last.mean = last.variance = power_moment(

@@ -9,11 +9,11 @@ from distribution.pieces cimport find_pieces, piece_count, pieces
 from distribution.shape cimport ShapeName
 from distribution.stretches cimport is_atom, stretch_count, stretches
 from distribution.table cimport (
-    Cell, Cubic, add_cell, cell_count, cells, cubic_of, cubic_value, level_cell,
+    Cell, Cubic, add_cell, cell_count, cells, cubic_of, cubic_value, level_cell, limit_slopes,
 )
 from distribution.task cimport (
     BESIDE_ATOM, LARGEST, SAME, SMALLEST, Task, add_number, chance, claim_value, exchange, going,
-    room, size_work, spend, to_chances, to_claim_values,
+    last_hazard, room, size_work, spend, to_chances, to_claim_values,
 )
 from runtime.buffer cimport Buffer, sort_distinct
 
@@ -100,10 +100,9 @@ cdef inline bint close_cell(
 ) noexcept nogil:
     """Whether the cubic between its ends is good enough at the other probes."""
     cdef double width = cell[1].left - cell.left
-    cdef double steepest = 3.0 * max(values[PROBES - 1] - values[0], 0.0) / width
     cell.start, cell.end = values[0], values[PROBES - 1]
-    cell.start_slope = libm.fmin(libm.fmax(slopes[0], 0.0), steepest)
-    cell.end_slope = libm.fmin(libm.fmax(slopes[PROBES - 1], 0.0), steepest)
+    cell.start_slope, cell.end_slope = slopes[0], slopes[PROBES - 1]
+    limit_slopes(cell, width)
     cdef Cubic cubic = cubic_of(cell)
     cdef int j
     if width <= NARROWEST_CELL * cell[1].left or cell[1].left <= SMALLEST:
@@ -173,8 +172,7 @@ cdef inline bint tabulate(
 
 
 cdef inline bint tabulate_rank(Task* task, double tolerance, Buffer* table) noexcept nogil:
-    cdef double hazard = libm.log(max(task.count.t, 1.0) / task.small)
-    return tabulate(task, rank_formula, task.lowest_pivot, hazard, tolerance, table)
+    return tabulate(task, rank_formula, task.lowest_pivot, last_hazard(task), tolerance, table)
 
 
 cdef inline bint tabulate_one_claim(Task* task) noexcept nogil:

@@ -78,8 +78,8 @@ cdef inline double find_jumps(Task* task, const Plan* plan, Buffer* jumps) noexc
     return lost
 
 
-cdef inline double roughness(const double* a) noexcept nogil:
-    return libm.fabs(a[3] - a[0] + 3.0 * (a[1] - a[2]))
+cdef inline double third_difference(const double* a) noexcept nogil:
+    return a[3] - a[0] + 3.0 * (a[1] - a[2])
 
 
 cdef inline int64_t best_stencil(
@@ -92,7 +92,7 @@ cdef inline int64_t best_stencil(
     cdef int64_t i, start, best = first
     for i in range(STENCIL):
         start = min(max(cell - backs[i], first), last)
-        score = handicaps[i] * roughness(averages + start)
+        score = handicaps[i] * libm.fabs(third_difference(averages + start))
         if score < least:
             best, least = start, score
     return best
@@ -101,7 +101,7 @@ cdef inline int64_t best_stencil(
 cdef inline double cubic_of_averages(const double* a, double s, double* slope) noexcept nogil:
     """At s cells into the four: the derivative of Newton's form of their running sum."""
     cdef double first = a[1] - a[0], second = a[2] - 2.0 * a[1] + a[0]
-    cdef double third = a[3] - a[0] + 3.0 * (a[1] - a[2])
+    cdef double third = third_difference(a)
     slope[0] = first + second * (s - 1.0) + third * ((6.0 * s - 18.0) * s + 11.0) / 12.0
     return (
         a[0] + first * (s - 0.5) + second * ((3.0 * s - 6.0) * s + 2.0) / 6.0

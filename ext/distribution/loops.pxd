@@ -16,12 +16,12 @@ from model.count_tails cimport Tails
 from model.cover cimport Cover
 from model.question cimport Answer, Model
 from moments.cover_moments cimport cov, find_cumulant
-from moments.rank_laws cimport Thinned, mass_of, tails_of, thin
+from moments.nodes cimport Node, node_at
+from moments.rank_laws cimport Thinned, claims_beyond, mass_of, tails_of
 from runtime.workspace cimport Workspace
-from vector.elementary cimport exp, log1p
+from vector.elementary cimport exp
 from vector.fft cimport Signal, fft, fill_spiral
-from vector.vec cimport LANES, below, load_up_to, splat, store_up_to, vabs, vec, where
-from vector.whole_range cimport positive_part
+from vector.vec cimport LANES, load_up_to, splat, store_up_to, vabs, vec
 
 
 cdef enum CountValue:  # of the number of claims beyond a hazard, against a given number
@@ -62,7 +62,7 @@ cdef inline void count_values(
         x = load_up_to(&values[k * LANES], size - k * LANES)
         number = x if of_numbers else splat(fixed)
         x = splat(fixed) if of_numbers else x
-        law = thin(splat(count.t), splat(count.dispersion), splat(count.spread), x)
+        law = claims_beyond(count, x)
         if which == EXACTLY:
             x = mass_of(law, number)
         else:
@@ -73,16 +73,16 @@ cdef inline void count_values(
 
 cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexcept nogil:
     """z = log(u / v), where v = 1 - u, becomes the hazard -log u."""
-    cdef vec x, odds, larger
+    cdef Node node
+    cdef vec x
     cdef int64_t k, at
     for k in range((size + LANES - 1) // LANES):
         at = k * LANES
         x = load_up_to(&z[at], size - at)
-        odds = exp(-vabs(x))
-        larger = splat(1.0) / (1.0 + odds)
-        store_up_to(&u[at], size - at, where(below(x, 0.0), odds * larger, larger))
-        store_up_to(&v[at], size - at, where(below(x, 0.0), larger, odds * larger))
-        store_up_to(&z[at], size - at, positive_part(-x) + log1p(odds))
+        node = node_at(x, exp(-vabs(x)), False)
+        store_up_to(&u[at], size - at, node.u)
+        store_up_to(&v[at], size - at, node.v)
+        store_up_to(&z[at], size - at, node.hazard)
 
 
 cdef inline void list_loops(Loops* loops) noexcept nogil:

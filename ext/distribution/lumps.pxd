@@ -11,9 +11,9 @@ from distribution.loops cimport CountValue
 from distribution.pieces cimport cell_averages, find_pieces, smooth_end, smooth_start
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport Stretch, is_atom, stretch_count, stretches
-from distribution.task cimport Task, add_number, added, going, spend, spread_of
+from distribution.task cimport Task, add_number, added, going, spend
 from model.batch cimport entries
-from model.count cimport Count
+from model.count cimport Count, spread_of
 from runtime.buffer cimport Buffer
 
 

@@ -7,9 +7,9 @@ from distribution.claim cimport ClaimValue
 from distribution.loops cimport CountValue
 from distribution.stretches cimport Stretch, is_atom, odds_of, stretches
 from distribution.task cimport (
-    Task, add_number, added, going, room, size_work, spend, to_chances, to_claim_values,
+    Task, add_number, added, first_odds, going, room, size_work, spend, to_chances, to_claim_values,
 )
-from distribution.transforms cimport Rule
+from distribution.transforms cimport ListedRule, Rule
 from distribution.zone cimport LAST_ODDS
 from model.batch cimport entries
 from runtime.buffer cimport Buffer, sort_distinct
@@ -63,7 +63,7 @@ cdef inline void to_edges(Task* task, Buffer* amounts) noexcept nogil:
 cdef inline bint complete_edges(Task* task, int level, double start, double end) noexcept nogil:
     """Add even steps to the task's edges, so that they span the law and that range."""
     cdef Buffer* edges = &task.memory.edges
-    cdef double first = min(libm.log(task.small / max(task.count.t, 1.0)), start - ABOVE_PIVOTS)
+    cdef double first = min(first_odds(task), start - ABOVE_PIVOTS)
     cdef double last = max(LAST_ODDS, end), z = LATE_EDGES[0]
     cdef int i
     for i in range(4):
@@ -152,7 +152,7 @@ cdef inline bint place_nodes(
             nodes.first = at
         elif panels[i].left < end:
             nodes.end = at
-            (<const Rule**>added(task, &task.memory.rules, sizeof(double)))[0] = rule
+            (<ListedRule*>added(task, &task.memory.rules, sizeof(ListedRule))).rule = rule
     nodes.end = max(nodes.first, nodes.end)
     task.loops.from_odds(nodes.hazard, nodes.u, nodes.v, size)
     for i in range(size):

@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 from distribution.claim cimport ClaimValue
 from distribution.stretches cimport Stretch, is_atom, stretch_count, stretches
 from distribution.task cimport (
-    LARGEST, Task, added, going, room, size_work, spend, to_claim_values, zeros,
+    LARGEST, Task, added, first_odds, going, room, size_work, spend, to_claim_values, zeros,
 )
 from distribution.transforms cimport Rule
 from distribution.zone cimport LAST_ODDS
@@ -70,7 +70,7 @@ cdef inline bint find_pieces(Task* task) noexcept nogil:
     """They end at the stretches' ends, and at every whole z."""
     if piece_count(task):
         return True
-    cdef double first = min(libm.log(task.small / max(task.count.t, 1.0)), 0.0) - 1.0
+    cdef double first = min(first_odds(task), 0.0) - 1.0
     cdef int64_t i, rung = 0, rungs = <int64_t>(LINEAR_ODDS - first) + 2
     cdef double* ladder = room(task, &task.memory.scratch[0], 3 * rungs)
     if ladder == NULL:

@@ -16,9 +16,10 @@ from distribution.stretches cimport (
     Stretch, common_step, is_atom, is_discrete, list_exact_payments, stretch_count, stretches,
 )
 from distribution.sweep cimport MOVE_WORK, ROW_WORK, TAP_WORK
-from distribution.task cimport Task, add_number, power_of_two, size_work, spread_of
+from distribution.task cimport Task, add_number, power_of_two, size_work
 from distribution.transforms cimport SHORT_PANEL
 from distribution.zone cimport zone_end, zone_start
+from model.count cimport spread_of
 from runtime.buffer cimport Buffer
 
 

@@ -19,12 +19,11 @@ from distribution.round_amounts cimport (
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport common_step, list_exact_payments
 from distribution.table cimport Cell, cell_at, cell_count, cells
-from distribution.task cimport (
-    LARGEST, Task, added, chance, claim_value, going, spread_of, to_claim_values,
-)
+from distribution.task cimport LARGEST, Task, added, chance, claim_value, going, to_claim_values
 from distribution.year cimport largest_is_atom
 from distribution.zone cimport place_of_score
 from model.batch cimport entries
+from model.count cimport spread_of
 from runtime.buffer cimport Buffer, ascending
 from vector.complex_vec cimport TURN
 
@@ -69,7 +68,7 @@ cdef enum:
 
 
 cdef struct Ripple:
-    double order  # lowest for the highest
+    double order  # they are sorted by this first field, and those with the lowest are kept
     double frequency
     double height  # in the distribution function
     double smooth_share  # of it, in the years that pay on something but atoms

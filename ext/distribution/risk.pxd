@@ -21,7 +21,7 @@ from distribution.shape cimport ShapeName
 from distribution.solver cimport Solver, knot_count, knot_errors, knot_values, knots, whole_curve
 from distribution.table cimport (
     MOST_PARTS, Cell, Sum, add_cell, add_sum, area_to, cell_at, cell_count, cells, last_knot,
-    level_cell, make_monotone, next_value, quantile_of_table, value_at,
+    level_cell, make_monotone, next_sum, quantile_of_table, value_at,
 )
 from distribution.task cimport FINEST, LARGEST, SMALLEST, Task, going, release_task
 from distribution.year cimport open_task, small_for
@@ -82,15 +82,13 @@ cdef inline Reading read_off(
 ) noexcept nogil:
     """The average is that amount, plus what the exact mean leaves above it."""
     cdef const Cell* knot = cells(total.parts[0])
-    cdef int64_t[3] places = [0, 0, 0]  # one for each of MOST_PARTS
+    cdef int64_t[MOST_PARTS] places
     cdef int64_t i, j, count = cell_count(total.parts[0])
     cdef Reading reading = Reading(NAN, NAN)
     cdef double value, reached = 0.0
-    cdef int64_t first = 0  # from which on the level is reached: a jump before it may overshoot
+    cdef int64_t first = 0  # the level stays reached from this knot on. Earlier ones may overshoot.
     for i in range(count + 1):
-        value = knot[i].start
-        for j in range(1, total.size):
-            value += next_value(total.parts[j], &places[j], knot[i].left)
+        value = next_sum(total, i, places)
         if not value >= goal.level:
             first = i + 1
         elif first == i:

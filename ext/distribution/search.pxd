@@ -34,6 +34,9 @@ cdef extern from *:
     #define LC_STALLED 0.85       /* a level that leaves this share of the error */
     #define LC_SMOOTH_CLAIMS 12.0 /* with so many paid claims, a spectrum is tried first */
     #define LC_EMPTY_SHARE 0.125  /* of the error allowed */
+    #define LC_HEAVY_INDEX 4.0    /* a window from 0 is widened faster below this tail index */
+    #define LC_HEAVY_WIDENING 4.0
+    #define LC_LIGHT_WIDENING 1.5
     """
     const double PATIENCE "LC_PATIENCE"
     const double LEAST_PATIENCE "LC_LEAST_PATIENCE"
@@ -46,6 +49,9 @@ cdef extern from *:
     const double STALLED "LC_STALLED"
     const double SMOOTH_CLAIMS "LC_SMOOTH_CLAIMS"
     const double EMPTY_SHARE "LC_EMPTY_SHARE"
+    const double HEAVY_INDEX "LC_HEAVY_INDEX"
+    const double HEAVY_WIDENING "LC_HEAVY_WIDENING"
+    const double LIGHT_WIDENING "LC_LIGHT_WIDENING"
 
 
 cdef enum:
@@ -213,5 +219,6 @@ cdef inline double empty_up_to(
 
 
 cdef inline double wider_top(const Search* search) noexcept nogil:
-    cdef bint heavy = search.task.claim.size.tail.index < 4.0 and not search.window.low
-    return search.window.low + (search.window.high - search.window.low) * (4.0 if heavy else 1.5)
+    cdef bint heavy = search.task.claim.size.tail.index < HEAVY_INDEX and not search.window.low
+    cdef double widening = HEAVY_WIDENING if heavy else LIGHT_WIDENING
+    return search.window.low + (search.window.high - search.window.low) * widening

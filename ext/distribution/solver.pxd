@@ -10,7 +10,7 @@ from distribution.formulas cimport tabulate_one_claim
 from distribution.lattice cimport Plan, extrapolate, find_jumps, lattice_curve
 from distribution.ripples cimport Ripples, find_unseen
 from distribution.spectral cimport comb_curve, spectral_curve
-from distribution.table cimport MOST_PARTS, Cell, Sum, cell_count, cells, next_value
+from distribution.table cimport MOST_PARTS, Cell, Sum, cell_count, cells, next_sum, next_value
 from distribution.task cimport Task, going, room
 from runtime.buffer cimport Buffer, release
 
@@ -104,8 +104,8 @@ cdef inline void spread_largest(double* x, int64_t count, int64_t reach) noexcep
 
 
 cdef inline bint judge(Task* task, Solver* solver, const Ripples* ripples) noexcept nogil:
-    """Its last two curves. There need be no ripples if those can hide none."""
-    cdef int64_t i, j, count = cell_count(&solver.fine.table) + 1, before = 0
+    """Find the error at each knot from its last two curves. `ripples` is NULL if they hide none."""
+    cdef int64_t i, count = cell_count(&solver.fine.table) + 1, before = 0
     cdef double* changes = room(task, &task.memory.scratch[0], count)
     cdef double* values = room(task, &solver.judged, 2 * count) if changes != NULL else NULL
     if values == NULL:
@@ -114,14 +114,12 @@ cdef inline bint judge(Task* task, Solver* solver, const Ripples* ripples) noexc
     cdef double* errors = values + count
     cdef const Cell* knot = knots(solver)
     cdef Sum total = whole_curve(task, solver, &solver.fine)
-    cdef int64_t[3] places = [0, 0, 0]  # one for each of MOST_PARTS
+    cdef int64_t[MOST_PARTS] places
     cdef double change, first = cells(&solver.coarse.table).left
     for i in range(count):
-        values[i] = knot[i].start
-        change = libm.fabs(values[i] - next_value(&solver.coarse.table, &before, knot[i].left))
+        values[i] = next_sum(&total, i, places)
+        change = libm.fabs(knot[i].start - next_value(&solver.coarse.table, &before, knot[i].left))
         changes[i] = 0.0 if knot[i].left < first else libm.fmin(change, 1.0)
-        for j in range(1, total.size):
-            values[i] += next_value(total.parts[j], &places[j], knot[i].left)
     if ripples == NULL:
         memset(errors, 0, count * sizeof(double))
     else:

@@ -37,7 +37,7 @@ cdef extern from *:
 
 
 cdef enum:
-    QUIET = 8  # so many last frequencies show that a transform has died away
+    QUIET = 8  # the last 8 frequencies, or the last eighth, show that a transform has died away
     LAST_NARROW_LEVEL = 3
 
 

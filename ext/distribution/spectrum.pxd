@@ -14,11 +14,12 @@ from distribution.nodes cimport Nodes, place_nodes, to_edges, weigh_pivots
 from distribution.shape cimport ShapeName, paid_above
 from distribution.stretches cimport hazard_of_odds, is_discrete, odds_of
 from distribution.task cimport (
-    BESIDE_ATOM, Task, add_number, chance, claim_value, going, room, spend, spread_of,
+    BESIDE_ATOM, Task, add_number, chance, claim_value, going, room, spend,
 )
-from distribution.transforms cimport BLOCK, Compound, Payments, Rule, Transform
+from distribution.transforms cimport BLOCK, Compound, ListedRule, Payments, Transform
 from distribution.year cimport list_short_years
 from distribution.zone cimport add_zone_edges, zone_end, zone_start
+from model.count cimport spread_of
 from runtime.buffer cimport Buffer
 from vector.fft cimport Signal
 
@@ -183,7 +184,7 @@ cdef inline bint open_pivots(Task* task, Spectrum* spectrum) noexcept nogil:
     job.nodes, job.first, job.end = nodes.size, nodes.first, nodes.end
     job.count_above, job.damping, job.period = task.shape.rank - 1.0, frame.damping, frame.period
     job.dispersion = task.count.dispersion / growth if growth > 1e-12 else 0.0
-    job.rules, job.weight, job.own = <const Rule**>task.memory.rules.data, data, data + size
+    job.rules, job.weight, job.own = <const ListedRule*>task.memory.rules.data, data, data + size
     job.share_above, job.rate_below = data + 2 * size, data + 3 * size
     weigh_pivots(task, &nodes, data)
     spectrum.beyond = chance(task, CountValue.AT_LEAST, task.shape.rank, hazard_of_odds(start))

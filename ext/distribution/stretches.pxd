@@ -16,6 +16,7 @@ from model.cover cimport Band, kink_count, kink_of
 from model.size cimport breaks_of
 from runtime.buffer cimport Buffer, sort_distinct
 from runtime.status cimport Status, fail
+from vector.whole_range cimport scalar_softplus
 
 
 cdef extern from *:
@@ -58,7 +59,7 @@ cdef inline double odds_of(double hazard) noexcept nogil:
 
 
 cdef inline double hazard_of_odds(double z) noexcept nogil:
-    return max(-z, 0.0) + libm.log1p(libm.exp(-libm.fabs(z)))
+    return scalar_softplus(-z)
 
 
 cdef inline void list_breaks(Task* task, Buffer* breaks) noexcept nogil:

@@ -126,6 +126,17 @@ cdef inline double next_value(const Buffer* table, int64_t* i, double x) noexcep
     return value_in(table, i[0], x, &unused)
 
 
+cdef inline double next_sum(const Sum* total, int64_t knot, int64_t* places) noexcept nogil:
+    """At each knot of its first table in turn, from 0. `places` has room for MOST_PARTS."""
+    cdef const Cell* cell = cells(total.parts[0]) + knot
+    cdef double value = cell.start
+    cdef int64_t j
+    for j in range(1, total.size):
+        places[j] = places[j] if knot else 0
+        value += next_value(total.parts[j], &places[j], cell.left)
+    return value
+
+
 cdef inline double area_to(const Buffer* table, double x) noexcept nogil:
     """Between the table and 1, from 0 to x. It is taken as 0 before its first knot."""
     cdef const Cell* cell = cells(table)
@@ -192,19 +203,21 @@ cdef inline double add_sum(
     return cell.end
 
 
+cdef inline void limit_slopes(Cell* cell, double width) noexcept nogil:
+    """So that its cubic never falls, by Fritsch and Carlson's bound."""
+    cdef double steepest = 3.0 * max(cell.end - cell.start, 0.0) / width
+    cell.start_slope = libm.fmin(libm.fmax(cell.start_slope, 0.0), steepest)
+    cell.end_slope = libm.fmin(libm.fmax(cell.end_slope, 0.0), steepest)
+
+
 cdef inline void make_monotone(Buffer* table, double lowest) noexcept nogil:
-    """Within [lowest, 1] and never falling, by Fritsch and Carlson's bound on the slopes."""
+    """Within [lowest, 1] and never falling."""
     cdef Cell* cell = cells(table)
     cdef int64_t i, count = cell_count(table)
-    cdef double steepest
     for i in range(count + 1):
         cell[i].start = lowest = libm.fmin(libm.fmax(cell[i].start, lowest), 1.0)
         cell[i].end = lowest = libm.fmin(libm.fmax(cell[i].end, lowest), 1.0)
-        steepest = 0.0
-        if i < count:
-            steepest = 3.0 * (cell[i].end - cell[i].start) / (cell[i + 1].left - cell[i].left)
-        cell[i].start_slope = libm.fmin(libm.fmax(cell[i].start_slope, 0.0), steepest)
-        cell[i].end_slope = libm.fmin(libm.fmax(cell[i].end_slope, 0.0), steepest)
+        limit_slopes(&cell[i], cell[i + 1].left - cell[i].left if i < count else INFINITY)
 
 
 cdef inline void add_steps(

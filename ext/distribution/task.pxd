@@ -165,6 +165,16 @@ cdef inline void exchange(Buffer* a, Buffer* b) noexcept nogil:
     a[0], b[0] = b[0], a[0]
 
 
+cdef inline double last_hazard(const Task* task) noexcept nogil:
+    """A year has a claim beyond it only with a chance that may be dropped."""
+    return libm.log(max(task.count.t, 1.0) / task.small)
+
+
+cdef inline double first_odds(const Task* task) noexcept nogil:
+    """About the same claim, as z: the log of the odds of a larger one."""
+    return libm.log(task.small / max(task.count.t, 1.0))
+
+
 cdef inline double size_work(const Task* task) noexcept nogil:
     return SIZE_WORK * task.claim.size.family.cost
 
@@ -192,11 +202,6 @@ cdef inline double chance(
 ) noexcept nogil:
     to_chances(task, which, number, &hazard, 1)
     return hazard
-
-
-cdef inline double spread_of(const Count* count, double share, double others) noexcept nogil:
-    """The variance over the mean, of the claims in a part of the sizes. The two shares make 1."""
-    return others + share * count.spread
 
 
 cdef inline int64_t power_of_two(double least) noexcept nogil:

@@ -26,6 +26,11 @@ cdef struct Rule:  # Gauss's, on [0, 1]
     double[FULL_PANEL * FULL_PANEL] running  # row i: node i's share of the integral to each node
 
 
+cdef union ListedRule:  # as wide as a double, even where a pointer is narrower
+    const Rule* rule
+    double unused
+
+
 cdef struct Payments:  # a law in weighted points
     const double* mass
     double* turns  # comes as the payment x, and `wind` makes it -x / period
@@ -42,7 +47,7 @@ cdef struct Transform:
     double count_above
     double dispersion  # of the count below the pivot
     # The rest are of the pivot's panels and nodes alone.
-    const Rule** rules
+    const ListedRule* rules
     const double* weight
     const double* own  # payment, less the window's start
     const double* share_above  # 1 / u
@@ -182,25 +187,27 @@ cdef inline void add_pivot_years(
     are run through the nodes, so no truncation point costs more than one term.
     """
     cdef Complex[FULL_PANEL] above_terms, below_terms, above, below
-    cdef const Rule** rule = job.rules
+    cdef const ListedRule* listed = job.rules
+    cdef const Rule* rule
     cdef int64_t i, v, at, node = job.first
     while node < job.end:
-        for i in range(rule[0].order if job.above.mass != NULL else 0):
+        rule = listed.rule
+        for i in range(rule.order if job.above.mass != NULL else 0):
             above_terms[i] = first_term(&job.above, node + i, counting(frequency))
-        for i in range(rule[0].order if job.below.mass != NULL else 0):
+        for i in range(rule.order if job.below.mass != NULL else 0):
             below_terms[i] = first_term(&job.below, node + i, counting(frequency))
         for v in range(VECTORS):
             at = v * LANES
             if job.above.mass != NULL:
-                run_through_panel(&job.above, node, rule[0], above_terms, 1.0, upper, at, above)
+                run_through_panel(&job.above, node, rule, above_terms, 1.0, upper, at, above)
             if job.below.mass != NULL:
-                run_through_panel(&job.below, node, rule[0], below_terms, -1.0, lower, at, below)
+                run_through_panel(&job.below, node, rule, below_terms, -1.0, lower, at, below)
             write(out, at, sum_over_panel(
-                job, node - job.first, rule[0].order, counting(frequency + at), above, below,
+                job, node - job.first, rule.order, counting(frequency + at), above, below,
                 read(out, at),
             ))
-        node += rule[0].order
-        rule += 1
+        node += rule.order
+        listed += 1
 
 
 cdef struct Compound:  # a sum of claims. A fixed number n of them has the dispersion -1 / n.

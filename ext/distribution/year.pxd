@@ -7,8 +7,9 @@ from distribution.claim cimport Claim, ClaimValue
 from distribution.loops cimport CountValue, Loops
 from distribution.shape cimport ShapeName, find_shape, without_pivot
 from distribution.stretches cimport Stretch, find_stretches, is_atom, stretch_count, stretches
-from distribution.task cimport Task, chance, claim_value, room, spread_of, start_task
+from distribution.task cimport Task, chance, claim_value, last_hazard, room, start_task
 from distribution.zone cimport find_zone
+from model.count cimport spread_of
 from model.cover cimport pays
 from model.question cimport Model
 from runtime.buffer cimport Buffer
@@ -106,8 +107,7 @@ cdef inline bint describe_year(Task* task, const Model* model) noexcept nogil:
     task.short = chance(task, CountValue.FEWER, task.shape.rank, 0.0) if task.shape.rank else 0.0
     if not (find_stretches(task) and (not task.shape.rank or find_zone(task))):
         return False
-    cdef double rarest = libm.log(max(task.count.t, 1.0) / task.small)
-    task.highest = claim_value(task, ClaimValue.QUANTILE, rarest)
+    task.highest = claim_value(task, ClaimValue.QUANTILE, last_hazard(task))
     task.zero = min(chance_of_nothing(task), 1.0)
     return True
 

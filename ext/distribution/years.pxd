@@ -15,9 +15,9 @@ from distribution.spectrum cimport Frame, Spectrum, find_block, open_spectrum
 from distribution.table cimport value_at
 from distribution.task cimport Task, release_task
 from distribution.transforms cimport BLOCK, Compound
-from distribution.year cimport open_task, small_for
+from distribution.year cimport open_task, pays_nothing, small_for
 from model.question cimport Model
-from runtime.buffer cimport release
+from runtime.buffer cimport Buffer, release
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace
 from vector.fft cimport Signal
@@ -108,12 +108,12 @@ cdef inline double find_coverage(
     cdef double chance = NAN
     cdef Curve curve
     cdef Task task
-    curve.table.data, curve.table.size, curve.table.capacity = NULL, 0, 0
+    curve.table = Buffer(NULL, 0, 0, False)
     if open_task(
         &task, model, loops, space, INVERSION_SHARE * asked.tolerance,
         max(small_for(asked.tolerance / asked.years), LEAST_SMALL),
     ):
-        chance = 1.0 if task.zero == 1.0 else by_levels(&task, asked, &curve)
+        chance = 1.0 if pays_nothing(&task) else by_levels(&task, asked, &curve)
     release(&curve.table)
     release_task(&task)
     return chance

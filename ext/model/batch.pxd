@@ -6,7 +6,7 @@ and prepares the size again only when one of the size's own numbers has changed.
 """
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from model.contract cimport Node
 from model.count cimport Count
@@ -47,7 +47,7 @@ cdef struct CoverEntry:
     int64_t bands
 
 
-cdef struct Batch:  # its buffers start as zero bytes
+cdef struct Batch:  # `empty_batch` starts it
     Layout layout
     Buffer slots
     Buffer bindings
@@ -68,6 +68,7 @@ cdef struct Instance:
 
 
 cdef inline int64_t entries(const Buffer* buffer, size_t width) noexcept nogil:
+    """Of a list of structs, each of which must be a whole number of doubles wide."""
     return buffer.size * sizeof(double) // width
 
 
@@ -82,7 +83,8 @@ cdef inline void* append(Buffer* buffer, size_t width, int64_t count) noexcept n
 
 
 cdef inline void empty_batch(Batch* batch) noexcept nogil:
-    memset(&batch.slots, 0, 5 * sizeof(Buffer))
+    cdef Buffer empty = Buffer(NULL, 0, 0, False)
+    batch.slots = batch.bindings = batch.sizes = batch.covers = batch.nodes = empty
     batch.count_slot, batch.contract_count = -1, 0
 
 

@@ -23,6 +23,11 @@ cdef struct Count:
     double most  # claims in a year
 
 
+cdef inline double spread_of(const Count* count, double share, double others) noexcept nogil:
+    """The variance over the mean, of the claims in a part of the sizes. The two shares make 1."""
+    return others + share * count.spread
+
+
 cdef struct Law:
     vec k
     vec dispersion  # never 0

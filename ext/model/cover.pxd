@@ -32,7 +32,7 @@ cdef struct Band:
     uint64_t more  # 0, or the address of ascending layers, which end with a share of 0
 
 
-cdef enum Form:  # what the closed forms need to know of a cover, as in _model/covers.py
+cdef enum Form:  # what the closed forms need to know of a cover, as in _model/structures.py
     BANDED  # nothing more
     TOTAL
     UNLIMITED_LAYER

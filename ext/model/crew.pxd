@@ -1,6 +1,7 @@
 """An instance and a workspace for each thread of a job on a batch, and the job's first failure."""
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
+from libc.string cimport memset
 
 from model.batch cimport Batch, Instance, close_instance, move_to, open_instance
 from runtime.broadcast cimport Place
@@ -30,7 +31,14 @@ cdef struct Crew:
 
 cdef struct Outcome:
     Failure failure
-    int64_t element
+    int64_t element  # the first that failed, or else how many there are
+
+
+cdef inline Outcome success(int64_t elements) noexcept nogil:
+    cdef Outcome outcome
+    memset(&outcome, 0, sizeof(Outcome))
+    outcome.element = elements
+    return outcome
 
 
 cdef inline bint open_crew(Crew* crew, const Batch* batch, int64_t threads) noexcept nogil:
@@ -71,10 +79,9 @@ cdef inline bint go_to(Crew* crew, Seat* seat, const Place* place, int64_t eleme
 
 
 cdef inline Outcome close_crew(Crew* crew, const Caller* caller) noexcept nogil:
-    cdef Outcome outcome
+    cdef Outcome outcome = success(crew.failed_at)
     cdef Seat* seat
     cdef int64_t i
-    outcome.failure.status, outcome.element = Status.OK, crew.failed_at
     if crew.seats == NULL or caller.stopped:
         fail(&outcome.failure, Status.INTERRUPTED if caller.stopped else Status.NO_MEMORY, 0.0, 0.0)
     for i in range(crew.size if crew.seats != NULL else 0):

@@ -10,7 +10,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from model.count cimport Count
+from model.count cimport Count, spread_of
 from moments.problem cimport Problem, has_rest, step_count
 from runtime.buffer cimport Buffer, push
 
@@ -40,6 +40,12 @@ cdef struct Grid:
     bint complete  # the active panels reach u = 1, so years without a pivot count
 
 
+cdef struct Panel:
+    double left
+    double width
+    double deepest  # of the ranks whose point may lie on it
+
+
 cdef struct Point:
     double u
     double v  # 1 - u
@@ -55,11 +61,11 @@ cdef inline bint is_stuck(const Buffer* marks, const Buffer* breaks) noexcept no
 cdef inline Point point_at(const Count* count, double z) noexcept nogil:
     cdef double odds = libm.exp(z)
     cdef double v = 1.0 / (1.0 + odds)
-    return Point(odds * v, v, count.t * odds * v, v + odds * v * count.spread)
+    return Point(odds * v, v, count.t * odds * v, spread_of(count, odds * v, v))
 
 
 cdef inline double rough_deviance(const Count* count, double k, Point at) noexcept nogil:
-    """count_law's deviance in scalar form, which is quicker where each step waits for it."""
+    """The deviance of model/count.pxd as a scalar, which is quicker where each step waits."""
     cdef double d = count.dispersion
     cdef double first = k * (libm.log(k / max(at.mean, 1e-300)))
     if libm.fabs(d) * (k + at.mean) < 1e-7:
@@ -257,7 +263,7 @@ cdef inline int64_t march_right(
 cdef inline void push_panel(
     Buffer* panels, double left, double right, double deepest, int level
 ) noexcept nogil:
-    """(left edge, width, deepest rank), in 2^level parts."""
+    """The fields of a `Panel`, for each of its 2^level parts."""
     cdef double width = (right - left) / (1 << level)
     cdef int i
     for i in range(1 << level):

@@ -15,6 +15,17 @@ from moments.state cimport (
 from vector.panels cimport FROM_LEFT, NODES
 from vector.vec cimport LANES, counting, first, le, load, only, splat, total, vec
 
+cdef extern from *:
+    """
+    /* A cumulant may cancel to 0, so the scale for its error also has a share of its terms: */
+    #define LC_TERM_SHARE 1e-3
+    #define LC_RAW_SHARE 1e-6     /* of a raw moment, where the payments do not depend on rank */
+    #define LC_DIRECT_ERROR 1e-11 /* of the scale: a bound this low needs no second pass */
+    """
+    const double TERM_SHARE "LC_TERM_SHARE"
+    const double RAW_SHARE "LC_RAW_SHARE"
+    const double DIRECT_ERROR "LC_DIRECT_ERROR"
+
 
 cdef inline void add_weighted(int order, vec weight, Slots s, double* sums) noexcept nogil:
     s = weighted(order, weight, s)
@@ -52,7 +63,7 @@ cdef inline double finish(int order, Slots s, double* size) noexcept nogil:
     cdef double value = first(s.a if order == 1 else s.c)
     size[0] += libm.fabs(value)
     if order == 3:
-        size[0] += 1e-3 * libm.pow(libm.fabs(first(s.b)), 1.5)
+        size[0] += TERM_SHARE * libm.pow(libm.fabs(first(s.b)), 1.5)
     return value
 
 
@@ -66,7 +77,7 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
     if problem.pivot == 0:
         integrate_rest(order, work, 0, sums)
         s = times(splat(count.t), splat_slots(sums))
-        size[0] = 1e-6 * libm.fabs(first(s.c))
+        size[0] = RAW_SHARE * libm.fabs(first(s.c))
         s = compound(
             order, splat(count.t), splat(count.dispersion), splat(count.spread),
             shift(order, work.least, 1.0), s,
@@ -107,7 +118,7 @@ cdef inline double run_pass_of(int order, Pass* work, double* size) noexcept nog
         for k in range(slot_count(order)):
             part = panel_integral(work, FROM_LEFT, f[k], NULL) + start_value(work, f[k], panel)
             sums[k] += part
-        size[0] += 1e-3 * libm.fabs(part)
+        size[0] += TERM_SHARE * libm.fabs(part)
     if work.grid.complete:
         add_short_years(order, work, claim, base, sums)
     return finish(order, add(to_cumulants(order, splat_slots(sums)), shift(order, base, 1.0)), size)
@@ -135,7 +146,7 @@ cdef inline double estimate(Pass* work, double* errors) noexcept nogil:
     cdef double value = one_copy(work, &size)
     cdef double error = work.errors
     cdef bint direct = problem.order == 1 and problem.pivot == problem.top + 1
-    if not (direct and not has_rest(problem) and error <= 1e-11 * size):
+    if not (direct and not has_rest(problem) and error <= DIRECT_ERROR * size):
         work.rough = True
         error = libm.fabs(one_copy(work, &unused) - value)
     # A payment that is constant over the pivot's usual range may vary in the rarest years.

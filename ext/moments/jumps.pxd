@@ -178,7 +178,7 @@ cdef inline bint take_jump(
     jump.work, jump.rank, jump.first_panel = work, rank, panel
     jump.low = jump.high = 0
     set_between(&jump, target - rank - 1)
-    while work.panels[3 * panel + 2] < target:
+    while work.panels[panel].deepest < target:
         panel += 1
     cdef double own_work = jump_work(&jump, panel) + years * (active - jump.first_panel) / NODES
     cdef double step_work = <double>(target - rank) * (active - 0.5 * (jump.first_panel + panel))

@@ -86,13 +86,13 @@ cdef inline void place_nodes(const Pass* work, int64_t start, int64_t stop) noex
     cdef Node node
     cdef int64_t i, k, panel
     for panel in range(start, stop):
-        left, width = work.panels[3 * panel], work.panels[3 * panel + 1]
+        left, width = work.panels[panel].left, work.panels[panel].width
         for k in range(VECTORS):
             z = left + width * load(&PANEL_NODES[k * LANES])
             store(&hazards[panel * NODES + k * LANES], z)
             store(&us[panel * NODES + k * LANES], exp(-vabs(z)))
     for panel in range(start, stop):
-        left, width = work.panels[3 * panel], work.panels[3 * panel + 1]
+        left, width = work.panels[panel].left, work.panels[panel].width
         for k in range(VECTORS):
             i = panel * NODES + k * LANES
             node = node_at(load(&hazards[i]), load(&us[i]), left + width < FAR_LEFT)
@@ -126,7 +126,7 @@ cdef inline void weigh_nodes(const Pass* work) noexcept nogil:
             depth = count_law.deviance(law, u, spread)
         store(&weights[i], -depth)
     for panel in range(work.grid.active):
-        scale = height * work.panels[3 * panel + 1]
+        scale = height * work.panels[panel].width
         for k in range(VECTORS):
             i = panel * NODES + k * LANES
             store(&weights[i], load(&vs[i]) * scale * exp(load(&weights[i])))

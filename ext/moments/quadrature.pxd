@@ -7,7 +7,7 @@ from model.count cimport Count
 from model.cover cimport Band, Cover, kink_count, kink_of
 from model.size cimport Size, breaks_of_part, hazard_at
 from moments.existence cimport Growth, claim_hazard, claim_order, growth_of, is_infinite, tail_doubt
-from moments.grid cimport UNDERFLOW, Grid, is_out_of_reach, is_stuck, lay_grid
+from moments.grid cimport UNDERFLOW, Grid, Panel, is_out_of_reach, is_stuck, lay_grid
 from moments.integration cimport estimate
 from moments.nodes cimport set_nodes
 from moments.problem cimport Problem, Segment, set_ranks
@@ -106,7 +106,7 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
             return fail(&space.failure, Status.OUT_OF_RANGE, 0.0, 0.0)
         if has_failed(space) or not laid:
             return fail(&space.failure, Status.RANKS_TOO_FAR_APART, problem.top + 1, problem.pivot)
-        work.panels = panels.data
+        work.panels = <const Panel*>panels.data
         if not set_nodes(&work, &space.buffers[<int>NODE_VALUES]):
             return NAN
         value = estimate(&work, measures)
@@ -139,7 +139,7 @@ cdef inline double deepest_possible(const Count* count, const Request* request) 
     return deepest
 
 
-cdef inline double find_cumulant(
+cdef inline double find_integral(
     const Count* count, Size* size, const Request* request, Workspace* space
 ) noexcept nogil:
     cdef int order = request.order
@@ -160,6 +160,8 @@ cdef inline double find_cumulant(
     set_ranks(&problem, request.a.bands, request.b.bands, <Segment*>segments.data)
     cdef double reach = find_breaks(&problem, request, &space.buffers[<int>BREAKS])
     cdef double doubt
+    if space.buffers[<int>BREAKS].failed:
+        return fail(&space.failure, Status.NO_MEMORY, 0.0, 0.0)
     problem.broken = space.buffers[<int>BREAKS].size > 0
     if size.tail.unsettled_from < INFINITY:
         reach = max(reach, request.offset, claim_hazard(count.t, a, b))
@@ -180,5 +182,5 @@ cdef inline double integrate(
     const Count* count, Size* size, Request request, Workspace* space
 ) noexcept nogil:
     """The mean of one cover, the covariance of two, or one's third cumulant."""
-    cdef volatile Routine one_copy = find_cumulant
+    cdef volatile Routine one_copy = find_integral
     return one_copy(count, size, &request, space)

@@ -7,7 +7,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from model.count cimport mass
+from model.count cimport Count, mass
 from model.count_tails cimport Tails, count_tails
 from model.question cimport Model, Points, argument
 from model.size cimport hazard_at, hazard_of, rate_of
@@ -41,10 +41,8 @@ cdef inline Thinned thin(vec mean, vec dispersion, vec spread, vec hazard) noexc
     return Thinned(mean * kept, dispersion, fma(kept, spread, -expm1(-hazard)))
 
 
-cdef inline Thinned claims_beyond(const Model* model, vec hazard) noexcept nogil:
-    return thin(
-        splat(model.count.t), splat(model.count.dispersion), splat(model.count.spread), hazard
-    )
+cdef inline Thinned claims_beyond(const Count* count, vec hazard) noexcept nogil:
+    return thin(splat(count.t), splat(count.dispersion), splat(count.spread), hazard)
 
 
 cdef inline Thinned kept_of(vec claims, vec hazard) noexcept nogil:
@@ -84,7 +82,8 @@ cdef inline void rank_tail(const Model* model, const Points* points, bint upper)
     for k in range((points.size + LANES - 1) // LANES):
         x = load(&argument(points, 1)[k * LANES])
         tails = tails_of(
-            claims_beyond(model, hazard_of(model.size, x)), load(&argument(points, 0)[k * LANES])
+            claims_beyond(model.count, hazard_of(model.size, x)),
+            load(&argument(points, 0)[k * LANES]),
         )
         x = where(below(x, 0.0), splat(upper), tails.more if upper else tails.fewer)
         store(&points.out[k * LANES], x)
@@ -122,7 +121,7 @@ cdef inline void joint_pdf(
             hazard = hazard_of(model.size, x)
             possible = finite(hazard)
             if i == ranks - 1:
-                law = claims_beyond(model, hazard)
+                law = claims_beyond(model.count, hazard)
             else:
                 law = kept_of(next_rank - 1.0, positive_part(hazard - next_hazard))
                 possible = possible & le(next_x, x)
@@ -162,7 +161,7 @@ cdef inline double joint_probability(
     Workspace* space,
 ) noexcept nogil:
     """Berliner's (4): the counts above the amounts thin one another. `masses` is scratch."""
-    cdef Thinned law = claims_beyond(model, splat(hazards[count - 1]))
+    cdef Thinned law = claims_beyond(model.count, splat(hazards[count - 1]))
     cdef int64_t i, k, size = <int64_t>ranks[count - 1]
     if count == 1:
         return first(tails_of(law, splat(ranks[0])).fewer)

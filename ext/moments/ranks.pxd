@@ -107,7 +107,7 @@ cdef inline int64_t add_ranks(int order, Pass* work) noexcept nogil:
         while segment.last < rank:
             segment += 1
             target = <int64_t>segment.last
-        while work.panels[3 * panel + 2] < rank:
+        while work.panels[panel].deepest < rank:
             panel += 1
         node = typical_node(work, rank, max(node, panel * NODES))
         payments_at(order, work, segment, node, less)

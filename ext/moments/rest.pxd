@@ -1,7 +1,7 @@
 """Adds the claims below the pivot to the state."""
 from libc.stdint cimport int64_t
 
-from model.count cimport Count
+from model.count cimport Count, spread_of
 from moments.cumulants cimport Slots, add, compound, slot_count, times, to_raw
 from moments.problem cimport Segment
 from moments.state cimport (
@@ -79,7 +79,7 @@ cdef inline void add_rest(int order, Pass* work, int64_t first_panel) noexcept n
             change[k] += work.rest_totals[3 * panel + k]
 
     cdef double mode_u = work.u[mode * NODES], mode_v = work.v[mode * NODES]
-    cdef double mode_spread = mode_v + mode_u * count.spread
+    cdef double mode_spread = spread_of(count, mode_u, mode_v)
     cdef double mode_rate = count.t * growth / mode_spread
     cdef Slots least = shift(order, work.least, 1.0)
     cdef Slots typical = times(

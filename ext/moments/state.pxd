@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 
 from model.cover cimport pay
 from moments.cumulants cimport Slots, constant, slot_count, times, to_raw
-from moments.grid cimport Grid
+from moments.grid cimport Grid, Panel
 from moments.problem cimport Problem, Segment
 from moments.remainder cimport left_remainder
 from runtime.workspace cimport Workspace
@@ -24,7 +24,7 @@ cdef struct Pass:
     const Problem* problem
     const Grid* grid
     Workspace* space
-    const double* panels  # left edge, width and deepest rank of each
+    const Panel* panels
     double* hazards  # -log u at each node
     double* amounts  # Q(u)
     double unit  # payments are multiplied by it, to keep their powers in range
@@ -127,7 +127,7 @@ cdef inline double start_value(Pass* work, const double* f, int64_t panel) noexc
     if panel:
         return 0.0
     cdef double error = 0.0
-    cdef double value = left_remainder(work.problem, f, work.amounts, work.panels[1], &error)
+    cdef double value = left_remainder(work.problem, f, work.amounts, work.panels[0].width, &error)
     return counted(work, value, error)
 
 

@@ -1,10 +1,9 @@
 """What contracts pay in simulated years, from what their covers pay."""
-from libc cimport math as libm
 from libc.stdint cimport int64_t
 
 from model.contract cimport Node, Terms, under_terms
-from model.cover cimport CANCELLED
 from model.question cimport Model
+from treaties.profile cimport snapped_sum
 
 
 cdef enum:
@@ -23,15 +22,13 @@ cdef inline void pay_strip(
 ) noexcept nogil:
     cdef const Node* node = years.model.nodes + number
     cdef double[STRIP] part
-    cdef double total
     cdef int64_t i, k
     for i in range(size):
         out[i] = years.paid[node.cover * years.stride + start + i] if node.cover >= 0 else 0.0
     for k in range(node.part_count):
         pay_strip(years, node.first_part + k, start, size, part)
         for i in range(size):
-            total = out[i] + part[i]
-            out[i] = 0.0 if libm.fabs(total) < CANCELLED * libm.fabs(part[i]) else total
+            out[i] = snapped_sum(part[i], out[i])
     for i in range(size):
         out[i] = under_terms(years.terms + number, out[i])
 

@@ -2,11 +2,11 @@
 from libc cimport math as libm
 from libc.stdint cimport int64_t
 
-from model.count cimport Count, Law, deviance, law_at, peak
+cimport model.count as count_law
+from model.count cimport Count
 from simulation.gamma_draws cimport next_gamma
 from simulation.seeds cimport Generator, next_uniform
 from special.gamma_ratio cimport log_density
-from vector.elementary cimport exp
 from vector.vec cimport first, splat
 
 
@@ -77,8 +77,9 @@ cdef struct BinomialHat:  # Kachitvichyanukul and Schmeiser's (1988)
 
 
 cdef inline double binomial_mass(const BinomialHat* hat, double k) noexcept nogil:
-    cdef Law law = law_at(splat(k), splat(-1.0 / hat.trials))
-    return first(peak(law) * exp(-deviance(law, splat(hat.trials * hat.p), splat(1.0 - hat.p))))
+    return first(count_law.mass(
+        splat(k), splat(hat.trials * hat.p), splat(-1.0 / hat.trials), splat(1.0 - hat.p)
+    ))
 
 
 cdef inline BinomialHat binomial_hat(double trials, double p) noexcept nogil:

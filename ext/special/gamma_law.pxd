@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, NAN
 from special.fraction cimport Fraction, begin_fraction, extend_fraction
 from special.gamma_ratio cimport log_density, raised_log_power, rising_eight, rising_eight_slope
 from special.gamma_sums cimport rising_series, side_integral
-from special.incomplete_gamma cimport QUADRATURE_FROM
+from special.incomplete_gamma cimport CENTRAL_FROM, CENTRAL_TO, QUADRATURE_FROM
 from special.normal cimport normal_quantile
 from vector.elementary cimport exp, log, log1p
 from vector.vec cimport (
@@ -79,7 +79,9 @@ cdef inline GammaTails gamma_tails(const GammaLaw* law, vec x, mask live) noexce
     """For finite x >= 0 in the live lanes."""
     cdef vec shape = splat(law.shape)
     cdef mask lower = below(x, law.shape + SERIES_REACH)
-    cdef mask central = live & above(shape, QUADRATURE_FROM) & within(x / shape, 0.7, 1.45)
+    cdef mask central = (
+        live & above(shape, QUADRATURE_FROM) & within(x / shape, CENTRAL_FROM, CENTRAL_TO)
+    )
     cdef mask m = live & lower & ~central
     cdef vec ratio = splat(1.0)  # of the height to the tail that is summed
     cdef GammaTails tails

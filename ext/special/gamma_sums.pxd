@@ -22,9 +22,11 @@ cdef extern from *:
     """
     #define LC_CONVERGED 2e15 /* a sum over its last term; the rest is under an ulp or two */
     #define LC_ONE_GROUP 1e-5 /* a t below which four terms will do, and more might overflow */
+    #define LC_SIDE_FALL 44.0 /* of the log of an integrand, over the range of its quadrature */
     """
     const double CONVERGED "LC_CONVERGED"
     const double ONE_GROUP "LC_ONE_GROUP"
+    const double SIDE_FALL "LC_SIDE_FALL"
 
 
 cdef struct Sums:
@@ -48,6 +50,11 @@ cdef inline Sums same_sums(double value) noexcept nogil:
     return sums
 
 
+cdef inline vec rising_step(vec end, vec t) noexcept nogil:
+    """1 / t, with a floor on t. Below it only the first term counts, and the rest overflow."""
+    return reciprocal(vmax(t, 1e-17 * (end + 1.0)))
+
+
 cdef inline Sums rising_series(
     int order, vec s, vec delta, vec end, vec t, mask active
 ) noexcept nogil:
@@ -57,9 +64,7 @@ cdef inline Sums rising_series(
     Numerators and denominators are carried apart, which keeps division out of the loop.
     All terms are positive and end by falling faster than geometrically, so there is no cap.
     """
-    # Below this floor only the first term counts, and the denominators would overflow.
-    t = vmax(t, 1e-17 * (end + 1.0))
-    cdef vec step = reciprocal(t)
+    cdef vec step = rising_step(end, t)
     cdef vec start0 = s * step
     cdef vec start1 = (s + delta) * step
     cdef vec start2 = end * step
@@ -133,7 +138,7 @@ cdef inline Sums counted_series(
     for term in range(LANES):
         most, least = max(most, lanes[term]), min(least, lanes[term])
     cdef int groups = <int>(0.25 * most) + 1, common = <int>(0.25 * least)
-    cdef vec step = reciprocal(vmax(t, 1e-17 * (end + 1.0)))  # as in rising_series
+    cdef vec step = rising_step(end, t)
     cdef vec start0 = s * step
     cdef vec start1 = (s + delta if order == 2 else end) * step
     cdef vec start2 = end * step
@@ -209,18 +214,22 @@ cdef inline Sums falling_series(
     return final
 
 
+cdef inline vec side_width(vec slope, vec curvature) noexcept nogil:
+    """The y at which slope y + curvature y^2 / 2 reaches SIDE_FALL."""
+    return splat(2.0 * SIDE_FALL) / (slope + sqrt(fma(slope, slope, 2.0 * SIDE_FALL * curvature)))
+
+
 cdef inline Sums side_integral(int order, vec s, vec delta, vec t, mask upper) noexcept nogil:
     """Either side of t, by 32 Gauss nodes in y = log(G / t).
 
     For large s near t, where the series need some 9 sqrt(s) terms. The side must lead away
     from s, and order * |delta| be at most sqrt(s). The range ends where the integrand, about
-    exp(-slope |y| - t y^2 / 2), has fallen to exp(-44). delta must not be 0.
+    exp(-slope |y| - t y^2 / 2), has fallen by SIDE_FALL. delta must not be 0.
     """
     cdef vec slope = vabs(s - t) - order * vabs(delta)
-    cdef vec width = splat(88.0) / (slope + sqrt(fma(slope, slope, 88.0 * t)))
+    cdef vec width = side_width(slope, t)
     # Below t the curvature t exp(y) eases off, so the range is longer.
-    cdef vec curvature = t / (1.0 + only(~upper, 0.4 * width))
-    width = splat(88.0) / (slope + sqrt(fma(slope, slope, 88.0 * curvature)))
+    width = side_width(slope, t / (1.0 + only(~upper, 0.4 * width)))
     cdef vec reach = where(upper, width, -width)
     cdef vec scale = reciprocal(delta)
     cdef Sums sums = same_sums(0.0)

@@ -13,7 +13,7 @@ from libc.math cimport M_PI, cos
 from special.gamma_ratio cimport (
     density_factor, raised_log_power, relative_variance, rising_eight, rising_eight_slope, stirling,
 )
-from vector.elementary cimport ROUNDER, exp, line, log_ratio_given, reduced_expm1
+from vector.elementary cimport LOG2_E, ROUNDER, exp, line, log_ratio_given, reduced_expm1
 from vector.rows cimport ROW_TERMS, row_entry, row_polynomials
 from vector.vec cimport (
     LANES, first, fma, load, reciprocal, splat, store, times_power_of_two, vec, vmax, vmin,
@@ -94,7 +94,7 @@ cdef inline vec tabled_moments(
     row_polynomials(&ROWS[0][0][0], table_row(s), x * x, parts)
     cdef vec exponent = fma(-delta, logarithm, delta * fma(parts[1], x, parts[0]))
     # It is within 400 of 0, so its exponential needs no guard.
-    cdef vec rounded = line(exponent, ROUNDER, 1.4426950408889634)
+    cdef vec rounded = line(exponent, ROUNDER, LOG2_E)
     cdef vec scale = times_power_of_two(splat(1.0), rounded - ROUNDER, rounded)
     cdef vec part = reduced_expm1(exponent, rounded - ROUNDER)
     power[0] = fma(part, scale, scale)

@@ -9,11 +9,11 @@ Each lane takes one of four regimes, all of bounded cost:
 
 Lanes outside `live` cost nothing, and are garbage.
 """
-from vector.elementary cimport rough_log2_ratio
 from special.gamma_ratio cimport complete_mean, complete_power, log_density, relative_variance
 from special.gamma_sums cimport (
     Sums, choose, falling_series, rising_series, same_sums, side_integral,
 )
+from vector.elementary cimport rough_log2_ratio
 from vector.vec cimport (
     above, fma, le, lt, mask, only, reciprocal, some, splat, vabs, vec, vmax, vmin, where,
 )
@@ -23,13 +23,19 @@ cdef extern from *:
     """
     #define LC_FALLING_FROM 20.0    /* the falling series reaches exp(-2 t) = 4e-18 */
     #define LC_QUADRATURE_FROM 128.0 /* the series would take 100 terms */
-    #define LC_NEGLIGIBLE 40.0      /* a side of probability exp(-40) is dropped */
+    #define LC_CENTRAL_FROM 0.7     /* t over s, where quadrature is taken */
+    #define LC_CENTRAL_TO 1.45
+    #define LC_NEGLIGIBLE 40.0      /* a side of probability exp(-40) is dropped, */
+    #define LC_NEGLIGIBLE_CUT 44.0  /* or of less for a cut, whose moments weigh that side more */
     #define LC_VANISHING 745.0      /* exp(-745) is the least double */
     #define LC_FALLING_TOLERANCE 2e-16
     """
     const double FALLING_FROM "LC_FALLING_FROM"
     const double QUADRATURE_FROM "LC_QUADRATURE_FROM"
+    const double CENTRAL_FROM "LC_CENTRAL_FROM"
+    const double CENTRAL_TO "LC_CENTRAL_TO"
     const double NEGLIGIBLE "LC_NEGLIGIBLE"
+    const double NEGLIGIBLE_CUT "LC_NEGLIGIBLE_CUT"
     const double VANISHING "LC_VANISHING"
     const double FALLING_TOLERANCE "LC_FALLING_TOLERANCE"
 
@@ -52,8 +58,8 @@ cdef inline Regimes regimes(vec s, vec spread, vec t, vec negligible, mask live)
     r.central = (
         (r.lower | r.tail)
         & le(vmax(splat(QUADRATURE_FROM), spread * spread), s)
-        & lt(0.7 * s, t)
-        & lt(t, 1.45 * s)
+        & lt(CENTRAL_FROM * s, t)
+        & lt(t, CENTRAL_TO * s)
     )
     return r
 
@@ -61,7 +67,7 @@ cdef inline Regimes regimes(vec s, vec spread, vec t, vec negligible, mask live)
 cdef inline vec work_class(vec s, vec t) noexcept nogil:
     """A number in [0, 16) that is equal for lanes of one regime and like series length."""
     cdef vec zero = splat(0.0)
-    cdef Regimes r = regimes(s, zero, t, splat(NEGLIGIBLE + 4.0), above(t, 0.0))
+    cdef Regimes r = regimes(s, zero, t, splat(NEGLIGIBLE_CUT), above(t, 0.0))
     cdef vec ratio = rough_log2_ratio(t, s + 8.0)
     cdef vec rising = vmin(vmax(fma(ratio, splat(2.0), splat(8.5)), zero), splat(10.0))
     cdef vec falling = vmin(vmax(fma(ratio, splat(1.5), splat(11.5)), splat(11.0)), splat(13.0))
@@ -202,19 +208,12 @@ cdef inline Cut second_cut(
     return cut_moments(2, s, delta, end, t, negligible, exact_above, live)
 
 
-cdef extern from *:
-    """
-    static void *lc_hidden(void *pointer) { void *volatile held = pointer; return held; }
-    """
-    void* hidden "lc_hidden"(void* pointer) nogil  # from the compiler, which then cannot inline it
-
-
 cdef inline Cut shared_cut(
     int order, vec s, vec delta, vec end, vec t, vec negligible, bint exact_above, mask live
 ) noexcept nogil:
     """cut_moments by a call to one copy, which keeps the build short."""
-    cdef void* function = hidden(<void*>first_cut if order == 1 else <void*>second_cut)
-    return (<CutOfOrder>function)(s, delta, end, t, negligible, exact_above, live)
+    cdef volatile CutOfOrder one_copy = &first_cut if order == 1 else &second_cut
+    return one_copy(s, delta, end, t, negligible, exact_above, live)
 
 
 cdef inline vec upper_tail(vec s, vec t, vec density, mask live) noexcept nogil:

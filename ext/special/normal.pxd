@@ -1,9 +1,9 @@
 """The standard normal law, in terms of its hazard H = -log P(Z > z)."""
 from libc.math cimport INFINITY
 
-from vector.elementary cimport exp, log, log1p, polynomial
+from vector.elementary cimport LN2, exp, log, log1p, polynomial
 from vector.vec cimport above, below, fma, mask, some, splat, sqrt, vabs, vec, vmin, where
-from vector.whole_range cimport LN2, finite, other_hazard
+from vector.whole_range cimport finite, other_hazard
 
 
 cdef extern from *:

@@ -10,7 +10,7 @@ from special.gamma_sums cimport (
 )
 from special.gamma_table cimport TABLED, tabled_density, tabled_moments
 from special.incomplete_gamma cimport (
-    NEGLIGIBLE, Cut, Regimes, add_exact_above, add_side, falling_tolerance, regimes, shared_cut,
+    NEGLIGIBLE_CUT, Cut, Regimes, add_exact_above, add_side, falling_tolerance, regimes, shared_cut,
     whole_cut, work_class,
 )
 from vector.elementary cimport log_ratio
@@ -32,7 +32,7 @@ cdef inline vec plain_work_class(vec s, vec t) noexcept nogil:
 
     The lower lanes go by their groups of four terms. Shapes past the table take the last ten.
     """
-    cdef Regimes r = regimes(s, splat(0.0), t, splat(NEGLIGIBLE + 4.0 - SPARE), above(t, 0.0))
+    cdef Regimes r = regimes(s, splat(0.0), t, splat(NEGLIGIBLE_CUT - SPARE), above(t, 0.0))
     cdef vec rising = vmin(fma(counted_terms(s, t), splat(0.25), splat(-0.5)), splat(15.0))
     cdef vec falling = vmin(fma(t - s, splat(0.1), splat(15.6)), splat(20.0))
     cdef vec key = where(r.lower, vmax(rising, splat(0.0)), where(r.tail, falling, splat(21.0)))

@@ -12,12 +12,20 @@ from vector.vec cimport (
 cdef extern from *:
     """
     #define LC_ROUNDER 6755399441055744.0 /* 1.5 * 2^52: adding it rounds to an integer */
+    #define LC_LOG2_E 1.4426950408889634
+    #define LC_LN2 0.6931471805599453
     #define LC_LN2_HIGH 0.6931471803691238 /* 32 bits, so that k * LC_LN2_HIGH is exact */
     #define LC_LN2_LOW 1.9082149292705877e-10
+    #define LC_LEAST_EXPONENT (-708.0) /* of a normal exponential */
+    #define LC_INFINITE_EXPONENT 710.0
     """
     const double ROUNDER "LC_ROUNDER"
+    const double LOG2_E "LC_LOG2_E"
+    const double LN2 "LC_LN2"
     const double LN2_HIGH "LC_LN2_HIGH"
     const double LN2_LOW "LC_LN2_LOW"
+    const double LEAST_EXPONENT "LC_LEAST_EXPONENT"
+    const double INFINITE_EXPONENT "LC_INFINITE_EXPONENT"
 
 
 cdef inline vec nearest(vec x) noexcept nogil:
@@ -62,13 +70,13 @@ cdef inline vec reduced_expm1(vec x, vec k) noexcept nogil:
 
 cdef inline vec exp_rounded(vec* x) noexcept nogil:
     """Clamp x to just past where exp is normal, and return round(x / log 2) + ROUNDER."""
-    x[0] = vmin(splat(710.0), vmax(splat(-708.0), x[0]))
-    return line(x[0], ROUNDER, 1.4426950408889634)
+    x[0] = vmin(splat(INFINITE_EXPONENT), vmax(splat(LEAST_EXPONENT), x[0]))
+    return line(x[0], ROUNDER, LOG2_E)
 
 
 cdef inline vec exp(vec x) noexcept nogil:
     """Results below 3e-308 come out as 0."""
-    cdef mask gone = below(x, -708.0)
+    cdef mask gone = below(x, LEAST_EXPONENT)
     cdef vec rounded = exp_rounded(&x)
     cdef vec k = rounded - ROUNDER
     return only(~gone, times_power_of_two(reduced_expm1(x, k) + 1.0, k, rounded))
@@ -112,7 +120,7 @@ cdef inline vec log_of_ratio(vec a, vec b, bint given, vec difference) noexcept 
         z, z2, 0.18181734246400322, 0.1538900212516573, 0.13207080082069364, 0.13629110721861268
     )
     # 2 atanh(f) = 2 f + f z (low + z^4 high)
-    return fma(f * z, fma(z2 * z2, high, low), fma(k, splat(0.6931471805599453), f + f))
+    return fma(f * z, fma(z2 * z2, high, low), fma(k, splat(LN2), f + f))
 
 
 cdef inline vec log_ratio(vec a, vec b) noexcept nogil:

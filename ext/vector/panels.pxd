@@ -19,7 +19,7 @@ cdef extern from *:
         COLUMNS "LC_COLUMNS"
     double* PANEL_NODES "lc_panel_nodes"
     # Row k is what node k adds to each column: the 16 integrals from that edge to a node, the
-    # total, and the Legendre coefficients 10, 11, 14 and 15.
+    # total, and the Legendre coefficients 10, 11, 14 and 15. Zeros fill the last vector.
     double* FROM_LEFT "lc_from_left"
     double* FROM_RIGHT "lc_from_right"
 

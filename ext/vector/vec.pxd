@@ -1,6 +1,6 @@
 """The vector type of vec.h. Cython takes it for a double, and C does the rest.
 
-A literal on its own needs `splat`, as does a literal numerator.
+A literal on its own needs `splat`, as does a scalar on either side of a division.
 """
 from libc.stdint cimport int64_t, uint16_t, uint64_t
 
@@ -66,7 +66,7 @@ cdef inline double total(vec a) noexcept nogil:
     cdef double[LANES] lanes
     cdef int i, _fold, half = LANES
     store(lanes, a)
-    for _fold in range(3):
+    for _fold in range(3):  # enough halvings for MOST_LANES
         half //= 2
         for i in range(half):
             lanes[i] += lanes[i + half]

@@ -2,19 +2,18 @@
 
 A hazard is H = -log S, for a probability S.
 """
+from libc cimport math as libm
 from libc.float cimport DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY
 
-from vector.elementary cimport exp, expm1, log1p, log_ratio
+from vector.elementary cimport LN2, exp, expm1, log1p, log_ratio
 from vector.vec cimport above, below, mask, splat, vabs, vec, vmax, where
 
 
 cdef extern from *:
     """
-    #define LC_LN2 0.6931471805599453
     #define LC_NORMALISER 18014398509481984.0 /* 2^54: times it, a subnormal number is normal */
     """
-    const double LN2 "LC_LN2"
     const double NORMALISER "LC_NORMALISER"
 
 
@@ -47,6 +46,10 @@ cdef inline vec any_log1p(vec x) noexcept nogil:
 cdef inline vec softplus(vec x) noexcept nogil:
     """log(1 + exp(x))."""
     return positive_part(x) + log1p(exp(-vabs(x)))
+
+
+cdef inline double scalar_softplus(double x) noexcept nogil:
+    return max(x, 0.0) + libm.log1p(libm.exp(-libm.fabs(x)))
 
 
 cdef inline vec log_sum(vec a, vec b) noexcept nogil:

@@ -68,7 +68,16 @@ static int read_distribution(const Models *m, int size, int cover, double *out, 
     return error->status;
 }
 
-enum { STOPS = SIZES + 8 };
+/* Its cap is so remote that an integral which has lost sight of it converges all the same. */
+static int mean_under_far_cap(const Models *m, double *out, lc_error *error) {
+    lc_size *capped;
+    TRY(lc_size_capped(m->sizes[0], 3e4, &capped, error));
+    lc_mean(m->counts[0], capped, m->covers[0], out, error);
+    lc_size_free(capped);
+    return error->status;
+}
+
+enum { STOPS = SIZES + 9 };
 
 /* One stop of the tour. It writes some of `figures`, which start as zeros. */
 static int visit(const Models *m, int stop, Figures *figures) {
@@ -93,6 +102,7 @@ static int visit(const Models *m, int stop, Figures *figures) {
     case 4: return lc_std(count, m->sizes[0], covers[7], out, error);
     case 5: return lc_mean(count, m->sizes[1], covers[8], out, error);
     case 6: return lc_value_at_risk(count, m->sizes[1], covers[9], 0.6, 1e-3, out, error);
+    case 7: return mean_under_far_cap(m, out, error);
     default: return lc_wang_premium(count, m->sizes[1], covers[3], 0.1, out, error);
     }
 }

@@ -1,4 +1,4 @@
-"""Every family of claim sizes. A family's number is its place here, so only append."""
+"""Every family of claim sizes. The faces find a family by its name."""
 from model.families.burr cimport burr
 from model.families.capped cimport capped
 from model.families.empirical cimport empirical

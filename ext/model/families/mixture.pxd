@@ -141,7 +141,7 @@ cdef inline void prepare(Size* size) noexcept nogil:
     cdef vec x
     size.tail = heaviest_tail(size)
     size.memory.size = 0
-    size.derived[0] = 0.0  # the largest claim
+    size.derived[0] = 0.0  # becomes the largest claim
     for i in range(size.part_count):
         if size.parameters[i] > 0.0:
             size.derived[0] = max(size.derived[0], quantile_at(&size.parts[i], INFINITY))

@@ -15,7 +15,7 @@ from vector.lookup cimport Rows, pick, rows_up_to
 from vector.vec cimport (
     above, below, fma, lt, mask, only, some, splat, vabs, vec, vmax, vmin, where,
 )
-from vector.whole_range cimport any_log, finite, log_odds, softplus
+from vector.whole_range cimport any_log, finite, log_odds, scalar_softplus, softplus
 
 
 cdef extern from *:
@@ -172,11 +172,9 @@ cdef inline vec rate(const Size* size, vec x) noexcept nogil:
 
 cdef inline void add_breaks(Size* size, Buffer* breaks) noexcept nogil:
     cdef Pieces pieces = pieces_of(size)
-    cdef double y
     cdef int64_t i
     for i in range(1, pieces.size):
-        y = pieces.edges[i]
-        push(breaks, max(y, 0.0) + libm.log1p(libm.exp(-libm.fabs(y))))
+        push(breaks, scalar_softplus(pieces.edges[i]))
 
 
 cdef inline Family table() noexcept nogil:
