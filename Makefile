@@ -10,7 +10,7 @@ SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py
 	tests/test_treaty.py tests/test_treaty_prices.py tests/test_value_at_risk.py
 
 .PHONY: demo test test-slow lint bench backtest wheel check-wheel sanitize clean
-.PHONY: library check-library check-arm64 check-arm64-python check-musl check-windows fuzz
+.PHONY: library check-library check-arm64 check-arm64-python check-arm32 check-musl check-windows fuzz
 .PHONY: sanitize-library sanitize-address sanitize-thread
 
 demo: $(VENV)/.installed
@@ -87,6 +87,12 @@ check-arm64:
 	$(call needs,$(CC) qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 	@$(BUILD_LIBRARY) --name arm64 build/$@
 	$(RUN_LIBRARY) check --runner "qemu-aarch64 -L /usr/aarch64-linux-gnu"
+
+check-arm32: export override CC = arm-linux-gnueabihf-gcc
+check-arm32:
+	$(call needs,$(CC) qemu-arm,gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-user)
+	@$(BUILD_LIBRARY) --name arm32 build/$@
+	$(RUN_LIBRARY) check --runner "qemu-arm -L /usr/arm-linux-gnueabihf"
 
 check-arm64-python:
 	$(call needs,aarch64-linux-gnu-gcc qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)

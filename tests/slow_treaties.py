@@ -50,8 +50,9 @@ def test_a_seeded_treaty(seed):
         assert abs(squares.mean() - book.var(treaty)) <= doubt
 
 
+@pytest.mark.parametrize("rare", [1, 1e-3], ids=["even", "with a rare claim"])
 @pytest.mark.parametrize("seed", range(200))
-def test_a_seeded_treaty_against_every_year(seed):
+def test_a_seeded_treaty_against_every_year(seed, rare):
     draws = Draws(seed)
     amounts = [draws.amount(draws.between(0.5, 20)) for _ in range(3)]
     t = draws.between(0.01, 4)
@@ -60,7 +61,9 @@ def test_a_seeded_treaty_against_every_year(seed):
         lambda: lc.NegativeBinomial(t, 1.3 * t),
         lambda: lc.Binomial(int(3 * t) + 1, draws.random.choice([0.3, 1])),
     )
-    listed = Listed(count, amounts, draws.random.dirichlet([1, 2, 3]), 48)
+    weights = draws.random.dirichlet([1, 2, 3])
+    weights[np.argmax(amounts)] *= rare
+    listed = Listed(count, amounts, weights / weights.sum(), 48)
     book = listed.book
     cover = tower(draws, book.size) if draws.random.random() < 0.2 else draws.cover(book.size)
     treaty = T(cover, **annual_terms(draws, max(listed.mean(cover), np.mean(amounts))))

@@ -112,13 +112,15 @@ def build_extension(source, include, directory):
     """Compile one C file strictly, against the header in `include`, and return the library."""
     shutil.copy(source, directory)
     flags = [] if os.name == "nt" else ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+    limited = not sysconfig.get_config_var("Py_GIL_DISABLED")
+    macros = [("Py_LIMITED_API", "0x030B0000")] if limited else []
     script = f"""
 import os
 from setuptools import Extension, setup
 os.chdir({str(directory)!r})
 module = Extension(
     {source.stem!r}, [{source.name!r}], include_dirs=[{str(include)!r}],
-    define_macros=[("Py_LIMITED_API", "0x030B0000")], extra_compile_args={flags},
+    define_macros={macros}, extra_compile_args={flags},
     libraries={[] if os.name == "nt" else ["m"]},
 )
 setup(ext_modules=[module], script_args=["build_ext", "--inplace"])

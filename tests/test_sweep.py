@@ -46,7 +46,9 @@ def test_a_ufunc_takes_its_axes_by_name_in_any_order(ufunc, lazy):
     grid = lc.sweep(ufunc, lazy=lazy, chunk_size=25, **{name: AXES[name] for name in names[::-1]})
     assert list(grid) == [ufunc.__name__]
     assert grid[ufunc.__name__].dims == tuple(names[::-1])
-    assert_allclose(grid[ufunc.__name__].values.T, expected, 1e-13, strict=True)
+    values = grid[ufunc.__name__].values.T
+    assert (values.shape, values.dtype) == (expected.shape, expected.dtype)
+    assert_allclose(values, expected, 1e-13)
     for name in names:
         assert_array_equal(grid[name].values, np.array(AXES[name]), strict=True)
 

@@ -174,6 +174,28 @@ def test_a_remote_layer_keeps_its_digits(count, deductible, cap):
     assert book.var(treaty) == close(second - first**2)
 
 
+@pytest.mark.parametrize(
+    ("count", "amounts", "weights", "treaty"),
+    [
+        (lc.Poisson(1), [2, 5, 28], [300, 10, 1], terms(lc.Total(), 20, 10)),
+        (lc.Binomial(4, 0.05), [1, 10], [999, 1], terms(layer(10, 0), 10, 40)),
+        (lc.Poisson(0.05), [1.68, 14], [998, 2], terms(lc.Ecomor(3), 5, 5)),
+        (lc.Poisson(0.3), [1, 2, 90], [1e9, 1e9, 1], terms(lc.Total(), 91, 5)),
+        (lc.Poisson(0.7), [3, 4, 9], [1, 1, 1], terms(layer(1, 0), 10, 2)),
+    ],
+)
+def test_a_layer_beyond_a_gap_in_the_claims(count, amounts, weights, treaty):
+    listed = Listed(count, amounts, np.divide(weights, sum(weights)), 30)
+    assert listed.book.mean(treaty) == close(listed.mean(treaty))
+    assert listed.book.var(treaty) == close(listed.moment(treaty, treaty), 2e-6)
+
+
+def test_ordinary_claims_add_up_beside_a_rare_catastrophe():
+    """The right value is from a tilted FFT. The catastrophe alone gives 0.004."""
+    size = lc.Mixture([lc.Capped(lc.Pareto(2), 3), lc.Pareto(3, 100)], [0.9999, 0.0001])
+    assert lc.Portfolio(lc.Poisson(1), size).mean(terms(lc.Total(), 10, 40)) == close(0.00492529)
+
+
 def test_a_layer_that_is_hardly_ever_reached():
     """With one claim in 1e20 years, the second limit is used only by a pair."""
     book = lc.Portfolio(lc.Poisson(1), lc.Exponential(1))
@@ -374,6 +396,11 @@ def test_the_layer_with_the_mean_of_a_treaty():
         AMMETER.equivalent_layer(capped, "corr", limit=20, reinstatements=[1])
     with pytest.raises(TypeError, match="'aal': a treaty's terms are share"):
         AMMETER.equivalent_layer(capped, aal=5)
+
+
+def test_an_annual_limit_gives_an_unlimited_layer_a_mean_to_match():
+    book, capped = lc.Portfolio(lc.Poisson(10), lc.Pareto(0.9)), terms(lc.Largest(3), 0, 30)
+    assert book.mean(book.equivalent_layer(capped, aggregate_limit=50)) == close(book.mean(capped))
 
 
 def test_exact_credibility_takes_a_share():

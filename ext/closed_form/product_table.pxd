@@ -102,9 +102,13 @@ cdef inline void table_rows(void* context, int64_t chunk, Worker* worker) noexce
     fill_rows(table, chunk * TABLE_ROWS, min(table.size, (chunk + 1) * TABLE_ROWS))
 
 
+cdef inline int64_t factor_count(int64_t size) noexcept nogil:
+    return 3 * (size + MOST_LANES)
+
+
 cdef inline Table table_at(int64_t size, double* entries, double* factors) noexcept nogil:
-    """`factors` has room for 3 (size + MOST_LANES) doubles."""
-    cdef int64_t room = size + MOST_LANES
+    """`factors` has room for `factor_count` doubles."""
+    cdef int64_t room = factor_count(size) // 3
     return Table(size, entries, factors, factors + room, factors + 2 * room)
 
 

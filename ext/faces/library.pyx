@@ -1,5 +1,5 @@
 """The core as liblargeclaims has it. library/library.c starts it, and exports its functions."""
-cimport runtime.cpu
+cimport runtime.cpu  # for its C code, which library.c calls
 from faces.c.header cimport Table
 from faces.c.service cimport Service
 from faces.c.table cimport open_table

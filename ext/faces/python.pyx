@@ -15,7 +15,7 @@ cimport runtime.platform as platform
 cimport treaties.desk as desk
 from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
-from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, table_at
+from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, factor_count, table_at
 from faces.arrays cimport doubles, new_array
 from faces.asking cimport Questions, ask, find_question
 from faces.c.service cimport Service
@@ -43,7 +43,6 @@ from runtime.workspace cimport Workspace, release_workspace
 from simulation.blocks cimport Simulation, simulate_batch
 from simulation.gamma_draws cimport build_ziggurats
 from simulation.seeds cimport POOL, Seed
-from vector.vec cimport MOST_LANES
 
 from largeclaims._kernels.docs import DOCS
 from largeclaims._kernels.errors import error_for
@@ -211,7 +210,7 @@ cdef class Core:
 
     def fill_product_table(self, cnp.ndarray out, double alpha, double t):
         cdef int64_t size = cnp.PyArray_DIM(out, 0)
-        cdef int64_t room = 3 * (size + MOST_LANES)
+        cdef int64_t room = factor_count(size)
         cdef cnp.ndarray factors = new_array((room,))
         cdef Table table = table_at(size, doubles(out, size * size), doubles(factors, room))
         cdef Caller caller = python_caller()

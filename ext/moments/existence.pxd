@@ -39,10 +39,15 @@ cdef inline Growth growth_of(const Cover* cover, double most) noexcept nogil:
     return growth
 
 
-cdef inline bint is_infinite(int order, Growth a, Growth b, const Tail* tail) noexcept nogil:
-    """The rounded products make an alpha of 0.1 a pole at rank 10."""
+cdef inline double infinity_from(int order, Growth a, Growth b, const Tail* tail) noexcept nogil:
+    """With its sign, if the moment does not exist. Otherwise 0.
+
+    The rounded products make an alpha of 0.1 a pole at rank 10.
+    """
     cdef double index = tail.fails_from
-    return not (min(a.rank, b.rank) * index > 1.0 and max(a.rank, b.rank) * index > order)
+    if min(a.rank, b.rank) * index > 1.0 and max(a.rank, b.rank) * index > order:
+        return 0.0
+    return INFINITY * (a.sign * b.sign if order == 2 else a.sign)
 
 
 cdef inline double claim_order(int order, Growth a, Growth b) noexcept nogil:

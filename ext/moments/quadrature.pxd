@@ -6,7 +6,9 @@ from libc.stdint cimport int64_t
 from model.count cimport Count
 from model.cover cimport Band, Cover, kink_count, kink_of
 from model.size cimport Size, breaks_of_part, hazard_at
-from moments.existence cimport Growth, claim_hazard, claim_order, growth_of, is_infinite, tail_doubt
+from moments.existence cimport (
+    Growth, claim_hazard, claim_order, growth_of, infinity_from, tail_doubt,
+)
 from moments.grid cimport UNDERFLOW, Grid, Panel, is_out_of_reach, is_stuck, lay_grid
 from moments.integration cimport estimate
 from moments.nodes cimport set_nodes
@@ -146,8 +148,9 @@ cdef inline double find_integral(
     cdef Growth a = growth_of(request.a, count.most), b = growth_of(request.b, count.most)
     if not (count.t > 0.0 and a.pays and b.pays):
         return 0.0
-    if is_infinite(order, a, b, &size.tail):
-        return INFINITY * (a.sign * b.sign if order == 2 else a.sign)
+    cdef double infinite = infinity_from(order, a, b, &size.tail)
+    if infinite:
+        return infinite
 
     cdef Problem problem
     cdef Buffer* segments = &space.buffers[<int>SEGMENTS]

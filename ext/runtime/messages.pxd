@@ -76,13 +76,13 @@ cdef inline Wording wording(const Failure* failure) noexcept nogil:
         return Wording(
             TOLERANCE,
             "this figure could be had only to a relative error of {a:.0e}, and {b:g} is promised. "
-            "It rests on years that are too remote, or on too rough a law: use {simulate}",
+            "It rests on too rough a law, for which {simulate} serves, or on too remote years",
         )
     if status == Status.TREATY_TOO_ROUGH:
         return Wording(
             TOLERANCE,
-            "this figure could be had to no digit at all, and {b:g} is promised. It rests on years "
-            "that are too remote, or on too rough a law: use {simulate}",
+            "this figure could be had to no digit at all, and {b:g} is promised. It rests on too "
+            "rough a law, for which {simulate} serves, or on too remote years",
         )
     if status == Status.TOO_MUCH_WORK:
         return Wording(

@@ -7,7 +7,7 @@ from runtime.work cimport Worker, keep_going
 
 
 cdef enum:
-    BUFFERS = 10
+    BUFFERS = 5  # as many as the quadrature has
 
 
 cdef struct Workspace:

@@ -54,7 +54,7 @@ cdef inline Survey survey(Ladder* ladder, const Integral* integral) noexcept nog
         if part.error > found.worst_error and not rung.stuck:
             found.worst, found.worst_error = rung, part.error
         elif part.error == INFINITY and rung.stuck:
-            found.worst_error = -1.0
+            found.worst_error = -1.0  # nothing else is worth refining
             break
     return found
 

@@ -26,7 +26,7 @@ from treaties.integral cimport POWERS, Accuracy, Estimate, Integral, Span, undis
 from treaties.ladder cimport Ladder, list_breaks, open_ladder
 from treaties.laws cimport Law, Laws, law_of
 from treaties.plain cimport Plain, per_claim, profile_of
-from treaties.products cimport MOMENT_ERROR
+from treaties.products cimport exactly
 from treaties.profile cimport Profile, between, combined, height_at, piece_at
 from treaties.programme cimport Recovery
 
@@ -158,9 +158,7 @@ cdef inline Estimate coupled(
         return Estimate(NAN, INFINITY)
     cdef Plain alone = per_claim(arena, between(arena, f, 0.0, layer.limit, layer.attachment))
     cdef double value = plain_covariance(laws, plain, alone)
-    cdef Integral integral = Integral(
-        NULL, 0, undistorted(), Estimate(value, MOMENT_ERROR * libm.fabs(value))
-    )
+    cdef Integral integral = Integral(NULL, 0, undistorted(), exactly(value))
     if not (open_ladder(&own.ladder) and list_breaks(&own.ladder)):
         return integral.constant
     cdef double dispersion = laws.model.count.dispersion

@@ -5,14 +5,14 @@ from libc.stdint cimport int64_t
 
 from model.cover cimport Band
 from model.question cimport Model
-from moments.existence cimport Growth, is_infinite
+from moments.existence cimport Growth, infinity_from
 from runtime.workspace cimport has_failed
 from treaties.coupling cimport can_couple, coupled, plain_covariance, plain_cumulant
 from treaties.desk cimport Desk, growth_at, refuse, usual_accuracy, vouched
 from treaties.integral cimport Accuracy, Estimate, add_to, excess_of
 from treaties.laws cimport law_of
 from treaties.plain cimport Plain
-from treaties.products cimport MOMENT_ERROR, Product, mean_of_product, power_of
+from treaties.products cimport Product, exactly, mean_of_product, power_of
 from treaties.programme cimport (
     Programme, Recovery, as_recovery, cancel_far_out, has_laws, is_nothing, on_one_law,
     on_one_payment, programme_of,
@@ -27,10 +27,6 @@ cdef extern from *:
     """
     const double LEAST_VARIANCE "LC_LEAST_VARIANCE"
     const double TIGHTEST "LC_TIGHTEST"
-
-
-cdef inline Estimate exactly(double value) noexcept nogil:
-    return Estimate(value, MOMENT_ERROR * libm.fabs(value) if libm.isfinite(value) else 0.0)
 
 
 cdef inline Estimate central_moment(
@@ -146,9 +142,7 @@ cdef inline double infinity_of(Desk* desk, int order, int64_t a, int64_t b) noex
     """With its sign, if the tail index leaves no such moment of two contracts. Otherwise 0."""
     cdef Growth first = growth_at(desk, a), second = first if a == b else growth_at(desk, b)
     cdef const Model* model = desk.source.model
-    if model.count.t and is_infinite(order, first, second, &model.size.tail):
-        return INFINITY * (first.sign * second.sign if order == 2 else first.sign)
-    return 0.0
+    return infinity_from(order, first, second, &model.size.tail) if model.count.t else 0.0
 
 
 cdef inline double mean_of(Desk* desk, int64_t number, Accuracy accuracy) noexcept nogil:
@@ -223,7 +217,7 @@ cdef inline double skewness_of(Desk* desk, const Recovery* recovery) noexcept no
     cdef Estimate third = central_moment(desk, recovery, centre + miss.value, 3, own)
     third.error += 3.0 * variance.value * miss.error
     third.error += 1.5 * libm.fabs(third.value) * variance.error / variance.value
-    own.lenience *= own.lenience
+    own.lenience *= own.lenience  # its error is a sum of three, and it is read to few digits
     return vouched(desk, &own, third) / variance.value / deviation
 
 

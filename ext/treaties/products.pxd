@@ -25,6 +25,10 @@ cdef extern from *:
     const double MOST_CANCELLED "LC_MOST_CANCELLED"
 
 
+cdef inline Estimate exactly(double value) noexcept nogil:
+    return Estimate(value, MOMENT_ERROR * libm.fabs(value) if libm.isfinite(value) else 0.0)
+
+
 cdef struct Product:
     int order
     Profile[POWERS - 1] factors

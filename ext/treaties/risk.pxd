@@ -19,7 +19,7 @@ from treaties.programme cimport Programme, Recovery, is_nothing, on_one_law, pro
 cdef extern from *:
     """
     #define LC_FINEST_RTOL 1e-8
-    #define LC_FINER 10.0
+    #define LC_FINER 10.0 /* by which a tolerance is divided, where a kink is near */
     """
     const double FINEST_RTOL "LC_FINEST_RTOL"
     const double FINER "LC_FINER"

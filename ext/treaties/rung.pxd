@@ -118,7 +118,7 @@ cdef inline double weigh_trial(
 
 cdef inline double simple_table(Task* task, double top) noexcept nogil:
     """As the task's result. Returns its error, or 1 if there is none."""
-    if top <= 0.0:
+    if top <= 0.0:  # the chance of paying so little is 0, and a relative table holds that less 1
         add_cell(task, &task.memory.result, level_cell(0.0, 0.0 - task.relative))
     elif not task.relative:
         return exact_table(task)
@@ -186,7 +186,7 @@ cdef inline void refine_rung(
         FLOOR_ALLOWED * allowed, FLOOR_SHOWS * reading.estimate.error
     )
     cdef double cut = FLOOR_WANTED * allowed / reading.floor, tolerance = rung.task.tolerance
-    if floored and rung.current:
+    if floored and (rung.current or not rung.searching):
         if integral.distortion.principle == Principle.PROPORTIONAL_HAZARDS:
             cut = libm.pow(cut, 1.0 + integral.distortion.loading)
         relative = relative or tolerance <= FINEST

@@ -71,7 +71,7 @@ cdef inline bint fill_survival(
     cdef Buffer* table = &survival.table
     table.size, survival.lost_area = 0, 0.0
     survival.origin = max(start + task.shift, low) if start > low - task.shift else low
-    survival.width = high - survival.origin or high
+    survival.width = high - survival.origin or high  # it only scales, so it must not be 0
     if low < survival.origin:
         add_cell(task, table, level_cell(low - task.shift, one - 1.0))
     last = add_sum(task, total, start, high - task.shift, table)

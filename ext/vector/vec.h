@@ -18,6 +18,10 @@
 #define lc_prefetch(p) ((void)(p))
 #endif
 
+#if defined(__i386__) || defined(_M_IX86)
+#error "32-bit x86 is not supported: it rounds doubles twice, and aligns them to four bytes"
+#endif
+
 #define LC_MOST_LANES 8 /* of any path */
 
 #if LC_LANES == 1

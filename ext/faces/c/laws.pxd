@@ -98,10 +98,12 @@ cdef inline Handle* solve(
             &task, &instance.model, <const Terms*>(instance.slots + batch.argument_slot),
             &service.engine.loops, tolerance, &space,
         )
-        going(&task)
-        if went_well(&space.failure, error):
+        if going(&task):
             law = keep_law(parts, &task.memory.result, solution, error)
-        release_task(&task)
+        release_task(&task)  # which reports a task that stopped for its work
+        if not went_well(&space.failure, error):
+            release_handle(law)
+            law = NULL
     else:
         no_memory(error)
     release_workspace(&space)
@@ -112,7 +114,7 @@ cdef inline Handle* solve(
 
 cdef inline bint find_index(const Service* service, Handle* law, Error* error) noexcept nogil:
     cdef Subject cover = subject_of(law.parts), size = Subject(NULL, law.parts[1], NULL, 0)
-    cdef double rank, index
+    cdef double rank = NAN, index = NAN
     cover.size = NULL
     if not (
         ask(service, plain_query("leading_rank"), &cover, &rank, error)

@@ -49,12 +49,14 @@ def with_same_mean(book: Book, cover: Cover, limit: ArrayLike, terms: Mapping[st
     widest = Treaty(ground_up, **terms) if terms else ground_up
     shape = shape_of(book.count, book._size, cover, widest)
     value, most = book.mean(cover), book.mean(widest)
-    _require_finite("mean", value, book.mean(ground_up) if terms else most)
+    _require_finite("mean", value, most)
     remedy = "give a wider limit" + (", or a higher aggregate one" if terms else "")
     allowed = f"at most that of the layer from 0 ({remedy})"
     checks.require("the cover's mean", value, value <= most * (1 + _ROUNDING), allowed)
     per_claim = np.broadcast_to(value / widest._terms.share / book.count.mean, shape)
-    attachment = _attachment_with_mean(book._size, per_claim, ground_up.limit)
+    # More of one claim than the year's deductible and limit together is never paid.
+    useful = np.minimum(ground_up.limit, widest._terms.deductible + widest._terms.limit)
+    attachment = _attachment_with_mean(book._size, per_claim, useful)
     if not isinstance(widest, Treaty):
         return ExcessOfLoss(attachment=attachment, limit=limit)
     attachment = _lowered(book, widest, np.broadcast_to(value, shape), attachment)
