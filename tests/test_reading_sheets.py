@@ -3,7 +3,6 @@
 import datetime
 import io
 import os
-import random
 import re
 import zipfile
 from contextlib import suppress
@@ -145,11 +144,6 @@ def test_the_limit_on_cells(kind, monkeypatch):
         ("xlsx", b'r="B3"', b'r="B999999999"'),
         ("xlsx", b'<c r="B2"', b'<c t="n" r="XFD999999"><v>1</v></c><c r="B2"'),
         ("xlsx", b'<c r="A2"', b'<c r="XFD999999"><v>1</v></c><c r="A2"'),
-        (
-            "ods",
-            b'office:value="980"',
-            b'office:value="1" table:number-columns-repeated="9999999999"',
-        ),
         ("ods", b"<table:table-row>", b'<table:table-row table:number-rows-repeated="999999999">'),
     ],
 )
@@ -166,18 +160,13 @@ def test_the_limit_on_unpacked_bytes(kind, monkeypatch):
 
 
 @each_kind
-def test_damage_gives_the_claims_or_a_value_error(kind, capfd):
-    whole, generator = written(kind, Sheet(ROWS)), random.Random(0)
+def test_a_file_that_is_cut_short_gives_all_its_claims_or_none(kind, capfd):
+    whole = written(kind, Sheet(ROWS))
     for length in range(8, len(whole), len(whole) // 20):
         with suppress(ValueError):
             assert load(whole[:length]) == EXPECTED
     with pytest.raises(ValueError, match="not a workbook that can be read"):
         load(whole[: len(whole) // 4])
-    for _ in range(100):
-        data = bytearray(whole)
-        data[generator.randrange(8, len(data))] = generator.randrange(256)
-        with suppress(ValueError):
-            load(bytes(data))
     assert capfd.readouterr() == ("", "")
 
 

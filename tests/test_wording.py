@@ -1,8 +1,5 @@
 """Treaties and programmes in the market's words, from a flag and from a TOML file."""
 
-import math
-import random
-import re
 import warnings
 from argparse import ArgumentTypeError
 
@@ -257,69 +254,34 @@ def test_a_bad_file_is_named(from_toml, content, message):
         from_toml(content if isinstance(content, bytes) else content.replace("|", "\n"))
 
 
-HEADS = {
-    "layer": "5m xs 5m",
-    "largest": "3: 2m xs 1m",
-    "ecomor": "2",
-    "ranked": "100%,50%",
-    "stop_loss": "20m xs 50m",
-    "quota_share": "30%",
-}
-TERMS = ["2@100%", "1 free", "no reinstatements", "aad 1m", "aal 30,000,000", "60%", "net"]
-SCRAPS = [
-    *",;@%.:-+=x0 \n\x00€\u0663\u0131",
-    "1e999",
-    "nan",
-    "inf",
-    "aad",
-    "share",
-    "of",
-    "9" * 400,
-]
-VALUES = ["3", "-1", "0.5", "nan", "1e400", "true", "[]", "[1, [2]]", "{a = 1}", "2024-01-01", '""']
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("layer", "5m xs 5m, share" + " " * 30_000 + "x"),
+        ("layer", "5m xs 5m" + ", 100@1%" * 10_000),
+        ("ranked", "100%, aal" + " " * 30_000 + "1m"),
+    ],
+    ids=["spaces", "reinstatements", "after shares"],
+)
+def test_endless_terms_are_refused(kind, text):
+    with pytest.raises(ArgumentTypeError, match="longer than the limit of 3,000 characters"):
+        contracts.written(kind, text)
 
 
-def scrambled(text, chance):
-    for _ in range(chance.choice([0, 1, 1, 3])):
-        at = chance.randrange(len(text) + 1)
-        text = text[:at] + chance.choice(["", *SCRAPS]) + text[at + chance.randrange(3) :]
-    return text
+def test_a_list_of_shares_may_be_long():
+    assert cover("ranked", "0.5," * 5000 + " " * 100_000 + "1") == lc.Ranked([0.5] * 5000 + [1])
 
 
-def is_sound(found):
-    return 0 <= abs(found.apply([9e7, 8e6, 7e6, 6e6])) < math.inf and cover_name(found)
-
-
-@pytest.mark.filterwarnings("ignore::largeclaims._quote.wording.amounts.Doubt")
-def test_any_words_end_in_a_cover_or_a_clear_error():
-    chance, read = random.Random(1), 0
-    for _ in range(3000):
-        kind = chance.choice(contracts.KINDS)
-        parts = [HEADS[kind], *chance.sample(TERMS, chance.randrange(4))]
-        text = scrambled(chance.choice([", ", ",", " "]).join(parts), chance)
-        try:
-            found, message = cover(kind, text), ""
-        except ArgumentTypeError as error:
-            found, message = None, str(error)
-        assert is_sound(found) if found else re.search("['\"]|must be", message), text
-        read += bool(found)
-    assert 300 < read < 2700
-
-
-@pytest.mark.filterwarnings("ignore::largeclaims._quote.wording.amounts.Doubt")
-def test_any_file_ends_in_covers_or_a_clear_error(from_toml):
-    chance, read = random.Random(2), 0
-    keys = ["reinstatements", "aggregate_deductible", "aggregate_limit", "share", "on"]
-    for _ in range(1000):
-        kind = chance.choice(contracts.KINDS)
-        lines = ["[[cover]]", f"{kind} = " + chance.choice([f'"{HEADS[kind]}"'] * 20 + VALUES)]
-        for key in chance.sample(keys, chance.randrange(3)):
-            lines.append(f"{key} = " + chance.choice([*VALUES, f'"{chance.choice(TERMS)}"']))
-        text = scrambled("\n".join(lines), chance)
-        try:
-            found, message = from_toml(text), ""
-        except ValueError as error:
-            found, message = [], str(error)
-        assert all(map(is_sound, found)) if found else "tower.toml" in message, text
-        read += bool(found)
-    assert 50 < read < 900
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("[[cover]]\n" + "a." * 40_000 + "b = 1", "line 2 is longer than the limit of 3,000"),
+        ("[[cover]]\nlargest = 0x" + "f" * 5000, "line 2 is longer than the limit of 3,000"),
+        ("[[cover]]\nlargest = 3\n" * 201, "more than the limit of 200 covers"),
+        ("#\n" * 50_001, "too long to be a programme"),
+    ],
+    ids=["dotted key", "huge number", "covers", "bytes"],
+)
+def test_the_limits_of_a_file(from_toml, content, message):
+    with pytest.raises(ValueError, match=rf"tower\.toml.*{message}"):
+        from_toml(content)

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
@@ -48,6 +49,25 @@ def edited(data, old, new):
         assert any(old in part for part in parts.values())
         for name, part in parts.items():
             target.writestr(name, part.replace(old, new))
+    return file.getvalue()
+
+
+def with_shared_text(data):
+    """An xlsx workbook in which each text is stored once, as Excel writes it."""
+    file, texts = io.BytesIO(), {}
+
+    def shared(match):
+        return b't="s"><v>%d</v>' % texts.setdefault(match[1], len(texts))
+
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(file, "w") as target:
+        if "xl/sharedStrings.xml" in source.namelist():
+            return data
+        for name in source.namelist():
+            inline = rb'(?s)t="inlineStr"><is>(.*?)</is>'
+            target.writestr(name, re.sub(inline, shared, source.read(name)))
+        items = b"".join(b"<si>%b</si>" % text for text in texts)
+        table = b'<sst uniqueCount="%d">%b</sst>' % (len(texts), items)
+        target.writestr("xl/sharedStrings.xml", table)
     return file.getvalue()
 
 

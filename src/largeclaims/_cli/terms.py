@@ -9,7 +9,8 @@ from largeclaims._quote.wording.amounts import amount, doubt, layer, rate
 
 __all__ = ["amount", "exposure", "inflation", "layer", "period", "rate"]
 
-_GROUPED = re.compile(r"\d+,0\d\d(?!\d)")  # a year's volume would not start with a zero
+_YEAR = re.compile(r"\s*\d{1,9}\s*")
+_GROUPED = re.compile(r"(?<!\d)\d+,0\d\d(?!\d)")  # a year's volume would not start with a zero
 
 
 def period(text: str) -> tuple[int, int]:
@@ -41,7 +42,7 @@ def exposure(text: str) -> list[float] | dict[int, float]:
             taken = f"{len(entries)} years, as commas separate them"
             doubt(text, taken, f"one volume of {grouped[0]}", "semicolons between the years")
         return [volume(entry[0]) for entry in entries]
-    if all(len(entry) == 2 and entry[0].strip().isdecimal() for entry in entries):
+    if all(len(entry) == 2 and _YEAR.fullmatch(entry[0]) for entry in entries):
         by_year = {int(year): volume(value) for year, value in entries}
         if len(by_year) == len(entries):
             return by_year

@@ -10,7 +10,7 @@ from largeclaims._listing.cells import Column, is_missing, option, tidy
 from largeclaims._listing.findings import Findings, places, quoted
 from largeclaims._listing.layout import Table
 from largeclaims._listing.merged import continuations
-from largeclaims._listing.numbers import parse_numbers
+from largeclaims._listing.numbers import LARGEST, parse_numbers
 from largeclaims._words import counted
 
 
@@ -54,8 +54,10 @@ def read_amounts(
             )
     with np.errstate(over="ignore"):
         total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
-    if np.isinf(total).any():
-        raise ValueError(f"{first.place(int(np.argmax(np.isinf(total))))}: the sum is not finite")
+    if (huge := abs(total) > LARGEST).any():
+        name = "sum" if indices[1:] else what
+        place = first.place(int(np.argmax(huge)))
+        raise ValueError(f"{place}: the {name} is beyond the limit of {LARGEST:g}")
     total[faulty] = np.nan
     return total
 

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from largeclaims._listing.cells import FOOTNOTE, Cell, Column, is_empty, is_missing, shown, tidy
+from largeclaims._listing.formats import sheet
 from largeclaims._listing.layout import Table, is_data, is_value
 from largeclaims._listing.patterns import lazy
 from largeclaims._listing.totals import Label, is_label, is_total, may_be_total
 from largeclaims._words import counted
 
 _MONTH_FIRST = lazy(r"\s*[^\W\d]+[.,]? \d")
-_SPLIT_AMOUNT = lazy(r"\D*[\d.]+,\d+(?:\.\d+)?")
+_SPLIT_AMOUNT = lazy(r"\D*(?:\d[\d.]*|\.),\d+(?:\.\d+)?")
 _FOOTNOTE = lazy(rf"(?:#|{FOOTNOTE}) |[*†‡]+[^\W\d]")
 _SEPARATOR = lazy(r"[;,|\s]")
 _MOST_REMEMBERED = 100_000
@@ -70,6 +71,7 @@ class _Sifter:
         self._table, self._key, self._amount = table, key, amount
         # Some programs end every row but the header with a separator.
         self._padded = min(len(cells) for _, cells in table.sample)
+        self._lacking = 0  # cells, in the rows that are shorter than the header
         self._footnote: tuple[int, Cell] | None = None
         self.lines = array("q")
         self.totals: list[int] = []
@@ -83,6 +85,8 @@ class _Sifter:
         batch: list[Cell] = []
         for line, cells in self._table.rows:
             if len(cells) != width:
+                if is_empty(cells):
+                    continue
                 cells = self._fitted(line, cells, width)
             if cells[key] not in known:
                 if _is_plainly_dated(cells[key], cells[self._amount]):
@@ -109,6 +113,12 @@ class _Sifter:
                 f"line {line} has {counted(len(cells), 'cell')} where the table has {width}, in "
                 f"{shown(' | '.join(map(tidy, cells)))}: "
                 "put quotes around a cell that holds the separator"
+            )
+        self._lacking += max(width - len(cells), 0)
+        if self._lacking > sheet.MAX_SHEET_CELLS:
+            raise ValueError(
+                f"the header has {width:,} columns, and the rows lack more than the limit of "
+                f"{sheet.MAX_SHEET_CELLS:,} of their cells: remove the columns that are not used"
             )
         if self._key < len(cells) <= self._amount and _is_unsplit(str(cells[self._key])):
             self.unsplit.append(line)

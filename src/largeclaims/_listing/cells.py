@@ -88,6 +88,12 @@ def is_missing(cell: Cell) -> bool:
     return tidy(cell).lower() in _MISSING
 
 
+def position(text: str, length: int) -> int | None:
+    """The index that the text gives, if it is a whole number from 1 to `length`."""
+    is_within = text.isdecimal() and len(text) < _SHOWN and 1 <= int(text) <= length
+    return int(text) - 1 if is_within else None
+
+
 def is_empty(cells: Sequence[Cell]) -> bool:
     return not any(map(tidy, cells))
 

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection
 from contextlib import suppress
+from itertools import islice
 
-from largeclaims._listing.cells import Column, listed, option, shown, tidy
+from largeclaims._listing.cells import Column, listed, option, position, shown, tidy
 from largeclaims._listing.dates import date_kind, is_range, parse_days
 from largeclaims._listing.headers import Role, bare_name, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
@@ -49,9 +50,8 @@ def named_column(table: Table, wanted: str | int) -> int:
                     )
                 if found:
                     return found[0]
-    position = str(wanted).removeprefix("column ")
-    if position.isdecimal() and 1 <= int(position) <= len(table.header):
-        return int(position) - 1
+    if (index := position(str(wanted).removeprefix("column "), len(table.header))) is not None:
+        return index
     raise ValueError(
         f"there is no column {shown(wanted)}: the columns, counted from 1, are "
         f"{names(table, range(len(table.header)))}"
@@ -169,10 +169,11 @@ def undecided(table: Table, found: list[int], what: str, remedy: str) -> str:
 
 
 def names(table: Table, columns: Collection[int]) -> str:
-    return listed([table.name(i) for i in columns], _MOST_NAMED)
+    return listed([table.name(i) for i in islice(columns, _MOST_NAMED)], _MOST_NAMED, len(columns))
 
 
 def _roles(table: Table, taken: Collection[int | None]) -> dict[int, Role]:
+    taken = set(taken)
     return {i: role_of(name) for i, name in enumerate(table.header) if i not in taken}
 
 

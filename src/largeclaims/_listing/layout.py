@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from largeclaims._listing.cells import Cell, Row, Rows, is_empty, is_missing, shown, tidy
 from largeclaims._listing.dates import date_kind
-from largeclaims._listing.formats.sheet import Sheet, Span
+from largeclaims._listing.formats.sheet import Sheet, Span, check_columns
 from largeclaims._listing.headers import MONEY, Role, role_of
 from largeclaims._listing.heading_lines import headings, is_units
-from largeclaims._listing.merged import filled_across, filled_down
+from largeclaims._listing.merged import check_overlap, filled_across, filled_down
 from largeclaims._listing.numbers import is_number
 
 SAMPLE_ROWS = 200
@@ -143,6 +143,7 @@ def first_rows(rows: Rows) -> list[Row]:
 
 
 def table_of_sheet(sheet: Sheet, is_dated: bool = True) -> Table:
+    check_overlap(sheet)
     table = find_table(filled_down(sheet.rows(), sheet.merged), sheet.merged, is_dated)
     header = [*table.header, ""]
 
@@ -155,6 +156,7 @@ def table_of_sheet(sheet: Sheet, is_dated: bool = True) -> Table:
 
 
 def table_with_header(header: list[str], rows: Rows) -> Table:
+    check_columns(len(header))
     head = first_rows(rows)
     if not head:
         raise ValueError("the table is empty")
@@ -166,6 +168,7 @@ def find_table(rows: Rows, merged: Sequence[Span] = (), is_dated: bool = True) -
     head = first_rows(rows)
     if not head:
         raise ValueError("the file is empty")
+    check_columns(max(len(cells) for _, cells in head))
     index = header_index(head, is_dated)
     aliases: list[tuple[str, ...]] = []
     if index is None:

@@ -11,7 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from largeclaims._listing.cells import Cell, Rows, is_empty
-from largeclaims._listing.formats.sheet import Span
+from largeclaims._listing.formats import sheet as limits
+from largeclaims._listing.formats.sheet import Sheet, Span
+
+
+def check_overlap(sheet: Sheet) -> None:
+    """Ranges that lie over each other could cost far more time than the sheet's own cells."""
+    width = len(next(sheet.rows(), (0, ()))[1]) if sheet.merged else 0
+    covered = sum(
+        max(span.bottom - span.top + 1, 0) * max(min(span.right + 1, width) - span.left, 1)
+        for span in sheet.merged
+    )
+    if covered > limits.MAX_SHEET_CELLS:
+        raise ValueError(
+            f"the merged ranges cover more than the limit of {limits.MAX_SHEET_CELLS:,} cells: "
+            "unmerge them"
+        )
 
 
 def filled_down(rows: Rows, merged: Sequence[Span]) -> Rows:

@@ -30,6 +30,7 @@ from largeclaims._listing.patterns import lazy
 from largeclaims._words import amount
 
 MARKS = (".", ",")
+LARGEST = 1e300  # of an amount in a file, so that a whole column can be added up
 
 _CURRENCY = (
     r"(?:[a-z]{1,2})?\$|[£¥¤\u20a0-\u20bf]|euros?|s?frs?\.?|[dns]?kr\.?|dm|zł|kč|ft|rs\.?|r|"

@@ -76,21 +76,18 @@ def valuation_columns(table: Table) -> list[int]:
 
 
 def repeat_columns(table: Table, amounts: Collection[int], dates: Collection[int]) -> RepeatColumns:
-    free = [i for i in range(len(table.header)) if i not in amounts]
+    free = dict.fromkeys(sorted(set(range(len(table.header))) - set(amounts)))
     valuations = [i for i in valuation_columns(table) if i in free]
     periods = [
         i
         for i in _headed(table, _PERIOD)
         if i in free and i not in valuations and _holds_times(table, i)
     ]
-    rest = [i for i in free if i not in (*dates, *valuations, *periods)]
-    numbers, labels = _claim_columns(table, rest)
+    times = {*dates, *valuations, *periods}
+    numbers, labels = _claim_columns(table, [i for i in free if i not in times])
     claim = numbers or labels
-    other_dates = [
-        i
-        for i in (free if numbers else ())
-        if i not in (*claim, *valuations, *periods) and _may_be_time(table, i)
-    ]
+    known = {*claim, *valuations, *periods}
+    other_dates = [i for i in free if numbers and i not in known and _may_be_time(table, i)]
     return RepeatColumns(claim, valuations, periods if numbers else [], other_dates, bool(numbers))
 
 

@@ -13,7 +13,7 @@ from largeclaims._listing.cells import Column, option
 from largeclaims._listing.columns import is_numeric, is_row_label, is_the_amount, names
 from largeclaims._listing.headers import Role, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
-from largeclaims._listing.numbers import is_currency, parse_numbers
+from largeclaims._listing.numbers import LARGEST, is_currency, parse_numbers
 from largeclaims._listing.patterns import lazy
 
 
@@ -186,7 +186,8 @@ def _figures(table: Table, index: int) -> Array:
     ]
     for mark in (None, ".", ","):
         with suppress(ValueError):
-            return parse_numbers(Column(cells, str), mark, unreadable=lambda *_: None).values
+            values = parse_numbers(Column(cells, str), mark, unreadable=lambda *_: None).values
+            return values.clip(-LARGEST, LARGEST)
     return np.full(len(cells), np.nan)
 
 

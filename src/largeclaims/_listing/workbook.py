@@ -4,8 +4,8 @@ import io
 from collections.abc import Sequence
 from contextlib import suppress
 
-from largeclaims._listing.cells import Cell, listed, option, shown
-from largeclaims._listing.formats.sheet import Refusal, Sheet, Tab, damage_named
+from largeclaims._listing.cells import Cell, listed, option, position, shown
+from largeclaims._listing.formats.sheet import Refusal, Sheet, Tab, check_unpacked, damage_named
 from largeclaims._listing.layout import first_rows, is_data, is_named_header
 
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -42,16 +42,13 @@ def _tabs(data: bytes) -> list[Tab]:
         if data.startswith(_COMPOUND_FILE):
             return xls.tabs(data)
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise Refusal(
-                f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes"
-            )
+        check_unpacked(sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES)
         names = archive.namelist()
         if ods.CONTENT in names:
-            return ods.tabs(archive)
+            return ods.tabs(archive, MAX_UNPACKED_BYTES)
         if not any("workbook." in name.lower() for name in names):
             raise Refusal("the file is a zip archive but not a workbook: unpack it first")
-        return xlsx.tabs(archive, data)
+        return xlsx.tabs(archive, data, MAX_UNPACKED_BYTES)
 
 
 def _opened(tab: Tab) -> Sheet:
@@ -65,8 +62,8 @@ def _named(tabs: list[Tab], sheet: str | int) -> Tab:
         for tab in tabs:
             if tab.name.strip().casefold() == wanted:
                 return tab
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(tabs):
-        return tabs[int(wanted) - 1]
+    if (index := position(wanted, len(tabs))) is not None:
+        return tabs[index]
     raise ValueError(
         f"there is no sheet {shown(sheet)}: the sheets, counted from 1, are {_names(tabs)}"
     )

@@ -2,13 +2,14 @@
 
 import io
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from largeclaims._listing.arrays import cell_of, in_local_time
-from largeclaims._listing.cells import Cell, Rows, tidy
+from largeclaims._listing.cells import Cell, Rows, shown, tidy
 from largeclaims._listing.formats import sheet
 from largeclaims._listing.formats.sheet import Refusal, damage_named
 
@@ -26,8 +27,17 @@ class Frame(NamedTuple):
 
     def rows(self) -> Rows:
         for start in range(0, self.length, _ROWS_AT_ONCE):
-            part = (_cells(_slice(column, start)) for column in self.columns)
+            part = (self._part(index, start) for index in range(len(self.columns)))
             yield from enumerate(zip(*part, strict=True), start + 1)
+
+    def _part(self, index: int, start: int) -> list[Cell]:
+        try:
+            return _cells(_slice(self.columns[index], start))
+        except (ArithmeticError, LookupError, NotImplementedError, ValueError) as error:
+            raise ValueError(
+                f"column {index + 1} ({shown(self.header[index])}) has a value that cannot be "
+                f"read ({shown(error)}): correct the column, or leave it out of the table"
+            ) from None
 
 
 def as_frame(source: object) -> Frame | None:
@@ -82,7 +92,7 @@ def from_parquet(data: bytes, most_bytes: int) -> Frame:
     except ImportError:
         raise ValueError(
             "the file is a Parquet file, and reading one needs pyarrow: "
-            "pip install 'largeclaims[parquet]'"
+            'in the source folder, run pip install ".[parquet]"'
         ) from None
     with damage_named("a Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(data))
@@ -91,11 +101,33 @@ def from_parquet(data: bytes, most_bytes: int) -> Frame:
         cells = sum(group.num_rows for group in groups) * about.num_columns
         if cells > sheet.MAX_SHEET_CELLS:
             raise Refusal(f"the table has more than the limit of {sheet.MAX_SHEET_CELLS:,} cells")
-        if sum(group.total_byte_size for group in groups) > most_bytes:
-            raise Refusal(f"the table unpacks to more than the limit of {most_bytes:,} bytes")
+        sheet.check_unpacked(sum(group.total_byte_size for group in groups), most_bytes, "table")
+        sheet.check_unpacked(_repeated_bytes(data, groups), most_bytes, "table")
         table = file.read(use_threads=False)
         table.validate(full=True)
         return _from_pandas(table.to_pandas()) if _needs_pandas(table) else _from_arrow(table)
+
+
+def _repeated_bytes(data: bytes, groups: list[Any]) -> int:
+    """Of the texts that the file stores once, when each row has its own copy."""
+    from pyarrow import compute, parquet
+
+    stored = (group.column(i) for group in groups for i in range(group.num_columns))
+    names = {
+        each.path_in_schema
+        for each in stored
+        if each.physical_type == "BYTE_ARRAY" and each.has_dictionary_page
+    }
+    file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=list(names))
+    total = 0
+    for name in names:
+        # Not every column can be read so. If it is damaged, the full reading says that.
+        with suppress(OSError, NotImplementedError):
+            for column in file.read([name], use_threads=False).columns:
+                for part in filter(lambda part: hasattr(part, "dictionary"), column.chunks):
+                    lengths = compute.binary_length(part.dictionary).take(part.indices)
+                    total += compute.sum(lengths, min_count=0).as_py()
+    return total
 
 
 def _needs_pandas(table: Any) -> bool:

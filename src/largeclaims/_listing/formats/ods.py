@@ -12,7 +12,14 @@ from functools import partial
 
 from largeclaims._listing.cells import EPOCH_1900, Cell, Rows
 from largeclaims._listing.formats.archive import parse
-from largeclaims._listing.formats.sheet import Sheet, Span, Tab, check_cells
+from largeclaims._listing.formats.sheet import (
+    Sheet,
+    Span,
+    Tab,
+    check_cells,
+    check_columns,
+    check_unpacked,
+)
 
 CONTENT = "content.xml"
 
@@ -57,7 +64,8 @@ class _Table:
 class _Content:
     """Handles the XML's events."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_bytes: int) -> None:
+        self._most_bytes, self._characters = most_bytes, 0
         self.tables: list[_Table] = []
         self.epoch = EPOCH_1900
         self._hidden_styles: set[str] = set()
@@ -123,6 +131,7 @@ class _Content:
                 self.tables[-1].runs.append((self._line, self._lines, self._row))
                 self._held += len(self._row)
                 check_cells(max(self._held, self.tables[-1].width * (self._line + self._lines - 1)))
+                check_unpacked(self._characters, self._most_bytes)
             self._line += self._lines
 
     def _end_cell(self, table: _Table, attributes: dict[str, str]) -> None:
@@ -132,8 +141,10 @@ class _Content:
         if value == "":
             return
         if self._column > table.width:
-            check_cells(self._column)
+            check_columns(self._column)
             table.width = self._column
+        if isinstance(value, str):
+            self._characters += len(value) * (self._column - first) * self._lines
         self._row += [""] * (first - len(self._row)) + [value] * (self._column - first)
         if _ROWS_SPANNED in attributes or _COLUMNS_SPANNED in attributes:
             bottom = self._line + _count(attributes, _ROWS_SPANNED) - 1
@@ -158,8 +169,8 @@ def _value(attributes: dict[str, str], text: str) -> Cell:
     return attributes.get(_OFFICE + "string-value") or text
 
 
-def tabs(archive: zipfile.ZipFile) -> list[Tab]:
-    content = _Content()
+def tabs(archive: zipfile.ZipFile, most_bytes: int) -> list[Tab]:
+    content = _Content(most_bytes)
     parse(archive, CONTENT, content.start, content.end, content.text)
     return [
         Tab(table.name, partial(table.sheet, content.epoch), table.is_hidden)

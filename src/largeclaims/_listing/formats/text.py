@@ -2,9 +2,11 @@
 
 import csv
 import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import chain, islice
 
 from largeclaims._listing.cells import Row, Rows
@@ -144,10 +146,13 @@ def _unquoted(cells: list[str]) -> list[str]:
 def _placed(found: list[re.Match[str]], spans: list[tuple[int, int]], number: int) -> list[str]:
     """A row with blanks: each of its cells goes to the column that it stands under."""
     cells = [""] * len(spans)
+    holds_data = cache(lambda: is_data([match[0] for match in found]))
     for match in found:
-        gaps = [max(start, match.start()) - min(end, match.end()) for start, end in spans]
-        column = gaps.index(min(gaps))
-        if cells[column] and is_data([match[0] for match in found]):
+        first = max(bisect(spans, (match.start(), 0)) - 1, 0)
+        near = spans[first : bisect(spans, (match.end(), 0)) + 1]
+        gaps = [max(start, match.start()) - min(end, match.end()) for start, end in near]
+        column = first + gaps.index(min(gaps))
+        if cells[column] and holds_data():
             raise ValueError(f"line {number}: a cell is missing, and the rest are not aligned")
         cells[column] = f"{cells[column]} {match[0]}".strip()
     return cells

@@ -11,7 +11,12 @@ from largeclaims._listing.cells import EPOCH_1900
 from largeclaims._listing.formats import calamine
 from largeclaims._listing.formats.archive import chunks, local, parse
 from largeclaims._listing.formats.sheet import EPOCH_1904, Sheet, Tab
-from largeclaims._listing.formats.xlsx_survey import mended, survey
+from largeclaims._listing.formats.xlsx_survey import (
+    check_shared_text,
+    mended,
+    shared_lengths,
+    survey,
+)
 
 _BINARY = (
     "In an xlsb workbook, error cells and merged cells read as blank, and hidden rows cannot be "
@@ -19,7 +24,7 @@ _BINARY = (
 )
 
 
-def tabs(archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
+def tabs(archive: zipfile.ZipFile, data: bytes, most_bytes: int) -> list[Tab]:
     parts = {_key(name): name for name in archive.namelist()}
     index = next((key for key in parts if posixpath.basename(key) == "workbook.xml"), None)
     if index is None:
@@ -37,11 +42,14 @@ def tabs(archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
     ]
     surveyed = [name for name in sheets if "worksheets/" in name]
     found = _checked_tabs(archive, data, surveyed)
+    shared = parts.get(posixpath.join(folder, "sharedstrings.xml"))
+    lengths = shared_lengths(archive, shared) if shared else []
     part_of = {tab.name: part for tab, part in zip(found, sheets, strict=True)}
 
     def open_sheet(tab: Tab) -> Sheet:
         part = part_of[tab.name]
         seen = survey(archive, part)
+        check_shared_text(archive, part, lengths, most_bytes)
         if seen.needs_mending:
             copy = _mended_copy(archive, part, part_of.values())
             sheet = calamine.open_sheet(calamine.open_book(copy), tab.name)

@@ -16,7 +16,7 @@ from largeclaims._listing.formats.sheet import Span
 _EXCEL_ROWS = 1 << 20
 _ONE_LETTER_COLUMNS = 26
 _ROOT = re.compile(rb"<(\w+:)?worksheet\b")
-_ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)""")
+_ATTRIBUTE = re.compile(rb"""(?<![\w:])([\w:]+)\s*=\s*["']([^"']*)""")
 _ADDRESS = re.compile(rb"\$?([A-Za-z]*)\$?(\d*)")
 # A cell whose tag does not close itself is taken to be filled.
 _FAR_CELL = re.compile(rb'c r="([A-Za-z]{2,}|[A-Za-z](?=\d{7}))(?:(\d{7,})|\d+)"[^>/]*>')
@@ -25,8 +25,11 @@ _UNADDRESSED = rb'<%bc(?! r=")[\s>]'
 _LINE_OF_CELL = re.compile(rb'c r="[A-Za-z]+(\d+)"[^>/]*>')
 _HIDDEN = re.compile(rb"""hidden\s*=\s*["'](?:1|true)""")
 _NO_HEIGHT = re.compile(rb"""ht=["']0(?:\.0*)?["']""")
-_MERGED = re.compile(rb"""mergeCell\s[^>]*?ref\s*=\s*["']([$\w]+):([$\w]+)""")
+_MERGED = re.compile(rb"""mergeCell\s[^>]{0,200}?ref\s*=\s*["']([$\w]+):([$\w]+)""")
 _ERROR = re.compile(rb"""t=(?<=\st=)(["'])e\1""")
+_SHARED_ITEM = re.compile(rb"<(?:\w+:)?si[\s/>]")
+_SHARED_CELL = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,9})""")
+_SHORTEST_CELL = len('<c t="s"><v>0</v></c>')
 # As a date, a number of about -1e11 or less makes calamine panic.
 _HUGE_NEGATIVE = rb"v>-(?:\d{11}|[\d.]+[eE]\+?\d|[iI]nf)"
 _FAR_BELOW_ZERO = re.compile(_HUGE_NEGATIVE)
@@ -70,6 +73,25 @@ def survey(archive: zipfile.ZipFile, part: str) -> Survey:
     return Survey(merged, hidden_lines, hidden_columns, needs_mending)
 
 
+def shared_lengths(archive: zipfile.ZipFile, part: str) -> list[int]:
+    """The bytes of each text that the workbook stores once for all the cells that hold it."""
+    lengths = [0]
+    for chunk in chunks(archive, part):
+        rest, *items = map(len, _SHARED_ITEM.split(chunk))
+        lengths[-1] += rest
+        lengths += items
+    return lengths[1:]
+
+
+def check_shared_text(
+    archive: zipfile.ZipFile, part: str, lengths: list[int], most_bytes: int
+) -> None:
+    """calamine copies a shared text into each of its cells."""
+    if max(lengths, default=0) * archive.getinfo(part).file_size > _SHORTEST_CELL * most_bytes:
+        used = (int(i) for chunk in chunks(archive, part) for i in _SHARED_CELL.findall(chunk))
+        sheet.check_unpacked(sum(lengths[i] for i in used if i < len(lengths)), most_bytes)
+
+
 def mended(chunk: bytes) -> bytes:
     """With errors as text, as calamine gives them as empty, and with no date that it panics on."""
     chunk = _ERROR.sub(b't="str"', chunk)
@@ -93,7 +115,7 @@ def _span(first: bytes, last: bytes) -> Span:
 
 def _tags(chunk: bytes, names: bytes) -> Iterator[tuple[bytes, dict[bytes, bytes], bool]]:
     """The name and attributes of each such tag, and whether it has content."""
-    for name, rest in re.findall(rb"<(?:\w+:)?(%b)(?=[\s/>])([^>]*)>" % names, chunk):
+    for name, rest in re.findall(rb"<(?:\w+:)?(%b)(?=[\s/>])([^<>]*)>" % names, chunk):
         yield name, dict(_ATTRIBUTE.findall(rest)), not rest.endswith(b"/")
 
 

@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 from largeclaims import _words as words
 from largeclaims._fitting.rates import Percentage
+from largeclaims._listing.cells import shown
 from largeclaims._listing.numbers import currency_named
 from largeclaims._model.covers import ExcessOfLoss
 from largeclaims._quote.names import cover_name
 
+MOST_CHARACTERS = 3000  # the time of some patterns grows with the square of the length
 _THOUSAND, _MILLION = 10**3, 10**6
 # "mil" is left out: it is a million in English, and a thousand in Spanish.
 _UNITS = {
@@ -66,6 +68,13 @@ class _Typed(NamedTuple):
     currency: str | None
 
 
+def check_length(text: str) -> None:
+    if len(text) > MOST_CHARACTERS:
+        raise ArgumentTypeError(
+            f"{shown(text)} is longer than the limit of {MOST_CHARACTERS:,} characters"
+        )
+
+
 def _tidy(text: str) -> str:
     return " ".join(text.lower().translate(_TYPOGRAPHY).split())
 
@@ -81,6 +90,7 @@ def _currency(word: str) -> str | None:
 
 def _split(text: str) -> _Typed:
     """Into the digits, the unit after them, and a currency before or after both."""
+    check_length(text)
     match = _PARTS.fullmatch(_tidy(text))
     if match is None:
         raise _refusal(text)

@@ -144,6 +144,7 @@ def _clauses(piece: str) -> Iterator[Clause]:
 
 
 def parsed(text: str) -> list[Clause]:
+    amounts.check_length(text)
     pieces = _SEPARATOR.split(text) if text else []
     return [clause for piece in pieces for clause in _clauses(piece)]
 

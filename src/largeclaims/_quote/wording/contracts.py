@@ -18,7 +18,7 @@ from largeclaims._quote.wording.clauses import Clause
 _ON_TOTAL = ("quota_share", "stop_loss")  # in the order in which they protect a retention
 _LEADING_SHARE = lazy(r"(?is)\s*(\S+?\s*%)\s*(?:of|p/?o|part of)\s(.*)")
 _LEADING_NUMBERS = lazy(
-    r"(?i)(?:\s*(?:[-+\N{MINUS SIGN}\d.e]|nan|inf)+\s*%?\s*(?:[,;]|$|(?<=\s)(?=a)))*"
+    r"(?i)(?:\s*(?:[-+\N{MINUS SIGN}\d.e]|nan|inf)+\s*(?:%\s*)?(?:[,;]|$|(?<=\s)(?=a)))*"
 )
 _STARTS_WITH_NUMBER = lazy(r"\s*[-\d.]")
 _LOSS_RATIO = lazy(r"(?i)%\s*x")
@@ -63,10 +63,8 @@ def _ranked(text: str) -> Ranked:
     """100%,50%,25%: the shares of the largest claim, of the second, and so on."""
     entries = text.split(",")
     shares = [amounts.rate(entry) for entry in entries]
-    if (
-        len({entry.strip().endswith("%") for entry, x in zip(entries, shares, strict=True) if x})
-        > 1
-    ):
+    in_percent = {text.strip().endswith("%") for text, x in zip(entries, shares, strict=True) if x}
+    if len(in_percent) > 1:
         raise ArgumentTypeError(
             f"{text!r} has shares with and without %: write all alike, with a point for decimals"
         )
@@ -87,7 +85,7 @@ KINDS = (*_COVERS, *_ON_TOTAL)
 
 
 def _split(kind: str, text: str) -> tuple[str, str]:
-    """Every number at the start of a list of shares is one of them."""
+    """Into the cover and its terms. A list of shares takes every number at its start."""
     if kind == "quota_share":
         if not _STARTS_WITH_NUMBER.match(text):
             raise ArgumentTypeError(f"{text!r} is not a quota share such as 30% or '30%, net'")
@@ -95,6 +93,7 @@ def _split(kind: str, text: str) -> tuple[str, str]:
     if kind == "ranked":
         end = match.end() if (match := _LEADING_NUMBERS.match(text)) else 0
         return (text[:end].rstrip(",; "), text[end:]) if end else (text, "")
+    amounts.check_length(text)
     if match := _LEADING_SHARE.fullmatch(text):
         head, rest = clauses.split(match[2])
         return head, f"{match[1]}, {rest}"

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from largeclaims._quote.wording import clauses, contracts
+from largeclaims._quote.wording.amounts import MOST_CHARACTERS
 from largeclaims._quote.wording.clauses import Clause
 from largeclaims._quote.wording.contracts import KINDS, Written
 
-_MOST_BYTES = 1 << 20
+_MOST_BYTES = 100_000
+_MOST_COVERS = 200
 _EXAMPLES = {
     "layer": '"5m xs 5m"',
     "largest": "3",
@@ -88,6 +90,12 @@ def _document(path: str | os.PathLike[str]) -> dict[str, Any]:
         content = file.read(_MOST_BYTES + 1)
     if len(content) > _MOST_BYTES:
         raise ValueError(f"{path} is too long to be a programme: {_START}")
+    for place, encoded in enumerate(content.split(b"\n"), 1):
+        if len(encoded) > MOST_CHARACTERS:  # a key's memory grows with the square of its dots
+            raise ValueError(
+                f"{path}: line {place} is longer than the limit of {MOST_CHARACTERS:,} bytes. A "
+                "list may run over several lines"
+            )
     try:
         text = content.decode("utf-8-sig")
         return tomllib.loads(text)
@@ -110,6 +118,8 @@ def read(path: str | os.PathLike[str]) -> list[Written]:
         raise ValueError(f"{path}: unknown key {next(iter(document))!r} outside a cover: {_START}")
     if not (isinstance(tables, list) and tables and all(isinstance(x, dict) for x in tables)):
         raise ValueError(f"{path} has no list of covers: {_START}")
+    if len(tables) > _MOST_COVERS:
+        raise ValueError(f"{path} has more than the limit of {_MOST_COVERS} covers")
     covers = []
     for number, table in enumerate(tables, 1):
         try:
