@@ -14,8 +14,9 @@ import pytest
 from support import LISTINGS, ROOT, needs_listings, run_python
 
 import largeclaims as lc
-from largeclaims._cli import listing, main, output, progress, terms
+from largeclaims._cli import listing, main, progress, terms
 from largeclaims._plots import page
+from largeclaims._quote.text import WIDTH
 
 EXAMPLE = ROOT / "examples" / "synthetic_claims.csv"
 PRICE = ("price", EXAMPLE, "--largest", 3, "--threshold", "2m")
@@ -259,7 +260,7 @@ def test_the_table_and_the_csv_show_the_json(run, report):
         ("90% interval, low", round(cover["interval"][0], -5)),
     ]:
         assert cells(table, label)[0] == f"{value:,.0f}"
-    assert max(map(len, table.splitlines())) <= output.WIDTH
+    assert max(map(len, table.splitlines())) <= WIDTH
     _, text, remarks = run(*PRICE, "--csv")
     [row] = csv.DictReader(io.StringIO(text))
     assert float(row["mean"]) == cover["mean"]

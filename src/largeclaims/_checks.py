@@ -15,7 +15,7 @@ Numbers: TypeAlias = float | Array
 """A float where the input was a scalar."""
 Shapes: TypeAlias = dict[str, tuple[int, ...]]
 
-_EXACT_INTEGERS = 2**53
+EXACT_INTEGERS = 2**53  # a double holds every whole number below it
 
 
 def to_array(name: str, value: ArrayLike, allowed: str = "a number") -> Array:
@@ -46,7 +46,7 @@ def require(name: str, values: Numbers, good: Any, allowed: str) -> None:
 
 def checked(name: str, value: ArrayLike, test: Callable[[Any], Any], allowed: str) -> Numbers:
     """A float, or a read-only copy of an array, all of which passes the test."""
-    if isinstance(value, float) or (type(value) is int and abs(value) < _EXACT_INTEGERS):
+    if isinstance(value, float) or (type(value) is int and abs(value) < EXACT_INTEGERS):
         number = float(value)
         if test(number):
             return number

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from largeclaims._quote.records import plain
-from largeclaims._quote.text import WIDTH as WIDTH
 from largeclaims._quote.text import printable, reading
 
 

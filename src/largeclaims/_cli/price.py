@@ -88,7 +88,7 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
         "--level", type=terms.rate, default=0.995, help="of VaR and TVaR; default: 0.995"
     )
     risk.add_argument(
-        "--seed", type=int, default=0, help="of the bootstrap and of simulated figures; default: 0"
+        "--seed", type=int, default=0, help="of the intervals and of simulated figures; default: 0"
     )
     listing.add_arguments(parser)
     output.add_arguments(parser).add_argument(

@@ -1,5 +1,6 @@
 """Premiums under several bases, side by side: their spread is Jung's structural error."""
 
+import datetime
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,7 +19,6 @@ from largeclaims._extremes.maxima_empirical import EmpiricalPremium, empirical_p
 from largeclaims._listing.claims import Claims
 from largeclaims._model.display import short
 
-_LAST_YEAR = 9999
 _NAMED_LAYERS = 3  # a warning counts the rest
 
 
@@ -68,13 +68,13 @@ class PremiumComparison:
     warnings: tuple[str, ...]
 
 
-def _yearly(listing: Listing) -> Record:
+def yearly_record(listing: Listing) -> Record:
     """Each year's largest claim and number of claims."""
     if listing.years is None:
         raise ValueError("claims must have the year of each claim, got years=None")
     given = checks.aligned(amounts=listing.amounts, years=listing.years)
     amounts = np.asarray(checks.non_negative("claims.amounts", given[0]))
-    years = np.asarray(checks.whole("claims.years", given[1], 0, _LAST_YEAR))
+    years = np.asarray(checks.whole("claims.years", given[1], 0, datetime.MAXYEAR))
     if amounts.ndim != 1 or not amounts.size or years.shape != amounts.shape:
         raise ValueError(
             "claims must have one or more amounts and a year for each, got shapes "
@@ -83,7 +83,7 @@ def _yearly(listing: Listing) -> Record:
     period = getattr(listing, "period", None)
     if period is None:
         period = years.min(), years.max()
-    ends = np.asarray(checks.whole("claims.period", period, 0, _LAST_YEAR))
+    ends = np.asarray(checks.whole("claims.period", period, 0, datetime.MAXYEAR))
     if ends.shape != (2,):
         raise ValueError(f"claims.period must be a first and a last year, got {period!r}")
     first, last = map(int, ends)
@@ -188,7 +188,7 @@ def compare_premiums(
     if isinstance(claims, Listing):
         if counts is not None:
             raise ValueError("counts must be None with a full listing, which has its own counts")
-        record = _yearly(claims)
+        record = yearly_record(claims)
     elif counts is not None:
         record = Record.of(claims, counts)
     else:

@@ -68,7 +68,7 @@ class Experience(NamedTuple):
         )
 
     def scaled_cost(self, cover: Cover) -> burning.Cost:
-        """At the exposure of the year priced."""
+        """The burning cost at the exposure of the year priced."""
         claims = self.claims
         if (self.exposure == 1).all():
             return claims._cost(cover)
@@ -115,7 +115,7 @@ class Experience(NamedTuple):
         )
 
     def chances(self, covers: list[Cover], costs: Array) -> tuple[Array, Array]:
-        """Of a burning cost as low as each of those, and of one as high.
+        """The chances of a burning cost as low as each of those, and of one as high.
 
         Years are simulated once, and dealt at random into many periods of the listing's length.
         """

@@ -14,11 +14,7 @@ from largeclaims._listing.claims import Claims
 from largeclaims._listing.marks import Marks
 
 
-def relative_exposure(
-    exposure: Any,
-    period: tuple[int, int],
-    to_year: int | None = None,
-) -> Array:
+def relative_exposure(exposure: Any, period: tuple[int, int], to_year: int | None = None) -> Array:
     """Each year's exposure over that of the year to be priced: `to_year`, or the last given."""
     years = range(period[0], period[1] + 1)
     if exposure is None:

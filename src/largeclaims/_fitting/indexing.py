@@ -1,5 +1,6 @@
 """Brings each year's amounts to the money of the year to be priced."""
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -60,7 +61,7 @@ def money(claims: Claims, inflation: Any, to_year: int | None) -> Money:
         raise ValueError("inflation needs the year of each claim, and these amounts have no dates")
     year = last
     if to_year is not None:
-        bounds = (0, 9999) if claims.years is None else (first, last + _FURTHEST)
+        bounds = (0, datetime.MAXYEAR) if claims.years is None else (first, last + _FURTHEST)
         year = int(checks.single("to_year", checks.whole("to_year", to_year, *bounds)))
     if not is_by_year(inflation):
         rate = checked_rate(inflation)

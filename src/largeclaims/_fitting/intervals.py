@@ -6,7 +6,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._fitting import comparison, counting, means, resampling
+from largeclaims._fitting import comparison, counting, means, pooling, resampling
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
@@ -31,13 +31,13 @@ def uncapped(size: Size) -> Any:
 def around_one_tail(
     size: Any, exact: int, in_tail: int, listed: int, draws: int, random: np.random.Generator
 ) -> Sizes:
-    """Of so many listed claims, so many are in the tail, and so many of those uncensored."""
+    """Plausible sizes. Of the `listed` claims the tail has `in_tail`, with `exact` uncensored."""
     if not isinstance(size, Spliced):
         return Sizes(resampling.tails(size, exact, draws, random), None)
     tails = resampling.tails(size.tail, exact, draws, random)
     order = np.argsort(-size.body.amounts)
     masses = None if size.body.weights is None else size.body.weights[order]
-    body = resampling.coarse(size.body.amounts[order], weights=masses)
+    body = pooling.coarse(size.body.amounts[order], weights=masses)
     shares = random.binomial(listed, in_tail / listed, draws) / in_tail
     weights = np.minimum(size.tail_weight * shares, 1)
     return Sizes(Spliced(body, tails, weights), Spliced(body, size.tail, size.tail_weight))
@@ -63,7 +63,7 @@ def of_mean(
     level: float,
     effort: float = 1.0,
 ) -> tuple[Numbers, Numbers]:
-    """`effort` scales the work of any simulation."""
+    """The interval of a cover's mean. `effort` scales the work of any simulation."""
     price = means.replicates(past.book, cover, effort=means.GLANCE * effort)
     correction: Array | float = 1.0
     if sizes.centre is not None:

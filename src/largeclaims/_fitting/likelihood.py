@@ -14,7 +14,15 @@ from numpy.typing import ArrayLike, NDArray
 from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array
-from largeclaims._fitting import diagnostics, estimators, experience, indexing, limits, resampling
+from largeclaims._fitting import (
+    diagnostics,
+    estimators,
+    experience,
+    indexing,
+    limits,
+    pooling,
+    resampling,
+)
 from largeclaims._fitting.result import Fit
 from largeclaims._fitting.sample import Sample
 from largeclaims._listing.claims import Claims
@@ -158,7 +166,7 @@ def estimate(
     if modelled > in_tail:
         below = sample.amounts[in_tail:modelled]
         is_long = len(below) > _LONGEST_BODY
-        body = resampling.coarse(below, resampling.POOLED_STEPS) if is_long else Empirical(below)
+        body = pooling.coarse(below, pooling.POOLED_STEPS) if is_long else Empirical(below)
         law = Spliced(body, fitted, in_tail / modelled)
     used = experience.selected(listed, amounts, order[:modelled], Marks())
     counts = experience.yearly_counts(used)

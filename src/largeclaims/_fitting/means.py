@@ -26,7 +26,7 @@ def widened(cover: Cover) -> Cover:
 
 
 def years_for(book: Portfolio, cover: Cover, effort: float = 1.0) -> int:
-    """For each element."""
+    """How many years to simulate for each element."""
     elements = max(math.prod(shape_of(book, cover)), 1)
     years = int(effort * simulated.affordable_years(book, cover, elements))
     return max(years, int(effort * _FEWEST_YEARS / elements), simulated.BATCHES)
@@ -53,7 +53,7 @@ def _whole(book: Portfolio, cover: Cover, seed: Any, effort: float) -> Array:
 
 
 def replicates(book: Portfolio, cover: Cover, seed: Any = 0, effort: float = 1.0) -> Array:
-    """As `simulated` has them. `effort` scales the number of years."""
+    """The mean's replicates, which `simulated` explains. `effort` scales the number of years."""
     known = simulated.exactly(book.mean, cover) if cover._parts else book.mean(cover)
     if known is not None:
         return np.expand_dims(known, -1)

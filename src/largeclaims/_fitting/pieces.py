@@ -13,7 +13,8 @@ from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._fitting.sample import Sample, Steps
 
-# The uncensored claims above the highest and the lowest threshold: a year's, and the least.
+# The uncensored claims above the highest threshold (FEWEST), and above the lowest (MOST). Each is
+# a number for every year observed, or a number in all if that is more.
 _FEWEST_A_YEAR, _FEWEST = 3, 20
 _FEWEST_OF_FEW = 4  # a short listing has a threshold at half its claims, if that leaves so many
 _MOST_A_YEAR, _MOST = 160, 2500
@@ -31,8 +32,9 @@ class Pieces(NamedTuple):
     knots: Array
     """Where each piece starts. The last has no end."""
     ended: Array
-    """The uncensored claims in each piece up to the largest claim, after which there are more."""
+    """The uncensored claims in each piece. The pieces past the largest claim are left out."""
     times: Array
+    """The time at risk in each of the same pieces."""
     starts: NDArray[np.intp]
     """The pieces at which a threshold lies, ascending."""
     observed: Array
@@ -45,7 +47,7 @@ class Pieces(NamedTuple):
 
     @property
     def in_tail(self) -> NDArray[np.bool_]:
-        """By threshold and piece."""
+        """Whether a piece is in the tail, by threshold and piece."""
         return np.arange(len(self.knots)) >= self.starts[:, None]
 
     @property

@@ -15,6 +15,7 @@ from largeclaims._fitting import (
     counting,
     diagnostics,
     experience,
+    goodness,
     intervals,
     means,
     reach,
@@ -147,14 +148,11 @@ class Fit(Value):
 
     _repr_pretty_ = display.pretty
 
-    def _tail_words(self) -> str:
-        return summary.tail_words(self.tail)
-
     def _summary_lines(self) -> Iterator[tuple[str, str]]:
         yield "count", summary.count_words(self.portfolio.count, self.count_weights)
         claims = words.counted(len(self.tail_amounts), "claim")
         start = f"from {words.amount(self.threshold)} ({self.threshold_method})"
-        yield "size", f"{self._tail_words()}, on {claims} {start}"
+        yield "size", f"{summary.tail_words(self.tail)}, on {claims} {start}"
         yield from summary.weights(self._weighing).items() if self._weighing else ()
         if (self.index != 1).any():
             yield "money", f"of {self.to_year}, at {words.percent(self.inflation, 3)} a year"
@@ -282,7 +280,7 @@ class Fit(Value):
         amounts, entries, censored = self._sample.largest(len(self.tail_amounts))
         hazards = self.tail._hazard(amounts) - self.tail._hazard(entries)
         refitted = None if self._choice else self.tail
-        return GoodnessOfFit(*resampling.goodness(refitted, hazards, censored))
+        return GoodnessOfFit(*goodness.kolmogorov(refitted, hazards, censored))
 
     def interval(
         self, cover: Cover, level: float = 0.9, *, draws: int | None = None, seed: int | None = 0

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._fitting import resampling
+from largeclaims._fitting import pooling
 from largeclaims._listing.marks import Flags
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Spliced
@@ -30,9 +30,9 @@ class Steps(NamedTuple):
     def body(self, length: int, steps: int | None = None) -> Empirical:
         """The law of so many of the smallest amounts, pooled if they are over `steps`."""
         amounts, masses = self.amounts[:length], -np.diff(self.survival[: length + 1])
-        steps = steps or resampling.POOLED_STEPS
+        steps = steps or pooling.POOLED_STEPS
         if length > steps:
-            return resampling.coarse(amounts[::-1], steps, masses[::-1])
+            return pooling.coarse(amounts[::-1], steps, masses[::-1])
         return Empirical(amounts, masses)
 
     def below(self, tail: Size, threshold: float, steps: int | None = None) -> Size:

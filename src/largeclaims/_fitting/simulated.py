@@ -51,7 +51,7 @@ def tail_index(book: Portfolio, loss: Cover) -> float:
 
 
 def affordable_years(book: Portfolio, loss: Cover, elements: int = 1) -> int:
-    """For each of so many elements. Claims below every layer are not drawn."""
+    """The years for each of so many elements. Claims below every layer cost nothing."""
     every = (leaf._bands() for leaf in loss._leaves())
     starts = (np.where(x.outside != 0, 0.0, x.attachment)[x.pays] for x in every)
     floor = min(float(each.min(initial=np.inf)) for each in starts)

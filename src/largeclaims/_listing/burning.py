@@ -18,7 +18,7 @@ _CLAIMS_DATED = 1 << 19  # in all the datings together, but for these bounds on 
 _FEWEST_DATINGS, _MOST_DATINGS = 20, 10_000
 
 Payment: TypeAlias = Callable[[Cover, Array], Array]
-"""Of a cover, on claims by dating and year. Its own axes follow those two."""
+"""What a cover pays on claims by dating and year. The cover's own axes follow those two."""
 
 
 class Cost(NamedTuple):
@@ -35,7 +35,7 @@ class Cost(NamedTuple):
 
 
 def deepest_rank(cover: Cover) -> float:
-    """The last on which anything is paid."""
+    """The last rank on which the cover pays anything."""
     every = (leaf._bands() for leaf in cover._leaves())
     return max(float(np.where(bands.pays, bands.last, 0).max(initial=0)) for bands in every)
 
@@ -80,7 +80,7 @@ def datings(amounts: Array, years: NDArray[np.int64] | None, length: int) -> Arr
 
 
 def paid_in_datings(cover: Cover, claims: Array, payment: Payment | None = None) -> Array:
-    """With a last axis over the `datings`."""
+    """The sum over the years, with a last axis over the `datings`."""
     claims = claims[..., : int(np.clip(deepest_rank(cover), 1, claims.shape[-1]))]
     held = claims.size if any(leaf._shape for leaf in cover._leaves()) else claims[..., 0].size
     claims = np.expand_dims(claims, tuple(range(2, 2 + len(cover._shape))))
@@ -106,7 +106,7 @@ def paid_undated(cover: Cover, amounts: Array, years: int) -> Array:
 
 
 def _over_all_datings(cover: Cover, amounts: Array, years: int) -> Array:
-    """Each claim is as likely in any year, so a binomial number of the larger ones share its."""
+    """Each claim is as likely in any year, so the larger claims in its year are binomial."""
     descending = np.sort(amounts)[::-1]
     larger = Binomial(np.arange(len(descending)), 1 / years)
     bands = cover._bands()

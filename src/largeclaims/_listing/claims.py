@@ -33,7 +33,6 @@ REASONS = (
     "outside the period",
     "below the threshold",
 )
-_LAST_YEAR = 9999
 _MOST_YEARS = 1000  # a larger number is a calendar year
 
 
@@ -172,7 +171,7 @@ class Claims(Value):
 
     @property
     def _length(self) -> int:
-        """Of the period, in years."""
+        """The number of years in the period."""
         return self.period[1] - self.period[0] + 1
 
     def _holding(self, amounts: Array, years: Integers) -> Self:
@@ -255,7 +254,7 @@ class Claims(Value):
 
         The keys are the reasons that occur, out of ``"blank"``, ``"nil"``, ``"negative"``,
         ``"total"``, ``"unreadable"``, ``"earlier valuation"``, ``"added to another row"`` and
-        ``"outside the period"``.
+        ``"outside the period"``. The claims of a `Fit` may also have ``"below the threshold"``.
         """
         return MappingProxyType(self._left_out)
 
@@ -349,7 +348,7 @@ def _undated_period(years: Any, period: tuple[int, int] | None) -> tuple[int, in
 
 
 def _checked_period(period: tuple[int, int]) -> tuple[int, int]:
-    ends = np.asarray(checks.whole("period", period, 0, _LAST_YEAR))
+    ends = np.asarray(checks.whole("period", period, 0, datetime.MAXYEAR))
     if ends.shape != (2,) or ends[0] > ends[1]:
         raise ValueError(f"period must be (first year, last year), got {period!r:.60}")
     return int(ends[0]), int(ends[1])

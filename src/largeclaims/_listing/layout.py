@@ -148,7 +148,7 @@ def table_of_sheet(sheet: Sheet, is_dated: bool = True) -> Table:
     header = [*table.header, ""]
 
     def is_spread(cells: Sequence[Cell], index: int) -> bool:
-        """An amount is, if the next column is one in its own right."""
+        """Whether the cell is a claim's amount, merged into a column with its own heading."""
         is_amount = role_of(header[index]) not in (Role.DATE, Role.IDENTIFIER)
         return bool(header[index + 1]) and is_amount and is_number(cells[index]) and is_data(cells)
 

@@ -180,7 +180,10 @@ class Repeats:
         return False
 
     def _are_own_days(self, index: int, stamps: Codes) -> bool:
-        """Of claims with no name or number. Those valued again and again share their days."""
+        """Whether claims with no name or number mostly have a valuation day of their own.
+
+        Claims that are valued again and again would share their days.
+        """
         if self._columns.claim:
             return False
         is_dated = self._table.mostly(index, lambda cell: date_kind(cell) in ("date", "serial"))

@@ -6,7 +6,6 @@ The claims above any amount have the same law with a smaller t. The engines use 
 """
 
 from abc import ABC, abstractmethod
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,24 +37,11 @@ class Count(Value, ABC):
     def _structure(self) -> CountStructure:
         return self.mean, self._dispersion, self._spread, self._most
 
-    def _thinned(self, share: float) -> Self:
-        """The law of M, which counts each claim with the chance `share`, for scalar parameters.
-
-        A share above 1 scales a mixed Poisson up.
-        """
-        thinned = object.__new__(type(self))
-        mean, _, spread = self._thinned_terms(share)
-        changed = {"mean": mean, "variance": mean * spread, "_spread": spread}
-        if isinstance(self, Binomial):
-            changed["p"] = self.p * share
-        thinned._freeze(**dict(self._attributes()) | changed)
-        return thinned
-
     def _thinned_terms(self, share: Numbers) -> tuple[Numbers, Numbers, Numbers]:
         return self.mean * share, self._dispersion, (1 - share) + share * self._spread
 
     def _fewer(self, n: Numbers, share: Numbers) -> Array:
-        """P(M < n), for n >= 1."""
+        """The chance of fewer than n >= 1 claims, if each counts with the chance `share`."""
         return np.asarray(core.UFUNCS["count_fewer"](n, *self._thinned_terms(share)))
 
 
@@ -88,12 +74,7 @@ class NegativeBinomial(Count):
     """
 
     def __init__(self, mean: ArrayLike, variance: ArrayLike) -> None:
-        mean = checks.checked(
-            "mean",
-            mean,
-            lambda x: (x > 0) & (x <= _MAX_MEAN),
-            _MIXED_MEANS,
-        )
+        mean = checks.checked("mean", mean, lambda x: (x > 0) & (x <= _MAX_MEAN), _MIXED_MEANS)
         variance = checks.non_negative("variance", variance)
         self._freeze(mean=mean, variance=variance)
         checks.require(

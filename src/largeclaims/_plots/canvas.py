@@ -17,13 +17,14 @@ DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3.5, "mark
 LARGE_DOTS: dict[str, Any] = DOTS | {"markersize": 5.5}
 GUIDE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
-Place: TypeAlias = Literal["best", "upper left", "upper right", "lower left", "lower right"]
+Place: TypeAlias = Literal["upper left", "upper right", "lower left", "lower right"]
 _CORNERS: dict[Place, tuple[int, int]] = {
     "upper left": (0, 1),
     "upper right": (1, 1),
     "lower left": (0, 0),
     "lower right": (1, 0),
 }
+_LEGEND: dict[str, Any] = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
 _LEGEND_MARGIN, _LEGEND_GAP = 1.1, 0.03  # times a legend's size, and of the axes beside it
 _RAISE, _MOST_RAISES = 1.08, 15
 _MOST_POINTS = 600
@@ -89,28 +90,21 @@ def amount_scale(ax: "Axes", low: float, high: float) -> None:
     number_ticks(ax.xaxis)
 
 
-def legend(
-    ax: "Axes",
-    place: Place = "best",
-) -> None:
-    ax.legend(loc=place, fontsize="small", framealpha=0.85, edgecolor="none")
-
-
 def clear_legend(ax: "Axes") -> None:
     """A legend that covers no data. If no corner is free, room is made above the data.
 
     A later layout may resize the axes, so a margin is kept free too.
     """
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
-    box = ax.legend(fontsize="small", framealpha=0.85, edgecolor="none").get_window_extent()
+    box = ax.legend(**_LEGEND).get_window_extent()
     width, height = _LEGEND_MARGIN * np.divide(box.size, ax.get_window_extent().size) + _LEGEND_GAP
     for _ in range(_MOST_RAISES):
         for place, (x, y) in _CORNERS.items():
             if _is_free(ax, x * (1 - width), y * (1 - height), width, height):
-                legend(ax, place)
+                ax.legend(loc=place, **_LEGEND)
                 return
         ax.set_ylim(top=(ax.transAxes - ax.transData).transform((0, _RAISE))[1])
-    legend(ax)
+    ax.legend(loc="best", **_LEGEND)
 
 
 def _is_free(ax: "Axes", left: float, bottom: float, width: float, height: float) -> bool:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array
-from largeclaims._fitting.result import Fit
+from largeclaims._fitting.result import Fit, scalar_cover
 from largeclaims._fitting.simulated import exactly
-from largeclaims._model.cover_base import Cover, as_cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Ecomor, Largest, Retained, Total
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
@@ -109,9 +109,7 @@ def distribution(
     matplotlib.axes.Axes
     """
     canvas.require_matplotlib()
-    model, net = _portfolio(book), Retained(as_cover(cover))
-    if net._shape:
-        raise ValueError(f"cover must have scalar parameters, got shape {net._shape}")
+    model, net = _portfolio(book), Retained(scalar_cover(cover))
     level = checks.single("level", checks.open_probability("level", level))
     least = min(1 - level, 0.1) / 4
     laws = [_law(model, loss, least) for loss in (Total(), net)]

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from largeclaims import _words as words
+from largeclaims._fitting import summary
 from largeclaims._fitting.result import Fit
+from largeclaims._kernels import core
 from largeclaims._model.cover_base import Cover
 from largeclaims._plots import canvas, covers, tails, thresholds
 
@@ -25,7 +27,7 @@ def _headline(fit: Fit) -> str:
     years = f"{first} to {last}" if last > first else f"{first}"
     if fit.claims.years is None:
         years = words.counted(last - first + 1, "year")
-    return f"{len(fit.claims):,} claims, {years}: {fit._tail_words()}"
+    return f"{len(fit.claims):,} claims, {years}: {summary.tail_words(fit.tail)}"
 
 
 def _panel(ax: "Axes", title: str, draw: "Callable[..., Axes]") -> None:
@@ -43,7 +45,7 @@ def page(fit: Fit, cover: Cover, level: float = 0.995, name: str | None = None) 
     from matplotlib.figure import Figure
 
     deepest = max(10, *(2 * int(getattr(leaf, "n", 0)) for leaf in cover._leaves()))
-    ranks = np.linspace(1, min(deepest, 10**6), min(deepest, 20)).round()
+    ranks = np.linspace(1, min(deepest, core.MAX_RANK), min(deepest, 20)).round()
     rows: list[dict[str, Callable[..., Axes]]] = [
         {
             "Mean excess": partial(tails.mean_excess, fit),

@@ -10,7 +10,7 @@ from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._extremes import excess
 from largeclaims._extremes.maxima import MaximaFit, fit_record
-from largeclaims._extremes.maxima_comparison import _yearly
+from largeclaims._extremes.maxima_comparison import yearly_record
 from largeclaims._fitting import estimators
 from largeclaims._fitting.intervals import uncapped
 from largeclaims._fitting.result import Fit
@@ -235,10 +235,10 @@ def gumbel(data: Claims | Fit | MaximaFit, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
     """
     if isinstance(data, Claims):
-        data = fit_record(_yearly(data), "exponential", "likelihood")[0]
+        data = fit_record(yearly_record(data), "exponential", "likelihood")[0]
     if not isinstance(data, Fit | MaximaFit):
         raise ValueError(f"data must be a Claims, Fit or MaximaFit, got {type(data).__name__}")
-    maxima = np.sort((_yearly(data.claims) if isinstance(data, Fit) else data).maxima)
+    maxima = np.sort((yearly_record(data.claims) if isinstance(data, Fit) else data).maxima)
     if len(maxima) < 2:
         raise ValueError("Gumbel paper needs at least 2 years with a claim")
     seen = np.arange(1, len(maxima) + 1) / (len(maxima) + 1)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from largeclaims._checks import EXACT_INTEGERS
 from largeclaims._listing.arrays import cell_of, in_local_time
 from largeclaims._listing.cells import Cell, Rows, shown, tidy
 from largeclaims._listing.formats import sheet
@@ -16,7 +17,6 @@ from largeclaims._listing.formats.sheet import Refusal, damage_named
 PARQUET = b"PAR1"
 
 _ROWS_AT_ONCE = 50_000
-_EXACT_INTEGERS = 2**53
 _UNNAMED_INDEX = "__index_level_"
 
 
@@ -157,7 +157,7 @@ def _cells(column: Any) -> list[Cell]:
         days, codes = np.unique(array.astype("M8[D]"), return_inverse=True)
         texts = np.datetime_as_string(days).tolist()
         return [texts[code] for code in codes.tolist()]
-    if array.dtype.kind == "f" or (array.dtype.kind in "iu" and array.max() < _EXACT_INTEGERS):
+    if array.dtype.kind == "f" or (array.dtype.kind in "iu" and array.max() < EXACT_INTEGERS):
         numbers = array.astype(np.float64)
         cells: list[Cell] = numbers.tolist()
         for index in np.flatnonzero(np.isnan(numbers)).tolist():
