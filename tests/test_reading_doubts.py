@@ -588,3 +588,16 @@ def test_a_section_that_is_nearly_the_whole_claim_is_kept_with_a_warning():
     claims = read(*beside("Property Damage", "Crops", (30, 0, 700, 12)))
     assert "'Crops' could be the amount or part of it" in claims.warnings[0]
     assert "--amount" in question(*beside("Property Damage", "Crops", (30, 0, 7000, 12)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,id,x\n2012,17,EUR\n",
+        "year,loss,x\n" + "2020,0,7\n2020,0,90\n" * 100 + "2021,TBD,5\n",
+    ],
+    ids=["beside a claim number", "beside zeros that turn to text"],
+)
+def test_an_amount_that_is_only_left_over_is_asked_for(text):
+    with pytest.raises(ValueError, match="the amount could be any of 'x': choose with --amount"):
+        lc.read_claims(io.StringIO(text))

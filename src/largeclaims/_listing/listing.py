@@ -46,6 +46,9 @@ def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
 
     taken = choice._replace(taken=[*choice.taken, *repeating.claim, *repeating.periods])
     amounts_at, candidates = settle_amount(table, taken, findings)
+    if amounts_at and amounts_at[0] not in body.columns:  # it was no candidate at first sight
+        findings.questions.append(columns.undecided(table, amounts_at, "amount", option("amount")))
+        amounts_at = []
     amounts = None
     if amounts_at:
         with findings.noting():
