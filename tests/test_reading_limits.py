@@ -103,6 +103,14 @@ def test_a_column_that_arrow_cannot_convert(kind):
         lc.read_claims(table)
 
 
+def test_parquet_text_that_has_no_dictionary():
+    file, table = io.BytesIO(), pa.table({"year": [2020, 2021], "amount": ["5", "7"]})
+    parquet.write_table(
+        table, file, use_dictionary=False, column_encoding={"amount": "DELTA_BYTE_ARRAY"}
+    )
+    assert load(file.getvalue()) == EXPECTED
+
+
 @pytest.mark.usefixtures("quickly")
 def test_amounts_of_nothing_but_points():
     text = TEXT + ("2020," + "." * 90_000 + ",\n") * 5

@@ -102,22 +102,19 @@ def from_parquet(data: bytes, most_bytes: int) -> Frame:
         if cells > sheet.MAX_SHEET_CELLS:
             raise Refusal(f"the table has more than the limit of {sheet.MAX_SHEET_CELLS:,} cells")
         sheet.check_unpacked(sum(group.total_byte_size for group in groups), most_bytes, "table")
-        sheet.check_unpacked(_repeated_bytes(data, groups), most_bytes, "table")
+        sheet.check_unpacked(_repeated_bytes(data, file.schema), most_bytes, "table")
         table = file.read(use_threads=False)
         table.validate(full=True)
         return _from_pandas(table.to_pandas()) if _needs_pandas(table) else _from_arrow(table)
 
 
-def _repeated_bytes(data: bytes, groups: list[Any]) -> int:
+def _repeated_bytes(data: bytes, schema: Any) -> int:
     """Of the texts that the file stores once, when each row has its own copy."""
     from pyarrow import compute, parquet
 
-    stored = (group.column(i) for group in groups for i in range(group.num_columns))
-    names = {
-        each.path_in_schema
-        for each in stored
-        if each.physical_type == "BYTE_ARRAY" and each.has_dictionary_page
-    }
+    # A row group would tell which columns have a dictionary, but aborts the process if damaged.
+    stored = (schema.column(i) for i in range(len(schema)))
+    names = {each.path for each in stored if each.physical_type == "BYTE_ARRAY"}
     file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=list(names))
     total = 0
     for name in names:
