@@ -23,7 +23,7 @@ CELLS = [
     *[0, -1, 1e308, 1.7e308, -1e308, 5e-324, 2**63, 40588, 2020, 2020.5, True],
     *[datetime.date(1900, 1, 1), datetime.date(9999, 12, 31)],
 ]
-REPEATED = [*"9.,' -(a*\"", "9,", "9 ", ",999", "1.", "to date ", "total ", "a ", "²", ":1", "[1]"]
+REPEATED = [*"9.,' -(a#*\"", "9,", "9 ", ",999", "1.", "to date ", "total ", "a ", "²", ":1", "[1]"]
 HEADINGS = [
     *["amount", "paid", "reserve", "indexed", "buildings", "max", "count", "currency", "limit"],
     *["date", "year", "claim no", "event", "as at", "dev", "transaction date", "type", ""],
@@ -94,10 +94,12 @@ def _table(chance):
         elif change < 20:
             for each in rows[1:]:
                 each[at : at + 1] = [cell]
-        elif change < 24:
+        elif change < 22:
             row[at] = _scrambled(str(row[at]), chance, REPEATED)
         elif change < 28:
-            row[at] = chance.choice(["", str(row[at])]) + chance.choice(REPEATED) * LONG + "x"
+            unit = chance.choice(REPEATED)  # most patterns see only the cells that are short
+            run = unit * chance.choice([50 // len(unit), 180 // len(unit), LONG])
+            row[at] = chance.choice(["", str(row[at])]) + run + "x"
             row += [""] * chance.randrange(2)
         elif change < 31:
             row.insert(at, cell)

@@ -112,6 +112,13 @@ def test_parquet_text_that_has_no_dictionary():
 
 
 @pytest.mark.usefixtures("quickly")
+@pytest.mark.parametrize("sign", "*#²")
+def test_a_run_of_footnote_signs(sign):
+    claims = load(f"{TEXT}2020,5{sign * 60}x\n", skip_unreadable=True)
+    assert (claims, claims.left_out) == (EXPECTED, {"unreadable": (4,)})
+
+
+@pytest.mark.usefixtures("quickly")
 def test_amounts_of_nothing_but_points():
     text = TEXT + ("2020," + "." * 90_000 + ",\n") * 5
     assert load(text, skip_unreadable=True) == EXPECTED

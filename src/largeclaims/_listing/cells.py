@@ -15,11 +15,14 @@ Rows: TypeAlias = Iterator[Row]
 EPOCH_1900 = datetime.date(1899, 12, 30)
 """The day whose number is 0 in most spreadsheets."""
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-FOOTNOTE = (
-    r"(?:[*†‡§¶#\u2217\u204e]{1,3}|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
-    rf"\((?:note ?\d\d?|\d|[a-z])\)|⁽?[{SUPERSCRIPTS}ᵃᵇᶜᵈᵉ]{{1,2}}[⁾)]?)"
+_MARK = (
+    r"(?:[*†‡§¶#\u2217\u204e]%s|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
+    rf"\((?:note ?\d\d?|\d|[a-z])\)|⁽?[{SUPERSCRIPTS}ᵃᵇᶜᵈᵉ]%s[⁾)]?)"
 )
+FOOTNOTE = _MARK % ("{1,3}", "{1,2}")
 """The pattern of one mark that points to a footnote."""
+FOOTNOTES = f"(?: ?{_MARK % ('', '')})+"
+"""Any number of them. Signs are taken one by one, or a run would have endless ways to be split."""
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "\\n", "k.a."]

@@ -14,7 +14,7 @@ import numpy as np
 
 from largeclaims._checks import Array
 from largeclaims._listing.cells import (
-    FOOTNOTE,
+    FOOTNOTES,
     SUPERSCRIPTS,
     Cell,
     Column,
@@ -58,7 +58,7 @@ _DIGITS = {
     )
     for mark, other in (MARKS, MARKS[::-1])
 }
-_NOTE_AFTER = lazy(rf"(?<=[^\s(])(?: ?{FOOTNOTE})+(?= ?(?:{_CURRENCY})?$)", re.IGNORECASE)
+_NOTE_AFTER = lazy(rf"(?<=[^\s(]){FOOTNOTES}(?= ?(?:{_CURRENCY})?$)", re.IGNORECASE)
 _NOTE_BEFORE = lazy(r"^[*†‡]{1,3}(?= ?[^*†‡])")
 _NINES = bytes.maketrans(b"012345678", b"999999999")
 _LONGEST = 64
