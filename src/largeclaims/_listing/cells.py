@@ -15,11 +15,14 @@ Rows: TypeAlias = Iterator[Row]
 EPOCH_1900 = datetime.date(1899, 12, 30)
 """The day whose number is 0 in most spreadsheets."""
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-FOOTNOTE = (
-    r"(?:[*†‡§¶#\u2217\u204e]{1,3}|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
-    rf"\((?:note ?\d\d?|\d|[a-z])\)|⁽?[{SUPERSCRIPTS}ᵃᵇᶜᵈᵉ]{{1,2}}[⁾)]?)"
+_MARK = (
+    r"(?:[*†‡§¶#\u2217\u204e]%s|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
+    rf"\((?:note ?\d\d?|\d|[a-z])\)|⁽?[{SUPERSCRIPTS}ᵃᵇᶜᵈᵉ]%s[⁾)]?)"
 )
+FOOTNOTE = _MARK % ("{1,3}", "{1,2}")
 """The pattern of one mark that points to a footnote."""
+FOOTNOTES = f"(?: ?{_MARK % ('', '')})+"
+"""Any number of them. Signs are taken one by one, or a run would have endless ways to be split."""
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "\\n", "k.a."]
@@ -86,6 +89,12 @@ def tidy(cell: Cell) -> str:
 
 def is_missing(cell: Cell) -> bool:
     return tidy(cell).lower() in _MISSING
+
+
+def position(text: str, length: int) -> int | None:
+    """The index that the text gives, if it is a whole number from 1 to `length`."""
+    is_within = text.isdecimal() and len(text) < _SHOWN and 1 <= int(text) <= length
+    return int(text) - 1 if is_within else None
 
 
 def is_empty(cells: Sequence[Cell]) -> bool:
