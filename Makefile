@@ -94,9 +94,11 @@ check-arm32:
 	@$(BUILD_LIBRARY) --name arm32 build/$@
 	$(RUN_LIBRARY) check --runner "qemu-arm -L /usr/arm-linux-gnueabihf"
 
+# qemu itself fails when a process with threads forks, so that test is left out.
 check-arm64-python:
 	$(call needs,aarch64-linux-gnu-gcc qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
-	PYTHON=$(PYTHON) .ci/arm64_python $(wildcard tests/test_kernel_*.py) tests/test_grids.py
+	PYTHON=$(PYTHON) .ci/arm64_python $(wildcard tests/test_kernel_*.py) tests/test_grids.py \
+		-k "not forked_in_the_middle"
 
 check-musl: export override CC = musl-gcc
 check-musl:
@@ -123,7 +125,8 @@ sanitize-address sanitize-thread:
 	$(RUN_LIBRARY) fuzz 1 3000
 
 SEEDS ?= 1 2 3 4 5 6 7 8 9 10
-fuzz:
+fuzz: $(VENV)/.with-test
+	$(BIN)/python -m pytest tests/slow_fuzz.py
 	@$(BUILD_LIBRARY) build/$@
 	for seed in $(SEEDS); do $(RUN_LIBRARY) fuzz $$seed 20000 || exit 1; done
 

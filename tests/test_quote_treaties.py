@@ -296,3 +296,12 @@ def test_the_page_of_a_programme(monkeypatch):
     assert not any("Not drawn" in text.get_text() for ax in axes for text in ax.texts)
     assert "simulated" in axes[4].get_legend().get_texts()[1].get_text()
     assert axes[7].get_ylabel() == "mean payment (simulated)"
+
+
+def test_a_simulated_mean_of_nothing_has_the_error_of_one_exhausted_year():
+    layer = lc.Treaty(lc.ExcessOfLoss(attachment=5e6, limit=5e6), reinstatements=[1])
+    remote = lc.Treaty(lc.Retained(layer), aggregate_deductible=9e10, aggregate_limit=1e8)
+    quote = lc.price(ROOT / "examples/synthetic_claims.csv", remote, threshold=2.5e6)
+    (row,) = quote.to_dict()["covers"]
+    assert row["mean"] == 0
+    assert row["mean_std_error"] == pytest.approx(1e8 / simulated.USUAL_YEARS, rel=0.02)

@@ -170,7 +170,7 @@ class _Job:
     function: Callable[..., Any]
     dimensions: tuple[str, ...]
     fixed: dict[str, Any]
-    columns: int = 0  # of the whole grid; an old pickle has none
+    columns: int = 0  # of the whole grid
 
     @property
     def is_closed_form(self) -> bool:

@@ -36,7 +36,11 @@ def _simulated(book: Portfolio, cover: Cover, years: int, seed: Any) -> Array:
     if simulated.tail_index(book, cover) <= 1:
         return np.array([np.inf])
     found = simulated.Years(book, [cover], years, seed).mean(cover)
-    return np.maximum(found, 0) if cover._terms.are_annual.all() else found
+    if not cover._terms.are_annual.all():
+        return found
+    if not found.any() and (most := float(cover._terms.on(np.inf))) < np.inf:
+        found[1] = most / years  # no year has paid, so its error is what one could add
+    return np.maximum(found, 0)
 
 
 _kept = lru_cache(_KEPT)(_simulated)

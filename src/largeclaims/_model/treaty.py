@@ -79,10 +79,9 @@ class Treaty(Contract):
 
     def _check_limit(self, reinstatements: int) -> None:
         given, implied = self.aggregate_limit, self._terms.limit
-        if np.any(wrong := (given < np.inf) & (abs(given - implied) > _AGREEMENT * implied)):
-            given, implied = (
-                np.broadcast_to(x, np.shape(wrong))[wrong][0] for x in (given, implied)
-            )
+        wrong = np.asarray((given < np.inf) & (np.abs(given - implied) > _AGREEMENT * implied))
+        if wrong.any():
+            given, implied = (np.broadcast_to(x, wrong.shape)[wrong][0] for x in (given, implied))
             raise ValueError(
                 f"aggregate_limit={given:.12g} contradicts "
                 f"{counted(reinstatements, 'reinstatement')} of a limit of "

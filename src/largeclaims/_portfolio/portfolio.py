@@ -449,7 +449,7 @@ class Portfolio(HoldsSizes):
         Raises
         ------
         ToleranceError
-            If a `tol` is given, and takes more work than that. It says what can be reached.
+            If a `tol` is given, and about a second's work does not reach it. It says what can be.
 
         Examples
         --------

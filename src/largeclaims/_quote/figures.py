@@ -9,11 +9,10 @@ import numpy as np
 from largeclaims._checks import Array
 from largeclaims._fitting import simulated
 from largeclaims._model.cover_base import Cover
-from largeclaims._portfolio.questions import has_annual_terms
+from largeclaims._portfolio.questions import RTOL, TREATY_RTOL, has_annual_terms
 
 MOMENT_RTOL = 1e-9  # what the quadrature promises
-ANNUAL_RTOL = 1e-6  # of a moment under annual terms
-RISK_RTOL = 1e-4  # what is asked of a VaR or TVaR, and of a premium that distorts the chances
+RISK_RTOL = RTOL  # what is asked of a VaR or TVaR, and of a premium that distorts the chances
 ERROR_DIGITS = 2  # of a standard error
 _ERROR = "_std_error"  # after the key of a simulated figure
 
@@ -89,7 +88,7 @@ def is_error_key(key: str) -> bool:
 
 
 def moment_rtol(cover: Cover) -> float:
-    return ANNUAL_RTOL if has_annual_terms(cover) else MOMENT_RTOL
+    return TREATY_RTOL if has_annual_terms(cover) else MOMENT_RTOL
 
 
 def premium_rtol(principle: str, loading: float, premium: float, mean: float) -> float:

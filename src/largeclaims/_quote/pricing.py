@@ -37,8 +37,8 @@ def price(
 ) -> Quote:
     """Fit a listing and price covers on it, as ``largeclaims price`` does.
 
-    The fit has ``size="auto"`` and ``count="auto"``, unless `size`, `threshold` or `k` is given.
-    Then it has the defaults of `fit`.
+    The fit has ``size="auto"``, unless `size`, `threshold` or `k` is given. With that size it has
+    ``count="auto"``, unless `count` is given. Otherwise it has the defaults of `fit`.
 
     Parameters
     ----------
@@ -120,8 +120,8 @@ def _with_file(covers: Sequence[Cover], programme: object) -> tuple[Sequence[Cov
 
 
 def _listed(covers: Cover | Sequence[Cover]) -> tuple[Cover, ...]:
-    is_list = isinstance(covers, Sequence) and not isinstance(covers, str)
-    listed = tuple(map(as_cover, covers if isinstance(covers, Sequence) and is_list else [covers]))
+    given = covers if isinstance(covers, Sequence) and not isinstance(covers, str) else [covers]
+    listed = tuple(map(as_cover, given))
     for cover in listed:
         if cover._shape:
             raise ValueError(f"covers must have scalar parameters, got {cover}: list each one")

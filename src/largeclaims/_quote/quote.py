@@ -9,6 +9,7 @@ from typing import Any
 
 from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
+from largeclaims._model import display
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.value import Value
 from largeclaims._quote import layout, records, rendering
@@ -82,8 +83,7 @@ class Quote(Value):
     def __str__(self) -> str:
         return rendering.as_text(layout.laid_out(self._report, self.covers))
 
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(str(self))
+    _repr_pretty_ = display.pretty
 
     def _repr_html_(self) -> str:
         return rendering.as_html(layout.laid_out(self._report, self.covers))

@@ -31,6 +31,7 @@ _CLAUSE = rf"""(?:
         (?:{_REINSTATEMENTS}\s*)?(?:
             (?P<free>free)\b
             | (?:@|at\b|[x\u00d7](?=\s*{_PERCENT}))\s*(?P<rate>{_NUMBER}(?:\s*%)?)
+              (?P<more>(?:\s*(?:and|then|[+&/])\s*{_PERCENT}(?!\s*(?:share|placed|line)))*)
         )
         | {_REINSTATEMENTS}
     )
@@ -93,6 +94,13 @@ def _rates(match: re.Match[str]) -> list[float] | None:
     if rate and not rate.endswith("%") and amounts.rate(rate) > 0:
         raise ArgumentTypeError(f"{text!r} needs a % after its rate, as in {number}@100%")
     value = reinstatement_rate(rate) if rate else 0.0
+    if more := re.findall(_PERCENT, match["more"] or ""):
+        if count != 1 + len(more):
+            raise ArgumentTypeError(
+                f"{text!r} has {1 + len(more)} rates, so it needs as many reinstatements: write "
+                "each with its number, as in 2@100% 1@50%, and a share as in share 60%"
+            )
+        return [value, *map(reinstatement_rate, more)]
     if count == math.inf:
         if value:
             raise ArgumentTypeError(
@@ -120,14 +128,28 @@ def _refuse_words(text: str) -> None:
     )
 
 
+def _refuse_retained_share(matches: list[re.Match[str]]) -> None:
+    """In the market, "30% retained" cedes 70%."""
+    shares = (match for match in matches if match["share"] or match["named_share"])
+    kept = next((match[0] for match in matches if match[0].lower().startswith("ret")), None)
+    if kept and (given := next(shares, None)):
+        ceded = words.percent(1 - share(given["share"] or given["named_share"]))
+        raise ArgumentTypeError(
+            f"{kept!r} beside a share has two readings. Give the share that is ceded, as in "
+            f"{ceded}, and write 'on the retention' for a cover of what the others leave"
+        )
+
+
 def _clauses(piece: str) -> Iterator[Clause]:
     """Those between two commas. An amount may stand after its word, or before it."""
     matches = list(_CLAUSES.finditer(piece))
+    _refuse_retained_share(matches)
     edges = [0, *(edge for match in matches for edge in match.span()), len(piece)]
     gaps = [piece[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
     for i, match in enumerate(matches):
         if name := next((name for name in _AMOUNTS if match[name]), None):
-            side = i if _FILLER.fullmatch(gaps[i + 1]) else i + 1
+            is_before = _FILLER.fullmatch(gaps[i + 1]) or any(map(str.isdigit, gaps[i]))
+            side = i if is_before else i + 1
             amount = _JOINING.sub("", _BEFORE_AMOUNT.sub("", gaps[side])).strip()
             if not amount:
                 raise ArgumentTypeError(f"{match[0]!r} needs an amount, as in {SPELLINGS[name]}")

@@ -122,8 +122,8 @@ typedef struct lc_limits {
 
 /* ---- Handles ----
  *
- * A handle never changes, so threads may share it. It copies the arrays that it is made from, and
- * keeps alive the handles, so each may be freed as soon as its own calls have returned. Freeing
+ * A handle never changes, so threads may share it. It copies the arrays and holds the handles that
+ * it is made from, so each handle may be freed as soon as its own calls have returned. Freeing
  * NULL does nothing. The arguments are those of the Python class with that name. */
 
 typedef struct lc_count lc_count;
