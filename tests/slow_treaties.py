@@ -34,7 +34,12 @@ def seeded(seed):
 @pytest.mark.parametrize("seed", range(300))
 def test_a_seeded_treaty(seed):
     book, treaty = seeded(seed)
-    mean = book.mean(treaty)
+    try:
+        mean = book.mean(treaty)
+    except lc.ToleranceError:  # allowed only for a remote layer under hundreds of claims
+        assert book.count.mean > 300
+        assert book.distribution(treaty.cover, 1e-8).sf(treaty.aggregate_deductible) < 1e-7
+        return
     if mean == np.inf:
         assert book.mean(treaty.cover) == np.inf
         return
