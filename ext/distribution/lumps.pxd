@@ -217,18 +217,21 @@ cdef inline double tie_ratio(const Count* ties, double m) noexcept nogil:
     return ties.t / ties.spread * growth / (m + 1.0) if growth > NO_TRIALS else 0.0
 
 
-cdef inline double chance_of_more(const Count* ties, double m, double chance) noexcept nogil:
-    """Of m or more, from that of m."""
-    cdef double total = 0.0
-    while total + chance > total:
-        total, chance, m = total + chance, chance * tie_ratio(ties, m), m + 1.0
-    return total
-
-
 cdef inline bint count_step(Task* task, int64_t* steps) noexcept nogil:
     """Of a list of ties, which costs next to nothing unless the count is extreme."""
     steps[0] += 1
     return going(task) if steps[0] % TIES_AT_ONCE else spend(task, TIE_WORK * TIES_AT_ONCE)
+
+
+cdef inline double chance_of_more(
+    Task* task, const Count* ties, double m, double chance
+) noexcept nogil:
+    """Of m or more, from that of m."""
+    cdef double total = 0.0
+    cdef int64_t steps = 0
+    while total + chance > total and count_step(task, &steps):
+        total, chance, m = total + chance, chance * tie_ratio(ties, m), m + 1.0
+    return total
 
 
 cdef inline double list_ties(
@@ -263,7 +266,7 @@ cdef inline double list_ties(
     first = m
     while count_step(task, &steps):
         if m >= most and task.relative and left < MOSTLY_ROUNDING:
-            left = chance_of_more(&ties, m, chance)
+            left = chance_of_more(task, &ties, m, chance)
         add_number(task, chances, chance if m < most else max(left, 0.0))
         ratio, left = tie_ratio(&ties, m), left - chance
         chance, m = chance * ratio, m + 1.0
