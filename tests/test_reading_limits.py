@@ -72,10 +72,22 @@ def test_a_wide_header_over_short_rows(monkeypatch):
         load(wide + "2021,7\n" * 9)
 
 
-def test_merged_ranges_that_lie_over_each_other():
-    merged = b"<mergeCells>%b</mergeCells>" % (b'<mergeCell ref="A2:A60000"/>' * 1000)
+def test_a_header_padded_to_excels_last_column():
+    padded = "year,amount" + "," * 16_382 + "\n" + "2020,5\n2021,7\n" * 2000
+    assert load(padded) == load(padded.replace(",,", ""))
+
+
+def with_merged(*ranges):
+    merged = b"".join(b'<mergeCell ref="%b"/>' % cells for cells in ranges)
+    end = b"</sheetData>"
+    return edited(written("xlsx", Sheet(ROWS)), end, end + b"<mergeCells>%b</mergeCells>" % merged)
+
+
+def test_merged_ranges_that_lie_over_each_other(monkeypatch):
+    monkeypatch.setattr(sheet, "MAX_SHEET_CELLS", 1000)
+    assert load(with_merged(b"A9:B1048576")) == EXPECTED
     with pytest.raises(ValueError, match="merged ranges cover more than the limit"):
-        load(edited(written("xlsx", Sheet(ROWS)), b"</sheetData>", b"</sheetData>" + merged))
+        load(with_merged(*1000 * [b"A2:A60000"]))
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "ods", "parquet"])

@@ -36,10 +36,10 @@ class Body(NamedTuple):
 
 def read_body(table: Table, key: int, amounts: Sequence[int], wanted: Collection[int]) -> Body:
     """The wanted columns. The one at `key` tells a claim from a total."""
-    sifter = _Sifter(table, key, amounts[0] if amounts else key)
+    width, done = max(table.used_width(), 1 + max(key, *amounts, *wanted)), 0
+    sifter = _Sifter(table, width, key, amounts[0] if amounts else key)
     chosen: dict[int, list[Cell]] = {index: [] for index in wanted}
     labels: list[Label] = []
-    width, done = len(table.header), 0
     for batch in sifter.batches():
         for index in range(width):
             cells = batch[index::width]
@@ -67,8 +67,8 @@ def _text_of(cells: Sequence[Any]) -> str:
 class _Sifter:
     """Passes on the rows that may be claims, each as wide as the table, and notes the others."""
 
-    def __init__(self, table: Table, key: int, amount: int) -> None:
-        self._table, self._key, self._amount = table, key, amount
+    def __init__(self, table: Table, width: int, key: int, amount: int) -> None:
+        self._table, self._width, self._key, self._amount = table, width, key, amount
         # Some programs end every row but the header with a separator.
         self._padded = min(len(cells) for _, cells in table.sample)
         self._lacking = 0  # cells, in the rows that are shorter than the header
@@ -80,7 +80,7 @@ class _Sifter:
 
     def batches(self) -> Iterator[list[Cell]]:
         """The cells of some rows, one row after another. Kept as rows, they would cost time."""
-        width, key, lines = len(self._table.header), self._key, self.lines
+        width, key, lines = self._width, self._key, self.lines
         known: set[Cell] = set()
         batch: list[Cell] = []
         for line, cells in self._table.rows:
@@ -108,9 +108,10 @@ class _Sifter:
         yield batch
 
     def _fitted(self, line: int, cells: Sequence[Cell], width: int) -> Sequence[Cell]:
-        if _overflows(cells, width, None if len(cells) == self._padded else self._amount):
+        columns = len(self._table.header)
+        if _overflows(cells, columns, None if len(cells) == self._padded else self._amount):
             raise ValueError(
-                f"line {line} has {counted(len(cells), 'cell')} where the table has {width}, in "
+                f"line {line} has {counted(len(cells), 'cell')} where the table has {columns}, in "
                 f"{shown(' | '.join(map(tidy, cells)))}: "
                 "put quotes around a cell that holds the separator"
             )
@@ -142,7 +143,7 @@ class _Sifter:
     def _is_header(self, texts: list[str]) -> bool:
         aliases = zip(texts, self._table.aliases, strict=False)
         repeats = bool(self._table.aliases) and all(not t or t in names for t, names in aliases)
-        return repeats or texts == self._table.header
+        return repeats or texts == self._table.header[: self._width]
 
 
 def _is_unsplit(text: str) -> bool:

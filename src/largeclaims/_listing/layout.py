@@ -15,6 +15,7 @@ from largeclaims._listing.merged import check_overlap, filled_across, filled_dow
 from largeclaims._listing.numbers import is_number
 
 SAMPLE_ROWS = 200
+_SPARE_COLUMNS = 256
 
 
 class Table(NamedTuple):
@@ -50,9 +51,15 @@ class Table(NamedTuple):
             and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
         )
 
+    def used_width(self) -> int:
+        """A spreadsheet may pad the header with separators up to its own last column."""
+        named = [index + 1 for index, heading in enumerate(self.header) if heading]
+        used = max([*named, *(len(cells) for _, cells in self.sample)], default=0)
+        return used if len(self.header) > used + _SPARE_COLUMNS else len(self.header)
+
     def unfilled(self) -> list[int]:
         """The columns of which the sample shows nothing but blanks and zeros."""
-        return [i for i in range(len(self.header)) if all(map(_is_void, self.sampled(i)))]
+        return [i for i in range(self.used_width()) if all(map(_is_void, self.sampled(i)))]
 
     def with_late(self, columns: Mapping[int, Sequence[Cell]]) -> "Table":
         late = {

@@ -4,6 +4,7 @@ Two things are not spread: a title or remark that runs across a row, and an amou
 to one claim however many cells it covers.
 """
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -15,14 +16,21 @@ from largeclaims._listing.formats import sheet as limits
 from largeclaims._listing.formats.sheet import Sheet, Span
 
 
+def _covered(merged: Sequence[Span], width: int, last_line: int) -> int:
+    return sum(
+        max(min(span.bottom, last_line) - span.top + 1, 0)
+        * max(min(span.right + 1, width) - span.left, 1)
+        for span in merged
+    )
+
+
 def check_overlap(sheet: Sheet) -> None:
     """Ranges that lie over each other could cost far more time than the sheet's own cells."""
     width = len(next(sheet.rows(), (0, ()))[1]) if sheet.merged else 0
-    covered = sum(
-        max(span.bottom - span.top + 1, 0) * max(min(span.right + 1, width) - span.left, 1)
-        for span in sheet.merged
-    )
-    if covered > limits.MAX_SHEET_CELLS:
+    if _covered(sheet.merged, width, sys.maxsize) <= limits.MAX_SHEET_CELLS:
+        return  # without a pass over the rows
+    last_line = max((line for line, _ in sheet.rows()), default=0)
+    if _covered(sheet.merged, width, last_line) > limits.MAX_SHEET_CELLS:
         raise ValueError(
             f"the merged ranges cover more than the limit of {limits.MAX_SHEET_CELLS:,} cells: "
             "unmerge them"
