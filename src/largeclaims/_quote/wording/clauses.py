@@ -95,6 +95,11 @@ def _rates(match: re.Match[str]) -> list[float] | None:
         raise ArgumentTypeError(f"{text!r} needs a % after its rate, as in {number}@100%")
     value = reinstatement_rate(rate) if rate else 0.0
     if more := re.findall(_PERCENT, match["more"] or ""):
+        if "+" in match["more"]:
+            raise ArgumentTypeError(
+                f"{text!r} may end in a rate or in a share: write each rate with its number, as "
+                "in 1@100% 1@50%, and a share as in share 60%"
+            )
         if count != 1 + len(more):
             raise ArgumentTypeError(
                 f"{text!r} has {1 + len(more)} rates, so it needs as many reinstatements: write "
@@ -143,7 +148,6 @@ def _refuse_retained_share(matches: list[re.Match[str]]) -> None:
 def _clauses(piece: str) -> Iterator[Clause]:
     """Those between two commas. An amount may stand after its word, or before it."""
     matches = list(_CLAUSES.finditer(piece))
-    _refuse_retained_share(matches)
     edges = [0, *(edge for match in matches for edge in match.span()), len(piece)]
     gaps = [piece[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
     for i, match in enumerate(matches):
@@ -168,6 +172,7 @@ def _clauses(piece: str) -> Iterator[Clause]:
 def parsed(text: str) -> list[Clause]:
     amounts.check_length(text)
     pieces = _SEPARATOR.split(text) if text else []
+    _refuse_retained_share([match for piece in pieces for match in _CLAUSES.finditer(piece)])
     return [clause for piece in pieces for clause in _clauses(piece)]
 
 
