@@ -26,6 +26,11 @@ def test_every_class_takes_pythons_arguments():
         assert arguments(body(None)) == arguments(kind), kind
 
 
+def test_an_attachment_and_a_limit_need_their_names():
+    with pytest.raises((TypeError, numba.TypingError), match="too many positional"):
+        numba.njit(lambda: lc.ExcessOfLoss(10, 5) is None)()
+
+
 def test_each_kind_of_model_and_question():
     def figures(alpha, amounts):
         tail, body = lc.Pareto(alpha, threshold=5), lc.Empirical(amounts)

@@ -1,7 +1,9 @@
 """The classes of counts, sizes and covers in compiled code, where each makes a handle."""
 
+import inspect
 import operator
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from largeclaims._numba.handles import (
     own,
     struct,
 )
-from largeclaims._numba.tools import REAL, Implementation, always, compiled, extending, jitable
+from largeclaims._numba.tools import REAL, Implementation, compiled, extending, jitable
 
 _call_make = entry("make")
 _NO_NUMBERS = 0.0, 0.0, 0.0, 0.0
@@ -168,9 +170,21 @@ def _multiply(a: Any, b: Any) -> Implementation:
     return (lambda a, b: b * a) if b == HANDLE and isinstance(a, REAL) else None
 
 
+def _as_in_python(kind: type, body: Callable[..., Any]) -> Callable[..., Implementation]:
+    """A compiled body cannot have arguments that are keywords only, so they are checked here."""
+    signature = inspect.signature(kind)
+
+    @wraps(body)
+    def choose(*arguments: Any, **keywords: Any) -> Implementation:
+        signature.bind(*arguments, **keywords)
+        return body
+
+    return choose
+
+
 def register() -> None:
     for kind, body in _BODIES.items():
-        extending.overload(kind, strict=False)(always(body(c_string(kind.__name__))))
+        extending.overload(kind, strict=False)(_as_in_python(kind, body(c_string(kind.__name__))))
     for function, choose in [
         (operator.add, _add),
         (operator.iadd, _add),
