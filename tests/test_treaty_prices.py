@@ -407,3 +407,9 @@ def test_exact_credibility_takes_a_share():
     standard = lc.credibility.full_standard(AMMETER, R(lc.Largest(1)), method="exact")
     found = lc.credibility.full_standard(AMMETER, 0.4 * R(lc.Largest(1)), method="exact")
     assert found == close(standard)
+
+
+def test_a_layer_that_only_two_remote_claims_reach():
+    """No single claim can pay, and yet it is not 0."""
+    book = lc.Portfolio(lc.Poisson(2), lc.Pareto(1.5))
+    assert book.mean(terms(layer(1e4, 0), 15_000, 1500)) == close(1.2413e-8, 1e-4)

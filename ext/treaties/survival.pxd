@@ -77,6 +77,8 @@ cdef inline bint fill_survival(
     last = add_sum(task, total, start, high - task.shift, table)
     add_cell(task, table, level_cell(high - task.shift, last))
     cdef int64_t i, count = cell_count(table)
+    if count < 1 and low < high:  # the curve has no knot that is a number
+        return False
     if not going(task) or room(task, &survival.sums, POWERS * (count + 1)) == NULL:
         return False
     cdef Cell* cell = cells(table)

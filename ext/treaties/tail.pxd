@@ -3,15 +3,17 @@
 Far out, a heavy-tailed payment is its leading claim plus a constant. The constant is matched at two
 amounts, and their difference is one error. Another is that the year's other claims are no constant,
 which matters beside a gap or an atom of the claim. A light tail falls no slower than an exponential
-through the same two amounts, and must be negligible.
+through the same two amounts, and must be negligible. So must what several rare claims add up to,
+where one alone falls short.
 """
 from libc cimport math as libm
+from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from distribution.claim cimport ClaimValue
 from distribution.task cimport claim_value
-from treaties.decay cimport Decay, claim_with, decay_area, span_area
+from treaties.decay cimport Decay, claim_with, decay_area, span_area, to_hazards
 from treaties.integral cimport Estimate, Integral, Span
 from treaties.ladder cimport Ladder, leading_claim, list_breaks, rung_at, top_of
 from treaties.rung cimport Rung
@@ -28,6 +30,8 @@ cdef extern from *:
     #define LC_MOST_MISMATCH 0.5    /* between two constants, over that between their amounts */
     #define LC_SPAN_TRIED 16.0      /* times its start: the part of a span that is tried for gaps */
     #define LC_USUAL_REST 0.5       /* of the years that pay */
+    #define LC_UNSEEN_FROM 2.0      /* times the ladder's width: the claims that it cannot show */
+    #define LC_UNSEEN_STEP 1.1
     """
     const double CLEAR_OF_FLOOR "LC_CLEAR_OF_FLOOR"
     const double CLEAR_OF_ERROR "LC_CLEAR_OF_ERROR"
@@ -37,6 +41,8 @@ cdef extern from *:
     const double MOST_MISMATCH "LC_MOST_MISMATCH"
     const double SPAN_TRIED "LC_SPAN_TRIED"
     const double USUAL_REST "LC_USUAL_REST"
+    const double UNSEEN_FROM "LC_UNSEEN_FROM"
+    const double UNSEEN_STEP "LC_UNSEEN_STEP"
 
 
 cdef enum:
@@ -113,6 +119,18 @@ cdef inline double spread_error(
     return error
 
 
+cdef inline double slowest_rate(
+    const Ladder* ladder, const Decay* decay, double far, double start
+) noexcept nogil:
+    """Of a sum's hazard, if it reaches `start` by repeating one claim from beyond `far`."""
+    cdef double hazard, rate = INFINITY, width = UNSEEN_FROM * (far - ladder.start)
+    while 0.0 < width < start - ladder.start:
+        hazard = ladder.start + width
+        to_hazards(decay, &hazard, 1)
+        rate, width = min(rate, hazard / width), max(UNSEEN_STEP * width, DBL_MIN)
+    return rate
+
+
 cdef inline double first_wanted(const Integral* integral, double top) noexcept nogil:
     """From that amount on, or inf."""
     cdef double start = INFINITY
@@ -141,8 +159,10 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
     cdef Decay decay = matched(leading_claim(ladder), far, chance), exponential = decay
     exponential.shift, exponential.hazard = far, -libm.log(min(chance + noise, 1.0))
     exponential.rate = libm.log(before / chance) / (far - near)
-    cdef double light = decay_area(&exponential, integral, top)
     cdef double heavy = decay_area(&decay, integral, top)
+    if not heavy:
+        exponential.rate = min(exponential.rate, slowest_rate(ladder, &decay, far, start))
+    cdef double light = decay_area(&exponential, integral, top)
     if libm.fabs(light) >= libm.fabs(heavy) and (
         libm.fabs(light) > MATCH_SAFETY * libm.fabs(heavy) or not heavy
     ):
