@@ -280,6 +280,15 @@ def test_a_distribution_reads_as_in_python(c, size, cover):
         read("ppf", [0.5, 2])
 
 
+def test_nothing_lies_above_the_most_that_can_be_paid(c):
+    models = ("count_poisson", 5), ("size_pareto", 1.5, 1), ("cover_largest", 1, 0, 10)
+    law, out = c.distribution_new(*(in_c(c, model) for model in models), 0, None), np.empty(1)
+    c.distribution_tvar(law, 1, np.array([0.99997]), out)
+    assert out[0] == 10
+    c.distribution_stop_loss(law, 1, np.array([10.0]), out)
+    assert out[0] == 0
+
+
 def test_a_distribution_that_cannot_be_had(c):
     count, size, ranked = (in_c(c, model) for model in (POISSON, PARETO, PLAIN[-1]))
     with pytest.raises(RefusedError, match=r"no exact distribution .* use lc_simulate"):

@@ -263,3 +263,8 @@ def test_a_narrow_law_of_a_million_claims():
     net, level = R(lc.ExcessOfLoss(attachment=4.05)), 1 - 1e-6
     expected = stats.norm.ppf(level, book.mean(net), book.std(net))
     assert book.value_at_risk(net, level) == pytest.approx(expected, rel=1.2e-4)
+
+
+def test_nothing_lies_above_the_most_that_can_be_paid():
+    law = lc.Portfolio(lc.Poisson(5), lc.Pareto(1.5)).distribution(lc.Largest(1, limit=10))
+    assert (law.tvar(0.99997), law.stop_loss(10)) == (10, 0)

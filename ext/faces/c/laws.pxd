@@ -41,6 +41,7 @@ cdef struct Facts:  # a handle's numbers. Its table has the cells, and then the 
     double error
     double atom
     double index  # of the payment's tail
+    double most  # that can be paid
     double cell_numbers
 
 
@@ -66,7 +67,7 @@ cdef inline Subject subject_of(Handle** parts) noexcept nogil:
 cdef inline Handle* keep_law(
     Handle** parts, const Buffer* table, Solution solution, Error* error
 ) noexcept nogil:
-    cdef Facts facts = Facts(solution.error, solution.zero, NAN, <double>table.size)
+    cdef Facts facts = Facts(solution.error, solution.zero, NAN, NAN, <double>table.size)
     cdef Handle* law = new_handle(
         error, Kind.DISTRIBUTION, 0, <double*>&facts, sizeof(Facts) // sizeof(double),
         table.size + cell_count(table) + 1, parts, 3,
@@ -112,16 +113,20 @@ cdef inline Handle* solve(
     return law
 
 
-cdef inline bint find_index(const Service* service, Handle* law, Error* error) noexcept nogil:
-    cdef Subject cover = subject_of(law.parts), size = Subject(NULL, law.parts[1], NULL, 0)
+cdef inline bint find_tail(const Service* service, Handle* law, Error* error) noexcept nogil:
+    cdef Subject payment = subject_of(law.parts), cover = payment
+    cdef Subject size = Subject(NULL, law.parts[1], NULL, 0)
+    cdef Facts* facts = <Facts*>law.numbers
     cdef double rank = NAN, index = NAN
-    cover.size = NULL
+    cdef double[2] x
+    cover.size, x[0], x[1] = NULL, 1.0, COARSEST_RTOL
     if not (
-        ask(service, plain_query("leading_rank"), &cover, &rank, error)
+        ask(service, Query("value_at_risk", &x[0], 2, INFINITY), &payment, &facts.most, error)
+        and ask(service, plain_query("leading_rank"), &cover, &rank, error)
         and ask(service, plain_query("tail_index"), &size, &index, error)
     ):
         return False
-    (<Facts*>law.numbers).index = rank * index
+    facts.index = rank * index
     return True
 
 
@@ -148,7 +153,7 @@ cdef inline Handle* solve_law(
             "accuracy",
             tol, (<Facts*>law.numbers).error,
         )
-    elif find_index(service, law, error):
+    elif find_tail(service, law, error):
         return law
     release_handle(law)
     return NULL
@@ -186,7 +191,7 @@ cdef inline double pdf(Law* law, double x) noexcept nogil:
 
 cdef inline double stop_loss(Law* law, double retention) noexcept nogil:
     """The exact mean gives what lies above the table, however heavy the tail is."""
-    if retention == INFINITY:
+    if retention >= law.facts.most:
         return 0.0
     if libm.isnan(law.mean):
         ask(law.service, plain_query("mean"), &law.subject, &law.mean, law.error)
@@ -228,10 +233,12 @@ cdef inline double ppf(Law* law, double p) noexcept nogil:
 
 
 cdef inline double tvar(Law* law, double p) noexcept nogil:
+    if not p:
+        return stop_loss(law, 0.0)
     if not is_resolved(law, p):
         return solve_alone(law, "tail_value_at_risk", p)
     cdef double at_risk = ppf(law, p)
-    return at_risk + stop_loss(law, at_risk) / (1.0 - p)
+    return min(at_risk + stop_loss(law, at_risk) / (1.0 - p), law.facts.most)
 
 
 cdef inline Function function_named(const char* name) noexcept nogil:

@@ -232,7 +232,8 @@ class Distribution(Value):
 
     def _averages(self, p: Array) -> Array:
         at_risk = self._quantiles(p)
-        return np.where(self._at_top(p), at_risk, at_risk + self._stop_loss(at_risk) / (1 - p))
+        averages = np.minimum(at_risk + self._stop_loss(at_risk) / (1 - p), self._support[1])
+        return np.where(self._at_top(p), at_risk, averages)
 
     def _at_levels(self, question: str, p: Array) -> Array:
         near = self._too_near_an_end(p)
@@ -261,7 +262,8 @@ class Distribution(Value):
         tail = max(self.mean() - areas[-1], 0.0)
         decay = np.where(retention > x, (retention / x) ** min(1 - self._index, 0), 1.0)
         inside = np.maximum(self.mean() - body, 0) + np.maximum(-retention, 0)
-        return np.where(retention == np.inf, 0.0, np.where(retention > x, tail * decay, inside))
+        excess = np.where(retention > x, tail * decay, inside)
+        return np.where(retention >= self._support[1], 0.0, excess)
 
     def stop_loss(self, retention: ArrayLike) -> Numbers:
         """The mean excess of the payment over a retention, counting 0 when it stays below.
