@@ -201,6 +201,13 @@ def test_atoms_against_enumeration(size):
     assert_allclose(law.cdf(x), (top.apply(years) <= x[:, None]) @ weights, 0, 1e-6)
 
 
+@pytest.mark.parametrize("scale", [1.7e308, 2.0**-1040])
+def test_a_scale_at_either_end_of_the_doubles(core, scale):
+    x = np.array([0.5, 0.75, 1]) * scale
+    assert lc.Weibull(2, scale).sf(x) == pytest.approx(np.exp(-((x / scale) ** 2)), rel=1e-12)
+    assert lc.TemperedPareto(3, 1, 1.7e308, 1).sf(2) == pytest.approx(1 / 8, rel=1e-12)
+
+
 def test_a_very_rare_amount_keeps_its_weight():
     size = lc.Empirical([1, 1e30], weights=[1, 1e-20])
     assert lc.Portfolio(lc.Poisson(2), size).mean(lc.Largest(1)) == pytest.approx(2e10, rel=1e-9)

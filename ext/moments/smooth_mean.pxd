@@ -142,6 +142,8 @@ cdef inline double smooth_mean(const Problem* problem, double wanted) noexcept n
         > RIGHT_DEPTH + NEAR_DEPTH
     )
     cdef double right = steps_to(NEAR_DEPTH if steep else RIGHT_DEPTH + max(-f.mode, 0.0)) + 1.0
+    if not left + right < INFINITY:
+        return NAN
     cdef double start = -left * FIRST_STEP, step = FIRST_STEP, gap = step
     cdef double sums = 0.0, before = 0.0, change = 1.0, last_change, small
     cdef int64_t low, nodes = <int64_t>(left + right) + 1

@@ -12,9 +12,11 @@ from vector.vec cimport above, below, mask, splat, vabs, vec, vmax, where
 
 cdef extern from *:
     """
-    #define LC_NORMALISER 18014398509481984.0 /* 2^54: times it, a subnormal number is normal */
+    #define LC_NORMALISER 18014398509481984.0 /* times it, a subnormal number is normal */
+    #define LC_NORMALISER_BITS 54.0
     """
     const double NORMALISER "LC_NORMALISER"
+    const double NORMALISER_BITS "LC_NORMALISER_BITS"
 
 
 cdef inline mask finite(vec x) noexcept nogil:
@@ -27,11 +29,16 @@ cdef inline vec positive_part(vec x) noexcept nogil:
 
 
 cdef inline vec any_log_ratio(vec a, double b) noexcept nogil:
-    """log(a / b) for a normal b > 0. It is -inf for a <= 0."""
+    """log(a / b) for a finite b > 0. It is -inf for a <= 0."""
+    cdef double shift = 0.0
+    if b > 0.25 * DBL_MAX:  # log_ratio adds a number of its size to it
+        b, shift = 0.25 * b, -2.0 * LN2
+    elif b < DBL_MIN:
+        b, shift = b * NORMALISER, NORMALISER_BITS * LN2
     cdef mask tiny = below(a, DBL_MIN)
     cdef vec value = log_ratio(where(tiny, a * NORMALISER, a), splat(b))
-    value = where(tiny, where(above(a, 0.0), value - 54.0 * LN2, splat(-INFINITY)), value)
-    return where(finite(a), value, a)
+    value = value + where(tiny, splat(shift - NORMALISER_BITS * LN2), splat(shift))
+    return where(finite(a), where(above(a, 0.0), value, splat(-INFINITY)), a)
 
 
 cdef inline vec any_log(vec x) noexcept nogil:
