@@ -27,6 +27,9 @@ ABI = 1  # of the soname. The API only grows, so this never rises.
 FLAGS = [*GNU_FLAGS, "-fwrapv", "-DNDEBUG", f"-I{ROOT / 'ext'}", f"-I{INCLUDE}"]
 # GCC cannot align the Windows stack for AVX, yet it uses the moves that need that.
 UNALIGNED_STACK = "-Wa,-muse-unaligned-vector-move"
+# A helper thread outlives its job, so dlclose must leave the code where it is. That also goes for
+# a plug-in that holds the static library. Windows is told at run time.
+STAY_LOADED = "-Wl,-z,nodelete"
 
 
 def setting(name: str, default: str = "") -> list[str]:
@@ -61,6 +64,7 @@ class Build:
         self.windows, self.macos = "mingw" in machine or "windows" in machine, "apple" in machine
         self.clang = "clang" in run(*self.compiler, "--version")
         self.needs = [] if self.windows else ["-lm", "-pthread"]
+        self.needs += [] if self.windows or self.macos else [STAY_LOADED]
         self.sources, self.objects = directory / "c", directory / name
         self.sources.mkdir(parents=True, exist_ok=True)
         self.objects.mkdir(exist_ok=True)
@@ -127,8 +131,7 @@ class Build:
             version = re.findall(r"#define LARGECLAIMS_API_VERSION (\d+)", HEADER.read_text())[0]
             links = [f"liblargeclaims.so.{ABI}", "liblargeclaims.so"]
             shared = f"lib/{links[0]}.{version}"
-            # A helper thread outlives its job, so dlclose must leave the code where it is.
-            flags = [f"-Wl,-soname,{links[0]}", "-Wl,-z,nodelete", "-Wl,--no-undefined"]
+            flags = [f"-Wl,-soname,{links[0]}", "-Wl,--no-undefined"]
         (prefix / shared).parent.mkdir(exist_ok=True)
         for name in (shared, "lib/liblargeclaims.a", *(f"lib/{link}" for link in links)):
             (prefix / name).unlink(missing_ok=True)
