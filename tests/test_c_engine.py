@@ -343,6 +343,14 @@ def test_a_job_gives_up_at_its_time_limit(c):
     assert np.isnan(out).all()
 
 
+def test_a_level_beyond_reach_is_refused_within_the_work_limit(c):
+    models = ("count_binomial", 2, 0.1), ("size_empirical", [1, 2], [1e100, 2]), ("cover_total",)
+    held = [in_c(c, model) for model in models]
+    requests = requests_of(("VALUE_AT_RISK", held, (1 - 1e-16, 0)))
+    with pytest.raises(RefusedError, match="cannot be reached"):
+        c.batch(1, requests, Limits(1, 60), np.empty(1), None)
+
+
 def test_calls_before_the_import_say_so(exports, tmp_path):
     fresh = Engine(ctypes.CDLL(shutil.copy(exports, tmp_path)))
     refusal = NUMBERS["NOT_IMPORTED"], "call lc_import() first"

@@ -33,6 +33,8 @@ cdef extern from *:
 
 cdef enum:
     NODE_WORK = 60  # beside the size's own
+    EDGE_WORK = 500  # of sorting. An atom merges its edges, so their nodes do not pay for it.
+    FREE_EDGES = 4096
 
 
 cdef struct Panel:
@@ -65,12 +67,15 @@ cdef inline bint complete_edges(Task* task, int level, double start, double end)
     cdef Buffer* edges = &task.memory.edges
     cdef double first = min(first_odds(task), start - ABOVE_PIVOTS)
     cdef double last = max(LAST_ODDS, end), z = LATE_EDGES[0]
+    cdef double step = PANEL_WIDTH / libm.pow(PANEL_REFINEMENT, level), steps = (z - first) / step
     cdef int i
+    if steps > <double>FREE_EDGES and not spend(task, <double>EDGE_WORK * steps):
+        return False
     for i in range(4):
         add_number(task, edges, LATE_EDGES[i])
     while z > first:
         add_number(task, edges, z)
-        z -= PANEL_WIDTH / libm.pow(PANEL_REFINEMENT, level)
+        z -= step
     sort_distinct(edges, 0, first, last)
     add_number(task, edges, first)
     add_number(task, edges, last)

@@ -204,7 +204,7 @@ cdef inline Reading by_one_window(Search* search, const Goal* goal) noexcept nog
     cdef Reading reading
     open_window(search, window)
     while True:
-        solver = attempt(search)
+        solver = NULL if libm.isnan(window.high - window.low) else attempt(search)
         if solver == NULL:
             return Reading(NAN, NAN)
         reading = read_curve(task, goal, solver, &solver.fine)
