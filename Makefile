@@ -53,14 +53,15 @@ check-wheel: wheel
 	bin/python "$(CURDIR)/.ci/check_install.py"
 
 # For Linux and GCC. Python itself is not instrumented, so the runtime is preloaded, and what
-# the interpreter keeps at exit is not reported as a leak.
+# the interpreter keeps at exit is not reported as a leak. A child that is forked while the
+# sanitizer holds its own lock hangs, so that test is left out.
 sanitize:
 	$(PYTHON) -m venv build/sanitize
 	CC=gcc LARGECLAIMS_BUILD_SANITIZE=1 \
 	build/sanitize/bin/python -m pip install --quiet . hypothesis mpmath pandas pytest setuptools
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 UBSAN_OPTIONS=print_stacktrace=1 \
-	build/sanitize/bin/python -m pytest --capture=sys $(SANITIZED_TESTS)
+	build/sanitize/bin/python -m pytest --capture=sys -k "not forked_in_the_middle" $(SANITIZED_TESTS)
 
 # liblargeclaims. Its build needs Cython, which is installed under build/ if PYTHON lacks it.
 PREFIX ?= build/prefix
