@@ -208,6 +208,12 @@ def test_a_scale_at_either_end_of_the_doubles(core, scale):
     assert lc.TemperedPareto(3, 1, 1.7e308, 1).sf(2) == pytest.approx(1 / 8, rel=1e-12)
 
 
+def test_a_mixture_with_subnormal_claims(core):
+    size = lc.Mixture([lc.Weibull(0.995, 5e-324), lc.Exponential(1)], [0.5, 0.5])
+    assert (size.ppf(np.linspace(0.01, 0.49, 49)) < 1e-300).all()
+    assert size.ppf(0.75) == pytest.approx(np.log(2), rel=1e-14)
+
+
 def test_a_very_rare_amount_keeps_its_weight():
     size = lc.Empirical([1, 1e30], weights=[1, 1e-20])
     assert lc.Portfolio(lc.Poisson(2), size).mean(lc.Largest(1)) == pytest.approx(2e10, rel=1e-9)

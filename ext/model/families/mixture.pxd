@@ -187,6 +187,7 @@ cdef inline vec solve(
 
     A bracket that closes gives its lower end. That is the knot itself where a part's density is
     infinite there, so that a mixture which holds this one finds the same knot.
+    Subnormal amounts lie too far apart for a bracket to close, so it counts as closed among them.
     """
     cdef vec last = LAST_MOVE * vmin(bracket.high / bracket.low - 1.0, splat(1.0))
     cdef vec reached, slope, residual, move, newton, closed
@@ -201,7 +202,7 @@ cdef inline vec solve(
         done = lt(vabs(move), last) & finite(slope)
         x = where(active & done, vmin(vmax(newton, bracket.low), bracket.high), x)
         active = active & ~done & above(vabs(residual), 1e-16)
-        done = ~lt(bracket.low * (1.0 + 5e-16), bracket.high)
+        done = ~lt(vmax(bracket.low * (1.0 + 5e-16), splat(DBL_MIN)), bracket.high)
         step += 1
         newton = next_guess(&bracket, step, newton, sqrt(bracket.low) * sqrt(bracket.high))
         closed = where(below(bracket.high, DBL_MAX), bracket.low, bracket.high)
