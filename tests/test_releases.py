@@ -170,6 +170,7 @@ def test_released_flags_remain(folder, capsys):
         assert set(released) <= set(samples.flags(capsys.readouterr().out))
 
 
+@pytest.mark.filterwarnings("ignore:The global interpreter lock .* module 'caller'")
 @pytest.mark.parametrize("header", sorted(RELEASED.glob("*/largeclaims.h")), ids=label)
 def test_a_module_built_against_a_released_header_runs(header, tmp_path):
     library = build_extension(RELEASED / "caller.c", header.parent, tmp_path)
