@@ -1,4 +1,6 @@
 """P(X > x) = (1 + (x / scale)^gamma)^-alpha, of alpha, gamma and the scale."""
+from libc.float cimport DBL_MIN
+
 from model.size cimport Family, Size, power_tail
 from vector.elementary cimport exp
 from vector.vec cimport below, only, splat, vec
@@ -6,7 +8,7 @@ from vector.whole_range cimport any_log_ratio, log_odds, softplus
 
 
 cdef inline void prepare(Size* size) noexcept nogil:
-    size.tail = power_tail(size.parameters[0] * size.parameters[1])
+    size.tail = power_tail(max(size.parameters[0] * size.parameters[1], DBL_MIN))
 
 
 cdef inline vec hazard(const Size* size, vec x) noexcept nogil:
