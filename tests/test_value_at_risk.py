@@ -265,6 +265,30 @@ def test_a_narrow_law_of_a_million_claims():
     assert book.value_at_risk(net, level) == pytest.approx(expected, rel=1.2e-4)
 
 
+@pytest.mark.parametrize("t", [1e12, 1e19, 1e22, 1e26, 1e30, 1e100])
+def test_too_many_claims_for_the_doubles_end_in_a_figure_or_a_refusal(t):
+    try:
+        amount = lc.Portfolio(lc.Poisson(t), lc.Empirical([1, 2])).value_at_risk(lc.Total())
+    except lc.ToleranceError:
+        assert t > 1e19
+    else:
+        assert amount == pytest.approx(1.5 * t, rel=1e-4)
+
+
+@pytest.mark.parametrize(("t", "error"), [(1e13, 1e-4), (1e15, 1e-4), (1e19, 1e-2)])
+def test_claims_that_are_tiny_beside_their_total_still_add_up(t, error):
+    book = lc.Portfolio(lc.Poisson(t), lc.Empirical([1, 2]))
+    law, z = book.distribution(lc.Total()), np.array([-1, 0, 1])
+    found = law.cdf(1.5 * t + z * np.sqrt(2.5 * t))
+    assert found == pytest.approx(stats.norm.cdf(z), abs=law.error + t**-0.5)
+    assert law.error < error
+
+
+def test_paying_nothing_of_a_tail_whose_index_underflows():
+    book = lc.Portfolio(lc.Poisson(2), lc.Burr(1e-300, 1e-300, 2))
+    assert book.distribution(R(lc.Total())).sf(1) == 0
+
+
 def test_nothing_lies_above_the_most_that_can_be_paid():
     law = lc.Portfolio(lc.Poisson(5), lc.Pareto(1.5)).distribution(lc.Largest(1, limit=10))
     assert (law.tvar(0.99997), law.stop_loss(10)) == (10, 0)

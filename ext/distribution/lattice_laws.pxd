@@ -73,7 +73,9 @@ cdef inline bint add_excess_years(
         )
     if not list_lumps(task, grid, min(last, task.highest_pivot)):
         return False
-    while first + 1 < lump_count(task) and lumps(task)[first].place > place_on(grid, last):
+    while (
+        first + 1 < lump_count(task) and lumps(task)[first].place > place_on(task, grid, last)
+    ):
         first += 1
     cdef Lump lump = lumps(task)[first]
     cdef double end = libm.log(lump.above / (lump.mass + lump.rest))

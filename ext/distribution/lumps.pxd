@@ -20,12 +20,14 @@ from runtime.buffer cimport Buffer
 cdef extern from *:
     """
     #define LC_ON_POINT 1e-13 /* of the lattice's length */
+    #define LC_MOST_MOVED 1e4 /* claims that may each lose so much */
     #define LC_NO_TRIALS 1e-12 /* are left to a binomial count */
     #define LC_FROM_NONE 30.0  /* ties are counted from 0 if -log P(none) is below this */
     #define LC_MOSTLY_ROUNDING 1e-4 /* a chance below this is not taken as 1 less the others */
     """
     const double MOSTLY_ROUNDING "LC_MOSTLY_ROUNDING"
     const double ON_POINT "LC_ON_POINT"
+    const double MOST_MOVED "LC_MOST_MOVED"
     const double NO_TRIALS "LC_NO_TRIALS"
     const double FROM_NONE "LC_FROM_NONE"
 
@@ -64,10 +66,13 @@ cdef inline int64_t lump_count(const Task* task) noexcept nogil:
     return entries(&task.memory.lumps, sizeof(Lump))
 
 
-cdef inline double place_on(const Grid* grid, double x) noexcept nogil:
-    """What misses a point by rounding alone is on it."""
+cdef inline double place_on(const Task* task, const Grid* grid, double x) noexcept nogil:
+    """What misses a point by rounding alone is on it. Tiny claims are not, if they add up."""
     cdef double place = x / grid.step, point = libm.floor(place + 0.5)
-    if libm.fabs(place - point) <= ON_POINT * (grid.length + place):
+    cdef double repeats = 1.0
+    if not point and task.shape.pays_below:
+        repeats = max(task.count.t / MOST_MOVED, 1.0)
+    if repeats * libm.fabs(place - point) <= ON_POINT * (grid.length + place):
         return point
     return INFINITY if grid.sharing == DROP else place
 
@@ -77,7 +82,8 @@ cdef inline void add_lump(
 ) noexcept nogil:
     if mass > 0.0:
         (<Lump*>added(task, &task.memory.lumps, sizeof(Lump)))[0] = Lump(
-            place_on(grid, x), place_on(grid, paid_above(&task.shape, x)), mass, 0.0, 0.0
+            place_on(task, grid, x), place_on(task, grid, paid_above(&task.shape, x)), mass, 0.0,
+            0.0,
         )
 
 
@@ -170,7 +176,7 @@ cdef inline void list_atoms(Task* task, const Grid* grid) noexcept nogil:
         lump[0] = Lump(INFINITY, INFINITY if task.shape.pays_above else 0.0, stretch.mass, 0, 0)
         middle = 0.5 * (stretch.low + stretch.high)
         if task.shape.name == ShapeName.LAYERED and attachment < middle <= attachment + limit:
-            lump.upper = place_on(grid, attachment)
+            lump.upper = place_on(task, grid, attachment)
 
 
 cdef inline bint list_lumps(Task* task, const Grid* grid, double last_pivot) noexcept nogil:

@@ -1,5 +1,6 @@
 """The solvers that may serve a window, and what each would take to start."""
 from libc cimport math as libm
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
@@ -36,6 +37,7 @@ cdef extern from *:
     #define LC_BLUR_DEVIATIONS 4.0
     #define LC_MOST_COMB_WORK 2e9 /* for one level, as a last resort, */
     #define LC_FINEST_COMB 1e-10  /* down to this tolerance */
+    #define LC_MOST_SUMMED 1e16   /* claims on a lattice: of more, each is lost in rounding */
     """
     const double KINK_SAFETY "LC_KINK_SAFETY"
     const double LATTICE_SAFETY "LC_LATTICE_SAFETY"
@@ -44,6 +46,7 @@ cdef extern from *:
     const double BLUR_DEVIATIONS "LC_BLUR_DEVIATIONS"
     const double MOST_COMB_WORK "LC_MOST_COMB_WORK"
     const double FINEST_COMB "LC_FINEST_COMB"
+    const double MOST_SUMMED "LC_MOST_SUMMED"
 
 
 cdef enum:
@@ -111,6 +114,8 @@ cdef inline void enlist_comb(
 
 cdef inline void enlist_plan(const Task* task, Team* team, Plan plan, double work) noexcept nogil:
     cdef bint jumps = not (plan.regular or plan.atoms)
+    if task.shape.pays_below and task.count.t > MOST_SUMMED:
+        work = INFINITY
     cdef Solver* solver = enlist(
         team, Method.LATTICE, LATTICE_JUMP_SAFETY if jumps else LATTICE_SAFETY, work
     )

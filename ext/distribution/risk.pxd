@@ -56,6 +56,10 @@ cdef extern from *:
     const double HEADROOM "LC_HEADROOM"
 
 
+cdef enum:
+    MOST_WINDOWS = 4096  # enough to widen one across all the doubles. More go round in a circle.
+
+
 cdef struct Wanted:
     double level
     double rtol
@@ -198,13 +202,15 @@ cdef inline Reading by_one_window(Search* search, const Goal* goal) noexcept nog
     cdef Task* task = search.task
     cdef double top = guess_top(task, HALF * (1.0 - goal.level)), blur = 0.0, doubt
     cdef double ceiling = INFINITY  # a window that reaches it is wide enough, as some curve showed
-    cdef int64_t last
+    cdef int64_t last, windows = 0
     cdef Window narrower, window = Window(safe_start(task, top), top)
     cdef Solver* solver
     cdef Reading reading
     open_window(search, window)
     while True:
-        solver = NULL if libm.isnan(window.high - window.low) else attempt(search)
+        if windows == MOST_WINDOWS or libm.isnan(window.high - window.low):
+            return Reading(NAN, NAN)
+        solver = attempt(search)
         if solver == NULL:
             return Reading(NAN, NAN)
         reading = read_curve(task, goal, solver, &solver.fine)
@@ -235,7 +241,7 @@ cdef inline Reading by_one_window(Search* search, const Goal* goal) noexcept nog
                     blur = BLUR_SHARE * goal.rtol * (reading.amount + task.shift)
                     enlist_blurred(task, &search.team, reading.amount, narrower.high, blur)
                 continue
-        blur = 0.0
+        blur, windows = 0.0, windows + 1
         note_leader(search, solver)
         open_window(search, window)
 
