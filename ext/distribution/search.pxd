@@ -15,7 +15,7 @@ from distribution.solver cimport (
     METHODS, Method, Solver, is_judged, judge, knot_count, knot_errors, knot_values, knots,
     next_level, release_solver,
 )
-from distribution.task cimport Task, going
+from distribution.task cimport Task, going, shed_memory
 from runtime.buffer cimport release
 from runtime.status cimport Status, fail
 from runtime.workspace cimport has_failed
@@ -189,6 +189,7 @@ cdef inline Solver* attempt(Search* search) noexcept nogil:
         task.allowance, work = INFINITY, task.spent - before
         if solver.resting:
             solver.next_work, solver.promising = granted, False
+            shed_memory(task)
             continue
         growth = work / (solver.last_work or work)
         solver.next_work = work * min(max(growth, LEAST_GROWTH), MOST_GROWTH)

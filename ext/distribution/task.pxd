@@ -12,7 +12,7 @@ from distribution.claim cimport Claim, ClaimValue
 from distribution.loops cimport CountValue, Loops
 from distribution.shape cimport Shape
 from model.count cimport Count
-from runtime.buffer cimport Buffer, release, reserve
+from runtime.buffer cimport Buffer, grown, release, reserve
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, carry_on, has_failed
 
@@ -37,6 +37,7 @@ cdef enum:
     FRESH_WORK = 3  # for a double of new memory
     RUNTIME_UNIT = 50  # in which runtime/work.pxd counts
     MOST_DOUBLES = 1 << 26  # in one list
+    MOST_HELD = 3 << 25  # and in all, with their room to grow: 768 MiB
     SPILL = 16  # doubles: more than any struct in a list
 
 
@@ -128,12 +129,33 @@ cdef inline bint spend(Task* task, double work) noexcept nogil:
     return carry_on(task.space, 1 + <int64_t>(work / <double>RUNTIME_UNIT))
 
 
+cdef inline int64_t held_doubles(const Task* task) noexcept nogil:
+    cdef int64_t held = 0
+    cdef size_t i
+    for i in range(sizeof(Memory) // sizeof(Buffer)):
+        held += (<const Buffer*>&task.memory)[i].capacity
+    return held
+
+
+cdef inline void shed_memory(Task* task) noexcept nogil:
+    """Between two curves, so that the lists of one that was given up do not crowd out the next."""
+    cdef Buffer* buffer = &task.memory.edges
+    if held_doubles(task) > MOST_HELD // 2:
+        while buffer < <Buffer*>(&task.memory + 1):
+            release(buffer)
+            buffer[0] = Buffer(NULL, 0, 0, False)
+            buffer += 1
+
+
 cdef inline double* room(Task* task, Buffer* buffer, double size) noexcept nogil:
     """Give a buffer that size, keeping what it holds. NULL if the task cannot go on."""
     if not size <= <double>MOST_DOUBLES:
         task.allowance = -1.0
         return NULL
     if size >= buffer.capacity:
+        if held_doubles(task) - buffer.capacity + grown(<int64_t>size + 1) > MOST_HELD:
+            task.allowance = -1.0
+            return NULL
         task.spent += <double>FRESH_WORK * size
     if not reserve(buffer, <int64_t>size + 1):
         fail(&task.space.failure, Status.NO_MEMORY, 0.0, 0.0)

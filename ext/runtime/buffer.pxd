@@ -18,11 +18,15 @@ cdef struct Buffer:
     bint failed
 
 
+cdef inline int64_t grown(int64_t size) noexcept nogil:
+    return max(size + size // 2, <int64_t>FIRST_ROOM)
+
+
 cdef inline bint reserve(Buffer* buffer, int64_t size) noexcept nogil:
     """Whether there is now room for that many."""
     cdef double* data
     if size > buffer.capacity:
-        size = max(size + size // 2, <int64_t>FIRST_ROOM)
+        size = grown(size)
         data = <double*>realloc(buffer.data, size * sizeof(double))
         if data == NULL:
             buffer.failed = True
