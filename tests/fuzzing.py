@@ -35,7 +35,9 @@ BYTES = 2 << 30  # of address space, beyond what the imports took
 CELLS = 100_000  # a sheet may cost time in proportion to its cells, so their limit is lowered
 LONGEST_MESSAGE = 5000
 PACKAGE = Path(lc.__file__).parent
-PYTHONS_WORDS = re.compile("invalid literal|could not convert|Exceeds the limit|zero-size|argm")
+PYTHONS_WORDS = re.compile(
+    "invalid literal|could not convert|Exceeds the limit|zero-size|argm[ai][xn]"
+)
 
 
 def read_listing(make, chance):
