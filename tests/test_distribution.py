@@ -373,3 +373,15 @@ def test_a_sum_of_few_atoms_jumps_even_far_out(trials, steps):
     right = np.fft.irfft(np.fft.rfft(claim) ** trials).cumsum()
     law = lc.Portfolio(lc.Binomial(trials, 0.9), lc.Empirical(steps)).distribution(lc.Total())
     assert abs(law.cdf(np.arange(claim.size)) - right).max() <= law.error <= 1e-6
+
+
+@pytest.mark.parametrize("tol", [5e-4, 3e-4])
+def test_a_coarse_tolerance_is_reached_where_a_finer_one_is(tol):
+    from slow_distributions import Draws
+
+    draws = Draws(22)
+    book = lc.Portfolio(draws.count(), draws.size())
+    cover = draws.cover(book.size)
+    coarse, fine = book.distribution(cover, tol), book.distribution(cover)
+    x = np.linspace(0, 12, 500)
+    assert coarse.cdf(x) == pytest.approx(fine.cdf(x), abs=coarse.error + fine.error)

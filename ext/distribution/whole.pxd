@@ -37,6 +37,9 @@ cdef extern from *:
     #define LC_EXTENSION 5.0  /* gets so many budgets */
     #define LC_PROGRESS 0.65  /* the most of a window that may be left for the next */
     #define LC_TOP_SHARE 0.25 /* of the tolerance: the chance beyond the first guess of a top */
+    /* A coarse tolerance can favour a solver that blurs a jump, where a finer one would not. */
+    #define LC_COARSE 1e-5
+    #define LC_SECOND_TRY 0.1
     """
     const double WHOLE_BUDGET "LC_WHOLE_BUDGET"
     const double RATION "LC_RATION"
@@ -45,6 +48,8 @@ cdef extern from *:
     const double EXTENSION "LC_EXTENSION"
     const double PROGRESS "LC_PROGRESS"
     const double TOP_SHARE "LC_TOP_SHARE"
+    const double COARSE "LC_COARSE"
+    const double SECOND_TRY "LC_SECOND_TRY"
 
 
 cdef enum:
@@ -202,6 +207,17 @@ cdef inline double by_windows(Search* search, Window wanted) noexcept nogil:
     return error
 
 
+cdef inline double search_windows(Task* task, Window wanted) noexcept nogil:
+    cdef Search search
+    task.memory.result.size = 0
+    open_search(&search, task, WHOLE_BUDGET)
+    cdef double error = by_windows(
+        &search, Window(wanted.low - task.shift, wanted.high - task.shift)
+    )
+    release_search(&search)
+    return error
+
+
 cdef inline void move_up(Task* task) noexcept nogil:
     """By the task's shift, without any cell that rounds away."""
     cdef Buffer* moved = &task.memory.scratch[0]
@@ -245,15 +261,14 @@ cdef inline void level_off(Task* task, Buffer* table) noexcept nogil:
 cdef inline double solve_whole(Task* task, const Model* model, Window wanted) noexcept nogil:
     """The table becomes the task's result. Returns a bound on its error where it is wanted."""
     cdef double zero = task.zero, error = 1.0
-    cdef Search search
     if not take_off_floor(task, model):
         return error
     error = exact_table(task)
     if error > task.tolerance and going(task):
-        task.memory.result.size = 0
-        open_search(&search, task, WHOLE_BUDGET)
-        error = by_windows(&search, Window(wanted.low - task.shift, wanted.high - task.shift))
-        release_search(&search)
+        error = search_windows(task, wanted)
+    if error > task.tolerance >= COARSE and going(task):
+        task.tolerance, task.spent = SECOND_TRY * task.tolerance, 0.0
+        error = search_windows(task, wanted)
     if task.shift and going(task):
         move_up(task)
         error += 2.0 * task.small
