@@ -77,6 +77,12 @@ def test_a_header_padded_to_excels_last_column():
     assert load(padded) == load(padded.replace(",,", ""))
 
 
+@pytest.mark.parametrize("total", ["2019,74850,Total", "2019,74850,,,x,Total", ",74850,,,,Total"])
+def test_a_total_is_seen_in_a_padded_headers_spare_columns(total):
+    rows = "".join(f"{2000 + i % 20},{100 + i}\n" for i in range(300))
+    assert load(f"year,amount{',' * 300}\n{rows}{total}\n").amounts.sum() == 74_850
+
+
 def with_merged(*ranges):
     merged = b"".join(b'<mergeCell ref="%b"/>' % cells for cells in ranges)
     end = b"</sheetData>"

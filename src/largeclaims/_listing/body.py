@@ -36,7 +36,8 @@ class Body(NamedTuple):
 
 def read_body(table: Table, key: int, amounts: Sequence[int], wanted: Collection[int]) -> Body:
     """The wanted columns. The one at `key` tells a claim from a total."""
-    width, done = max(table.used_width(), 1 + max(key, *amounts, *wanted)), 0
+    used = max(table.used_width(), 1 + max(key, *amounts, *wanted))
+    width, done = min(used + 1, len(table.header)), 0  # the last may stand for all the spare ones
     sifter = _Sifter(table, width, key, amounts[0] if amounts else key)
     chosen: dict[int, list[Cell]] = {index: [] for index in wanted}
     labels: list[Label] = []
@@ -123,6 +124,9 @@ class _Sifter:
             )
         if self._key < len(cells) <= self._amount and _is_unsplit(str(cells[self._key])):
             self.unsplit.append(line)
+        if width < min(columns, len(cells)):
+            spare = [cell for cell in cells[width - 1 :] if cell != ""] or [""]
+            return [*cells[: width - 1], next(filter(is_label, spare), spare[0])]
         return [*cells[:width], *[""] * (width - len(cells))]
 
     def _sets_aside(self, line: int, cells: Sequence[Cell]) -> bool:
