@@ -91,3 +91,9 @@ def test_a_seeded_model(seed):
         paid = np.sort(book.simulate(cover, 40_000, seed=seed))
         x = paid[::200] * (1 + 1e-9) + 1e-9
         assert abs(law.cdf(x) - np.searchsorted(paid, x) / paid.size).max() < 0.012 + law.error
+
+
+def test_a_table_of_millions_of_cells_is_kept():
+    draws = Draws(1056)
+    book = lc.Portfolio(draws.count(), draws.size())
+    assert book.distribution(draws.cover(book.size)).error < 3e-6

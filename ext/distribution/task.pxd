@@ -37,7 +37,7 @@ cdef enum:
     FRESH_WORK = 3  # for a double of new memory
     RUNTIME_UNIT = 50  # in which runtime/work.pxd counts
     MOST_DOUBLES = 1 << 26  # in one list
-    MOST_HELD = 3 << 25  # and in all, with their room to grow: 768 MiB
+    MOST_HELD = 3 << 25  # and in all, 768 MiB, during a step that may be given up
     SPILL = 16  # doubles: more than any struct in a list
 
 
@@ -153,7 +153,9 @@ cdef inline double* room(Task* task, Buffer* buffer, double size) noexcept nogil
         task.allowance = -1.0
         return NULL
     if size >= buffer.capacity:
-        if held_doubles(task) - buffer.capacity + grown(<int64_t>size + 1) > MOST_HELD:
+        if task.allowance < INFINITY and (
+            held_doubles(task) - buffer.capacity + grown(<int64_t>size + 1) > MOST_HELD
+        ):
             task.allowance = -1.0
             return NULL
         task.spent += <double>FRESH_WORK * size
