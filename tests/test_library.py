@@ -23,6 +23,7 @@ pytestmark = pytest.mark.skipif(
     reason="needs Linux, make and Cython",
 )
 EXAMPLES = ROOT / "examples" / "library"
+RELEASED = sorted(ROOT.glob("tests/released/*/library"))
 
 
 def needs(*tools):
@@ -113,6 +114,16 @@ def test_the_c_example(found, static, tmp_path):
         [*expected, book.initial_premium(layer)], abs=1e-10
     )
     assert found("--modversion") == [lc.__version__]
+
+
+@pytest.mark.parametrize("released", RELEASED, ids=lambda folder: folder.parent.name)
+def test_a_program_built_against_a_released_header_runs(prefix, released, tmp_path):
+    linking = f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", "-l:liblargeclaims.so.1"
+    run("cc", f"-I{released}", released / "price.c", *linking, "-o", tmp_path / "price")
+    then = figures((released / "price.txt").read_text())
+    accuracies = 1e-9, 1e-9, 1e-4, 1e-6  # of two moments, a value at risk, and annual terms
+    expected = [pytest.approx(x, rel=rel) for x, rel in zip(then, accuracies, strict=True)]
+    assert figures(run(tmp_path / "price")) == expected
 
 
 @needs("cmake", "c++")

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import release_samples as samples
 from scipy import stats
-from support import ROOT, build_extension, run_python
+from support import build_extension, run_python
 
 import largeclaims as lc
 from largeclaims import poisson_pareto as pp
@@ -24,15 +24,22 @@ from largeclaims._fitting import fitting, likelihood
 RELEASED = Path(__file__).with_name("released")
 FOLDERS = sorted(path.parent for path in RELEASED.glob("*/record.json"))
 RECORDS = {path.parent: json.loads(path.read_text()) for path in RELEASED.rglob("record.json")}
-PICKLES = {
-    folder / f"{name}.pickle": entry
-    for folder, record in sorted(RECORDS.items())
-    for name, entry in record["pickles"].items()
-}
-EXAMPLE = str(ROOT / "examples" / "synthetic_claims.csv")
 RUNS = {"price": ["--largest", "3"], "maxima": ["--layer", "5m xs 5m"]}
 SAME = 1e-9  # what the quadrature promises on every vector path
 each_release = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+
+
+def recorded(part, suffix=""):
+    """That part of every record, by the record's folder and the entry's name."""
+    return {
+        folder / f"{name}{suffix}": entry
+        for folder, record in sorted(RECORDS.items())
+        for name, entry in record.get(part, {}).items()
+    }
+
+
+PICKLES, DISTRIBUTIONS = recorded("pickles", ".pickle"), recorded("distributions", ".pickle")
+REPORTS, PROGRAMMES = recorded("reports"), recorded("programmes")
 
 
 def label(path):
@@ -41,7 +48,8 @@ def label(path):
 
 def check_pickle(path):
     entry, loaded = PICKLES[path], pickle.loads(path.read_bytes())
-    assert samples.numbers(entry["expression"], loaded) == pytest.approx(entry["value"], rel=SAME)
+    expected = pytest.approx(np.array(entry["value"]), rel=SAME)
+    assert np.array(samples.numbers(entry["expression"], loaded)) == expected
 
 
 def private_modules(value):
@@ -54,6 +62,21 @@ def test_a_released_pickle_keeps_its_value(path):
     check_pickle(path)
 
 
+@pytest.mark.parametrize("path", DISTRIBUTIONS, ids=label)
+def test_a_released_distribution_keeps_within_its_stated_error(path):
+    """It is solved again as it loads, and each solution may be out by its own error."""
+    then, law = DISTRIBUTIONS[path], pickle.loads(path.read_bytes())
+    assert law.error <= law.tol <= then["tol"]
+    expected = pytest.approx([then["atom"], *then["cdf"]], abs=then["error"] + law.error, rel=0)
+    assert [law.atom, *law.cdf(then["x"])] == expected
+
+
+@pytest.mark.parametrize("path", PROGRAMMES, ids=label)
+def test_a_released_programme_file_gives_the_same_covers(path):
+    covers = samples.programme(path.parents[1] / "programmes" / path.name)
+    assert covers == [[name, pytest.approx(paid, rel=SAME)] for name, paid in PROGRAMMES[path]]
+
+
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*/callables.pickle")), ids=label)
 def test_released_functions_and_methods_load_as_todays(path):
     loaded = pickle.loads(path.read_bytes())
@@ -61,9 +84,10 @@ def test_released_functions_and_methods_load_as_todays(path):
     assert loaded == samples.callables(loaded)
 
 
+@each_release
 @pytest.mark.parametrize("name", ["callables", "maxima_fit", "more/goodness_of_fit"])
-def test_a_pickle_loads_before_anything_is_imported(name):
-    path = RELEASED / "6acb113" / f"{name}.pickle"
+def test_a_pickle_loads_before_anything_is_imported(folder, name):
+    path = folder / f"{name}.pickle"
     result = run_python(f"import pickle; pickle.load(open({str(path)!r}, 'rb'))")
     assert result.returncode == 0, result.stderr
 
@@ -102,7 +126,7 @@ def test_a_new_fit_is_stored_whole_and_not_fitted_again(monkeypatch):
                 assert not value.flags.writeable
                 assert value.tolist() == vars(fit)[name].tolist()
             else:
-                assert value == vars(fit)[name]
+                np.testing.assert_equal(value, vars(fit)[name])
         assert loaded.claims.left_out == fit.claims.left_out
         assert loaded.price_warnings(layer) == fit.price_warnings(layer)
 
@@ -145,21 +169,21 @@ def test_released_calls_still_bind(folder):
             assert optional or now[added].kind.name.startswith("VAR"), (name, added)
 
 
-def keys(value, prefix=""):
-    if isinstance(value, dict):
-        for key, entry in value.items():
-            yield prefix + key
-            yield from keys(entry, f"{prefix}{key}.")
-    elif isinstance(value, list):
-        for entry in value:
-            yield from keys(entry, prefix)
-
-
 @each_release
 def test_released_json_keys_remain(folder, capsys):
     for command, released in RECORDS[folder]["json_keys"].items():
-        assert main([command, EXAMPLE, *RUNS[command], "--json"]) == 0
-        assert set(released) <= set(keys(json.loads(capsys.readouterr().out)))
+        assert main([command, samples.EXAMPLE, *RUNS[command], "--json"]) == 0
+        assert set(released) <= set(samples.keys(json.loads(capsys.readouterr().out)))
+
+
+@pytest.mark.parametrize("path", REPORTS, ids=label)
+def test_released_reports_keep_their_keys_and_columns(path, capsys):
+    released = REPORTS[path]
+    assert main([*released["arguments"], "--json", samples.EXAMPLE]) == 0
+    assert set(released["keys"]) <= set(samples.keys(json.loads(capsys.readouterr().out)))
+    assert main([*released["arguments"], "--csv", samples.EXAMPLE]) == 0
+    columns = capsys.readouterr().out.splitlines()[0].split(",")
+    assert [name for name in columns if name in released["columns"]] == released["columns"]
 
 
 @pytest.mark.parametrize("folder", [x for x in RECORDS if "flags" in RECORDS[x]], ids=label)
@@ -168,6 +192,19 @@ def test_released_flags_remain(folder, capsys):
         with pytest.raises(SystemExit):
             main([command, "--help"])
         assert set(released) <= set(samples.flags(capsys.readouterr().out))
+
+
+def declared(header):
+    """The text of each function, struct and enumerator, with the spaces evened out."""
+    text = re.sub(r"(?s)/\*.*?\*/", "", header.read_text())
+    parts = r"(?m)^LARGECLAIMS_API [^;]*;|^typedef [^;{]*(?:{[^}]*}[^;]*)?;|LARGECLAIMS_\w+ = \d+"
+    return {" ".join(part.split()) for part in re.findall(parts, text)}
+
+
+@pytest.mark.parametrize("header", sorted(RELEASED.glob("*/library/largeclaims.h")), ids=label)
+def test_what_a_released_library_declared_is_unchanged(header):
+    assert len(declared(header)) > 100
+    assert declared(header) - declared(Path(lc.get_include(), "largeclaims/api.h")) == set()
 
 
 @pytest.mark.filterwarnings("ignore:The global interpreter lock .* module 'caller'")
