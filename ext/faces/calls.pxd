@@ -1,16 +1,12 @@
-"""The terms of a job that Python begins: its thread count, and Ctrl-C."""
+"""The terms of a job that Python begins: its thread count, and Ctrl-C.
+
+Every call that computes does so between `enter_default_floats` and `restore_floats`.
+"""
 from cpython.exc cimport PyErr_Occurred
 from libc.stdint cimport int64_t
 
 cimport runtime.platform as platform
 from runtime.work cimport CLOCK_WORK, Caller
-
-
-cdef extern from "<fenv.h>" nogil:
-    enum:
-        FE_DIVBYZERO, FE_INVALID, FE_OVERFLOW, FE_UNDERFLOW
-    int fetestexcept(int flags)
-    int feclearexcept(int flags)
 
 
 cdef extern from "Python.h":
@@ -46,14 +42,6 @@ cdef inline Caller python_caller() noexcept nogil:
     return Caller(thread_count(), signalled, 0)
 
 
-cdef inline void clear_flags() noexcept nogil:
-    """Unused lanes raise floating-point flags, which NumPy would turn into warnings."""
-    cdef int raised = fetestexcept(FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW)
-    if raised:
-        feclearexcept(raised)
-
-
 cdef inline int end_call() except -1:
     """After a job: raise the error that `signalled` left behind, if any."""
-    clear_flags()
     return -1 if PyErr_Occurred() != NULL else 0

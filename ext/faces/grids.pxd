@@ -10,12 +10,14 @@ from faces.arrays cimport bind, doubles, lay_out, new_array
 from faces.calls cimport end_call, python_caller
 from faces.engine cimport Engine
 from runtime.broadcast cimport Layout, Operand
+from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from runtime.work cimport Caller
 
 
 cdef inline object grid(const Engine* engine, int form, inputs, tuple shape, int64_t columns):
     cdef Layout layout
     cdef Operand[FORM_INPUTS] operands
+    cdef FloatState saved
     cdef Grid job
     cdef int i
     if form >= CLOSED_FORMS or len(inputs) != engine.kernels[form].inputs:
@@ -33,6 +35,8 @@ cdef inline object grid(const Engine* engine, int form, inputs, tuple shape, int
     job.out = doubles(out, layout.size)
     cdef Caller caller = python_caller()
     with nogil:
+        enter_default_floats(&saved)
         solve_grid(&job, &caller)
+        restore_floats(&saved)
     end_call()
     return out

@@ -13,6 +13,7 @@ from model.cover cimport band_payment
 from model.families.all cimport list_families
 from moments.questions cimport list_questions
 from moments.rank_laws cimport Thinned, tails_of
+from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from simulation.years cimport draw_block
 from special.gamma_ratio cimport complete_power
 from special.gamma_table cimport make_gamma_table
@@ -50,6 +51,8 @@ cdef Engine engine
 
 cdef const void* start "lc_start_path"() noexcept nogil:
     """Called once: by the import, or by liblargeclaims."""
+    cdef FloatState saved
+    enter_default_floats(&saved)
     gauss_rule(32, NODES_32, WEIGHTS_32)
     make_panel_rules()
     make_gamma_table()
@@ -64,6 +67,7 @@ cdef const void* start "lc_start_path"() noexcept nogil:
     list_questions(engine.questions)
     engine.draw_block = draw_block
     list_loops(&engine.loops)
+    restore_floats(&saved)
     return &engine
 
 

@@ -36,6 +36,7 @@ from model.size cimport breaks_of
 from runtime.buffer cimport Buffer
 from runtime.cpu cimport processor_lanes
 from runtime.messages cimport Wording, wording
+from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from runtime.pool cimport reset_pool, share
 from runtime.status cimport Status
 from runtime.work cimport Caller, Worker
@@ -47,9 +48,22 @@ from simulation.seeds cimport POOL, Seed
 from largeclaims._kernels.docs import DOCS
 from largeclaims._kernels.errors import error_for
 
+
+cdef class DefaultFloats:
+    """Not for the calls below: Python cannot be called while a Ctrl-C is pending."""
+    cdef FloatState saved
+
+    def __enter__(self):
+        enter_default_floats(&self.saved)
+
+    def __exit__(self, kind, error, traceback):
+        restore_floats(&self.saved)
+
+
 cnp.import_array()
 cnp.import_ufunc()
-build_ziggurats()
+with DefaultFloats():
+    build_ziggurats()
 if platform.at_fork(reset_pool):
     raise MemoryError("cannot register the thread pool's fork handler")
 
@@ -130,7 +144,9 @@ cdef class Core:
         cdef Caller caller = python_caller()
         cdef Outcome outcome
         cdef Batch batch
+        cdef FloatState saved
         empty_batch(&batch)
+        enter_default_floats(&saved)
         try:
             _kept = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, arguments
@@ -141,6 +157,7 @@ cdef class Core:
             with nogil:
                 outcome = ask(self.questions, asked, &batch, values, &caller)
         finally:
+            restore_floats(&saved)
             release_batch(&batch)
         check(outcome)
         return out if shape else value
@@ -156,8 +173,10 @@ cdef class Core:
         cdef const Buffer* found
         cdef Instance instance
         cdef Batch batch
+        cdef FloatState saved
         empty_batch(&batch)
         instance.slots = NULL
+        enter_default_floats(&saved)
         try:
             _kept = self.open_model(&batch, &instance, None, size, ())
             found = breaks_of(instance.model.size)
@@ -166,6 +185,7 @@ cdef class Core:
                 raise MemoryError()
             return [found.data[i] for i in range(found.size)]
         finally:
+            restore_floats(&saved)
             close_instance(&batch, &instance)
             release_batch(&batch)
 
@@ -174,15 +194,18 @@ cdef class Core:
         if not count:
             raise ValueError("expected an amount")
         cdef cnp.ndarray table = new_array((sample_table_size(count),))
-        fill_sample_table(
-            doubles(amounts, count), doubles(masses, count), count, <double*>cnp.PyArray_DATA(table)
-        )
-        end_call()
+        cdef const double* values = doubles(amounts, count)
+        cdef const double* weights = doubles(masses, count)
+        cdef FloatState saved
+        enter_default_floats(&saved)
+        fill_sample_table(values, weights, count, <double*>cnp.PyArray_DATA(table))
+        restore_floats(&saved)
         return table
 
     def simulate(self, tuple shape, count, size, tuple covers, bytes seed, int64_t years):
         cdef cnp.ndarray out = new_array((len(covers), *shape, years))
         cdef Caller caller = python_caller()
+        cdef FloatState saved
         cdef Simulation job
         cdef Outcome outcome
         cdef Batch batch
@@ -194,6 +217,7 @@ cdef class Core:
         if not cnp.PyArray_SIZE(out):
             return out
         empty_batch(&batch)
+        enter_default_floats(&saved)
         try:
             _kept = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, ()
@@ -201,6 +225,7 @@ cdef class Core:
             with nogil:
                 outcome = simulate_batch(&batch, &job, &caller)
         finally:
+            restore_floats(&saved)
             release_batch(&batch)
         check(outcome)
         return out
@@ -214,17 +239,21 @@ cdef class Core:
         cdef cnp.ndarray factors = new_array((room,))
         cdef Table table = table_at(size, doubles(out, size * size), doubles(factors, room))
         cdef Caller caller = python_caller()
+        cdef FloatState saved
         with nogil:
+            enter_default_floats(&saved)
             self.engine.table_factors(&table, alpha, t)
             share(
                 self.engine.table_rows, &table, (size + TABLE_ROWS - 1) // TABLE_ROWS,
                 TABLE_ROWS * size // ENTRIES_IN_UNIT, &caller,
             )
+            restore_floats(&saved)
         end_call()
 
     def distribution(self, count, size, cover, double tolerance):
         cdef Caller caller = python_caller()
         cdef Worker worker = Worker(&caller, 0)
+        cdef FloatState saved
         cdef Workspace space
         cdef Outcome outcome
         cdef Instance instance
@@ -232,6 +261,7 @@ cdef class Core:
         memset(&space, 0, sizeof(Workspace))
         space.worker, instance.slots = &worker, NULL
         empty_batch(&batch)
+        enter_default_floats(&saved)
         try:
             _kept = self.open_model(&batch, &instance, count, size, (cover,))
             law = distributions.whole_law(
@@ -239,6 +269,7 @@ cdef class Core:
                 &self.engine.loops, tolerance, &space,
             )
         finally:
+            restore_floats(&saved)
             release_workspace(&space)
             close_instance(&batch, &instance)
             release_batch(&batch)
@@ -247,5 +278,9 @@ cdef class Core:
         return law
 
     def read_table(self, table, function, values):
-        distributions.read_table(table, function, values)
-        end_call()
+        cdef FloatState saved
+        enter_default_floats(&saved)
+        try:
+            distributions.read_table(table, function, values)
+        finally:
+            restore_floats(&saved)

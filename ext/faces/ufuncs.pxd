@@ -3,7 +3,8 @@ cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t
 
-from faces.calls cimport clear_flags, python_caller
+from faces.calls cimport python_caller
+from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from runtime.pool cimport share
 from runtime.work cimport Caller
 from vector.elementwise cimport BLOCK, MAX_INPUTS, Call, Kernel, overwrites_inputs
@@ -20,17 +21,19 @@ cdef inline void loop(
 ) noexcept nogil:
     """NumPy finds the error of a Ctrl-C when this returns."""
     cdef Caller caller = python_caller()
+    cdef FloatState saved
     cdef Call call
     call.kernel, call.data, call.strides = <const Kernel*>kernel, data, <const ptrdiff_t*>strides
     call.count = sizes[0]
     call.block = max(BLOCK // call.kernel.cost, <int64_t>call.kernel.lanes)
     call.shifted = call.count > 1 and overwrites_inputs(&call)
     call.threads = caller.threads = 1 if call.shifted else caller.threads
+    enter_default_floats(&saved)
     share(
         call.kernel.run_block, &call, (call.count + call.block - 1) // call.block,
         min(call.block, call.count) * call.kernel.cost, &caller,
     )
-    clear_flags()
+    restore_floats(&saved)
 
 
 cdef inline object make_ufunc(const Kernel* kernel, const char* doc, UfuncParts* parts):

@@ -12,6 +12,15 @@ _Structure: TypeAlias = tuple[Any, ...]  # as _model/structures.py describes the
 def vector_lanes() -> int:
     """The most doubles in a vector that this processor runs."""
 
+class DefaultFloats:
+    """A block that rounds to nearest, keeps subnormal numbers and traps nothing.
+
+    It leaves the thread's floating-point state as it found it.
+    """
+
+    def __enter__(self) -> None: ...
+    def __exit__(self, kind: object, error: object, traceback: object) -> None: ...
+
 class Core:
     """Every call runs on the vector path whose engine it was made with."""
 
