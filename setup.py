@@ -24,6 +24,7 @@ from compiling import (
     SANITIZER_FLAGS,
     SANITIZERS,
     chosen_among,
+    refuse_fast_math,
     translate,
 )
 
@@ -83,6 +84,7 @@ class BuildExtensions(build_ext):
     """Runs Cython and the C compiler on each path, in parallel. Any failure ends the build."""
 
     def build_extensions(self) -> None:
+        refuse_fast_math()
         # An earlier build may have had other paths or other flags.
         self.force = True
         for stale in Path(self.build_lib, "largeclaims", "_kernels").glob("_*"):

@@ -1,6 +1,7 @@
 """How the core is translated and compiled, for setup.py and library/build.py alike."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,12 +18,34 @@ PATHS = {  # lanes and flags
 }
 # Contraction is off so that only an explicit fma fuses: see ext/vector/vec.h. Without errno, a
 # square root is one instruction. Cython emits helpers that it does not call.
-GNU_FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
+NO_CONTRACTION = "-ffp-contract=off"
+GNU_FLAGS = ["-O3", NO_CONTRACTION, "-fno-math-errno", "-Wno-unused"]
 GNU_FLAGS += ["-Werror=implicit-function-declaration"]  # or it would fail only at import
 # A formula is fast only when inlined whole, with its order argument folded away.
 GNU_INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 SANITIZER_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-UNDEBUG"]
+FLAG_VARIABLES = ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED", "CL", "_CL_")
+# GCC's, Clang's and MSVC's. At the link, some also make the whole process flush to zero.
+FAST_MATH = re.compile(
+    r"""(?<![\w-])(?:
+        -Ofast | --optimize=fast | [-/]fp:fast | -ff?p-model[= ](?:fast|aggressive) | -mdaz-ftz
+        | -[f-](?:fast-math | unsafe-math-optimizations | finite-math-only | associative-math
+            | reciprocal-math | no-signed-zeros | no-honor-nans | no-honor-infinities | approx-func
+            | single-precision-constant | denormal-fp-math=(?:preserve-sign|positive-zero))
+    )(?![\w-])""",
+    re.VERBOSE,
+)
+
+
+def refuse_fast_math() -> None:
+    """The formulas need infinities, NaN and each rounding as it is written."""
+    for name in FLAG_VARIABLES:
+        if found := FAST_MATH.search(os.environ.get(name, "")):
+            sys.exit(
+                f"{name} has {found[0]}. Fast math would make largeclaims give wrong prices, "
+                "so build it without that flag."
+            )
 
 
 def chosen_among(possible: list[str]) -> list[str]:

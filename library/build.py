@@ -18,7 +18,17 @@ from pathlib import Path
 from plain_c import plain_c
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "ext"))
-from compiling import GNU_FLAGS, GNU_INLINE, HOT_LOOPS, PATHS, ROOT, chosen_among, translate
+from compiling import (
+    GNU_FLAGS,
+    GNU_INLINE,
+    HOT_LOOPS,
+    NO_CONTRACTION,
+    PATHS,
+    ROOT,
+    chosen_among,
+    refuse_fast_math,
+    translate,
+)
 
 HERE, INCLUDE = ROOT / "library", ROOT / "src" / "largeclaims" / "include"
 HEADER = INCLUDE / "largeclaims" / "api.h"
@@ -28,7 +38,7 @@ FLAGS = [*GNU_FLAGS, "-fwrapv", "-DNDEBUG", f"-I{ROOT / 'ext'}", f"-I{INCLUDE}"]
 # GCC cannot align the Windows stack for AVX, yet it uses the moves that need that.
 UNALIGNED_STACK = "-Wa,-muse-unaligned-vector-move"
 # A helper thread outlives its job, so dlclose must leave the code where it is. That also goes for
-# a plug-in that holds the static library. Windows is told at run time.
+# a plug-in that holds the static library. Windows and macOS are told at run time.
 STAY_LOADED = "-Wl,-z,nodelete"
 
 
@@ -85,7 +95,7 @@ class Build:
         target = self.objects / f"{source.stem}.o"
         command = [*self.compiler, *FLAGS, f"-I{self.sources}", *flags]
         command += ["-D__USE_MINGW_ANSI_STDIO=1"] if self.windows else ["-fPIC"]
-        command += setting("CFLAGS")
+        command += [*setting("CPPFLAGS"), *setting("CFLAGS"), NO_CONTRACTION]
         if is_stale(target, *command, source, *included, *sorted(ROOT.glob("ext/**/*.h"))):
             print(f"Compiling {target.name}", flush=True)
             run(*command, "-c", source, "-o", target)
@@ -165,6 +175,7 @@ def main() -> None:
     parser.add_argument("--name", default="native", help="of this build's folder of objects there")
     parser.add_argument("--jobs", type=int, help="compilers at once (default: one for each core)")
     options = parser.parse_args()
+    refuse_fast_math()
     build, prefix = Build(options.build, options.name), options.prefix.expanduser().resolve()
     build.install(build.compile_all(options.jobs), prefix)
     print(f"Installed liblargeclaims in {prefix}, with the paths {', '.join(build.paths)}.")

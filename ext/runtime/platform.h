@@ -61,6 +61,21 @@ static int lc_replace(int64_t *p, int64_t old, int64_t v) {
 #include <sched.h>
 #include <time.h>
 
+/* A fork handler cannot be taken back, and a helper outlives its job, so dlclose must leave this
+ * code where it is. Other systems link with -z nodelete, which Apple's linker lacks. */
+#if defined(__APPLE__) || defined(LC_PIN_AT_RUN_TIME)
+#include <dlfcn.h>
+
+static void lc_stay_loaded(void) {
+    const int pin = RTLD_LAZY | RTLD_LOCAL | RTLD_NOLOAD | RTLD_NODELETE;
+    Dl_info image;
+    /* It may fail for the program itself, which is never unloaded. */
+    if (dladdr(&lc_pool, &image) && !dlopen(image.dli_fname, pin)) dlerror();
+}
+#else
+#define lc_stay_loaded() ((void)0)
+#endif
+
 static void *lc_thread_main(void *routine) { ((lc_routine)routine)(); return NULL; }
 static int lc_start_helper(lc_routine routine) {
     pthread_t thread;
@@ -74,7 +89,10 @@ static int lc_start_helper(lc_routine routine) {
     return started;
 }
 static void lc_yield(void) { sched_yield(); }
-static int lc_at_fork(void (*reset)(void)) { return pthread_atfork(NULL, NULL, reset); }
+static int lc_at_fork(void (*reset)(void)) {
+    lc_stay_loaded();
+    return pthread_atfork(NULL, NULL, reset);
+}
 static double lc_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

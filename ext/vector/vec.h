@@ -6,6 +6,7 @@
 #ifndef LC_VEC_H
 #define LC_VEC_H
 
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -20,6 +21,15 @@
 
 #if defined(__i386__) || defined(_M_IX86)
 #error "32-bit x86 is not supported: it rounds doubles twice, and aligns them to four bytes"
+#endif
+
+/* ext/compiling.py refuses such flags by name. This sees those that come by another way. */
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || defined(__ASSOCIATIVE_MATH__) || \
+    defined(__RECIPROCAL_MATH__) || defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST)
+#error "largeclaims gives wrong prices under -ffast-math, /fp:fast or a part of them"
+#endif
+#if FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0
+#error "largeclaims gives wrong prices where doubles are rounded twice, as under -mfpmath=387"
 #endif
 
 #define LC_MOST_LANES 8 /* of any path */
