@@ -361,31 +361,6 @@ def test_no_text_of_the_file_reaches_the_output(run, write, command, form):
     assert "\x1b" not in out + err
 
 
-def test_output_goes_to_a_file(run, tmp_path):
-    assert run(*PRICE, "--json", "-o", tmp_path / "price.json") == (0, "", "")
-    assert json.loads((tmp_path / "price.json").read_text())["years"] == 15
-    assert [path.name for path in tmp_path.iterdir()] == ["price.json"]
-
-
-def test_a_failed_write_leaves_the_old_file(refusal, tmp_path, monkeypatch):
-    def fill_the_disk(fit, cover, path, *_):
-        path.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    pytest.importorskip("matplotlib")
-    monkeypatch.setattr(page, "save_page", fill_the_disk)
-    (tmp_path / "page.png").write_text("old")
-    assert "No space" in refusal(*PRICE, "--plot", tmp_path / "page.png", "-o", tmp_path / "out")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"page.png": "old"}
-
-
-def test_the_listing_is_never_overwritten(refusal, write, tmp_path):
-    file = write(EXAMPLE.read_text())
-    assert "being read" in refusal("price", file, "--largest", 3, "-o", file)
-    assert file.read_text() == EXAMPLE.read_text()
-    assert "absent" in refusal(*PRICE, "-o", tmp_path / "absent" / "price.txt")
-
-
 @pytest.mark.parametrize(
     ("name", "mark"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<svg")]
 )

@@ -283,7 +283,8 @@ def test_a_failure_midway_keeps_the_old_file(suffix, small_chunks, monkeypatch, 
 def test_unfinished_parquet_never_gets_its_footer(tmp_path):
     def interrupted():
         axes = {"n": np.arange(3)}
-        with sweep_files.FORMATS[".parquet"].writer(tmp_path / "x.parquet", axes, ["y"]) as write:
+        writer = sweep_files.FORMATS[".parquet"].writer
+        with (tmp_path / "x.parquet").open("wb") as file, writer(file, axes, ["y"]) as write:
             write((axes, {"y": np.ones(3)}))
             raise KeyboardInterrupt
 

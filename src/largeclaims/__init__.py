@@ -64,6 +64,11 @@ __all__ = [
     "threads",
 ]
 
+from largeclaims import _signals
+
+if _signals.is_command():  # most of the command's start-up is the imports below
+    _signals.take_over()
+
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 

@@ -3,12 +3,13 @@
 import argparse
 import atexit
 import gc
-import os
+import io
 import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from largeclaims import _signals
 from largeclaims._cli import maxima, price, sweep
 from largeclaims._quote.text import printable
 from largeclaims._quote.wording import amounts
@@ -34,8 +35,10 @@ def _describe(error: BaseException) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if arguments is None:  # the process ends with the command, so a last collection is time lost
-        atexit.register(gc.freeze)
+    if arguments is None:  # the process ends with the command
+        _signals.take_over()
+        atexit.register(gc.freeze)  # a last collection is time lost
+        sys.stderr = sys.stderr or io.StringIO()  # if it is closed, print would use standard output
     parser = _Parser(
         prog="largeclaims",
         description="Price reinsurance of the largest claims.",
@@ -50,9 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args.doubts = doubts
     try:
         args.run(args)
-        sys.stdout.flush()
     except BrokenPipeError:  # the reader has gone, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:
         print("largeclaims: interrupted", file=sys.stderr)

@@ -2,12 +2,13 @@
 
 import argparse
 import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from largeclaims import _words as words
-from largeclaims._cli import listing, output, terms
+from largeclaims._cli import files, listing, output, terms
 from largeclaims._listing.claims import Claims
 from largeclaims._listing.yearly import YearlyMaxima
 from largeclaims._model.sizes.parametric import Pareto
@@ -161,13 +162,8 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
 
 
 def run(args: argparse.Namespace) -> None:
-    output.refuse_to_overwrite(args.file, args.output)
-    report = _report(args)
-    if args.json:
-        text = output.as_json(report)
-    elif args.csv:
-        text = output.as_csv(report["layers"])
-        output.remark_on_stderr(report)
-    else:
-        text = _render(report, args)
-    output.emit(text, args.output)
+    with files.outputs({"--output": args.output}, sources=[args.file]) as outputs:
+        form = output.form(args)
+        report = _report(args)
+        table = partial(_render, report, args)
+        form(output.Report(report, report["layers"], table), outputs["--output"])

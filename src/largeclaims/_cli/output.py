@@ -1,19 +1,39 @@
-"""JSON and CSV, and files that are written whole or not at all."""
+"""The formats of a report, and how a flag or a file's suffix chooses one."""
 
 import argparse
 import csv
 import io
 import json
-import os
 import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import PurePath
+from typing import Any, NamedTuple, TypeAlias
 
+from largeclaims._cli.files import STANDARD, Output
 from largeclaims._quote.records import plain
 from largeclaims._quote.text import printable, reading
+
+# A program that opens one of these expects that format. Any other suffix says nothing.
+_OTHER_FORMATS = {
+    "workbooks": "xlsx xlsm xlsb xls xltx xltm xlt ods fods numbers",
+    "documents": "html htm xhtml mht mhtml pdf ps doc docx odt rtf pages ppt pptx odp tex md rst",
+    "pictures": "png svg svgz jpg jpeg gif bmp tif tiff webp eps emf",
+    "data as text": "tsv xml yaml yml toml jsonl ndjson ipynb sql",
+    "binary data": "parquet pq feather arrow orc avro h5 hdf5 nc npy npz mat pickle pkl",
+    "statistics and databases": "rds rda rdata dta sav sas7bdat db sqlite duckdb mdb accdb dbf",
+    "archives": "zip gz tgz bz2 xz zst lz4 7z rar tar",
+}
+
+
+class Report(NamedTuple):
+    figures: dict[str, Any]
+    rows: Sequence[Mapping[str, Any]]
+    """They hold numbers and our own labels. Nothing in them is text from a user's file."""
+    table: Callable[[], str]
+
+
+Form: TypeAlias = Callable[[Report, Output], None]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -21,69 +41,67 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     form = group.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print JSON instead of a table")
     form.add_argument("--csv", action="store_true", help="print CSV instead of a table")
-    group.add_argument("-o", "--output", metavar="FILE", help="write to this file")
+    group.add_argument(
+        "-o",
+        "--output",
+        default=STANDARD,
+        metavar="FILE",
+        help=f"write to this file; {' or '.join(_FORMS)} chooses that format",
+    )
     return group
 
 
-def remark_on_stderr(report: dict[str, Any]) -> None:
-    """What a CSV has no place for."""
-    for remark in (*reading(report), *report.get("notes", ()), *report["warnings"]):
+def _as_table(report: Report, output: Output) -> None:
+    output.write_text(report.table())
+
+
+def _as_json(report: Report, output: Output) -> None:
+    """Strict JSON: inf and nan become strings. A list of line numbers takes one line."""
+    text = json.dumps(plain(report.figures), indent=2, allow_nan=False)
+    text = re.sub(r"\[\n([\d,\s]+)\]", lambda match: f"[{' '.join(match[1].split())}]", text)
+    output.write_text(text + "\n")
+
+
+def _as_csv(report: Report, output: Output) -> None:
+    """What a CSV has no place for goes to standard error."""
+    figures, text = report.figures, io.StringIO()
+    writer = csv.DictWriter(text, list(report.rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(report.rows)
+    output.write_text(text.getvalue())
+    for remark in (*reading(figures), *figures.get("notes", ()), *figures["warnings"]):
         print(f"largeclaims: {printable(remark)}", file=sys.stderr)
 
 
-def as_json(value: object) -> str:
-    """Strict JSON: inf and nan become strings. A list of line numbers takes one line."""
-    text = json.dumps(plain(value), indent=2, allow_nan=False)
-    return re.sub(r"\[\n([\d,\s]+)\]", lambda match: f"[{' '.join(match[1].split())}]", text) + "\n"
+_FORMS: dict[str, Form] = {".json": _as_json, ".csv": _as_csv}
+"""By the suffix that asks for each. A new format needs only an entry here."""
 
 
-def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
-    """The rows hold numbers and our own labels. Nothing in them is text from a user's file."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+def _suffix(name: str) -> str:
+    return PurePath(name).suffix.lower()
 
 
-@contextmanager
-def whole_file(path: str) -> Iterator[Path]:
-    """A path to write to. It takes the real name only when the block has ended well."""
-    if Path(path).exists() and not Path(path).is_file():  # a device or pipe cannot be replaced
-        yield Path(path)
-        return
-    target = Path(path).resolve()
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    try:
-        partial.touch()
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, path) from None
-    try:
-        yield partial
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            partial.chmod(target.stat().st_mode)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+def _either(words: Collection[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} or {last}"
 
 
-def refuse_to_overwrite(source: str, *targets: str | None) -> None:
-    for target in targets:
-        if (
-            target
-            and Path(target).exists()
-            and Path(source).exists()
-            and Path(target).samefile(source)
-        ):
-            raise ValueError(f"{target} is the file being read: write to another")
+def form(args: argparse.Namespace) -> Form:
+    flag = "json" if args.json else "csv" if args.csv else None
+    suffix = _suffix(args.output)
+    if suffix in _FORMS:
+        if flag and suffix != f".{flag}":
+            raise ValueError(f"--{flag} contradicts the suffix of {args.output}: change one")
+        return _FORMS[suffix]
+    if any(suffix.removeprefix(".") in kinds.split() for kinds in _OTHER_FORMATS.values()):
+        raise ValueError(
+            f"--output cannot write a {suffix} file, got {args.output!r}: end it in "
+            f"{_either(['.txt', *_FORMS])}"
+        )
+    return _FORMS[f".{flag}"] if flag else _as_table
 
 
-def emit(text: str, path: str | None) -> None:
-    if path is None:
-        encoding = sys.stdout.encoding or "utf-8"  # it may lack the letters of a heading
-        print(text.encode(encoding, "backslashreplace").decode(encoding), end="")
-        return
-    with whole_file(path) as partial:
-        partial.write_text(text, encoding="utf-8")
+def required_suffix(flag: str, name: str, allowed: Collection[str]) -> str:
+    if (suffix := _suffix(name)) not in allowed:
+        raise ValueError(f"{flag} must end in {_either(allowed)}, got {name!r}")
+    return suffix

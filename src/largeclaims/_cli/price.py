@@ -1,10 +1,9 @@
 """`largeclaims price`: its arguments, and the run from file to output."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
-from largeclaims._cli import covers, listing, output, progress, terms
+from largeclaims._cli import covers, files, listing, output, progress, terms
 from largeclaims._fitting import fitting
 from largeclaims._plots import canvas
 from largeclaims._portfolio.portfolio import PRINCIPLES
@@ -99,34 +98,26 @@ def add_parser(commands: "argparse._SubParsersAction[Any]") -> None:
 def run(args: argparse.Namespace) -> None:
     given, programme = covers.read(args)
     settings = Settings.checked(args.principle, args.loading, args.level, args.seed, flag="--")
-    for source in filter(None, (args.file, args.programme_file)):
-        output.refuse_to_overwrite(source, args.output, args.plot)
-    if args.plot:
-        suffix = Path(args.plot).suffix.lower()
-        if suffix not in _PICTURES:
-            raise ValueError(f"--plot must end in {', '.join(_PICTURES)}, got {args.plot!r}")
-        if args.output and Path(args.output).resolve() == Path(args.plot).resolve():
-            raise ValueError(f"--plot and --output are both {args.plot}: give two files")
-        canvas.require_matplotlib()
-
-    with progress.steps(2 + report.steps(given, programme) + bool(args.plot)) as start:
-        start("reading the claims")
-        claims = listing.read(args)
-        start("fitting the model")
-        fit = pricing.fitted(claims, {name: getattr(args, name) for name in pricing.FIT_OPTIONS})
-        quote = pricing.quoted(fit, given, programme, settings, args.doubts, start)
+    names = {"--output": args.output, "--plot": args.plot}
+    with files.outputs(names, sources=(args.file, args.programme_file)) as outputs:
+        form = output.form(args)
         if args.plot:
-            from largeclaims._plots import page  # a run with no picture starts sooner without it
+            picture = output.required_suffix("--plot", args.plot, _PICTURES).removeprefix(".")
+            canvas.require_matplotlib()
+        with progress.steps(2 + report.steps(given, programme) + bool(args.plot)) as start:
+            start("reading the claims")
+            claims = listing.read(args)
+            start("fitting the model")
+            fit = pricing.fitted(claims, {x: getattr(args, x) for x in pricing.FIT_OPTIONS})
+            quote = pricing.quoted(fit, given, programme, settings, args.doubts, start)
+            if args.plot:
+                from largeclaims._plots import page  # a run with no picture starts sooner so
 
-            start("drawing the page")
-            with output.whole_file(args.plot) as partial:
-                first = programme or given[0]
-                page.save_page(fit, first, partial, suffix[1:], args.level, cover_name(first))
-    if args.json:
-        text = output.as_json(quote.to_dict())
-    elif args.csv:
-        text = output.as_csv(records.rows(quote.to_dict()))
-        output.remark_on_stderr(quote.to_dict())
-    else:
-        text = f"{quote}\n"
-    output.emit(text, args.output)
+                start("drawing the page")
+                with outputs["--plot"].writing() as file:
+                    first = programme or given[0]
+                    page.save_page(fit, first, file, picture, args.level, cover_name(first))
+        figures = quote.to_dict()
+        form(
+            output.Report(figures, records.rows(figures), lambda: f"{quote}\n"), outputs["--output"]
+        )

@@ -3,20 +3,16 @@
 import argparse
 import math
 import re
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from largeclaims import _checks
-from largeclaims._cli import output, progress, sweep_quantities
+from largeclaims._cli import files, output, progress, sweep_quantities
 from largeclaims._cli.sweep_files import FORMATS
 from largeclaims._cli.sweep_quantities import AXES_OF, RISKS, SERIES
 from largeclaims._grids import Axes, Results, chunks, shape_of
@@ -175,37 +171,8 @@ def _chunk(
     return math.prod(shape_of(axes)), pack(axes, sweep_quantities.computed(quantities, axes))
 
 
-@contextmanager
-def _unwinding_on_signals() -> Iterator[None]:
-    """A request to end unwinds the stack as Ctrl-C does, which removes the partial file."""
-
-    def stop(number: int, frame: object) -> NoReturn:
-        raise SystemExit(128 + number)
-
-    numbers = [
-        number
-        for number in signal.Signals
-        if number.name in ("SIGTERM", "SIGHUP")
-        and signal.getsignal(number) == signal.SIG_DFL  # nohup's choice stands
-        and threading.current_thread() is threading.main_thread()
-    ]
-    for number in numbers:
-        signal.signal(number, stop)
-    try:
-        yield
-    except SystemExit:
-        with suppress(OSError):
-            print("largeclaims: terminated", file=sys.stderr)
-        raise
-    finally:
-        for number in numbers:
-            signal.signal(number, signal.SIG_DFL)
-
-
 def run(args: argparse.Namespace) -> None:
-    form = FORMATS.get(Path(args.output).suffix.lower())
-    if form is None:
-        raise ValueError(f"--output must end in {' or '.join(FORMATS)}, got {args.output!r}")
+    form = FORMATS[output.required_suffix("--output", args.output, FORMATS)]
     if args.scheduler is not None and not args.scheduler.strip():
         raise ValueError("--scheduler must be an address such as tcp://127.0.0.1:8786, got ''")
     given = {name: getattr(args, name) for name in _AXES if getattr(args, name)}
@@ -224,9 +191,9 @@ def run(args: argparse.Namespace) -> None:
 
         done = sweep_cluster.results(work, jobs, args.scheduler)
     with (
-        _unwinding_on_signals(),
-        output.whole_file(args.output) as path,
-        form.writer(path, axes, quantities) as write,
+        files.outputs({"--output": args.output}) as outputs,
+        outputs["--output"].writing() as file,
+        form.writer(file, axes, quantities) as write,
         progress.rows(math.prod(shape_of(axes))) as advance,
         closing(done),
     ):

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import product
-from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,7 +17,7 @@ class Format(NamedTuple):
     rows: int
     """The most in a chunk."""
     pack: Callable[[Axes, Results], Any]
-    writer: Callable[[Path, Axes, Sequence[str]], AbstractContextManager[Write]]
+    writer: Callable[[BinaryIO, Axes, Sequence[str]], AbstractContextManager[Write]]
 
 
 def _lines(axes: Axes, results: Results) -> bytes:
@@ -29,10 +28,9 @@ def _lines(axes: Axes, results: Results) -> bytes:
 
 
 @contextmanager
-def _csv_writer(path: Path, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
-    with path.open("wb") as file:
-        file.write(",".join([*axes, *quantities]).encode() + b"\n")
-        yield file.write
+def _csv_writer(file: BinaryIO, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
+    file.write(",".join([*axes, *quantities]).encode() + b"\n")
+    yield file.write
 
 
 def _arrays(axes: Axes, results: Results) -> tuple[Axes, Results]:
@@ -40,7 +38,7 @@ def _arrays(axes: Axes, results: Results) -> tuple[Axes, Results]:
 
 
 @contextmanager
-def _parquet_writer(path: Path, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
+def _parquet_writer(file: BinaryIO, axes: Axes, quantities: Sequence[str]) -> Iterator[Write]:
     arrow = from_extra("pyarrow", "Parquet output")
     parquet = from_extra("pyarrow.parquet", "Parquet output")
     # An axis goes in as its values and their numbers, which spares the writer a search for each
@@ -64,26 +62,25 @@ def _parquet_writer(path: Path, axes: Axes, quantities: Sequence[str]) -> Iterat
         columns += [np.broadcast_to(values, shape_of(own)).ravel() for values in results.values()]
         writer.write_table(arrow.Table.from_arrays(columns, schema=schema))
 
-    with path.open("wb") as file:
-        writer = parquet.ParquetWriter(
-            file,
-            schema,
-            use_dictionary=list(axes),
-            store_schema=False,
-            # The results' digits are as good as random, so compressing them only costs time.
-            compression=dict.fromkeys(axes, "snappy") | dict.fromkeys(quantities, "none"),
-            write_batch_size=_PARQUET_BATCH,
-        )
-        try:
-            yield write
-        except BaseException:
-            # The file closes first: the writer would add the footer that makes it readable.
-            for closing in (file, writer):
-                with suppress(OSError, ValueError):
-                    closing.close()
-            writer.is_open = False
-            raise
-        writer.close()
+    writer = parquet.ParquetWriter(
+        file,
+        schema,
+        use_dictionary=list(axes),
+        store_schema=False,
+        # The results' digits are as good as random, so compressing them only costs time.
+        compression=dict.fromkeys(axes, "snappy") | dict.fromkeys(quantities, "none"),
+        write_batch_size=_PARQUET_BATCH,
+    )
+    try:
+        yield write
+    except BaseException:
+        # The file closes first: the writer would add the footer that makes it readable.
+        for closing in (file, writer):
+            with suppress(OSError, ValueError):
+                closing.close()
+        writer.is_open = False
+        raise
+    writer.close()
 
 
 FORMATS = {

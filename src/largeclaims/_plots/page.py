@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -72,10 +71,10 @@ def page(fit: Fit, cover: Cover, level: float = 0.995, name: str | None = None) 
 def save_page(
     fit: Fit,
     cover: Cover,
-    path: str | Path,
+    file: BinaryIO,
     format: str,
     level: float = 0.995,
     name: str | None = None,
 ) -> None:
-    """Write the page as png, pdf or svg, whatever the path's suffix."""
-    page(fit, cover, level, name).savefig(path, format=format, dpi=_DOTS_PER_INCH)
+    """Write the page as png, pdf or svg."""
+    page(fit, cover, level, name).savefig(file, format=format, dpi=_DOTS_PER_INCH)
