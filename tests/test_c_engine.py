@@ -206,6 +206,7 @@ def variations(model):
             yield from ((*model[:i], x, *model[i + 1 :]) for x in AWKWARD)
 
 
+@pytest.mark.filterwarnings("ignore:A (share|reinstatement rate) of .* is taken as")
 @pytest.mark.parametrize("model", [*COUNTS, *SIZES, *PLAIN[1:], *CONTRACTS[:4]], ids=label)
 def test_it_refuses_what_python_refuses_in_the_same_words(c, model):
     refused = 0

@@ -15,7 +15,7 @@ PACKAGE, EXT = Path(largeclaims.__file__).parent, ROOT / "ext"
 # From the bottom up.
 PYTHON_LAYERS = [
     "_version _errors _public _signals _words _kernels _checks _search _config _c_api "
-    "poisson_pareto",
+    "_doubts poisson_pareto",
     "_model",
     "_portfolio credibility",
     "_listing",

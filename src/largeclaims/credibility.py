@@ -9,7 +9,7 @@ from typing import Literal as _Literal
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from largeclaims import _checks
+from largeclaims import _checks, _doubts
 from largeclaims._model import counts as _counts
 from largeclaims._model import cover_base as _cover_base
 from largeclaims._model import covers as _covers
@@ -27,6 +27,12 @@ def _portfolio(book: object) -> _Portfolio:
     if not isinstance(book, _Portfolio):
         raise ValueError(f"book must be a Portfolio, got {_short(book)}")
     return book
+
+
+def _relative_error(k: _ArrayLike) -> _checks.Numbers:
+    error = _checks.positive("k", k)
+    _doubts.warn_if_percent("The relative error k", k, error, highest=1)
+    return error
 
 
 def _relative_variance(mean: _checks.Array, variance: _checks.Array) -> _checks.Array:
@@ -49,7 +55,7 @@ def claim_count_standard(p: _ArrayLike = 0.90, k: _ArrayLike = 0.05) -> _checks.
     from scipy.special import erfinv
 
     p, k = _checks.aligned(p=p, k=k)
-    p, k = _checks.open_probability("p", p), _checks.positive("k", k)
+    p, k = _checks.open_probability("p", p), _relative_error(k)
     _checks.common_shape({"p": _np.shape(p), "k": _np.shape(k)})
     return _checks.unwrap(2 * (erfinv(p) / k) ** 2)
 
@@ -88,7 +94,7 @@ def full_standard(
             _portfolio(book),
             _cover_base.as_cover(cover),
             _checks.open_probability("p", p),
-            _checks.positive("k", k),
+            _relative_error(k),
         )
     return _portfolio(book)._combine(
         lambda mean, variance, factor: factor * _relative_variance(mean, variance),

@@ -9,10 +9,12 @@ import numpy as np
 from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array
-from largeclaims._fitting import rates
+from largeclaims._doubts import Percentage, advice
 from largeclaims._listing.claims import Claims
 
 _FURTHEST = 100  # years past the period
+_LEAST_USUAL_INFLATION = 0.001
+_LEAST_DOUBTFUL_INFLATION = 0.2
 _DOUBTFUL_STEP = 1.3  # of an index from one year to the next
 _USUALLY_RISING = 0.7  # the share of years in which prices rise
 _DOUBTFUL_LEVEL = 0.2  # an index that stays below it looks like rates
@@ -65,8 +67,8 @@ def money(claims: Claims, inflation: Any, to_year: int | None) -> Money:
         year = int(checks.single("to_year", checks.whole("to_year", to_year, *bounds)))
     if not is_by_year(inflation):
         rate = checked_rate(inflation)
-        typed = inflation if isinstance(inflation, rates.Percentage) else rate
-        doubts = tuple(rates.about_inflation(typed))
+        typed = inflation if isinstance(inflation, Percentage) else rate
+        doubts = tuple(about_rate(typed))
         return Money(year, at_rate(rate, claims.period, year), rate, doubts)
 
     index, years = by_year("the inflation index", inflation), [*range(first, last + 1), year]
@@ -87,15 +89,24 @@ def _level(year: int, value: Any) -> float:
     return checks.single(name, checks.positive(name, value))
 
 
+def about_rate(inflation: float) -> Iterator[str]:
+    taken = f"Inflation is taken as {words.percent(inflation)} a year."
+    if isinstance(inflation, Percentage):
+        if 0 < abs(inflation) < _LEAST_USUAL_INFLATION:
+            yield f"{taken} {advice(100 * inflation)}"
+    elif abs(inflation) >= _LEAST_DOUBTFUL_INFLATION:
+        yield f"{taken} {advice(inflation / 100)}"
+
+
 def _about(levels: Array, first: int) -> Iterator[str]:
     """Yearly rates or factors, given in place of an index, jump about or have no trend."""
     steps = levels[1:] / levels[:-1]
-    advice = "It must give each year's price level, such as 100 and 103, and not its rate."
+    remedy = "It must give each year's price level, such as 100 and 103, and not its rate."
     if (odd := np.flatnonzero(np.maximum(steps, 1 / steps) > _DOUBTFUL_STEP)).size:
         year, change = first + int(odd[0]), words.percent(steps[odd[0]] - 1, 2)
-        yield f"The inflation index changes by {change} from {year} to {year + 1}. {advice}"
+        yield f"The inflation index changes by {change} from {year} to {year + 1}. {remedy}"
     elif (steps > 1).sum() < _USUALLY_RISING * len(steps):
         years = words.counted(len(steps), "year")
-        yield f"The inflation index rises in only {(steps > 1).sum()} of {years}. {advice}"
+        yield f"The inflation index rises in only {(steps > 1).sum()} of {years}. {remedy}"
     elif levels.max() < _DOUBTFUL_LEVEL:
-        yield f"The inflation index is at most {words.amount(levels.max(), 3)}. {advice}"
+        yield f"The inflation index is at most {words.amount(levels.max(), 3)}. {remedy}"

@@ -152,7 +152,7 @@ class Fit(Value):
         yield "count", summary.count_words(self.portfolio.count, self.count_weights)
         claims = words.counted(len(self.tail_amounts), "claim")
         start = f"from {words.amount(self.threshold)} ({self.threshold_method})"
-        yield "size", f"{summary.tail_words(self.tail)}, on {claims} {start}"
+        yield "size", f"{summary.tail_words(self.tail, self.tail_amounts[0])}, on {claims} {start}"
         yield from summary.weights(self._weighing).items() if self._weighing else ()
         if (self.index != 1).any():
             yield "money", f"of {self.to_year}, at {words.percent(self.inflation, 3)} a year"
@@ -169,7 +169,8 @@ class Fit(Value):
         """The tail's index far out. Without a policy limit, only moments of lower order exist.
 
         It is the Pareto's alpha, 1 / xi of a generalized Pareto (inf unless xi is above 0), or
-        the alpha of a weighted tail's last piece.
+        the alpha of a weighted tail's last piece. That piece lies beyond the largest claim, and
+        its alpha can be far from what the claims show.
         """
         return float(self.tail._tail_index)
 

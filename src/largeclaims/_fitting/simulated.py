@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from largeclaims._checks import Array, Numbers
+from largeclaims._doubts import Percentage
 from largeclaims._errors import ToleranceError
 from largeclaims._listing.burning import deepest_rank
 from largeclaims._model.cover_base import Cover
@@ -125,7 +126,7 @@ class Years:
         slopes = self.slopes(loss)
         start = float(np.quantile(self.claims[ranks.start], 1 - np.mean(values != 0)))
         paid = slopes @ np.maximum(np.array([self.claims[rank] for rank in ranks]) - start, 0)
-        cover = Ranked(np.append(np.zeros(ranks.start - 1), slopes), attachments=start)
+        cover = Ranked([0.0] * (ranks.start - 1) + [*map(Percentage, slopes)], attachments=start)
         return Control(cover, paid)
 
     def mean(self, loss: Cover, above: float | None = None) -> Array:

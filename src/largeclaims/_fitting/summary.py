@@ -1,5 +1,6 @@
 """A fit in words."""
 
+import math
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -14,14 +15,14 @@ _LABEL = 12
 _LEAST_SHOWN = 0.005  # of a weight
 
 
-def tail_words(tail: Any) -> str:
+def tail_words(tail: Any, largest: float) -> str:
+    """A weighted tail has the alpha of a Pareto with the same chance of the largest claim."""
     if isinstance(tail, Pareto):
         return f"Pareto tail with alpha {tail.alpha:.2f}"
     if isinstance(tail, GeneralizedPareto):
         return f"generalized Pareto tail with xi {tail.xi:.2f}"
-    return (
-        f"weighted tail with alpha {tail.alphas[0]:.2f} at first and {tail.alphas[-1]:.2f} far out"
-    )
+    alpha = tail._hazard(largest) / math.log(largest / tail.thresholds[0])
+    return f"weighted tail with an average alpha of {alpha:.2f} up to the largest claim"
 
 
 def count_words(count: Count, weights: dict[str, float]) -> str:

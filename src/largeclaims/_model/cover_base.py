@@ -95,6 +95,8 @@ class Cover(Value, ABC):
     ``a + b`` is a cover that pays both, each on the gross claims. ``0.5 * a`` is a share of one.
     """
 
+    _doubt: str | None = None  # about its own terms
+
     @abstractmethod
     def _bands(self) -> Bands: ...
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._doubts import warn_if_percent
 from largeclaims._kernels import core
 from largeclaims._model.cover_base import NOTHING, Bands, Cover, Row, Share, as_cover
 from largeclaims._model.overlap import overlap_in
@@ -191,7 +192,7 @@ class Ranked(Cover):
                     f"{name} must be one number, or one for each of the "
                     f"{counted(shapes['shares'][-1], 'share')}, got {shape[-1]}"
                 )
-        self._freeze(**terms)
+        self._freeze(**terms, _doubt=warn_if_percent("A share", shares, terms["shares"]))
 
     def _bands(self) -> Bands:
         ranks = self.shares.shape[-1]
@@ -211,7 +212,7 @@ class Retained(Cover):
     cover : cover
         ``Retained(Largest(n))`` is the papers' loss without its n largest claims, and
         ``Retained(a + b)`` is the net of a programme. A programme that could pay more than the
-        claims is refused.
+        claims is refused. It holds claims alone, and no reinstatement premium.
     """
 
     cover: Cover

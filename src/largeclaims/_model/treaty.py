@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._doubts import warn_if_percent
 from largeclaims._model.cover_base import (
     Contract,
     Cover,
@@ -42,7 +43,8 @@ class Treaty(Contract):
     reinstatements : list of float, optional
         For an `ExcessOfLoss` or a `Largest` with a finite limit: the rate of each reinstatement,
         as a share of the initial premium. ``[1, 0.5]`` is one at 100% and one at 50%, so a year
-        pays at most three limits. ``[]`` is none. The default is unlimited and free.
+        pays at most three limits. ``[]`` is none. The default is unlimited and free. A rate
+        above 5 draws a warning, as it may be in percent.
 
     Examples
     --------
@@ -76,6 +78,8 @@ class Treaty(Contract):
         )
         if self.reinstatements is not None:
             self._check_limit(len(self.reinstatements))
+            doubt = warn_if_percent("A reinstatement rate", reinstatements, self.reinstatements)
+            self._freeze(_doubt=doubt)
 
     def _check_limit(self, reinstatements: int) -> None:
         given, implied = self.aggregate_limit, self._terms.limit

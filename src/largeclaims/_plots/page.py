@@ -26,7 +26,9 @@ def _headline(fit: Fit) -> str:
     years = f"{first} to {last}" if last > first else f"{first}"
     if fit.claims.years is None:
         years = words.counted(last - first + 1, "year")
-    return f"{len(fit.claims):,} claims, {years}: {summary.tail_words(fit.tail)}"
+    return (
+        f"{len(fit.claims):,} claims, {years}: {summary.tail_words(fit.tail, fit.tail_amounts[0])}"
+    )
 
 
 def _panel(ax: "Axes", title: str, draw: "Callable[..., Axes]") -> None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
+from largeclaims._doubts import warn_if_percent
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.display import short
@@ -194,7 +195,9 @@ class Portfolio(HoldsSizes):
             From 0. With 0 the premium is the mean, even where the variance is infinite.
         """
         checks.one_of("principle", principle, PRINCIPLES)
-        loading = checks.non_negative("loading", loading)
+        given, loading = loading, checks.non_negative("loading", loading)
+        if principle != "variance":  # whose loading depends on the unit of money
+            warn_if_percent("A loading", given, loading)
         if principle in ("proportional_hazards", "wang"):
             terms = self.count, self._size, as_cover(cover)
             return questions.from_law(principle, *terms, loading=loading)

@@ -19,9 +19,8 @@ def _count(report: Mapping[str, Any]) -> str:
 
 def _tail(report: Mapping[str, Any]) -> str:
     size = report["size"]
-    if report["candidates"]:
-        weighed = words.counted(len(report["candidates"]), "candidate")
-        return f"a blend of {weighed}, with alpha {size['alpha']:.3f} far out"
+    if report["candidates"]:  # its size.alpha holds only beyond the claims, so it would mislead
+        return f"a blend of {words.counted(len(report['candidates']), 'candidate')}"
     if "xi" in size:
         scale = text.money(size["scale"], text.decimals_for(size["scale"]))
         return f"generalized Pareto, xi {size['xi']:.3f}, scale {scale}"

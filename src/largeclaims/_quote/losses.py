@@ -9,6 +9,7 @@ import numpy as np
 
 from largeclaims import credibility
 from largeclaims._checks import Array
+from largeclaims._doubts import Percentage
 from largeclaims._fitting import means, simulated
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Total
@@ -149,7 +150,8 @@ class Loss:
         if principle not in distortions.PRINCIPLES:
             loaded = getattr(self, {"expected": "mean", "std": "std", "variance": "var"}[principle])
             return Figure.of(principles.loaded(self.mean, loaded, loading))
-        exact = simulated.exactly(self.book.premium, self.cover, principle, loading)
+        meant = Percentage(loading)  # the quote has its own warning
+        exact = simulated.exactly(self.book.premium, self.cover, principle, meant)
         if exact is not None:
             return Figure(float(exact))
         if distortions.is_infinite(self._tail_index, principle, loading):

@@ -49,9 +49,10 @@ def footing(fit: Fit) -> Iterator[str]:
         )
 
 
-def infinite(book: Portfolio, losses: Iterable[Cover]) -> Iterator[str]:
+def infinite(fit: Fit, losses: Iterable[Cover]) -> Iterator[str]:
     """Why moments are infinite, a sentence for the losses with the same first uncapped rank."""
-    index, groups = float(book._size._tail_index), dict[float, list[str]]()
+    index, groups = float(fit.portfolio._size._tail_index), dict[float, list[str]]()
+    where = " far beyond the largest claim" * bool(fit.candidates)
     for loss in losses:
         rank = float(leading_rank(loss))
         if rank * index <= 2:
@@ -60,8 +61,8 @@ def infinite(book: Portfolio, losses: Iterable[Cover]) -> Iterator[str]:
         order, lacks = (1, "mean or variance") if rank * index <= 1 else (2, "variance")
         yield (
             f"No finite {lacks} for {_joined(names)}: that needs alpha above "
-            f"{words.amount(order / rank, 3)}, and the tail's alpha is {index:.3f}. What rests on "
-            "it is infinite or n/a."
+            f"{words.amount(order / rank, 3)}, and the tail's alpha{where} is {index:.3f}. "
+            "What rests on it is infinite or n/a."
         )
 
 
@@ -83,6 +84,19 @@ def net_covers(covers: Iterable[Cover]) -> Iterator[str]:
     for cover in covers:
         if isinstance(cover, Treaty) and isinstance(cover.cover, Retained):
             yield f"The {cover_name(cover)} is on {loss_name(cover.cover)}."
+
+
+def _with_parts(cover: Cover) -> list[Cover]:
+    return [cover, *(each for part in cover._parts for each in _with_parts(part))]
+
+
+def reinstatement_premiums(covers: Iterable[Cover]) -> Iterator[str]:
+    parts = (part for cover in covers for part in _with_parts(cover))
+    if any(isinstance(part, Treaty) and part._is_charged for part in parts):
+        yield (
+            "The retained figures, such as the VaR and the TVaR, are of claims alone. They leave "
+            "out the reinstatement premiums, which make a bad year cost more."
+        )
 
 
 def simulated(losses: Mapping[Cover, int]) -> Iterator[str]:
@@ -125,6 +139,10 @@ def about_fit(fit: Fit) -> Iterator[str]:
     yield from _with_flags(fit.warnings)
     if fit.goodness_of_fit.pvalue < _BAD_FIT:
         yield "The tail fits its claims badly. Try a higher threshold or another tail."
+
+
+def about_terms(cover: Cover) -> Iterator[str]:
+    yield from (part._doubt for part in _with_parts(cover) if part._doubt)
 
 
 def about_price(fit: Fit, cover: Cover) -> Iterator[str]:

@@ -142,7 +142,7 @@ class _Pricing:
             **_premiums(ceded, settings),
             **figures.entries("total_corr", Figure.of(ceded.total_corr())),
         }
-        self.warnings += notes.about_price(fit, cover)
+        self.warnings += *notes.about_terms(cover), *notes.about_price(fit, cover)
         if settings.principle == "capital" or entry["premium"] == math.inf:
             least = (1 - RISK_RTOL) * entry["mean"]
             self.warnings += notes.about_capital(cover, entry["capital_premium"], least)
@@ -184,7 +184,8 @@ def build(
         "notes": [
             *notes.footing(fit),
             *notes.net_covers(covers),
-            *notes.infinite(fit.portfolio, losses),
+            *notes.reinstatement_premiums(covers),
+            *notes.infinite(fit, losses),
             *notes.infinite_premiums(fit.portfolio, every, settings),
             *notes.simulated(pricing.years),
             *notes.random_datings(priced),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from largeclaims import _checks as checks
 from largeclaims import _words as words
-from largeclaims._fitting.rates import Percentage, advice
+from largeclaims._doubts import Percentage, advice
 from largeclaims._portfolio.portfolio import PRINCIPLES
 from largeclaims._portfolio.seeds import seed_sequence
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from largeclaims import _words as words
-from largeclaims._fitting.rates import Percentage
+from largeclaims._doubts import Doubt, Percentage
 from largeclaims._listing.cells import shown
 from largeclaims._listing.numbers import currency_named
 from largeclaims._model.covers import ExcessOfLoss
@@ -41,10 +41,6 @@ _UNLIMITED = ("", "inf", "infinity", "infinite", "unl", "unlimited", "\u221e")
 # A bare number under 1,000 has lost its unit if the layer's other term is so many times it.
 _LOPSIDED = {"limit": 100, "attachment": 10**5}
 _EXAMPLES = "such as 2500000, 2,500,000 or 2.5m"
-
-
-class Doubt(UserWarning):
-    """About a flag's value that is taken as typed. The command adds it to its report."""
 
 
 def doubt(text: str, taken: str, meant: str, spelling: str) -> None:

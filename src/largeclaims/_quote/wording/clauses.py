@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from largeclaims import _words as words
+from largeclaims._doubts import HIGHEST_BARE_RATE
 from largeclaims._listing.patterns import lazy
 from largeclaims._quote.wording import amounts
 
 MOST_REINSTATEMENTS = 100
-_HIGHEST_BARE_RATE = 5  # a higher one has lost its percent sign
 SPELLINGS = {
     "reinstatements": "2@100%, 1@100% 1@50%, 2 free or no reinstatements",
     "aggregate_deductible": "aad 1m",
@@ -75,12 +75,12 @@ def reinstatement_rate(text: str) -> float:
         raise ArgumentTypeError(
             f"the reinstatement rate {text!r} is not 0 or more: write it as in 1@100%"
         )
-    if value > _HIGHEST_BARE_RATE and not text.strip().endswith("%"):
+    if value > HIGHEST_BARE_RATE and not text.strip().endswith("%"):
         raise ArgumentTypeError(
             f"the reinstatement rate {text!r} would be {words.percent(value)}: write it with a %, "
             "as in 100%"
         )
-    return float(value)
+    return value
 
 
 def _rates(match: re.Match[str]) -> list[float] | None:
