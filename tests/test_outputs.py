@@ -160,6 +160,16 @@ def test_the_listing_is_refused_under_any_name(refusal, command, monkeypatch):
         assert "standard output is the file being read" in refusal(command)
 
 
+@REPORTS
+def test_a_listing_that_comes_through_a_pipe_is_known_by_its_content(command):
+    piped = f"cat claims.csv | largeclaims {command.replace('claims.csv', '-')} -o"
+    assert "holds the listing being read" in shell(f"{piped} claims.csv").stderr
+    assert folder() == {"claims.csv": LISTING}
+    Path("other.csv").write_bytes(LISTING.swapcase())
+    assert shell(f"{piped} other.csv").returncode == run(f"{command} -o direct.csv") == 0
+    assert folder()["other.csv"] == folder()["direct.csv"]
+
+
 def test_neither_output_may_be_a_source_or_the_other(refusal, monkeypatch):
     Path("tower.toml").write_text("[[cover]]\nquota_share = 0.3")
     Path("tower.svg").symlink_to("tower.toml")

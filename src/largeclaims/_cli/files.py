@@ -1,6 +1,7 @@
 """Where a command writes. Every output is checked before the work, and changes only after it."""
 
 import errno
+import io
 import os
 import re
 import stat
@@ -8,9 +9,11 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from itertools import count
+from pathlib import Path
 from typing import IO, Any, BinaryIO
 
 from largeclaims import _signals
+from largeclaims._listing.source import Source, load
 
 STANDARD = "-"
 """The name of standard input, or of standard output."""
@@ -40,6 +43,10 @@ def _status(file: str | int | IO[Any] | None) -> os.stat_result | None:
     with suppress(OSError, ValueError, AttributeError):
         return os.stat(file if isinstance(file, str | int) else file.fileno())  # type: ignore[union-attr]
     return None
+
+
+def _source_status(name: str) -> os.stat_result | None:
+    return _status(sys.stdin if name == STANDARD else name)
 
 
 def _identity(status: os.stat_result | None) -> object:
@@ -208,7 +215,7 @@ def _output(name: str) -> Output:
 
 
 def _checked(names: Mapping[str, str], sources: Iterable[str]) -> dict[str, Output]:
-    read = {_identity(_status(sys.stdin if name == STANDARD else name)) for name in sources}
+    read = {_identity(_source_status(name)) for name in sources}
     outputs: dict[str, Output] = {}
     for flag, name in names.items():
         if os.path.basename(name) in ("", os.curdir, os.pardir):
@@ -250,3 +257,16 @@ def outputs(
             keep_all()
             raise
         keep_all()
+
+
+def spared(name: str, checked: Mapping[str, Output]) -> Source:
+    """The source to read, unless it is a pipe that carries what an output would replace."""
+    status = _source_status(name)
+    if not (status and stat.S_ISFIFO(status.st_mode)):
+        return name
+    content = load(name)
+    for output in checked.values():
+        old = output.status if isinstance(output, _File) else None
+        if old and old.st_size == len(content) > 0 and Path(output.name).read_bytes() == content:
+            raise ValueError(f"{output.name} holds the listing being read: write to another file")
+    return io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content)

@@ -164,6 +164,7 @@ def _render(report: dict[str, Any], args: argparse.Namespace) -> str:
 def run(args: argparse.Namespace) -> None:
     with files.outputs({"--output": args.output}, sources=[args.file]) as outputs:
         form = output.form(args)
+        args.file = files.spared(args.file, outputs)
         report = _report(args)
         table = partial(_render, report, args)
         form(output.Report(report, report["layers"], table), outputs["--output"])

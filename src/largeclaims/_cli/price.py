@@ -106,18 +106,18 @@ def run(args: argparse.Namespace) -> None:
             canvas.require_matplotlib()
         with progress.steps(2 + report.steps(given, programme) + bool(args.plot)) as start:
             start("reading the claims")
+            args.file = files.spared(args.file, outputs)
             claims = listing.read(args)
             start("fitting the model")
             fit = pricing.fitted(claims, {x: getattr(args, x) for x in pricing.FIT_OPTIONS})
             quote = pricing.quoted(fit, given, programme, settings, args.doubts, start)
             if args.plot:
-                from largeclaims._plots import page  # a run with no picture starts sooner so
+                from largeclaims._plots import page  # a run with no picture starts sooner
 
                 start("drawing the page")
                 with outputs["--plot"].writing() as file:
                     first = programme or given[0]
                     page.save_page(fit, first, file, picture, args.level, cover_name(first))
         figures = quote.to_dict()
-        form(
-            output.Report(figures, records.rows(figures), lambda: f"{quote}\n"), outputs["--output"]
-        )
+        shown = output.Report(figures, records.rows(figures), lambda: f"{quote}\n")
+        form(shown, outputs["--output"])
