@@ -20,6 +20,7 @@ from largeclaims._numba.tools import (
     templates,
     types,
 )
+from largeclaims._numba.workers import nans, on_workers
 
 _MAX_TABLE_RANK = poisson_pareto._MAX_TABLE_RANK
 _MAX_MEAN = core.MAX_MEAN
@@ -174,12 +175,38 @@ def _evaluate(kernel: Any, inputs: Any, out: Any) -> Implementation:
     return fill_vector if all(kind.ndim == 1 for kind in (*arrays, out)) else fill
 
 
+@compiled
+def _all_nan(inputs: Any, out: Any) -> Implementation:
+    """For shapes that do not broadcast: `out`, or an array like the first with the most axes."""
+
+    def fill(inputs: Any, out: Any) -> Any:
+        out[...] = np.nan
+        return out
+
+    if not isinstance(out, types.NoneType):
+        return fill
+    first = int(np.argmax([getattr(kind, "ndim", -1) for kind in inputs]))
+    return lambda inputs, out: np.full(inputs[first].shape, np.nan)
+
+
+@on_workers(lambda given: _all_nan(*given[1:]))
+def _on_arrays(kernel: Any, inputs: Any, out: Any) -> Any:
+    return _evaluate(kernel, inputs, out)
+
+
+def _evaluator(*kinds: Any) -> Any:
+    """Numbers alone never raise."""
+    return _on_arrays if any(isinstance(kind, types.Array) for kind in kinds) else _evaluate
+
+
 def _teach(kernel: int, ufunc: np.ufunc) -> None:
     def of_three(a: Any, b: Any, c: Any, out: Any = None) -> Implementation:
-        return lambda a, b, c, out=None: _evaluate(kernel, (a, b, c), out)
+        evaluate = _evaluator(a, b, c, out)
+        return lambda a, b, c, out=None: evaluate(kernel, (a, b, c), out)
 
     def of_four(a: Any, b: Any, c: Any, d: Any, out: Any = None) -> Implementation:
-        return lambda a, b, c, d, out=None: _evaluate(kernel, (a, b, c, d), out)
+        evaluate = _evaluator(a, b, c, d, out)
+        return lambda a, b, c, d, out=None: evaluate(kernel, (a, b, c, d), out)
 
     # The key is not the ufunc, or numba would turn a call on arrays into a loop over scalars.
     choose = of_three if ufunc.nin == 3 else of_four
@@ -189,19 +216,28 @@ def _teach(kernel: int, ufunc: np.ufunc) -> None:
     templates.infer_global(ufunc, types.Function(template))
 
 
-def _product_table(n: Any, alpha: Any, t: Any) -> Implementation:
-    def tabulate(n: Any, alpha: Any, t: Any) -> Any:
-        if not (0 <= n <= _MAX_TABLE_RANK and n == int(n)):
-            raise ValueError(_BAD_RANK)
-        if not alpha > 0:
-            raise ValueError("alpha must be a number above 0")
-        if not 0 <= t <= _MAX_MEAN:
-            raise ValueError(_BAD_MEAN)
-        out = np.empty((int(n), int(n)))
-        _table(int(n), alpha, t, out)
-        return out
+def _no_table(given: Any) -> Any:
+    n = given[0]
+    size = int(n) if 1 <= n <= _MAX_TABLE_RANK else 1
+    return nans(size, size)
 
-    return tabulate if all(isinstance(kind, REAL) for kind in (n, alpha, t)) else None
+
+@on_workers(_no_table)
+def _tabulate(n: Any, alpha: Any, t: Any) -> Any:
+    if not (0 <= n <= _MAX_TABLE_RANK and n == int(n)):
+        raise ValueError(_BAD_RANK)
+    if not alpha > 0:
+        raise ValueError("alpha must be a number above 0")
+    if not 0 <= t <= _MAX_MEAN:
+        raise ValueError(_BAD_MEAN)
+    out = np.empty((int(n), int(n)))
+    _table(int(n), alpha, t, out)
+    return out
+
+
+def _product_table(n: Any, alpha: Any, t: Any) -> Implementation:
+    are_numbers = all(isinstance(kind, REAL) for kind in (n, alpha, t))
+    return (lambda n, alpha, t: _tabulate(n, alpha, t)) if are_numbers else None
 
 
 def register() -> None:

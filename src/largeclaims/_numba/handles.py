@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from largeclaims._errors import ToleranceError
-from largeclaims._numba.symbols import call, table_of
+from largeclaims._numba.symbols import call, call_c, table_of
 from largeclaims._numba.tools import cgutils, extending, ir, jitable, types
 
 # Of largeclaims/api.h.
@@ -106,9 +106,7 @@ def _emit_message(_: Any, error: Any) -> tuple[Any, Any]:
         text = cgutils.create_struct_proxy(types.unicode_type)(context, builder)
         word = context.get_value_type(types.intp)
         text.data = builder.gep(array.data, [word(_MESSAGE_AT)])
-        measure = ir.FunctionType(word, [text.data.type])
-        strlen = cgutils.get_or_insert_function(builder.module, measure, "strlen")
-        text.length, text.meminfo = builder.call(strlen, [text.data]), array.meminfo
+        text.length, text.meminfo = call_c(builder, "strlen", word, text.data), array.meminfo
         text.kind, text.is_ascii, text.hash = text.kind.type(1), text.is_ascii.type(1), word(-1)
         context.nrt.incref(builder, error, arguments[0])
         return text._getvalue()
@@ -133,6 +131,11 @@ own = extending.intrinsic(_emit_owner)
 at, _message = extending.intrinsic(_emit_address), extending.intrinsic(_emit_message)
 struct = extending.intrinsic(_emit_struct)
 as_portfolio, as_distribution = _holder(PORTFOLIO), _holder(DISTRIBUTION)
+
+
+def no_handle(_: Any) -> Any:
+    """For a model that could not be made. Whatever is made or asked of it fails in turn."""
+    return own(0)
 
 
 @jitable

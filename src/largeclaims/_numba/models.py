@@ -18,10 +18,12 @@ from largeclaims._numba.handles import (
     check,
     entry,
     new_error,
+    no_handle,
     own,
     struct,
 )
 from largeclaims._numba.tools import REAL, Implementation, compiled, extending, jitable
+from largeclaims._numba.workers import on_workers
 
 _call_make = entry("make")
 _NO_NUMBERS = 0.0, 0.0, 0.0, 0.0
@@ -39,14 +41,19 @@ def _make(name: Any, numbers: Any, lists: Any, parts: Any) -> Any:
     return own(made[0])
 
 
+@on_workers(no_handle)
+def _of_numbers(name: Any, numbers: Any, parts: Any) -> Any:
+    return _make(name, numbers, _NO_LISTS, parts)
+
+
 @jitable
 def _plain(name: Any, a: Any = 0, b: Any = 0, c: Any = 0, d: Any = 0) -> Any:
-    return _make(name, (float(a), float(b), float(c), float(d)), _NO_LISTS, _NO_PARTS)
+    return _of_numbers(name, (float(a), float(b), float(c), float(d)), _NO_PARTS)
 
 
 @jitable
 def _holding(name: Any, parts: Any, a: Any = 0, b: Any = 0, c: Any = 0) -> Any:
-    return _make(name, (float(a), float(b), float(c), 0.0), _NO_LISTS, addresses(parts))
+    return _of_numbers(name, (float(a), float(b), float(c), 0.0), addresses(parts))
 
 
 @compiled
@@ -71,9 +78,21 @@ def _rows(first: Any, second: Any = 0.0, third: Any = 0.0) -> Any:
     return lists
 
 
+@on_workers(no_handle)
+def _of_lists(name: Any, numbers: Any, lists: Any, parts: Any) -> Any:
+    return _make(name, numbers, _rows(*lists), parts)
+
+
+@on_workers(no_handle)
+def _weighted(name: Any, parts: Any, weights: Any) -> Any:
+    if len(weights) != len(parts):
+        raise ValueError("weights must be a list with one entry for each size")
+    return _make(name, _NO_NUMBERS, _rows(weights), parts)
+
+
 @jitable
 def _pairs(name: Any, first: Any, second: Any) -> Any:
-    return _make(name, _NO_NUMBERS, _rows(first, second), _NO_PARTS)
+    return _of_lists(name, _NO_NUMBERS, (first, second), _NO_PARTS)
 
 
 def _empirical(name: Any) -> Callable[..., Any]:
@@ -81,15 +100,6 @@ def _empirical(name: Any) -> Callable[..., Any]:
         if weights is None:
             return _pairs(name, amounts, 1.0)
         return _pairs(name, amounts, weights)
-
-    return body
-
-
-def _mixture(name: Any) -> Callable[..., Any]:
-    def body(sizes: Any, weights: Any) -> Any:
-        if len(weights) != len(sizes):
-            raise ValueError("weights must be a list with one entry for each size")
-        return _make(name, _NO_NUMBERS, _rows(weights), addresses(sizes))
 
     return body
 
@@ -105,7 +115,7 @@ def _treaty(name: Any) -> Callable[..., Any]:
         if reinstatements is None:
             return _holding(name, (cover,), share, aggregate_deductible, aggregate_limit)
         terms = float(share), float(aggregate_deductible), float(aggregate_limit), 0.0
-        return _make(_REINSTATED, terms, _rows(reinstatements), addresses((cover,)))
+        return _of_lists(_REINSTATED, terms, (reinstatements,), addresses((cover,)))
 
     return body
 
@@ -132,7 +142,7 @@ _BODIES: dict[type, Callable[[Any], Callable[..., Any]]] = {
         lambda alphas, thresholds: _pairs(name, alphas, thresholds)
     ),
     empirical.Empirical: _empirical,
-    mixture.Mixture: _mixture,
+    mixture.Mixture: lambda name: lambda sizes, weights: _weighted(name, addresses(sizes), weights),
     composite.Truncated: lambda name: lambda size, upper: _holding(name, (size,), upper),
     composite.Capped: lambda name: lambda size, limit: _holding(name, (size,), limit),
     composite.Spliced: lambda name: (
@@ -151,8 +161,8 @@ _BODIES: dict[type, Callable[[Any], Callable[..., Any]]] = {
         lambda attachment, limit=np.inf: _plain(name, attachment, limit)
     ),
     covers.Ranked: lambda name: (
-        lambda shares, attachments=0.0, limits=np.inf: _make(
-            name, _NO_NUMBERS, _rows(shares, attachments, limits), _NO_PARTS
+        lambda shares, attachments=0.0, limits=np.inf: _of_lists(
+            name, _NO_NUMBERS, (shares, attachments, limits), _NO_PARTS
         )
     ),
     covers.Retained: lambda name: lambda cover: _holding(name, (cover,)),

@@ -17,10 +17,12 @@ from largeclaims._numba.handles import (
     check,
     entry,
     new_error,
+    no_handle,
     own,
     struct,
 )
-from largeclaims._numba.tools import REAL, Implementation, always, extending, jitable
+from largeclaims._numba.tools import REAL, Implementation, always, extending
+from largeclaims._numba.workers import nans, on_workers
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.questions import RTOL
 
@@ -35,7 +37,11 @@ _AT_LEVEL = {"value_at_risk": 7, "tail_value_at_risk": 8}
 _PROPORTIONAL_HAZARDS, _WANG = 11, 12
 
 
-@jitable
+def _no_figure(_: Any) -> float:
+    return np.nan
+
+
+@on_workers(_no_figure)
 def _ask(book: Any, cover: Any, other: Any, asked: Any) -> Any:
     """`asked` has the question and two arguments, as floats, so that this is compiled once."""
     handles = book._count._address, book._size._address, cover._address, other._address
@@ -59,7 +65,8 @@ def _at_level(question: int) -> Callable[..., Any]:
     )
 
 
-def _premium(book: Any, cover: Any, principle: str, loading: Any = 0.2) -> Any:
+@on_workers(_no_figure)
+def _distorted(book: Any, cover: Any, principle: str, loading: Any) -> Any:
     if principle == "proportional_hazards":
         return _ask(book, cover, cover, (float(_PROPORTIONAL_HAZARDS), float(loading), 0.0))
     if principle == "wang":
@@ -67,16 +74,31 @@ def _premium(book: Any, cover: Any, principle: str, loading: Any = 0.2) -> Any:
     raise ValueError("in compiled code, principle must be 'proportional_hazards' or 'wang'")
 
 
-def _distribution(book: Any, cover: Any, tol: Any = None) -> Any:
+def _premium(book: Any, cover: Any, principle: str, loading: Any = 0.2) -> Any:
+    return _distorted(book, cover, principle, loading)
+
+
+@on_workers(no_handle)
+def _solve(book: Any, cover: Any, tol: float) -> Any:
     model = book._count._address, book._size._address, cover._address
-    made, error, asked = np.empty(1, np.intp), new_error(), 0.0
+    made, error = np.empty(1, np.intp), new_error()
+    check(_call_solve((model[0], model[1], model[2], tol, 0, at(made), at(error))), error)
+    return own(made[0])
+
+
+def _distribution(book: Any, cover: Any, tol: Any = None) -> Any:
+    asked = 0.0
     if tol is not None:
         asked = float(tol)
-    check(_call_solve((model[0], model[1], model[2], asked, 0, at(made), at(error))), error)
-    return as_distribution((own(made[0]),))
+    return as_distribution((_solve(book, cover, asked),))
 
 
-@jitable
+def _no_years(given: Any) -> Any:
+    _, covers, years, _ = given
+    return nans(len(covers), years)
+
+
+@on_workers(_no_years)
 def _years(book: Any, covers: Any, years: int, seed: int) -> Any:
     if years < 0 or seed < 0:
         raise ValueError("years and seed must be whole numbers from 0")
@@ -93,7 +115,7 @@ def _simulate(book: Any, covers: Any, years: Any, seed: Any) -> Implementation:
     return lambda book, covers, years, seed: _years(book, addresses(covers), years, seed)
 
 
-@jitable
+@on_workers(lambda given: np.full_like(given[-1], np.nan))
 def _read(law: Any, name: Any, values: Any) -> Any:
     """In place."""
     error, data = new_error(), at(values)

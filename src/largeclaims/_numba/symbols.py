@@ -24,10 +24,13 @@ def add_symbols() -> None:
         llvm.add_symbol(f"largeclaims_{name}", getattr(table, name))
 
 
-def call(builder: Any, name: str, returns: Any, *values: Any) -> Any:
+def call_c(builder: Any, name: str, returns: Any, *values: Any) -> Any:
     signature = ir.FunctionType(returns, [value.type for value in values])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"largeclaims_{name}")
-    return builder.call(function, values)
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+
+
+def call(builder: Any, name: str, returns: Any, *values: Any) -> Any:
+    return call_c(builder, f"largeclaims_{name}", returns, *values)
 
 
 def table_of(builder: Any) -> Any:

@@ -9,16 +9,17 @@ if TYPE_CHECKING:  # numba's annotations are partial, and it need not be install
     cgutils: Any
     extending: Any
     ir: Any
+    njit: Any
     templates: Any
     types: Any
 else:
     import llvmlite.binding as llvm
     from llvmlite import ir
-    from numba import extending, types
+    from numba import extending, njit, types
     from numba.core import cgutils
     from numba.core.typing import templates
 
-__all__ = ["cgutils", "extending", "ir", "llvm", "templates", "types"]
+__all__ = ["cgutils", "extending", "ir", "llvm", "njit", "templates", "types"]
 
 Implementation = Callable[..., Any] | None
 REAL = (types.Boolean, types.Integer, types.Float)
