@@ -12,6 +12,7 @@ from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
 from largeclaims._extremes import maxima_methods as methods
 from largeclaims._extremes.maxima_bases import Base, Law, as_base, log_complement
+from largeclaims._model.sizes.scipy_pickles import for_pickle
 
 _METHODS = ("likelihood", "moments", "least_squares")
 _MAX_COUNT = 10**12
@@ -104,8 +105,12 @@ class MaximaFit:
     def __getstate__(self) -> dict[str, Any]:
         """The base is stored as the user gave it."""
         state = dict(vars(self))
-        state["given_base"] = state.pop("_law").given
+        state["given_base"] = for_pickle(state.pop("_law").given)
         return state
+
+    def __copy__(self) -> "MaximaFit":
+        """It never changes. The usual copy would be given what stands for a law in a pickle."""
+        return self
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -15,6 +15,7 @@ from largeclaims._errors import ToleranceError
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import as_size, describe
+from largeclaims._model.sizes.outside import is_variable
 from largeclaims._model.sizes.parametric import Exponential
 
 Law: TypeAlias = Any
@@ -208,9 +209,8 @@ def _scipy_law(given: Law) -> Law:
     from scipy.stats import rv_continuous
 
     law = given() if isinstance(given, rv_continuous) and not given.shapes else given
-    kinds = {kind.__name__ for kind in type(law).__mro__}
     frozen = isinstance(getattr(law, "dist", None), rv_continuous)
-    return law if frozen or kinds & {"ContinuousDistribution", "Mixture"} else None
+    return law if frozen or is_variable(law) else None
 
 
 def as_base(given: Law) -> Base:

@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.sizes.mixed import Mixed
-from largeclaims._model.sizes.outside import is_stock
+from largeclaims._model.sizes.outside import is_stock, is_variable
 from largeclaims._model.sizes.scipy_law import ScipyLaw
+from largeclaims._model.sizes.scipy_pickles import for_pickle
 from largeclaims._model.sizes.scipy_twins import (
     arguments_of,
     frozen_twin,
@@ -80,8 +81,7 @@ def as_size(name: str, law: Any) -> Size:
         law = law()
     family = getattr(law, "dist", None)
     frozen = stats is not None and isinstance(family, stats.rv_continuous)
-    kinds = {kind.__name__ for kind in type(law).__mro__}
-    if not (frozen or kinds & {"ContinuousDistribution", "Mixture"}):
+    if not (frozen or is_variable(law)):
         raise ValueError(
             f"{name} must be a claim size, such as Pareto(2.5), or a continuous scipy.stats "
             f"distribution with its parameters (use Empirical for a discrete one), "
@@ -104,7 +104,7 @@ def as_size(name: str, law: Any) -> Size:
                 f"{name} has array parameters, which need a frozen scipy.stats distribution, "
                 "such as scipy.stats.lognorm(s)"
             )
-        if "Mixture" in kinds:
+        if hasattr(law, "components"):
             parts = tuple(as_size(name, part) for part in law.components)
             return Mixed(parts, np.array(law.weights, dtype=np.float64))
         return variable_twin(law) or _Tabulated(lambda _: law, ())
@@ -127,6 +127,16 @@ class HoldsSizes(Value):
     def _hold(self, **laws: Any) -> None:
         for name, law in laws.items():
             self._freeze(**{name: law, "_" + name: as_size(name, law)})
+
+    def __reduce__(self) -> tuple[Callable[[], Self], tuple[()]]:
+        return partial(type(self), **{k: for_pickle(x) for k, x in self._arguments().items()}), ()
+
+    def __copy__(self) -> Self:
+        """It never changes. The usual copy would be given what stands for a law in a pickle."""
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
     def _key(self) -> tuple[object, ...]:
         return tuple(map(_comparable, super()._key()))

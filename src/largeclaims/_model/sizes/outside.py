@@ -40,6 +40,15 @@ def is_stock(law: Any) -> bool:
     return family is not None and type(family) is type(getattr(stats, str(family.name), None))
 
 
+def is_variable(law: Any) -> bool:
+    """Whether it is a continuous random variable of SciPy 1.15 on, whose bases are private."""
+    return any(
+        kind.__name__ in ("ContinuousDistribution", "Mixture")
+        and kind.__module__.startswith("scipy")
+        for kind in type(law).__mro__
+    )
+
+
 def _defines(frozen: Any, *names: str) -> bool:
     """Whether the family has one of those functions, which SciPy otherwise derives numerically."""
     generic, family = sys.modules["scipy.stats"].rv_continuous, type(frozen.dist)
