@@ -17,8 +17,10 @@ from largeclaims._model.structures import Field, SizeStructure
 class Truncated(HoldsSizes, BuiltIn):
     """The claims of a size that are at most `upper`, with their probabilities scaled up.
 
-    This is SciPy's ``truncate(X, ub=upper)`` and the ``truncation`` of R's Pareto. It puts no
-    probability at `upper`. To cap claims there instead, use `Capped`.
+    This is SciPy's ``truncate(X, ub=upper)``, and R Pareto's ``truncation`` with
+    ``truncation_type = "wd"``. R's default, ``"lp"``, truncates only the last piece of a piecewise
+    Pareto, which is a `Spliced` size with a truncated tail. No probability is put at `upper`. To
+    cap claims there instead, use `Capped`.
 
     Parameters
     ----------
