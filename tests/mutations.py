@@ -30,10 +30,11 @@ HEADINGS = [
 ]
 COUNTS = [-1, 0, 1, 255, 16_385, 65_535, 1_048_577, 2**31 - 1, 2**32 - 1, 2**63 - 1, 10**30]
 OPTIONS = {
+    "epoch": [1970, "1960", "0001-01-01", "9999-12-31", "x"],
     "amount": [1, 2, "amount", [2, 3], "²", "9" * 5000],
     "date": [1, 2, "year"],
     "decimal": [".", ","],
-    "date_order": ["dmy", "mdy", "ymd"],
+    "date_order": ["yw", "yd", "dmy", "mdy", "ymd"],
     "repeats": ["latest", "sum", "keep"],
     "skip_unreadable": [True],
     "censored": ["3", 1e6],

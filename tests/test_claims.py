@@ -57,6 +57,28 @@ def test_masks_and_text():
     assert_two_kept(Claims(np.ma.array([4, 5, 1, 6], mask=[0, 0, 1, 0]), years))
 
 
+@pytest.mark.parametrize("kind", ["M8[ns]", "M8[s]", "M8[D]", "M8[M]", "M8[Y]", "U10", "S10", "O"])
+def test_masked_dates(kind):
+    days = np.array(["2019-12-31", "1999-01-01", "2021-01-01", "2021-02-01"], "M8[D]")
+    years = np.ma.array(days.astype(kind), mask=[0, 1, 0, 0])
+    assert_two_kept(Claims([4, 5, None, 6], years))
+    assert_two_kept(Claims([4, 5, None, 6], list(years)))
+
+
+def test_masked_marks():
+    amounts, years, mask = [4, 5, 6], [2020] * 3, [0, 1, 0]
+    for marks in ([True, True, False], [4, 5, 9], [4.0, 5.0, 9.0]):
+        censored = np.ma.array(marks, mask=mask)
+        assert Claims(amounts, years, censored=censored).censored.tolist() == [True, False, False]
+    with pytest.raises(ValueError, match="position 2: the reporting threshold is missing"):
+        Claims(amounts, years, reporting_thresholds=np.ma.array([1, 1, 1], mask=mask))
+
+
+def test_an_undated_entry_is_weighed():
+    (warning,) = Claims([40, 25, 35], [2020, 2021, None]).warnings
+    assert "position 3. That is 35% of the listing's sum, and 35 would rank 2" in warning
+
+
 def test_pandas_columns():
     pd = pytest.importorskip("pandas")
     dates = pd.to_datetime(pd.Series(DAYS))

@@ -45,7 +45,19 @@ WARNED = {
     "footnote_star_on_amount.csv": ["1 amount has", "'4,310*' (line 3)"],
     "hidden_rows.xlsx": ["4 rows are hidden", "lines 2, 3, 4, 13"],
 }
+# The number of claims, their sum, the period, and the words of the one warning.
+SUMMED = {
+    "amount_merged_from_the_left.xlsx": (18, 2387450, (2013, 2018), []),
+    "days_since_1970.csv": (16, 14485, (1941, 1948), ["1970", "1960", "--epoch"]),
+    "half_year_origins.csv": (16, 4247580, (2016, 2021), []),
+    "incident_date_beside_later_dates.csv": (15, 894950, (2015, 2019), ["from 'Incident date'"]),
+    "loss_date_corrected_between_valuations.csv": (10, 869740, (2016, 2020), ["10 earlier rows"]),
+    "pivot_blank_date.xlsx": (15, 875470, (2014, 2019), ["line 9", "5.3% of the listing's sum"]),
+}
 ASKED = {
+    "two_transactions_on_one_day.csv": ["'transaction_date'", "--repeats"],
+    "code_taken_as_amount.xls": ["found no amount"],
+    "formulas_without_results.xlsx": ["'=B4+C4'", "'=B7+C7' (line 7)", "recalculate"],
     "component_columns.csv": [*PARTS, "--amount", "repeat it to add"],
     "amount_tbd.csv": ["line 5", "'TBD'", "--skip-unreadable"],
     "two_doubts_one_at_a_time.csv": [
@@ -74,7 +86,7 @@ def price(capfd, name, *flags):
 
 
 def test_every_case_is_tested():
-    assert {path.name for path in CASES.iterdir()} == READ.keys() | ASKED.keys()
+    assert {path.name for path in CASES.iterdir()} == READ.keys() | SUMMED.keys() | ASKED.keys()
 
 
 @pytest.mark.parametrize("name", READ)
@@ -85,6 +97,30 @@ def test_read(name):
     assert claims.left_out == LEFT_OUT.get(name, {})
     assert len(claims.warnings) == (name in WARNED)
     assert all(words in claims.warnings[0] for words in WARNED.get(name, ()))
+
+
+@pytest.mark.parametrize("name", SUMMED)
+def test_count_sum_and_period(name, capfd):
+    *figures, warned = SUMMED[name]
+    claims = lc.read_claims(CASES / name)
+    assert [len(claims), claims.amounts.sum(), claims.period] == figures
+    assert len(claims.warnings) == bool(warned)
+    assert all(words in claims.warnings[0] for words in warned)
+    code, out, _ = price(capfd, name, "--k", "5", "--json")
+    assert code == 0
+    assert set(claims.warnings) <= set(json.loads(out)["warnings"])
+
+
+def test_the_options_that_the_cases_call_for(capfd):
+    latest = lc.read_claims(CASES / "two_transactions_on_one_day.csv", repeats="latest")
+    assert (len(latest), latest.amounts.sum()) == (10, 617360)
+    merged = lc.read_claims(CASES / "amount_merged_from_the_left.xlsx", amount="Paid")
+    assert (len(merged), merged.amounts.sum()) == (18, 2387450)
+    assert (2018, 48540) in pairs(
+        lc.read_claims(CASES / "loss_date_corrected_between_valuations.csv")
+    )
+    code, out, _ = price(capfd, "days_since_1970.csv", "--epoch", "1970", "--k", "5")
+    assert (code, "2011" in out, "2018" in out, "--epoch" in out) == (0, True, True, False)
 
 
 @pytest.mark.parametrize("name", ASKED)

@@ -4,18 +4,9 @@ import io
 
 import numpy as np
 import pytest
+from listings import question, read
 
 import largeclaims as lc
-
-
-def read(*lines, **options):
-    return lc.read_claims(io.StringIO("\n".join(lines)), **options)
-
-
-def question(*lines, **options):
-    with pytest.raises(ValueError, match="--") as caught:
-        read(*lines, **options)
-    return str(caught.value)
 
 
 def valued(header, first, second, third, **options):
@@ -114,8 +105,7 @@ def test_a_nil_valuation_counts_and_a_blank_one_does_not():
 def test_a_date_of_loss_may_be_corrected():
     rows = ["A,2019-03-04,1,5", "A,2019-03-04,2,6", "A,2019-03-05,3,7", "B,2019-12-31,1,2"]
     claims = read("claim no,date,dev,amount", *rows, "B,2020-01-01,2,3")
-    assert claims.amounts.tolist() == [7, 2, 3]
-    assert "returns later with another date, and both are counted: see line 5" in claims.warnings[0]
+    assert claims == lc.Claims([7, 3], [2019, 2020])
 
 
 def test_a_year_and_a_quarter_of_valuation():

@@ -78,6 +78,73 @@ def test_dates_are_local():
     assert lc.Claims([1, 1, 1, 1], arrow["Loss date"]).period == (2019, 2021)
 
 
+TOKYO = pa.array(pd.to_datetime(NEW_YEAR).tz_localize("Asia/Tokyo"))
+ENCODED = {
+    "dictionary": TOKYO.dictionary_encode(),
+    "chunks": pa.chunked_array([TOKYO.dictionary_encode()]),
+    "run ends": pa.RunEndEncodedArray.from_arrays([1, 2, 3, 4], TOKYO),
+    "extension": pa.ExtensionArray.from_storage(pa.opaque(TOKYO.type, "a", "b"), TOKYO),
+    "union": pa.UnionArray.from_sparse(pa.array([0] * 4, pa.int8()), [TOKYO]),
+}
+
+
+@pytest.mark.parametrize("dates", ENCODED.values(), ids=ENCODED)
+def test_every_arrow_encoding_keeps_its_time_zone(dates):
+    assert_listing(lc.Claims(LISTING["Incurred"], dates))
+    table = pa.table(LISTING | {"Loss date": dates})
+    assert_listing(lc.read_claims(table))
+    assert_listing(lc.read_claims(table.to_batches()[0]))
+
+
+def test_other_wrappers_keep_their_time_zone():
+    local = TOKYO.to_pandas().astype("category")
+    backed = pd.Series(pd.arrays.ArrowExtensionArray(ENCODED["dictionary"]))
+    for dates in (local, local.array, pd.Index(local), backed, backed.array, list(TOKYO)):
+        assert_listing(lc.Claims(LISTING["Incurred"], dates))
+    for dates in (pd.DatetimeIndex(TOKYO.to_pandas()), TOKYO.to_pandas().array):
+        assert_listing(lc.Claims(LISTING["Incurred"], dates))
+
+
+def long_numbers(start):
+    return [start, start, start + 1, start + 1, None]
+
+
+LONG = {
+    "decimal": pa.array(long_numbers(decimal.Decimal(10**24)), pa.decimal128(30, 2)),
+    "nullable": pa.array(long_numbers(2**53)),
+    "negative": pa.array(long_numbers(-(2**60))),
+    "unsigned": pa.array(long_numbers(2**63), pa.uint64()),
+    "dictionary": pa.array(long_numbers(2**60)).dictionary_encode(),
+}
+
+
+@pytest.mark.parametrize("numbers", LONG.values(), ids=LONG)
+@pytest.mark.parametrize(
+    "convert",
+    [
+        pa.table,
+        as_parquet,
+        pl.from_arrow,
+        lambda table: table.to_pandas(integer_object_nulls=True),
+        lambda table: table.to_pandas(types_mapper=pd.ArrowDtype),
+        lambda table: table.to_pandas(
+            types_mapper={pa.int64(): pd.Int64Dtype()}.get, integer_object_nulls=True
+        ),
+    ],
+)
+def test_long_claim_numbers_stay_apart(numbers, convert):
+    columns = {"claim no": numbers, "year": [2020] * 5, "dev": [1, 2, 3, 4, 1]}
+    claims = lc.read_claims(convert(pa.table(columns | {"loss": [1, 2, 3, 4, 5]})))
+    assert claims.amounts.tolist() == [2, 4, 5]
+
+
+def test_long_claim_numbers_in_a_file_that_only_pandas_decodes():
+    columns = {"claim no": LONG["nullable"], "dev": [1, 2, 3, 4, 1], "loss": [1, 2, 3, 4, 5]}
+    frame = pa.table(columns).to_pandas(integer_object_nulls=True)
+    file = frame.assign(year=pd.Period("2020")).to_parquet()
+    assert lc.read_claims(io.BytesIO(file)).amounts.tolist() == [2, 4, 5]
+
+
 def test_the_forms_of_a_pandas_table():
     frame = pd.DataFrame(LISTING).drop(columns="Tags")
     dated = frame.set_index("Loss date")

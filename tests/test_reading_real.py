@@ -47,6 +47,19 @@ def test_several_amounts_and_dates():
     assert read_claims(path, "Incurred Loss", "Loss Date").period[1] == 2022
 
 
+@pytest.mark.parametrize("options", [{}, {"years": 1000}, {"skip_unreadable": True}])
+@pytest.mark.parametrize("name", ["piwind_ept", "piwind_melt", "piwind_splt", "us_hurricanes"])
+def test_a_models_events_are_no_listing(name, options):
+    with pytest.raises(ValueError, match="events of a catastrophe model"):
+        read_claims(DATA / "events" / f"{name}.csv", **options)
+
+
+def test_the_clean_extracts():
+    counts = [22036, 206, 291, 2387, 9613, 1188, 9181, 144, 245, 197]
+    found = [read_claims(path) for path in sorted(DATA.glob("listings/*.csv"))]
+    assert [(len(claims), claims.warnings) for claims in found] == [(n, ()) for n in counts]
+
+
 def test_burning_cost():
     cost = read_claims(DATA / "secura.csv").burning_cost(lc.Largest(3))
     assert cost == pytest.approx(12485692.857, abs=1e-3)

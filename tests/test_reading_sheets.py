@@ -8,7 +8,7 @@ import zipfile
 from contextlib import suppress
 
 import pytest
-from workbooks import KINDS, Sheet, edited, written
+from workbooks import KINDS, Sheet, edited, written, xlsb
 
 import largeclaims as lc
 from largeclaims._listing import workbook
@@ -44,6 +44,67 @@ def test_a_plain_sheet(kind):
 def test_day_numbers_count_from_the_workbooks_epoch(kind, is_1904, year):
     claims = load(written(kind, Sheet([*ROWS, [40588, 7], ["40588", 8]]), is_1904=is_1904))
     assert claims.years.tolist() == [2015, 2018, year, year]
+
+
+@pytest.mark.parametrize(("is_1904", "year"), [(False, 2011), (True, 2015)])
+def test_the_epoch_of_a_binary_workbook(is_1904, year):
+    data = xlsb([["Date", "Amount"], [40588, 7], [40590, 8]], is_1904)
+    assert load(data) == lc.Claims([7, 8], [year, year])
+    assert load(data, epoch=1904).period == (2015, 2015)
+
+
+@pytest.mark.parametrize("result", [b"<v />", b"<v></v>", b"<v>0</v>", b"<v>0.0</v>", b""])
+@pytest.mark.parametrize("formula", [b"<f>C3*2</f>", b'<f t="shared" si="0"/>'])
+def test_a_formula_that_was_never_calculated(formula, result):
+    data = edited(written("xlsx", Sheet(ROWS)), b"<v>980</v>", formula + result)
+    with pytest.raises(ValueError, match=r"line 3: the amount '=.* never calculated .*recalculate"):
+        load(data)
+    assert load(data, skip_unreadable=True).left_out == {"unreadable": (3,)}
+
+
+def test_formulas_that_were_calculated():
+    data = edited(written("xlsx", Sheet(ROWS)), b"<v>980</v>", b"<f>C3*2</f><v>980</v>")
+    assert load(data) == EXPECTED
+    saved = edited(data, b' fullCalcOnLoad="1"', b"")
+    assert load(edited(saved, b"<v>980</v>", b"<v>0</v>")).left_out == {"nil": (3,)}
+    empty = edited(saved, b't="n"><f>C3*2</f><v>980</v>', b't="str"><f>""</f><v></v>')
+    assert load(empty).left_out == {"blank": (3,)}
+
+
+def test_a_column_of_formulas_does_not_give_way_to_another():
+    page = Sheet([["Year", "Paid", "Incurred"], [2015, 1, "=B2*2"], [2016, 4, "=B3*2"]])
+    with pytest.raises(ValueError, match=r"'Paid', 'Incurred'.*never calculated"):
+        read("xlsx", page)
+    cell = b'office:value-type="float" office:value="980"><text:p>980</text:p>'
+    with pytest.raises(ValueError, match="never calculated"):
+        load(edited(written("ods", Sheet(ROWS)), cell, b'table:formula="of:=[.C3]*2">'))
+
+
+@each_kind
+def test_cells_merged_from_columns_without_a_heading(kind):
+    rows = [
+        ["Ref", None, "Year", None, None, "Paid"],
+        ["A", 2015, None, 9],
+        ["B", None, 2016, None, None, 4],
+    ]
+    claims = read(kind, Sheet(rows, merged=((1, 1, 1, 2), (1, 3, 1, 5))))
+    assert (claims, claims.warnings) == (lc.Claims([9, 4], [2015, 2016]), ())
+
+
+@each_kind
+def test_claim_numbers_that_a_spreadsheet_rounded(kind):
+    rows = [[2**60 + i // 2, 2015, 1 + i, 5 + i] for i in range(4)]
+    with pytest.raises(ValueError, match=r"may have lost digits.*--repeats"):
+        read(kind, Sheet([["Claim no", "Year", "Dev", "Amount"], *rows]))
+
+
+@each_kind
+def test_a_workbook_that_ends_in_nul_bytes_gives_all_its_claims_or_none(kind):
+    rows = [[2000 + i % 20, i + 1] for i in range(400)]
+    whole = written(kind, Sheet([["Year", "Amount"], *rows]))
+    for length in range(8, len(whole), len(whole) // 30):
+        with suppress(ValueError):
+            assert load(whole[:length].ljust(len(whole), b"\0")).amounts.sum() == 80200
 
 
 @each_kind

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import struct
 import zipfile
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
@@ -68,6 +69,40 @@ def with_shared_text(data):
         items = b"".join(b"<si>%b</si>" % text for text in texts)
         table = b'<sst uniqueCount="%d">%b</sst>' % (len(texts), items)
         target.writestr("xl/sharedStrings.xml", table)
+    return file.getvalue()
+
+
+def xlsb(rows, is_1904=False):
+    """The least that makes a binary workbook, by [MS-XLSB]. Its numbers have no format."""
+
+    def record(kind, content=b""):
+        head = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
+        return bytes([*head, len(content)]) + content
+
+    def text(string):
+        return struct.pack("<I", len(string)) + string.encode("utf-16-le")
+
+    book = record(131) + record(153, struct.pack("<II", is_1904, 0) + text(""))
+    book += record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Claims"))
+    book += record(144) + record(132)
+    page = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 1)) + record(145)
+    for i, row in enumerate(rows):
+        page += record(0, struct.pack("<I13x", i))
+        for j, cell in enumerate(row):
+            kind, value = (6, text(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
+            page += record(kind, struct.pack("<II", j, 0) + value)
+    link = '<Relationship Id="rId1" Target="{}" Type="{}"/>'
+    kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/"
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("xl/workbook.bin", book)
+        archive.writestr("xl/worksheets/sheet1.bin", page + record(146) + record(130))
+        for name, target, kind in [
+            ("_rels/.rels", "xl/workbook.bin", "officeDocument"),
+            ("xl/_rels/workbook.bin.rels", "worksheets/sheet1.bin", "worksheet"),
+        ]:
+            links = link.format(target, kinds + kind)
+            archive.writestr(name, f"<Relationships>{links}</Relationships>")
     return file.getvalue()
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from largeclaims._cli import terms
 from largeclaims._listing import read as reading
 from largeclaims._listing.claims import Claims
-from largeclaims._listing.date_forms import ORDERS
+from largeclaims._listing.date_forms import ORDERS, ORDINAL_ORDERS
 from largeclaims._listing.repeats import RULES
 from largeclaims._listing.yearly import YearlyMaxima
 
@@ -41,7 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser, counts: bool = False) -> None
         "--decimal", choices=_MARKS, metavar="MARK", help="the decimal mark: point or comma"
     )
     group.add_argument(
-        "--date-order", choices=ORDERS, help="the order of day, month and year, as in 01/02/03"
+        "--date-order",
+        choices=ORDERS + ORDINAL_ORDERS,
+        help="the order of day, month and year, as in 01/02/03; or of a year and its week or day",
+    )
+    group.add_argument(
+        "--epoch",
+        metavar="DAY",
+        help="day 0 of dates that are numbers: 1970 for R, 1960 for SAS and Stata, or any date",
     )
     group.add_argument(
         "--repeats",
@@ -99,6 +106,6 @@ def read_maxima(args: argparse.Namespace) -> Claims | YearlyMaxima:
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
-    names = ("amount", "date", "sheet", "date_order", "repeats", "skip_unreadable")
+    names = ("amount", "date", "sheet", "date_order", "epoch", "repeats", "skip_unreadable")
     options = {name: getattr(args, name) for name in names}
     return {**options, "decimal": _MARKS.get(args.decimal)}

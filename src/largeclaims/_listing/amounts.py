@@ -6,16 +6,21 @@ import numpy as np
 
 from largeclaims._checks import Array
 from largeclaims._listing.body import Body
-from largeclaims._listing.cells import Column, is_missing, option, tidy
+from largeclaims._listing.cells import Column, is_missing, nearly_all, option, tidy
 from largeclaims._listing.findings import Findings, places, quoted
 from largeclaims._listing.layout import Table
 from largeclaims._listing.merged import continuations
 from largeclaims._listing.numbers import LARGEST, parse_numbers
+from largeclaims._listing.rivals import Kind, kind_of
 from largeclaims._words import counted
+
+_FEWEST_JUDGED = 8
+# Of the ninth decile of claims: its distance from the median over that of the first decile, and its
+# ratios to the first decile and to the median.
+_LEAST_SKEW, _LEAST_RANGE, _LEAST_SPREAD = 2, 1.25, 3
 
 
 def read_amounts(
-    table: Table,
     body: Body,
     indices: Sequence[int],
     decimal: str | None,
@@ -26,18 +31,21 @@ def read_amounts(
 
     The columns are parsed as one, so that they share a decimal mark and a currency.
     """
-    first, length = body.columns[indices[0]], len(body.lines)
-    cells = (
-        [cell for i in indices for cell in body.columns[i].cells] if indices[1:] else first.cells
-    )
-    column = Column(cells, lambda i: first.place(i % length))
+    table, first, length = body.table, body.columns[indices[0]], len(body.lines)
+    cells = [cell for i in indices for cell in body.columns[i].cells]
     faulty: list[int] = []
 
     def note(column: Column, found: Sequence[int], what: str, problem: str) -> None:
         faulty.extend(i % length for i in found)
-        findings.note_unreadable(column, found, what, problem, length)
+        findings.note_unreadable(column, found, what, problem)
 
-    values, footnoted = parse_numbers(column, decimal, what, note)
+    column = Column(cells, lambda i: first.place(i % length), note=note, row=lambda i: i % length)
+    values, footnoted, odd = parse_numbers(column, decimal, what)
+    if odd is not None:
+        findings.warnings.append(
+            f"Only {column.quote(odd)} shows that the other amounts have three decimals, and not "
+            f"groups of thousands. Correct it, or give the mark with {option('decimal')}."
+        )
     if footnoted:
         amounts = counted(len(footnoted), "amount has", "amounts have")
         findings.warnings.append(
@@ -50,7 +58,7 @@ def read_amounts(
         if (rows := repeated.any(axis=0) & np.isnan(parts).all(axis=0)).any():
             findings.warnings.append(
                 "An amount that is merged over several rows is counted once, and the rows after "
-                f"its first are left out as blank: {places(table.unit, body.lines[rows].tolist())}."
+                f"its first are left out as blank: {places(table.unit, body.lines[rows])}."
             )
     with np.errstate(over="ignore"):
         total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
@@ -60,6 +68,29 @@ def read_amounts(
         raise ValueError(f"{place}: the {name} is beyond the limit of {LARGEST:g}")
     total[faulty] = np.nan
     return total
+
+
+def check_not_codes(table: Table, index: int, amounts: Array, findings: Findings) -> None:
+    """Figures that no heading calls money must look like it.
+
+    Claims thin out towards the top. Postal codes and policy numbers fill a range, or repeat.
+    """
+    values, kind = amounts[amounts > 0], kind_of(table.header[index])
+    if kind not in (None, Kind.UNNAMED) or len(values) < _FEWEST_JUDGED:
+        return
+    is_round = (values % 100 == 0).mean() > 0.5
+    if is_round or not nearly_all(tidy(cell).isdecimal() for cell in table.sampled(index)):
+        return
+    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
+    is_even = high - middle < _LEAST_SKEW * (middle - low) or high < _LEAST_RANGE * low
+    is_repeated = len(str(int(low))) == len(str(int(high))) and 2 * len(set(values)) <= len(values)
+    if (is_even or is_repeated) and high < _LEAST_SPREAD * middle:
+        doubt = f"the figures in {table.name(index)} look like codes, not money"
+        if any(table.header):
+            raise ValueError(
+                f"found no amount: {doubt}. If they are money, give {option('amount')}"
+            )
+        findings.warnings.append(f"Check the amounts: {doubt}.")
 
 
 def check_one_currency(column: Column) -> None:

@@ -1,17 +1,18 @@
 """Takes the chosen columns from a table's rows, and sets aside the rows that are not claims."""
 
 from array import array
-from collections.abc import Collection, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from largeclaims._listing.cells import FOOTNOTE, Cell, Column, is_empty, is_missing, shown, tidy
+from largeclaims._listing.findings import Findings
 from largeclaims._listing.formats import sheet
+from largeclaims._listing.headers import words
 from largeclaims._listing.layout import Table, is_data, is_value
 from largeclaims._listing.patterns import lazy
-from largeclaims._listing.totals import Label, is_label, is_total, may_be_total
+from largeclaims._listing.totals import OTHER_SENSE, Label, is_label, is_total, may_be_total
 from largeclaims._words import counted
 
 _MONTH_FIRST = lazy(r"\s*[^\W\d]+[.,]? \d")
@@ -22,42 +23,6 @@ _MOST_REMEMBERED = 100_000
 _CELLS_AT_ONCE = 4096
 
 
-class Body(NamedTuple):
-    lines: NDArray[np.int64]
-    columns: dict[int, Column]
-    totals: list[int]
-    """The lines of rows that say that they are totals, and have no date."""
-    notes: list[int]
-    """The lines of rows that hold nothing but a remark."""
-    labels: list[Label]
-    unsplit: list[int]
-    """The lines whose date seems to hold the amount too, behind another separator."""
-
-
-def read_body(table: Table, key: int, amounts: Sequence[int], wanted: Collection[int]) -> Body:
-    """The wanted columns. The one at `key` tells a claim from a total."""
-    used = max(table.used_width(), 1 + max(key, *amounts, *wanted))
-    width, done = min(used + 1, len(table.header)), 0  # the last may stand for all the spare ones
-    sifter = _Sifter(table, width, key, amounts[0] if amounts else key)
-    chosen: dict[int, list[Cell]] = {index: [] for index in wanted}
-    labels: list[Label] = []
-    for batch in sifter.batches():
-        for index in range(width):
-            cells = batch[index::width]
-            if index in chosen:
-                chosen[index] += cells
-            if index != key and index not in amounts and may_be_total(_text_of(cells)):
-                found = (pair for pair in enumerate(cells, done) if is_label(pair[1]))
-                labels += (Label(row, index, str(cell)) for row, cell in found)
-        done += len(batch) // width
-    lines, unit = sifter.lines, table.unit
-    blank = Column([], lambda i: f"{unit} {lines[i]}")
-    blank = blank._replace(epoch=table.sheet.epoch) if table.sheet else blank
-    columns = {index: blank._replace(cells=cells) for index, cells in chosen.items()}
-    numbers = np.array(lines, dtype=np.int64)
-    return Body(numbers, columns, sifter.totals, sifter.notes, sorted(labels), sifter.unsplit)
-
-
 def _text_of(cells: Sequence[Any]) -> str:
     try:
         return " ".join(cells)
@@ -65,26 +30,51 @@ def _text_of(cells: Sequence[Any]) -> str:
         return " ".join([cell for cell in cells if type(cell) is str])
 
 
-class _Sifter:
-    """Passes on the rows that may be claims, each as wide as the table, and notes the others."""
+class Body:
+    """The wanted columns of the rows that may be claims. That at `key` tells them from totals."""
 
-    def __init__(self, table: Table, width: int, key: int, amount: int) -> None:
-        self._table, self._width, self._key, self._amount = table, width, key, amount
+    def __init__(
+        self, table: Table, key: int, amounts: list[int], wanted: list[int], findings: Findings
+    ) -> None:
+        self.table, self._left_out = table, findings.left_out
+        self._key, self._amount = key, amounts[0] if amounts else key
+        used = max(table.used_width(), 1 + max(key, *amounts, *wanted))
+        self._width = width = min(used + 1, len(table.header))  # the last may stand for spare ones
         # Some programs end every row but the header with a separator.
         self._padded = min(len(cells) for _, cells in table.sample)
         self._lacking = 0  # cells, in the rows that are shorter than the header
+        self._first_short = 0
         self._footnote: tuple[int, Cell] | None = None
-        self.lines = array("q")
-        self.totals: list[int] = []
-        self.notes: list[int] = []
         self.unsplit: list[int] = []
+        """The lines whose date seems to hold the amount too, behind another separator."""
+        self.labels: list[Label] = []
+        chosen: dict[int, list[Cell]] = {index: [] for index in wanted}
+        lines, done = array("q"), 0
+        for batch in self._batches(lines):
+            for index in range(width):
+                cells = batch[index::width]
+                if index in chosen:
+                    chosen[index] += cells
+                if index != key and index not in amounts and may_be_total(_text_of(cells)):
+                    found = (pair for pair in enumerate(cells, done) if is_label(pair[1]))
+                    self.labels += (Label(row, index, str(cell)) for row, cell in found)
+            done += len(batch) // width
+        self.labels.sort()
+        self.lines = np.array(lines, dtype=np.int64)
+        if not lines:
+            raise ValueError("the file has no claims")
+        if lines[0] < lines[-1] == self._first_short:
+            findings.warnings.append("Only the last row lacks cells: the file may be cut short.")
+        blank = Column([], lambda i: f"{table.unit} {lines[i]}")
+        blank = blank._replace(epoch=table.sheet.epoch) if table.sheet else blank
+        self.columns = {index: blank._replace(cells=cells) for index, cells in chosen.items()}
 
-    def batches(self) -> Iterator[list[Cell]]:
+    def _batches(self, lines: "array[int]") -> Iterator[list[Cell]]:
         """The cells of some rows, one row after another. Kept as rows, they would cost time."""
-        width, key, lines = self._width, self._key, self.lines
+        width, key = self._width, self._key
         known: set[Cell] = set()
         batch: list[Cell] = []
-        for line, cells in self._table.rows:
+        for line, cells in self.table.rows:
             if len(cells) != width:
                 if is_empty(cells):
                     continue
@@ -99,7 +89,7 @@ class _Sifter:
                 # Among the claims, text with figures in it may be a claim that did not split.
                 line, text = self._footnote
                 raise ValueError(
-                    f"{self._table.unit} {line}: {shown(text)} is not a row of the table"
+                    f"{self.table.unit} {line}: {shown(text)} is not a row of the table"
                 )
             lines.append(line)
             batch += cells
@@ -109,7 +99,7 @@ class _Sifter:
         yield batch
 
     def _fitted(self, line: int, cells: Sequence[Cell], width: int) -> Sequence[Cell]:
-        columns = len(self._table.header)
+        columns = len(self.table.header)
         if _overflows(cells, columns, None if len(cells) == self._padded else self._amount):
             raise ValueError(
                 f"line {line} has {counted(len(cells), 'cell')} where the table has {columns}, in "
@@ -117,6 +107,8 @@ class _Sifter:
                 "put quotes around a cell that holds the separator"
             )
         self._lacking += max(width - len(cells), 0)
+        if len(cells) < min(width, columns):
+            self._first_short = self._first_short or line
         if self._lacking > sheet.MAX_SHEET_CELLS:
             raise ValueError(
                 f"the header has {width:,} columns, and the rows lack more than the limit of "
@@ -134,10 +126,10 @@ class _Sifter:
         if is_empty(cells) or self._is_header(texts):
             return True
         if _is_total_row(cells, self._key):
-            self.totals.append(line)
+            self._left_out["total"].append(line)
             return True
         if _is_remark(cells):
-            self.notes.append(line)
+            self._left_out["blank"].append(line)
             text = next(filter(None, texts))
             if not text.startswith("#") and not _FOOTNOTE.match(text) and _is_unsplit(text):
                 self._footnote = self._footnote or (line, text)
@@ -145,9 +137,9 @@ class _Sifter:
         return False
 
     def _is_header(self, texts: list[str]) -> bool:
-        aliases = zip(texts, self._table.aliases, strict=False)
-        repeats = bool(self._table.aliases) and all(not t or t in names for t, names in aliases)
-        return repeats or texts == self._table.header[: self._width]
+        aliases = zip(texts, self.table.aliases, strict=False)
+        repeats = bool(self.table.aliases) and all(not t or t in names for t, names in aliases)
+        return repeats or texts == self.table.header[: self._width]
 
 
 def _is_unsplit(text: str) -> bool:
@@ -173,10 +165,11 @@ def _is_plainly_dated(date: Cell, amount: Cell) -> bool:
 
 
 def _is_total_row(cells: Sequence[Cell], key: int) -> bool:
-    return is_total(cells[key]) or (
-        (is_missing(cells[key]) or not any(map(str.isdigit, tidy(cells[key]))))
-        and any(map(is_total, cells))
-    )
+    """An undated "Total loss" is left to be judged by its amount."""
+    if is_missing(cells[key]):
+        return any(is_total(cell) and not OTHER_SENSE.search(words(cell)) for cell in cells)
+    has_figures = any(map(str.isdigit, tidy(cells[key])))
+    return is_total(cells[key]) or (not has_figures and any(map(is_total, cells)))
 
 
 def _is_remark(cells: Sequence[Cell]) -> bool:

@@ -1,8 +1,11 @@
 """What text files and workbooks are both reduced to, and how a cell is quoted in a message."""
 
 import datetime
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from largeclaims._listing.patterns import lazy
 
@@ -11,6 +14,8 @@ Cell: TypeAlias = str | float
 Row: TypeAlias = tuple[int, Sequence[Cell]]
 """The line on which a row starts, and its cells."""
 Rows: TypeAlias = Iterator[Row]
+Flags: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.int64]
 
 EPOCH_1900 = datetime.date(1899, 12, 30)
 """The day whose number is 0 in most spreadsheets."""
@@ -24,9 +29,10 @@ FOOTNOTE = _MARK % ("{1,3}", "{1,2}")
 FOOTNOTES = f"(?: ?{_MARK % ('', '')})+"
 """Any number of them. Signs are taken one by one, or a run would have endless ways to be split."""
 
+_PIVOT_BLANKS = "blank|empty|leer|vide|en blanco|vazio|em branco|vuoto|leeg|tom|puste|пусто|空白"
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "\\n", "k.a."]
-)
+) | {f"({word})" for word in _PIVOT_BLANKS.split("|")}
 _TIDY = {
     **dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff")),
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " "),
@@ -37,6 +43,7 @@ _TIDY = {
 _UNTIDY = lazy(f"[{''.join(map(chr, _TIDY))}]")
 _KEPT_AS_TEXT = lazy(r"""="(.*)"|'(.*?)'?""")
 _SHOWN = 40
+_ODD_SHARE = 0.1
 _Item = TypeVar("_Item")
 
 
@@ -47,6 +54,10 @@ class Column(NamedTuple):
     place: Callable[[int], str]
     in_file: bool = True
     epoch: datetime.date = EPOCH_1900
+    note: "Callable[[Column, Sequence[int], str, str], None] | None" = None
+    """Is told of the cells that cannot be read, which then count as missing."""
+    row: Callable[[int], int] = int
+    """The row of a cell, where several columns stand one after another."""
 
     def quote(self, index: int) -> str:
         return f"{shown(self.cells[index])} ({self.place(index)})"
@@ -54,13 +65,26 @@ class Column(NamedTuple):
     def fault(self, index: int, what: str, problem: str) -> ValueError:
         return ValueError(f"{self.place(index)}: the {what} {shown(self.cells[index])} {problem}")
 
+    def unreadable(self, rows: Sequence[int], what: str, problem: str) -> None:
+        if not self.note:
+            raise self.fault(rows[0], what, problem)
+        self.note(self, rows, what, problem)
 
-Unreadable: TypeAlias = Callable[[Column, Sequence[int], str, str], None]
-"""Is told which cells cannot be read, what they should be, and what is wrong with the first."""
+    def remedy(self, advice: str, keyword: str, otherwise: str) -> str:
+        """Advice that names an option, which only the reader of a file has."""
+        return advice.format(option(keyword)) if self.in_file else otherwise
 
 
-def refuse(column: Column, rows: Sequence[int], what: str, problem: str) -> None:
-    raise column.fault(rows[0], what, problem)
+def is_formula(cell: Cell) -> bool:
+    """A formula stands in its cell where the file has no result for it."""
+    return isinstance(cell, str) and tidy(cell).startswith("=")
+
+
+def nearly_all(passed: Iterable[object]) -> bool:
+    """Whether a test holds of a column. An odd cell, or one in ten, does not change the answer."""
+    flags = list(map(bool, passed))
+    odd = flags.count(False)
+    return odd <= max(1, _ODD_SHARE * len(flags)) and 3 * odd < len(flags)
 
 
 def numbered(items: Sequence[_Item]) -> tuple[list[_Item], list[int]]:

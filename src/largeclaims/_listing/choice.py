@@ -1,5 +1,6 @@
 """The user's options, and the columns that they and the headings point to."""
 
+import datetime
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -7,6 +8,7 @@ from largeclaims._listing import columns, rivals
 from largeclaims._listing.cells import option
 from largeclaims._listing.findings import Findings
 from largeclaims._listing.layout import Table
+from largeclaims._listing.numbers import is_number
 from largeclaims._listing.repeat_columns import valuation_columns
 
 Name: TypeAlias = str | int
@@ -24,6 +26,7 @@ class Options(NamedTuple):
     censored: str | float | None = None
     reporting_thresholds: str | float | None = None
     years: int | None = None
+    epoch: datetime.date | None = None
 
 
 class Choice(NamedTuple):
@@ -32,43 +35,37 @@ class Choice(NamedTuple):
     is_amount_given: bool
     dates: list[int]
     """The candidates."""
-    counts: int | None
+    counts: list[int]
     taken: list[int]
     """The columns that are not amounts."""
     of_maxima: bool
-    warnings: list[str]
     marks: dict[str, list[int]]
     """The columns of censoring and of reporting thresholds, where they were given."""
 
-    @property
-    def marked(self) -> list[int]:
-        return [index for each in self.marks.values() for index in each]
 
-
-def choose(table: Table, options: Options, of_maxima: bool = False) -> Choice:
+def choose(table: Table, options: Options, findings: Findings, of_maxima: bool = False) -> Choice:
+    if signs := columns.names(table, columns.modelled(table)):
+        doubt = f"looks like the events of a catastrophe model, by {signs}, not like past claims"
+        if options.amount is None:
+            raise ValueError(f"the table {doubt}. If each row is a claim, give {option('amount')}")
+        findings.warnings.append(f"The table {doubt}. Each row is counted as one claim.")
     amounts, dates, counts, censored, thresholds = _given(table, options)
     given = amounts + dates + counts + censored + thresholds
     valuations = [i for i in valuation_columns(table) if i not in given]
-    dates = (
-        dates
-        or columns.date_columns(table, given + valuations)
-        or columns.date_columns(table, given)
-    )
+    for excluded in (given + valuations, given):
+        dates = dates or columns.date_columns(table, excluded)
     if options.years and not columns.amount_columns(table, dates + given) and not amounts:
         dates = []  # the amounts look like years
     taken = dates + counts + valuations + censored + thresholds
-    warnings = []
-    if spans := columns.spans_beside_dates(table, dates):
-        dates = [i for i in dates if i not in spans]
-        warnings.append(
-            f"The dates are from {table.name(dates[0])}, but {columns.names(table, spans)} could "
+    if not options.years and (lesser := columns.lesser_dates(table, dates)):
+        dates = [i for i in dates if i not in lesser]
+        findings.warnings.append(
+            f"The dates are from {table.name(dates[0])}, but {columns.names(table, lesser)} could "
             f"date the claims too. Choose with {option('date')}."
         )
     candidates = amounts or columns.amount_columns(table, taken, of_maxima)
-    count_at = next(iter(counts), None)
     marks = {"censored": censored, "reporting_threshold": thresholds}
-    marks = {purpose: each for purpose, each in marks.items() if each}
-    return Choice(candidates, bool(amounts), dates, count_at, taken, of_maxima, warnings, marks)
+    return Choice(candidates, bool(amounts), dates, counts, taken, of_maxima, marks)
 
 
 def _given(table: Table, options: Options) -> list[list[int]]:
@@ -79,15 +76,13 @@ def _given(table: Table, options: Options) -> list[list[int]]:
     if not several:
         raise ValueError("amount must be a column or a list of columns, got an empty list")
     findings = Findings()
-    found: list[list[int]] = []
     marks = options.censored, options.reporting_thresholds
-    named: list[list[Name | None]] = [[x if isinstance(x, str) else None] for x in marks]
-    for wanted in (several, [options.date], [options.counts], *named):
-        found.append([])
-        for name in wanted:
-            if name is not None:
-                with findings.noting():
-                    found[-1].append(columns.named_column(table, name))
+    others = [options.date, options.counts, *(x if isinstance(x, str) else None for x in marks)]
+    found: list[list[int]] = [[] for _ in range(1 + len(others))]
+    for purpose, name in [*((0, name) for name in several), *enumerate(others, 1)]:
+        if name is not None:
+            with findings.noting():
+                found[purpose].append(columns.named_column(table, name))
     findings.ask()
     given = [index for each in found for index in each]
     for index in given:
@@ -106,7 +101,7 @@ def settle_amount(table: Table, choice: Choice, findings: Findings) -> tuple[lis
     found = choice.amounts
     if choice.is_amount_given:
         return found, []
-    if len(found) != 1 or not columns.is_numeric(table, found[0]):
+    if len(found) != 1 or not table.mostly(found[0], is_number):
         found = columns.amount_columns(table, choice.taken, choice.of_maxima)
     others = rivals.rivals(table, found, choice.taken)
     if len(found) == 1 and not rivals.is_mere_part(table, found[0], others):

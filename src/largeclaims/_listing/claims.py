@@ -3,36 +3,28 @@
 import calendar
 import datetime
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._listing import burning
 from largeclaims._listing.arrays import amounts_of, years_of
-from largeclaims._listing.marks import Flags, Marks, check_thresholds, given_marks
+from largeclaims._listing.cells import Flags
+from largeclaims._listing.cells import Integers as Integers
+from largeclaims._listing.findings import weighed
+from largeclaims._listing.marks import Marks, check_thresholds, given_marks
 from largeclaims._model import display
 from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.value import Value, literal
 
-Integers: TypeAlias = NDArray[np.int64]
-
-REASONS = (
-    "blank",
-    "nil",
-    "negative",
-    "total",
-    "unreadable",
-    "earlier valuation",
-    "added to another row",
-    "outside the period",
-    "below the threshold",
-)
+_BY_THE_READER = ("total", "unreadable", "earlier valuation", "added to another row")
+REASONS = ("blank", "nil", "negative", *_BY_THE_READER, "outside the period", "below the threshold")
 _MOST_YEARS = 1000  # a larger number is a calendar year
 
 
@@ -84,7 +76,7 @@ class Claims(Value):
     sheet : str or None
         The sheet of a workbook that `read_claims` read.
     warnings : tuple of str
-        The doubts of `read_claims`, as sentences. A fit passes them on.
+        The doubts about what was read and left out, as sentences. A fit passes them on.
 
     Examples
     --------
@@ -126,19 +118,20 @@ class Claims(Value):
         )
         values = amounts_of(amounts)
         if years is None or isinstance(years, numbers.Real):
-            dated, latest, origin = None, None, _NO_FILE
+            dated, latest, warnings = None, None, _NO_FILE.warnings
             period = _undated_period(years, period)
         else:
             dated, latest, warnings = years_of(years)
-            origin = Origin(warnings=warnings)
             if len(values) != len(dated):
                 raise ValueError(
                     "amounts and years must be equally long, got "
                     f"{len(values):,} and {len(dated):,}"
                 )
         marks = given_marks(values, censored, reporting_thresholds)
-        self._sift(values, dated, np.arange(1, len(values) + 1), latest, period, {}, marks)
-        self._keep(origin)
+        lines = np.arange(1, len(values) + 1, dtype=np.int64)
+        weights = weighed(values, dated, lines, "position")
+        notes = Origin(warnings=(*warnings, *weights)), marks
+        vars(self).update(vars(self._from_rows(values, dated, lines, latest, {}, period, *notes)))
 
     @classmethod
     def _from_rows(
@@ -147,71 +140,12 @@ class Claims(Value):
         years: Array | None,
         lines: Integers,
         latest: datetime.date | None,
-        left_out: Mapping[str, tuple[int, ...]],
+        earlier: Mapping[str, Sequence[int]],
         period: tuple[int, int] | None = None,
         origin: Origin = _NO_FILE,
         marks: Marks = _NO_MARKS,
     ) -> Self:
         """From parsed rows, with nan for what is missing."""
-        claims = object.__new__(cls)
-        claims._sift(amounts, years, lines, latest, period, left_out, marks)
-        claims._keep(origin)
-        return claims
-
-    def _keep(self, origin: Origin) -> None:
-        columns, sheet, warnings = origin
-        self.__dict__.update(_columns=dict(columns), sheet=sheet, warnings=warnings)
-        if self.reporting_thresholds is not None:
-            unit = "position" if not columns else "line"
-            check_thresholds(self.amounts, self.reporting_thresholds, self._lines, unit)
-
-    @property
-    def _marks(self) -> Marks:
-        return Marks(self.censored, self.reporting_thresholds)
-
-    @property
-    def _length(self) -> int:
-        """The number of years in the period."""
-        return self.period[1] - self.period[0] + 1
-
-    def _holding(self, amounts: Array, years: Integers) -> Self:
-        """Other claims over the same period, which are undated if these are."""
-        dated = None if self.years is None else years.astype(np.float64)
-        return self._from_rows(amounts, dated, np.arange(len(amounts)), None, {}, self.period)
-
-    @property
-    def _origin(self) -> Origin:
-        return Origin(self.columns, self.sheet, self.warnings)
-
-    def _within(self, period: tuple[int, int]) -> Self:
-        """The same listing over another period, with its lines and all that it left out."""
-        if self.years is None:
-            raise ValueError("period needs the year of each claim, and these amounts have no dates")
-        years = self.years.astype(np.float64)
-        claims = self._from_rows(
-            self.amounts,
-            years,
-            self._lines,
-            None,
-            self._left_out,
-            period,
-            self._origin,
-            self._marks,
-        )
-        if claims.period[1] == self.period[1]:
-            claims.__dict__["_last_date_fraction"] = self._last_date_fraction
-        return claims
-
-    def _sift(
-        self,
-        amounts: Array,
-        years: Array | None,
-        lines: Integers,
-        latest: datetime.date | None,
-        period: tuple[int, int] | None,
-        earlier: Mapping[str, tuple[int, ...]],
-        marks: Marks,
-    ) -> None:
         is_dated = years is not None
         years = np.full(len(amounts), period[0] if period else np.nan) if years is None else years
         first, last = _span(years) if period is None else _checked_period(period)
@@ -237,7 +171,11 @@ class Claims(Value):
         if latest is not None and latest.year == last:
             fraction = latest.timetuple().tm_yday / (365 + calendar.isleap(last))
         marks = marks.of(kept)
-        self.__dict__.update(
+        if marks.thresholds is not None:
+            unit = "line" if origin.columns else "position"
+            check_thresholds(amounts[kept], marks.thresholds, lines[kept], unit)
+        claims = object.__new__(cls)
+        vars(claims).update(
             arrays,
             years=arrays["_years"] if is_dated else None,
             censored=marks.censored,
@@ -246,7 +184,40 @@ class Claims(Value):
             _left_out={reason: tuple(sorted(rows)) for reason, rows in left_out.items() if rows},
             _last_date_fraction=fraction,
             _shape=(),
+            _columns=dict(origin.columns),
+            sheet=origin.sheet,
+            warnings=origin.warnings,
         )
+        return claims
+
+    @property
+    def _marks(self) -> Marks:
+        return Marks(self.censored, self.reporting_thresholds)
+
+    @property
+    def _length(self) -> int:
+        """The number of years in the period."""
+        return self.period[1] - self.period[0] + 1
+
+    def _holding(self, amounts: Array, years: Integers) -> Self:
+        """Other claims over the same period, which are undated if these are."""
+        dated = None if self.years is None else years.astype(np.float64)
+        return self._from_rows(amounts, dated, np.arange(len(amounts)), None, {}, self.period)
+
+    @property
+    def _origin(self) -> Origin:
+        return Origin(self.columns, self.sheet, self.warnings)
+
+    def _within(self, period: tuple[int, int]) -> Self:
+        """The same listing over another period, with its lines and all that it left out."""
+        if self.years is None:
+            raise ValueError("period needs the year of each claim, and these amounts have no dates")
+        years = self.years.astype(np.float64)
+        notes = self._left_out, period, self._origin, self._marks
+        claims = self._from_rows(self.amounts, years, self._lines, None, *notes)
+        if claims.period[1] == self.period[1]:
+            claims.__dict__["_last_date_fraction"] = self._last_date_fraction
+        return claims
 
     @property
     def left_out(self) -> Mapping[str, tuple[int, ...]]:

@@ -5,8 +5,17 @@ from collections.abc import Collection
 from contextlib import suppress
 from itertools import islice
 
-from largeclaims._listing.cells import Column, listed, option, position, shown, tidy
-from largeclaims._listing.dates import date_kind, is_range, parse_days
+from largeclaims._listing.cells import (
+    Column,
+    is_formula,
+    listed,
+    nearly_all,
+    option,
+    position,
+    shown,
+    tidy,
+)
+from largeclaims._listing.dates import DateColumn, date_kind, is_range
 from largeclaims._listing.headers import Role, bare_name, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
 from largeclaims._listing.numbers import is_currency, is_number
@@ -25,12 +34,23 @@ _END = re.compile(
     r"ende\b|einddatum"
 )
 _COVER = re.compile(
-    r"\b(?:polic[ye]|cover\w*|contrac?t|treaty|period|garantie)\b|vertrag|versicher"
+    r"\b(?:polic[ye]|cover\w*|contrac?t|treaty|period|garantie|underwriting|uw|inception|"
+    r"effective|souscription)\b|vertrag|versicher|zeichnung"
 )
 _LOSS = re.compile(
-    r"^(?:dates?|datum)$|\b(?:loss|accident|event|occurr\w+|incident|survenance|sinistre)\b|"
+    r"\b(?:loss|dol|accident|event|occurr\w+|incident|injury|survenance|sinistre)\b|"
     r"schaden|ereignis|unfall"
 )
+_AFTER_LOSS = re.compile(
+    r"report|notif|advi[cs]|declar|clos|clot|settle|paid|pay|open|enter|entry|record|meld|schluss"
+)
+_MODELLED = re.compile(
+    r"(?:(?:event|annual|occurrence) ?)(?:rate|freq\w*|prob\w*)|(?:period|year) ?weight|"
+    r"sample ?(?:id|type)|return ?period.*|exceedance.*|[ao]ep|"
+    r"(?:simul\w+|trial|iteration)(?: \w+)?"
+)
+_EVENT_ID = re.compile(r"event(?: ?(?:id|no|nr|num|number))?")
+_BESIDE_EVENTS = re.compile(r"rate|freq\w*|prob\w*|lambda|period")
 _LEAST_RANGES = 0.25  # of a column's cells, as a season such as 2009/10 is also a month
 _FEWEST_PACKED = 3
 _MOST_NAMED = 30
@@ -64,29 +84,55 @@ def date_columns(table: Table, taken: Collection[int | None]) -> list[int]:
     named = [i for i, role in roles.items() if role is Role.DATE]
     found = [i for i in named if table.mostly(i, date_kind)]
     if any(bare_name(table.header[i]) in _THE_DATE for i in found):
-        return [i for i in found if bare_name(table.header[i]) in _THE_DATE + _THE_YEAR]
+        plain = [i for i in found if bare_name(table.header[i]) in _THE_DATE + _THE_YEAR]
+        return sorted({*plain, *_of_the_loss(table, found)})
     if found:
         return _without_ends(table, found)
     # Without a heading to go by, a number is too easily an amount to be taken for a day.
     rest = [i for i, role in roles.items() if role is not Role.IDENTIFIER]
     dates = [i for i in rest if table.mostly(i, lambda c: date_kind(c) and not is_number(c))]
-    years = [
-        i
-        for i in rest
-        if roles[i] is Role.UNKNOWN and table.mostly(i, lambda c: date_kind(c) == "year", 0.9)
-    ]
-    packed = [i for i in rest if roles[i] is Role.UNKNOWN and _is_packed(table, i)]
+    unknown = [i for i in rest if roles[i] is Role.UNKNOWN]
+    years = [i for i in unknown if nearly_all(date_kind(c) == "year" for c in table.sampled(i))]
+    packed = [i for i in unknown if _is_packed(table, i)]
     return named[:1] or _without_ends(table, dates or years or packed)
 
 
-def spans_beside_dates(table: Table, found: list[int]) -> list[int]:
-    """The columns of seasons or ranges that give way to plain dates, as a policy's period does.
+def lesser_dates(table: Table, found: list[int]) -> list[int]:
+    """The columns that give way to others.
 
-    Those that are headed as the loss's own do not.
+    Seasons and ranges give way to plain dates, unless they are the loss's own. The days of a
+    claim's handling give way to the day of its loss. A policy's year or start does not.
     """
+    text = {i: words(table.header[i]) for i in found}
     spans = [i for i in found if table.mostly(i, is_range, _LEAST_RANGES)]
-    is_own = any(_LOSS.search(words(table.header[i])) for i in spans)
-    return [] if is_own or len(spans) == len(found) else spans
+    if any(_LOSS.search(text[i]) or text[i] in _THE_DATE for i in spans) or spans == found:
+        return []
+    own = _of_the_loss(table, found)
+    later = [i for i in _days(table, found) if i not in own and not _COVER.search(text[i])]
+    return sorted({*spans, *(later if own else ())})
+
+
+def _days(table: Table, found: list[int]) -> list[int]:
+    return [i for i in found if table.mostly(i, lambda c: "year" not in (date_kind(c) or "year"))]
+
+
+def _of_the_loss(table: Table, found: list[int]) -> list[int]:
+    text = {i: words(table.header[i]) for i in _days(table, found)}
+    return [i for i in text if _LOSS.search(text[i]) and not _AFTER_LOSS.search(text[i])]
+
+
+def modelled(table: Table) -> list[int]:
+    """The columns that show a table to be a catastrophe model's. Its rows have no real dates."""
+    text = dict(enumerate(map(words, table.header)))
+    found = [i for i in text if _MODELLED.fullmatch(text[i])]
+    for i in text if any(map(_EVENT_ID.fullmatch, text.values())) else ():
+        counts_years = "year" in text[i] and any(len(tidy(c)) == 1 for c in table.sampled(i))
+        found += [i] * bool(counts_years or _BESIDE_EVENTS.fullmatch(text[i]))
+    dated = (i for i in text if role_of(table.header[i]) is Role.DATE) if found else ()
+    is_real = any(
+        table.mostly(i, lambda c: date_kind(c) in ("date", "year", "serial")) for i in dated
+    )
+    return [] if is_real else sorted(set(found))
 
 
 def _is_packed(table: Table, index: int) -> bool:
@@ -95,7 +141,7 @@ def _is_packed(table: Table, index: int) -> bool:
     if len(cells) < _FEWEST_PACKED or not table.mostly(index, lambda c: date_kind(c) == "date", 1):
         return False
     with suppress(ValueError):
-        return bool(parse_days(Column(cells, str)))
+        return bool(DateColumn(Column(cells, str)).times())
     return False
 
 
@@ -114,7 +160,7 @@ def is_the_amount(heading: str) -> bool:
 def amount_columns(table: Table, taken: Collection[int | None], maxima: bool = False) -> list[int]:
     """The likeliest columns by their headings. The choice is made if there is one alone."""
     roles = _roles(table, taken)
-    numeric = [i for i in roles if is_numeric(table, i)]
+    numeric = [i for i in roles if table.mostly(i, is_number)]
 
     def having(*wanted: Role) -> list[int]:
         return [i for i in numeric if roles[i] in wanted]
@@ -124,7 +170,8 @@ def amount_columns(table: Table, taken: Collection[int | None], maxima: bool = F
     if vague:
         vague += [i for i in having(Role.OTHER) if mentions_amount(table.header[i])]
     named = [i for i in roles if roles[i] in (Role.AMOUNT, Role.MAXIMUM)]
-    whole = [i for i in named if _has_figures(table, i) and not _is_claim_number(table, i)]
+    numbering = [i for i in named if words(table.header[i]) == "loss" and table.runs(i)]
+    whole = [i for i in named if _has_figures(table, i) and i not in numbering]
     return (
         (having(Role.MAXIMUM) if maxima else [])
         or literal
@@ -136,11 +183,13 @@ def amount_columns(table: Table, taken: Collection[int | None], maxima: bool = F
     )
 
 
-def count_column(table: Table, taken: Collection[int | None], amount: int) -> int | None:
-    """The number of claims a year, which only a table of maxima has."""
-    roles = _roles(table, [*taken, amount])
+def count_columns(table: Table, dates: list[int], amounts: list[int]) -> list[int]:
+    """The one with the number of claims a year, which only a table of maxima has."""
+    if not amounts:
+        return []
+    roles = _roles(table, dates + amounts)
     found = [i for i, role in roles.items() if role is Role.COUNT]
-    of_maxima = role_of(table.header[amount]) is Role.MAXIMUM
+    of_maxima = role_of(table.header[amounts[0]]) is Role.MAXIMUM
     if not found:
         plurals = ("claims", "schaeden", "sinistres", *(("schaden", *_NUMBER) if of_maxima else ()))
         found = [i for i in roles if words(table.header[i]) in plurals]
@@ -149,7 +198,7 @@ def count_column(table: Table, taken: Collection[int | None], amount: int) -> in
         found = [i for i in found if not table.runs(i) or len(words(table.header[i])) > 1]
     if len(found) > 1 or (of_maxima and not found):
         raise ValueError(undecided(table, found, "number of claims", option("count", "counts")))
-    return found[0] if found else None
+    return found
 
 
 def currency_columns(table: Table, amounts: Collection[int]) -> list[int]:
@@ -177,19 +226,11 @@ def _roles(table: Table, taken: Collection[int | None]) -> dict[int, Role]:
     return {i: role_of(name) for i, name in enumerate(table.header) if i not in taken}
 
 
-def is_numeric(table: Table, index: int) -> bool:
-    return table.mostly(index, is_number)
-
-
 def _has_figures(table: Table, index: int) -> bool:
     """Whether a column is meant as numbers, even if most of them cannot be read."""
     return any(map(is_number, table.sampled(index))) or table.mostly(
-        index, lambda cell: tidy(cell)[:1].isdigit() and not date_kind(cell)
+        index, lambda cell: is_formula(cell) or (tidy(cell)[:1].isdigit() and not date_kind(cell))
     )
-
-
-def _is_claim_number(table: Table, index: int) -> bool:
-    return words(table.header[index]) == "loss" and table.runs(index)
 
 
 def is_row_label(table: Table, index: int) -> bool:

@@ -3,36 +3,30 @@
 import calendar
 import datetime
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
-from largeclaims._listing.cells import EPOCH_1900, FOOTNOTE, Cell, tidy
+from largeclaims._listing.cells import EPOCH_1900, FOOTNOTE, Cell, option, shown, tidy
 from largeclaims._listing.headers import folded
 from largeclaims._listing.patterns import lazy
 
 ORDERS = ("dmy", "mdy", "ymd")
+ORDINAL_ORDERS = ("yw", "yd")
+"""A year and its week, and a year and its day."""
 
 YEARS = range(1800, 2101)
 FIRST_SHORT_YEAR = 1950
 _EXCEL_DAYS = range(10_000, 73_416)  # 1927 to 2100
 _EXCEL_ZEROS = (EPOCH_1900, datetime.date(1899, 12, 31), datetime.date(1900, 1, 1))
-_MONTH_LENGTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_LAST_DAY = datetime.date.max.toordinal()
 _MONTH_NAMES = (
-    "january januar janner janvier",
-    "february februar fevrier",
-    "march marz maerz mrz mars",
-    "april avril",
-    "may mai",
-    "june juni juin",
-    "july juli juillet",
-    "august aout",
-    "september septembre",
-    "october oktober octobre",
-    "november novembre",
-    "december dezember decembre",
+    "january januar janner janvier, february februar fevrier, march marz maerz mrz mars, "
+    "april avril, may mai, june juni juin, july juli juillet, august aout, september septembre, "
+    "october oktober octobre, november novembre, december dezember decembre"
 )
 MONTHS = {
     name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
+    for month, names in enumerate(_MONTH_NAMES.split(","), 1)
     for name in names.split()
     for length in (3, 4, 5, len(name))
     if name[:length] != "jui"
@@ -48,13 +42,25 @@ TIME = lazy(
 )
 _YEAR = lazy(r"(?:(?:[acfu]y|uwy) ?)?(\d{1,2}|\d[,.' ]?\d{3})(?:[.,]00?)?", re.ASCII)
 SERIAL = lazy(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
-_QUARTER = lazy(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]?(\d{4})", re.ASCII)
+_MONTHS_IN = {"m": 1, "q": 3, "t": 3, "h": 6, "hy": 6, "hj": 6, "s": 6}
+_UNIT = rf"(?P<unit>{'|'.join(_MONTHS_IN)}|[kc]?w|wk|week)"
+_PARTS_OF_YEAR = (  # as 2015-Q1 or 2015-W07-3, S1 2015, and 1H15
+    lazy(rf"(?P<year>\d{{4}}|\d\d)[-/ ]?{_UNIT} ?(?P<n>\d\d?)(?:-?(?P<weekday>[1-7]))?", re.ASCII),
+    lazy(rf"{_UNIT} ?(?P<n>\d\d?)(?:[-/ ']|(?=\d{{4}}))(?P<year>\d{{4}}|\d\d)", re.ASCII),
+    lazy(rf"(?P<n>\d)\.? ?{_UNIT}[-/ ]?(?P<year>\d{{4}}|\d\d)", re.ASCII),
+)
+_ORDINALS = {
+    "ym": lazy(r"((?:19|20)\d\d)(\d\d)", re.ASCII),
+    "yw": lazy(r"(19[5-9]\d|20\d\d|\d\d?)[-/ ]?(\d\d)", re.ASCII),
+    "yd": lazy(r"(\d{4}|\d\d(?![. ])|\d{0,3}(?=\d))[-/. ]?(\d{3})", re.ASCII),
+}
+_WEEKS = range(54)  # strftime's start at 0
 _PARTS = lazy(r"(\d+|[a-z]+)[-/., ]*(\d+|[a-z]+)(?:[-/.,' ]+(\d+)|(?<=[a-z])(\d+))?[.,]?", re.ASCII)
 _EXPONENT_FORM = lazy(r"\d(?:[.,]\d+)?[eE]\+?0{0,2}\d", re.ASCII)
-_GROUPED = lazy(r"(?:19|20)([,.' ])\d{3}\1\d{3}", re.ASCII)  # 20190611, formatted as a number
+_GROUPED = lazy(r"(?:19|20)([,.' ])\d{3}\1\d{3}|\d\d[,' ]\d{3}", re.ASCII)  # as 20,190,611
 _FOOTNOTES = lazy(rf"(?<=\S)(?: ?{FOOTNOTE}){{1,3}}$")
 _LONGEST = 64
-_ORDINAL = lazy(r"(?<=\d)(?:st|nd|rd|th|er)\b(?: of\b)?")
+_ENDING = lazy(r"(?<=\d)(?:st|nd|rd|th|er)\b(?: of\b)?")
 
 
 class Reading(NamedTuple):
@@ -64,8 +70,6 @@ class Reading(NamedTuple):
     """The date under each order that gives one. A year or a month stands as its last day."""
     year_last: bool = False
     """Whether it is in a form that by custom does not start with a two-digit year."""
-    as_month: datetime.date | None = None
-    """Six digits as a year and a month, which is what "ymd" means if a whole column allows it."""
 
 
 def _full_year(digits: str) -> int:
@@ -83,15 +87,64 @@ def day_of(year: str, month: str, day: str | None = None) -> datetime.date | Non
     number = int(month) if month.isdigit() else MONTHS.get(month, 0)
     if full not in YEARS or not 1 <= number <= 12:
         return None
-    length = _MONTH_LENGTHS[number - 1] + (number == 2 and calendar.isleap(full))
+    length = calendar.monthrange(full, number)[1]
     if day is not None and not 1 <= int(day) <= length:
         return None
     date = datetime.date(full, number, length if day is None else int(day))
     return None if date in _EXCEL_ZEROS else date
 
 
+def _end_of_week(year: str, week: int) -> datetime.date | None:
+    """Near enough, as weeks are numbered in several ways. The year is the one written."""
+    start, end = day_of(year, "1", "2"), day_of(year, "12")
+    if not start or not end or week not in _WEEKS:
+        return None
+    return min(start + datetime.timedelta(max(7 * week - 2, 0)), end)
+
+
+def read_ordinal(text: str, order: str) -> datetime.date | None:
+    """A year and its month, week or day in figures alone. Only a whole column can tell which."""
+    if not (match := _ORDINALS[order].fullmatch(text)):
+        return None
+    year, number = match[1].zfill(2), int(match[2])
+    if order != "yd":
+        return day_of(year, match[2]) if order == "ym" else _end_of_week(year, number)
+    end = day_of(str(1900 + int(year)) if len(year) == 3 else year, "12")  # 115 is IBM's 2015
+    if not end or not 1 <= number <= end.timetuple().tm_yday:
+        return None
+    return datetime.date(end.year, 1, 1) + datetime.timedelta(number - 1)
+
+
+def _part_of_year(year: str, unit: str, n: str, weekday: str | None = None) -> datetime.date | None:
+    if unit in _MONTHS_IN:
+        return None if weekday else day_of(year, str(_MONTHS_IN[unit] * int(n)))
+    end = _end_of_week(year, int(n))
+    if end and weekday:  # by ISO 8601, under which the day may lie in the year before or after
+        monday = datetime.date.fromisocalendar(end.year, 1, 1)
+        return monday + datetime.timedelta(7 * (int(n) - 1) + int(weekday) - 1)
+    return end
+
+
 def fixed(kind: str, date: datetime.date | None) -> Reading | None:
     return Reading(kind, dict.fromkeys(ORDERS, date)) if date else None
+
+
+def epoch_of(given: object) -> datetime.date:
+    """A year stands for its first day, but spreadsheets count 1900 from two days earlier."""
+    text = TIME.sub("", str(given)).strip()
+    if text == "1900":
+        return EPOCH_1900
+    with suppress(ValueError):
+        return datetime.date.fromisoformat(text + "-01-01" * (len(text) == 4))
+    raise ValueError(
+        f"{option('epoch')} must be a year such as 1970 or a date such as 1899-12-30, "
+        f"got {shown(given)}"
+    )
+
+
+def serial(days: int, epoch: datetime.date) -> Reading | None:
+    day = datetime.date.fromordinal(min(max(epoch.toordinal() + days, 1), _LAST_DAY))
+    return fixed("serial", day if day.year in YEARS and day not in _EXCEL_ZEROS else None)
 
 
 def _by_order(*dates: datetime.date | None, year_last: bool = False) -> Reading | None:
@@ -109,7 +162,7 @@ def bare_text(cell: Cell) -> str:
     if _GROUPED.fullmatch(text):
         return re.sub(r"\D", "", text)
     text = _FOOTNOTES.sub("", folded(TIME.sub("", text)))
-    return _ORDINAL.sub("", _WEEKDAY.sub("", text)).strip()
+    return _ENDING.sub("", _WEEKDAY.sub("", text)).strip()
 
 
 def read_single(text: str, epoch: datetime.date = EPOCH_1900) -> Reading | None:
@@ -118,12 +171,12 @@ def read_single(text: str, epoch: datetime.date = EPOCH_1900) -> Reading | None:
         digits = re.sub(r"\D", "", match[1])
         return fixed("year" if len(digits) == 4 else "short year", day_of(digits.zfill(2), "12"))
     if match := SERIAL.fullmatch(text):
-        days = int(match[1])
-        return fixed("serial", epoch + datetime.timedelta(days) if days in _EXCEL_DAYS else None)
-    if match := _QUARTER.fullmatch(text):
-        return fixed("date", day_of(match[1] or match[4], str(3 * int(match[2] or match[3]))))
+        return serial(int(match[1]), epoch) if int(match[1]) in _EXCEL_DAYS else None
     if match := re.fullmatch(r"(\d{8}|\d{6})(?:t\d{4,6}z?|\.0+)?", text, re.ASCII):
         return _read_packed(match[1])
+    for pattern in _PARTS_OF_YEAR if text.islower() else ():
+        if match := pattern.fullmatch(text):
+            return fixed("date", _part_of_year(**match.groupdict()))
     if text.isdigit() or not (match := _PARTS.fullmatch(text)):
         return None
     first, second, third = match[1], match[2], match[3] or match[4]
@@ -146,7 +199,5 @@ def read_single(text: str, epoch: datetime.date = EPOCH_1900) -> Reading | None:
 def _read_packed(digits: str) -> Reading | None:
     """Six or eight digits with nothing between them."""
     first, second, rest = digits[:2], digits[2:4], digits[4:]
-    month = day_of(digits[:4], rest) if len(digits) == 6 and first in ("19", "20") else None
     year_first = day_of(digits[:-4], digits[-4:-2], digits[-2:])
-    reading = _by_order(day_of(rest, second, first), day_of(rest, first, second), year_first)
-    return Reading("date", reading.days if reading else {}, as_month=month) if month else reading
+    return _by_order(day_of(rest, second, first), day_of(rest, first, second), year_first)

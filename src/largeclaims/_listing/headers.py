@@ -28,21 +28,23 @@ _ROLES = {
     Role.IDENTIFIER: r"\b(?:id|no|nr|n|num|number|numero|ref|reference|index|key|code|rank|rang|"
     r"row(?:names?)?|obs|unnamed|dossier|claim(?:id|no|number))\b|(?:nummer|nr|zeichen)\b",
     Role.DATE: r"^(?:year|yr|jahr|annee|an|ay|uy|uwy|cy|py|yoa|dol|doa|exercice|survenance|period|"
-    r"periode|timestamp|occurred|y{1,4} m{1,2} d{1,2}|d{1,2} m{1,2} y{1,4}|m{1,2} d{1,2} y{1,4})$|"
+    r"periode|timestamp|occurred|julian|yearweek|yy+ ?(?:ddd|ww)|"
+    r"y{1,4} m{1,2} d{1,2}|d{1,2} m{1,2} y{1,4}|m{1,2} d{1,2} y{1,4})$|"
     r"\b(?:dates?|datetime|dt)\b|(?:loss|claim|event|accident)date|datum\b|"
     r"(?:schaden|unfall|ereignis)tag\b",
     Role.OTHER: r"\b(?:premiums?|prime|deductible|franchise|retention|limit|assuree?|"
     r"insured(?! loss| claim| damage)|tiv|deaths|fatalities|injured|"
     r"exposure|share|rate|age|month|monat|mois|day|tag|jour|quarter|quartal|week|zip|plz|policy|"
+    r"post ?code|postal|zipcode|fips|kod|codigo|codice|cep|poliza|polizza|apolice|"
     r"police|type|status|cause|description|currency|devise|region|class|ratio|threshold)\b|"
-    r"pramie|praemie|selbstbehalt|versicherungssumme|wahrung|ursache",
+    r"pramie|praemie|postleitzahl|selbstbehalt|versicherungssumme|wahrung|ursache",
     Role.MAXIMUM: r"\b(?:max|maxim\w+|largest|highest|biggest|plus (?:gros|grand))\b|"
     r"hoe?chst|groe?sste|maximum\b",
     Role.PART: r"\b(?:paid|payments?|reserves?|outstanding|os|recover\w+|regle|paye|paiements?|"
     r"reglements?|provisions?)\b|zahlung|bezahlt|reserve|ruckstellung",
     Role.AMOUNT: r"\b(?:amounts?|amt|loss|losses|size|severity|incurred|ultimate|costs?|value|"
     r"gross|net|total|sum|damages?|indemnity|montants?|couts?|charges?|pertes?|valeur|indemnite|"
-    r"dommages?|brut|brutto|netto|fgu)\b|(?:amount|betrag|hoe?he|aufwand|summe|kosten|wert)\b|"
+    r"import[eo]|monto|bedrag|belopp|kwota|dommages?|brut|brutto|netto|fgu)\b|(?:amount|betrag|hoe?he|aufwand|summe|kosten|wert)\b|"
     r"\wschaden\b|verlust",
     Role.CLAIM: r"\b(?:claims?|schae?den|sinistres?)\b",
 }

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from largeclaims._listing.cells import Cell, Row, tidy
 from largeclaims._listing.formats.sheet import Span
@@ -14,13 +13,6 @@ _UNIT_WORDS = frozenset(
 )
 
 
-class Headings(NamedTuple):
-    names: list[str]
-    parts: list[tuple[str, ...]]
-    """What stands in each line above a column. Any of them will choose it."""
-    takes_next_row: bool
-
-
 def is_units(cells: Sequence[Cell]) -> bool:
     """Whether a row is the second line of a header, such as ``,EUR``."""
     parts = [word for cell in cells for word in words(cell).split() or tidy(cell).split()]
@@ -29,8 +21,10 @@ def is_units(cells: Sequence[Cell]) -> bool:
     )
 
 
-def headings(head: Sequence[Row], index: int, merged: Sequence[Span]) -> Headings:
-    """From a file's first rows, of which the one at `index` is the header."""
+def headings(
+    head: Sequence[Row], index: int, merged: Sequence[Span]
+) -> tuple[list[str], list[tuple[str, ...]], bool]:
+    """The names, the lines that make each, and whether the row after `index` is one of those."""
     line, own = head[index][0], [tidy(cell) for cell in head[index][1]]
     body = [cells for _, cells in head[index + 1 :]]
     below = [*map(tidy, body[0] if body else ()), *[""] * len(own)][: len(own)]
@@ -57,7 +51,7 @@ def headings(head: Sequence[Row], index: int, merged: Sequence[Span]) -> Heading
         else " ".join(texts)
         for group, heading, texts in zip(above, own, parts, strict=True)
     ]
-    return Headings(names, parts, has_units or any(below))
+    return names, parts, has_units or any(below)
 
 
 def _is_second_line(own: list[str], below: list[str]) -> bool:

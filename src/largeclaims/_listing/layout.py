@@ -2,11 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import chain, filterfalse, islice, pairwise
 from types import MappingProxyType
 from typing import NamedTuple
 
-from largeclaims._listing.cells import Cell, Row, Rows, is_empty, is_missing, shown, tidy
+from largeclaims._listing.cells import (
+    Cell,
+    Row,
+    Rows,
+    is_empty,
+    is_missing,
+    shown,
+    tidy,
+)
 from largeclaims._listing.dates import date_kind
 from largeclaims._listing.formats.sheet import Sheet, Span, check_columns
 from largeclaims._listing.headers import MONEY, Role, role_of
@@ -44,12 +53,9 @@ class Table(NamedTuple):
 
     def runs(self, index: int) -> bool:
         """Whether a column counts up by one."""
-        cells = [tidy(cell) for cell in self.sampled(index)]
-        return (
-            len(cells) > 2
-            and all(cell.isdecimal() and len(cell) < 20 for cell in cells)
-            and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
-        )
+        cells = map(tidy, self.sampled(index))
+        counts = [int(cell) if cell.isdecimal() and len(cell) < 20 else -2 for cell in cells]
+        return len(counts) > 2 and all(b - a == 1 for a, b in pairwise(counts))
 
     def used_width(self) -> int:
         """A spreadsheet may pad the header with separators up to its own last column."""
@@ -58,15 +64,14 @@ class Table(NamedTuple):
         return used if len(self.header) > used + _SPARE_COLUMNS else len(self.header)
 
     def unfilled(self) -> list[int]:
-        """The columns of which the sample shows nothing but blanks and zeros."""
-        return [i for i in range(self.used_width()) if all(map(_is_void, self.sampled(i)))]
+        """The columns of which the sample shows nothing but blanks, zeros and an odd remark."""
+        shown = (list(filterfalse(_is_void, self.sampled(i))) for i in range(self.used_width()))
+        most = int(len(self.sample) > SAMPLE_ROWS / 2)
+        return [i for i, x in enumerate(shown) if len(x) <= most and not any(map(is_value, x))]
 
     def with_late(self, columns: Mapping[int, Sequence[Cell]]) -> "Table":
-        late = {
-            index: list(islice(filterfalse(_is_void, dict.fromkeys(cells)), SAMPLE_ROWS))
-            for index, cells in columns.items()
-        }
-        return self._replace(late=late)
+        filled = {i: filterfalse(_is_void, dict.fromkeys(cells)) for i, cells in columns.items()}
+        return self._replace(late={i: list(islice(x, SAMPLE_ROWS)) for i, x in filled.items()})
 
     def heading(self, index: int) -> str:
         """A name by which the column can be chosen."""
@@ -106,9 +111,8 @@ def _filled(cells: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in cells if tidy(cell)]
 
 
-def _starts_with_value(cells: Sequence[Cell]) -> bool:
-    filled = _filled(cells)
-    return len(filled) > 1 and is_value(filled[0])
+def _may_be_first(cells: Sequence[Cell]) -> bool:
+    return is_data(cells) or (len(cells) > 1 and is_value(_filled(cells)[0]))
 
 
 def _stands_under(header: Sequence[Cell], cells: Sequence[Cell]) -> bool:
@@ -133,7 +137,7 @@ def header_index(head: Sequence[Row], is_dated: bool = True) -> int | None:
             best, is_named, most, pending = index, True, texts, 0
         elif texts == len(filled) > 1 and not pending and Role.DATE in map(role_of, filled):
             best, most = index, texts
-        elif _starts_with_value(cells):
+        elif len(filled) > 1 and is_value(filled[0]):
             break
         elif is_data(cells):
             # A title such as "Period;2010;2020" looks like data until a header follows it.
@@ -149,17 +153,30 @@ def first_rows(rows: Rows) -> list[Row]:
     return list(islice((row for row in rows if not is_empty(row[1])), SAMPLE_ROWS))
 
 
+def lone_column(rows: Rows) -> Table | None:
+    """The table of a file that has nothing but amounts, with or without a heading."""
+    head = first_rows(rows)
+    filled = {i for _, cells in head for i, cell in enumerate(cells) if tidy(cell)}
+    if len(filled) != 1:
+        return None
+    index = filled.pop()
+    start = next((i for i, (_, cells) in enumerate(head) if is_value(cells[index])), None)
+    if start is None:
+        return None
+    # Text between the heading and the first number is in the place of an amount.
+    start = max((i + 1 for i in range(start) if names_amount(head[i][1])), default=start)
+    heading = tidy(head[start - 1][1][index]) if start else ""
+    return Table([""] * index + [heading], head[start:], chain(head[start:], rows))
+
+
 def table_of_sheet(sheet: Sheet, is_dated: bool = True) -> Table:
+    if not sheet.merged:
+        return find_table(sheet.rows(), (), is_dated)._replace(sheet=sheet)
     check_overlap(sheet)
     table = find_table(filled_down(sheet.rows(), sheet.merged), sheet.merged, is_dated)
-    header = [*table.header, ""]
-
-    def is_spread(cells: Sequence[Cell], index: int) -> bool:
-        """Whether the cell is a claim's amount, merged into a column with its own heading."""
-        is_amount = role_of(header[index]) not in (Role.DATE, Role.IDENTIFIER)
-        return bool(header[index + 1]) and is_amount and is_number(cells[index]) and is_data(cells)
-
-    return table._replace(rows=filled_across(table.rows, sheet.merged, is_spread), sheet=sheet)
+    spread = partial(filled_across, merged=sheet.merged, is_spread=is_data, header=table.header)
+    sample = list(spread(iter(table.sample)))
+    return table._replace(sample=sample, rows=spread(table.rows), sheet=sheet)
 
 
 def table_with_header(header: list[str], rows: Rows) -> Table:
@@ -179,12 +196,7 @@ def find_table(rows: Rows, merged: Sequence[Span] = (), is_dated: bool = True) -
     index = header_index(head, is_dated)
     aliases: list[tuple[str, ...]] = []
     if index is None:
-        starts = (
-            i
-            for i, (_, cells) in enumerate(head)
-            if is_data(cells) or (len(cells) > 1 and is_value(_filled(cells)[0]))
-        )
-        start = next(starts, None)
+        start = next((i for i, (_, cells) in enumerate(head) if _may_be_first(cells)), None)
         if start is None:
             raise ValueError(
                 "found no table with a date or year and an amount in each row: "

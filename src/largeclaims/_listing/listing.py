@@ -2,244 +2,176 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
 from largeclaims._checks import Array
-from largeclaims._listing import columns, visibility
-from largeclaims._listing.amounts import check_one_currency, read_amounts
-from largeclaims._listing.body import Body, read_body
-from largeclaims._listing.cells import is_missing, listed, option
+from largeclaims._listing import columns
+from largeclaims._listing.amounts import check_not_codes, check_one_currency, read_amounts
+from largeclaims._listing.body import Body
+from largeclaims._listing.cells import Flags, is_missing, listed, option
 from largeclaims._listing.choice import Choice, Options, settle_amount
-from largeclaims._listing.claims import Claims, Origin
-from largeclaims._listing.dates import Dates, parse_dates
-from largeclaims._listing.findings import Findings, places
+from largeclaims._listing.claims import Claims
+from largeclaims._listing.dates import DateColumn, Dates
+from largeclaims._listing.findings import Findings, places, weighed
 from largeclaims._listing.layout import Table
 from largeclaims._listing.mark_columns import read_marks
-from largeclaims._listing.marks import Marks
-from largeclaims._listing.repeat_columns import RepeatColumns, repeat_columns
-from largeclaims._listing.repeats import Repeats, Settled
+from largeclaims._listing.origins import origin
+from largeclaims._listing.repeat_columns import repeat_columns
+from largeclaims._listing.repeats import Repeats
 from largeclaims._listing.totals import find_totals, says_total
-from largeclaims._words import counted
 
 _MOST_EMPTY_YEARS = 5  # beyond the claims, that rows without an amount may add to the period
+_NO_DATES = f"{option('date')}, or give the number of years observed as {option('years')}"
 _FLAG = re.compile(r"--[a-z-]+")
 
 
-def read_listing(table: Table, choice: Choice, options: Options) -> Claims:
-    findings = Findings(options.skip_unreadable)
-    if not choice.dates:
-        if not choice.is_amount_given:
-            settle_amount(table, choice, findings)
-        remedy = f"{option('date')}, or give the number of years observed as {option('years')}"
-        findings.questions.append(columns.undecided(table, [], "date or year", remedy))
-        findings.ask()
-    repeating = repeat_columns(table, choice.amounts, choice.dates)
-    currencies = [] if choice.is_amount_given else columns.currency_columns(table, choice.amounts)
-    late = [] if choice.is_amount_given else table.unfilled()
-    wanted = [*choice.amounts, *choice.dates, *currencies, *late, *choice.marked]
-    if options.repeats or repeating.times():
-        wanted += [*repeating.claim, *repeating.times()]
-    body = read_body(table, choice.dates[0], choice.amounts, wanted)
-    table = table.with_late({i: body.columns[i].cells for i in late})
+class Listing:
+    """Under the option `years` its amounts have no dates, and stand as if all in one year."""
 
-    taken = choice._replace(taken=[*choice.taken, *repeating.claim, *repeating.periods])
-    amounts_at, candidates = settle_amount(table, taken, findings)
-    if amounts_at and amounts_at[0] not in body.columns:  # it was no candidate at first sight
-        findings.questions.append(columns.undecided(table, amounts_at, "amount", option("amount")))
-        amounts_at = []
-    amounts = None
-    if amounts_at:
-        with findings.noting():
-            for index in currencies:
-                check_one_currency(body.columns[index])
-        with findings.noting():
-            amounts = read_amounts(table, body, amounts_at, options.decimal, findings)
-    else:
-        _ask_of_each(table, body, candidates, options, findings)
-    excused = _not_claims(body, amounts_at or candidates, amounts, findings)
-    dates, date_at = _read_years(table, body, choice.dates, options, excused, findings)
-    if amounts is None or dates is None or findings.questions:
-        _ask_of_repeats(table, body, repeating, amounts_at, date_at, dates, options, findings)
-        findings.ask()
-    assert amounts is not None
-    assert dates is not None
-    if np.isnan(dates.years).all():
-        raise ValueError(f"the file has no claims: no row has a date in {table.name(date_at)}")
-    findings.warnings += (*choice.warnings, *dates.warnings)
+    def __init__(self, table: Table, choice: Choice, options: Options, findings: Findings) -> None:
+        self._options, self._findings = options, findings
+        self._repeating = repeating = repeat_columns(table, choice.amounts, choice.dates)
+        self._choice = choice._replace(taken=[*choice.taken, *repeating.claim, *repeating.periods])
+        keys = choice.dates
+        if options.years or not keys:
+            early = Findings()
+            keys, _ = settle_amount(table, self._choice, early)
+            if not options.years:
+                early.questions.append(columns.undecided(table, [], "date or year", _NO_DATES))
+            early.ask()
+        amounts = keys if options.years else choice.amounts
+        is_open = not choice.is_amount_given
+        self._currencies = columns.currency_columns(table, amounts) if is_open else []
+        late = table.unfilled() if is_open else []
+        wanted = [*chain(keys, amounts, self._currencies, late, *choice.marks.values())]
+        self._body = body = Body(table, keys[0], amounts, wanted + repeating.used(), findings)
+        self._table = table.with_late({i: body.columns[i].cells for i in late})
 
-    totals = find_totals(table, amounts, dates.years, body.labels)
-    amounts[totals.found] = np.nan
-    repeats = Repeats(table, body, repeating, amounts_at, date_at, options.date_order, findings)
-    settled = repeats.settle(amounts, dates.years, options.repeats)
-    findings.warnings += totals.warnings(table.unit, body.lines)
-    undated = np.isnan(dates.years) & (amounts > 0)
-    undated[list(findings.unreadable)] = False
-    _warn_of_undated(table, body.lines[undated].tolist(), findings)
-    findings.warn_of_unreadable()
-    aside = {
-        "total": np.flatnonzero(totals.found),
-        "unreadable": np.array(sorted(findings.unreadable), dtype=np.intp),
-        **settled.left_out,
-    }
-    used = {"amount": amounts_at, "date": [date_at], **settled.columns, **choice.marks}
+    def claims(self) -> Claims:
+        table, body, options, findings = self._table, self._body, self._options, self._findings
+        amounts, candidates = self._amounts()
+        dates = self._dates(self._not_claims(candidates, amounts))
+        settle = Repeats(body, self._repeating, options.date_order, findings).settle
+        if amounts is None or dates is None or findings.questions:
+            ones = np.ones(len(body.lines))
+            with findings.noting():  # what would be asked once the other questions are answered
+                settle(ones, dates.years if dates else ones, options.repeats)
+            findings.stop()
+        years, lines = dates.years, body.lines
+        if np.isnan(years).all():
+            name = table.name(self._choice.dates[0])
+            raise ValueError(f"the file has no claims: no row has a date in {name}")
+        findings.warnings += dates.warnings
 
-    def added(values: Array) -> Array:
-        return repeats.settle(values, dates.years, "sum").amounts
+        is_total = find_totals(table, amounts, years, body.labels, lines, findings)
+        amounts[is_total] = np.nan
+        heads = settle(amounts, years, options.repeats)
+        is_part, is_added = heads != np.arange(len(lines)), options.repeats == "sum"
+        if is_added:
+            amounts[:] = np.bincount(heads, amounts)[heads]
+        marks = read_marks(body, self._choice, options, candidates[0], amounts)
+        if is_added and marks.censored is not None:
+            marks = marks._replace(censored=np.bincount(heads, marks.censored)[heads] > 0)
+        findings.left_out["total"] += lines[is_total].tolist()
+        reason = "added to another row" if is_added else "earlier valuation"
+        findings.left_out[reason] += lines[is_part].tolist()
+        own = ~is_total & ~is_part
+        kept = findings.without_unreadable(own, lines)
+        findings.warnings += weighed(amounts[own], years[own], lines[own], table.unit)
+        period = _period(amounts[own], years[own], findings)
+        findings.columns |= self._choice.marks
 
-    adding = added if options.repeats == "sum" else None
-    marks = read_marks(body, choice, options, amounts_at[0], settled.amounts, adding)
-    return _claims(table, body, settled, dates, aside, used, findings, marks)
+        dated, period = (None, (1, options.years)) if options.years else (years[kept], period)
+        notes = findings.left_out, period, origin(body, findings), marks.of(kept)
+        claims = Claims._from_rows(amounts[kept], dated, lines[kept], dates.latest, *notes)
+        if not len(claims):
+            reasons = [f"{len(lines):,} {reason}" for reason, lines in claims.left_out.items()]
+            raise ValueError(f"the file has no claims above 0: its rows are {listed(reasons)}")
+        return claims
 
-
-def origin(table: Table, body: Body, used: dict[str, list[int]], findings: Findings) -> Origin:
-    """The columns and sheet that were read, and all the warnings."""
-    indices = [index for each in used.values() for index in each]
-    warnings = [*findings.warnings, *visibility.warnings(table, body.lines, indices)]
-    return Origin(
-        {purpose: tuple(map(table.heading, each)) for purpose, each in used.items() if each},
-        table.sheet.name if table.sheet else None,
-        tuple(warnings),
-    )
-
-
-def _warn_of_undated(table: Table, lines: list[int], findings: Findings) -> None:
-    if lines:
-        rows = counted(
-            len(lines),
-            "row has an amount but no date, and is",
-            "rows have an amount but no date, and are",
-        )
-        findings.warnings.append(
-            f"{rows} left out: {places(table.unit, lines)}. "
-            "If a date holds for the rows below it, write it in each."
-        )
-
-
-def _ask_of_each(
-    table: Table, body: Body, candidates: list[int], options: Options, findings: Findings
-) -> None:
-    """What would be asked next, whichever amount is chosen."""
-    trials = {}
-    for index in candidates:
-        if index in body.columns:
-            trials[index] = trial = Findings(options.skip_unreadable)
+    def _amounts(self) -> tuple[Array | None, list[int]]:
+        """The amounts and their columns, or else none and the candidates."""
+        table, body, findings = self._table, self._body, self._findings
+        chosen, candidates = settle_amount(table, self._choice, findings)
+        if chosen and chosen[0] not in body.columns:  # it was no candidate at first sight
+            findings.questions.append(columns.undecided(table, chosen, "amount", option("amount")))
+            chosen = []
+        findings.columns["amount"] = chosen
+        trials = {i: findings.trial() for i in candidates if i in body.columns}
+        for index, trial in trials.items():
             with trial.noting():
-                read_amounts(table, body, [index], options.decimal, trial)
-    _pass_on(table, trials, findings)
+                read_amounts(body, [index], self._options.decimal, trial)
+        self._pass_on(trials)
+        for index in self._currencies if chosen else ():
+            with findings.noting():
+                check_one_currency(body.columns[index])
+        amounts = None
+        with findings.noting():
+            if chosen:
+                amounts = read_amounts(body, chosen, self._options.decimal, findings)
+                if not self._choice.is_amount_given:
+                    check_not_codes(table, chosen[0], amounts, findings)
+        return amounts, chosen or candidates
 
+    def _pass_on(self, trials: dict[int, Findings]) -> None:
+        """What would be asked next of the candidates: one question for each option."""
+        asked: dict[tuple[str, ...], str] = {}
+        for index, trial in trials.items():
+            for question in trial.questions:
+                flags = tuple(_FLAG.findall(question))
+                asked.setdefault(flags, f"in {self._table.name(index)}, {question}")
+        self._findings.questions += asked.values()
 
-def _pass_on(table: Table, trials: dict[int, Findings], findings: Findings) -> None:
-    """The candidates' questions: one for each option that would answer them."""
-    asked: dict[tuple[str, ...], str] = {}
-    for index, trial in trials.items():
-        for question in trial.questions:
-            flags = tuple(_FLAG.findall(question))
-            asked.setdefault(flags, f"in {table.name(index)}, {question}")
-    findings.questions += asked.values()
+    def _not_claims(self, indices: Sequence[int], amounts: Array | None) -> Flags:
+        """The rows that are left out whatever their date is."""
+        body = self._body
+        if amounts is not None and not self._findings.questions:
+            missing = np.isnan(amounts)
+        else:
+            missing = np.ones(len(body.lines), dtype=bool)
+            for index in body.columns.keys() & indices:
+                rows = np.flatnonzero(missing).tolist()
+                missing[rows] = [is_missing(body.columns[index].cells[row]) for row in rows]
+        missing[[label.row for label in body.labels if says_total(label)]] = True
+        return missing & ~np.isin(body.lines, body.unsplit)
 
+    def _dates(self, excused: Flags) -> Dates | None:
+        """Several columns are no obstacle if they agree on every year."""
+        table, options, findings = self._table, self._options, self._findings
+        candidates = self._choice.dates
+        findings.columns["date"] = [] if options.years else candidates[:1]
+        if options.years:
+            return self._no_dates()
+        is_alone = len(candidates) == 1
+        trials = {i: findings if is_alone else findings.trial() for i in candidates}
+        read = []
+        for index, trial in trials.items():
+            with trial.noting():
+                column = self._body.columns[index]._replace(note=trial.note_unreadable)
+                read.append(DateColumn(column, options.date_order, options.epoch, excused).dates())
+        years = [dates.years[~excused] for dates in read]
+        agree = all(np.array_equal(each, years[0], equal_nan=True) for each in years)
+        if not is_alone and (not agree or any(trial.questions for trial in trials.values())):
+            question = columns.undecided(table, candidates, "date or year", option("date"))
+            findings.questions.append(question)
+            self._pass_on(trials)
+        findings.unreadable |= trials[candidates[0]].unreadable
+        latest = min((dates.latest for dates in read if dates.latest), default=None)
+        return read[0]._replace(latest=latest) if len(read) == len(trials) else None
 
-def _not_claims(
-    body: Body, indices: Sequence[int], amounts: Array | None, findings: Findings
-) -> NDArray[np.bool_]:
-    """The rows that are left out whatever their date is."""
-    if amounts is not None and not findings.questions:
-        missing = np.isnan(amounts)
-    else:
-        missing = np.ones(len(body.lines), dtype=bool)
-        for index in body.columns.keys() & indices:
-            rows = np.flatnonzero(missing).tolist()
-            missing[rows] = [is_missing(body.columns[index].cells[row]) for row in rows]
-    missing[[label.row for label in body.labels if says_total(label)]] = True
-    return missing & ~np.isin(body.lines, body.unsplit)
-
-
-def _read_years(
-    table: Table,
-    body: Body,
-    candidates: list[int],
-    options: Options,
-    excused: NDArray[np.bool_],
-    findings: Findings,
-) -> tuple[Dates | None, int]:
-    """Several columns are no obstacle if they agree on every year."""
-    is_alone = len(candidates) == 1
-    trials = {i: findings if is_alone else Findings(options.skip_unreadable) for i in candidates}
-    read = []
-    for index, trial in trials.items():
-        with trial.noting():
-            column = body.columns[index]
-            read.append(parse_dates(column, options.date_order, trial.note_unreadable, excused))
-    if is_alone:
-        return read[0] if read else None, candidates[0]
-    if any(trial.questions for trial in trials.values()) or not all(
-        np.array_equal(other.years[~excused], read[0].years[~excused], equal_nan=True)
-        for other in read
-    ):
-        findings.questions.append(
-            columns.undecided(table, candidates, "date or year", option("date"))
-        )
-        _pass_on(table, trials, findings)
-        return read[0] if len(read) == len(candidates) else None, candidates[0]
-    findings.unreadable |= trials[candidates[0]].unreadable
-    latest = min((dates.latest for dates in read if dates.latest), default=None)
-    return read[0]._replace(latest=latest), candidates[0]
-
-
-def _ask_of_repeats(
-    table: Table,
-    body: Body,
-    repeating: RepeatColumns,
-    amounts_at: list[int],
-    date_at: int,
-    dates: Dates | None,
-    options: Options,
-    findings: Findings,
-) -> None:
-    """What repeated claims would raise once the other questions are answered."""
-    ones = np.ones(len(body.lines))
-    repeats = Repeats(table, body, repeating, amounts_at, date_at, options.date_order, findings)
-    with findings.noting():
-        repeats.settle(ones, dates.years if dates else ones, options.repeats)
-
-
-def _claims(
-    table: Table,
-    body: Body,
-    settled: Settled,
-    dates: Dates,
-    aside: dict[str, NDArray[np.intp]],
-    used: dict[str, list[int]],
-    findings: Findings,
-    marks: Marks,
-) -> Claims:
-    left_out = {"total": tuple(body.totals), "blank": tuple(body.notes)}
-    kept = np.ones(len(body.lines), dtype=bool)
-    for reason, rows in aside.items():
-        left_out[reason] = (*left_out.get(reason, ()), *body.lines[rows[kept[rows]]].tolist())
-        kept[rows] = False
-    counted_years = kept.copy()
-    counted_years[aside["unreadable"]] = True
-    period = _period(settled.amounts[counted_years], dates.years[counted_years], findings)
-    claims = Claims._from_rows(
-        settled.amounts[kept],
-        dates.years[kept],
-        body.lines[kept],
-        dates.latest,
-        left_out,
-        period,
-        origin(table, body, used, findings),
-        marks.of(kept),
-    )
-    return with_claims(claims)
-
-
-def with_claims(claims: Claims) -> Claims:
-    if not len(claims):
-        reasons = [f"{len(lines):,} {reason}" for reason, lines in claims.left_out.items()]
-        raise ValueError(f"the file has no claims above 0: its rows are {listed(reasons)}")
-    return claims
+    def _no_dates(self) -> Dates:
+        if remarks := self._findings.left_out["blank"]:
+            self._findings.warnings.append(
+                f"Text that stands alone is taken as a remark: {places(self._table.unit, remarks)}."
+                " Any claim there is missing from the price."
+            )
+        if names := columns.names(self._table, self._choice.dates):
+            self._findings.warnings.append(
+                f"The dates in {names} are not read. To use them, leave out {option('years')}."
+            )
+        return Dates(np.ones(len(self._body.lines)), None)
 
 
 def _period(amounts: Array, years: Array, findings: Findings) -> tuple[int, int]:
@@ -249,8 +181,7 @@ def _period(amounts: Array, years: Array, findings: Findings) -> tuple[int, int]
     surely does. A stray one far from the others is an event of unknown cost, from before anyone
     kept a full record.
     """
-    dated = years[~np.isnan(years)]
-    valued = years[~np.isnan(years) & ~np.isnan(amounts)]
+    dated, valued = years[~np.isnan(years)], years[~np.isnan(years) & ~np.isnan(amounts)]
     if not len(valued):
         return 0, 0
     inner, outer = (int(valued.min()), int(valued.max())), (int(dated.min()), int(dated.max()))

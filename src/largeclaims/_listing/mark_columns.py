@@ -1,7 +1,5 @@
 """Censoring and reporting thresholds in a file: each is a column, or one amount for all claims."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from largeclaims._checks import Array
@@ -13,17 +11,9 @@ from largeclaims._listing.numbers import parse_numbers
 
 
 def read_marks(
-    body: Body,
-    choice: Choice,
-    options: Options,
-    amount_at: int,
-    amounts: Array,
-    added: Callable[[Array], Array] | None = None,
+    body: Body, choice: Choice, options: Options, amount_at: int, amounts: Array
 ) -> Marks:
-    """Only the rows with an amount above 0 are read.
-
-    Where a claim's rows were added, `added` adds other values over those rows too.
-    """
+    """Only the rows with an amount above 0 are read."""
     rows = np.flatnonzero(amounts > 0)
     censored: Flags | None = None
     thresholds: float | Array | None = None
@@ -34,16 +24,14 @@ def read_marks(
         cells = [each.cells[row] for each in (own, body.columns[amount_at]) for row in lines]
         return own._replace(cells=cells, place=lambda i: own.place(lines[i % len(lines)]))
 
-    if "censored" in choice.marks:
+    if choice.marks["censored"]:
         cells = column("censored")
         censored = np.zeros(len(amounts), dtype=bool)
         values = answers_or_limits(cells, options.decimal)[: len(rows)]
         censored[rows] = censoring(amounts[rows], values, cells.place)
-        if added:
-            censored = added(np.where(np.isnan(amounts), np.nan, censored)) > 0
     elif options.censored is not None:
         censored = amounts >= float(options.censored) * (1 - AT_LIMIT)
-    if "reporting_threshold" in choice.marks:
+    if choice.marks["reporting_threshold"]:
         read = parse_numbers(column("reporting_threshold"), options.decimal, "reporting threshold")
         thresholds = np.zeros(len(amounts))
         thresholds[rows] = read.values[: len(rows)]

@@ -1,19 +1,17 @@
 """What a listing says of its own gaps: which claims are censored, and from what amount reported."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array, Numbers
-from largeclaims._listing.arrays import cell_of
-from largeclaims._listing.cells import Cell, Column, is_missing, tidy
+from largeclaims._listing.arrays import as_array, cell_of
+from largeclaims._listing.cells import Cell, Column, Integers, is_missing, tidy
+from largeclaims._listing.cells import Flags as Flags
 from largeclaims._listing.numbers import parse_numbers
-
-Flags: TypeAlias = NDArray[np.bool_]
 
 AT_LIMIT = 1e-4  # a claim this close to a limit, relatively, is at it but for cents and rounding
 _YES = ("true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "censored", "capped")
@@ -50,7 +48,7 @@ def given_marks(amounts: Array, censored: Any, thresholds: Any) -> Marks:
 
 
 def _column(name: str, values: Any, length: int) -> Column:
-    array = np.asarray(values, dtype=object)
+    array = as_array(values)
     if array.shape not in [(), (length,)]:
         raise ValueError(
             f"{name} must be one value, or one for each of the {words.counted(length, 'amount')}, "
@@ -87,9 +85,7 @@ def censoring(amounts: Array, values: Array, place: Callable[[int], str]) -> Fla
     return np.asarray(amounts >= values * (1 - AT_LIMIT))
 
 
-def check_thresholds(
-    amounts: Array, thresholds: Numbers, lines: NDArray[np.int64], unit: str
-) -> None:
+def check_thresholds(amounts: Array, thresholds: Numbers, lines: Integers, unit: str) -> None:
     each = np.broadcast_to(thresholds, amounts.shape)
     if (bad := ~(each >= 0)).any():
         problem = "is missing" if np.isnan(each[bad][0]) else "is negative"

@@ -9,28 +9,27 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from largeclaims._listing.cells import Cell, Rows, is_empty
+from largeclaims._listing.cells import Cell, Flags, Integers, Rows, is_empty
 from largeclaims._listing.formats import sheet as limits
 from largeclaims._listing.formats.sheet import Sheet, Span
+from largeclaims._listing.headers import Role, role_of
+from largeclaims._listing.numbers import is_number
 
-
-def _covered(merged: Sequence[Span], width: int, last_line: int) -> int:
-    return sum(
-        max(min(span.bottom, last_line) - span.top + 1, 0)
-        * max(min(span.right + 1, width) - span.left, 1)
-        for span in merged
-    )
+_NOT_AMOUNTS = (Role.DATE, Role.IDENTIFIER)
 
 
 def check_overlap(sheet: Sheet) -> None:
     """Ranges that lie over each other could cost far more time than the sheet's own cells."""
-    width = len(next(sheet.rows(), (0, ()))[1]) if sheet.merged else 0
-    if _covered(sheet.merged, width, sys.maxsize) <= limits.MAX_SHEET_CELLS:
-        return  # without a pass over the rows
-    last_line = max((line for line, _ in sheet.rows()), default=0)
-    if _covered(sheet.merged, width, last_line) > limits.MAX_SHEET_CELLS:
+    width = len(next(sheet.rows(), (0, ()))[1])
+
+    def is_too_much(last_line: int) -> bool:
+        heights = (max(min(x.bottom, last_line) - x.top + 1, 0) for x in sheet.merged)
+        widths = (max(min(x.right + 1, width) - x.left, 1) for x in sheet.merged)
+        return sum(map(int.__mul__, heights, widths)) > limits.MAX_SHEET_CELLS
+
+    # The first test spares most sheets a pass over their rows.
+    if is_too_much(sys.maxsize) and is_too_much(max((n for n, _ in sheet.rows()), default=0)):
         raise ValueError(
             f"the merged ranges cover more than the limit of {limits.MAX_SHEET_CELLS:,} cells: "
             "unmerge them"
@@ -43,10 +42,6 @@ def filled_down(rows: Rows, merged: Sequence[Span]) -> Rows:
     for span in merged:
         if span.bottom > span.top:
             starting[span.top].append(span)
-    return _filled_down(rows, starting) if starting else rows
-
-
-def _filled_down(rows: Rows, starting: dict[int, list[Span]]) -> Rows:
     running: list[tuple[Span, Cell]] = []
     for line, cells in rows:
         running = [(span, value) for span, value in running if span.bottom >= line]
@@ -60,32 +55,33 @@ def _filled_down(rows: Rows, starting: dict[int, list[Span]]) -> Rows:
 
 
 def filled_across(
-    rows: Rows, merged: Sequence[Span], is_spread: Callable[[Sequence[Cell], int], bool]
+    rows: Rows,
+    merged: Sequence[Span],
+    is_spread: Callable[[Sequence[Cell]], bool],
+    header: Sequence[str],
 ) -> Rows:
-    """With a value repeated to the right, where `is_spread` holds of its row and column."""
+    """In the rows of which `is_spread` holds, a value goes to the headed columns of its range.
+
+    If it has a heading of its own, only an amount does.
+    """
     waiting = sorted((span for span in merged if span.right > span.left >= 0), reverse=True)
-    return _filled_across(rows, waiting, is_spread) if waiting else rows
-
-
-def _filled_across(
-    rows: Rows, waiting: list[Span], is_spread: Callable[[Sequence[Cell], int], bool]
-) -> Rows:
     running: list[Span] = []
     for line, cells in rows:
         while waiting and waiting[-1].top <= line:
             running.append(waiting.pop())
         running = [span for span in running if span.bottom >= line and span.left < len(cells)]
-        if spans := [span for span in running if is_spread(cells, span.left)]:
+        if running and is_spread(cells):
             cells = list(cells)
-            for span in spans:
-                for column in range(span.left + 1, min(span.right + 1, len(cells))):
-                    cells[column] = cells[span.left]
+            for span in running:
+                value, own = cells[span.left], "".join(header[span.left : span.left + 1])
+                if not own or (is_number(value) and role_of(own) not in _NOT_AMOUNTS):
+                    for column in range(span.left + 1, min(span.right + 1, len(header))):
+                        if header[column]:
+                            cells[span.left], cells[column] = value if own else "", value
         yield line, cells
 
 
-def continuations(
-    merged: Sequence[Span], lines: NDArray[np.int64], columns: Sequence[int]
-) -> NDArray[np.bool_]:
+def continuations(merged: Sequence[Span], lines: Integers, columns: Sequence[int]) -> Flags:
     """For each of the columns, the rows whose cell only repeats one of theirs that came before."""
     found = np.zeros((len(columns), len(lines)), dtype=bool)
     for span in merged:

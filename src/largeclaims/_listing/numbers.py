@@ -5,10 +5,9 @@ have a few dozen shapes, so the patterns run a few dozen times.
 """
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import compress, repeat
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +17,9 @@ from largeclaims._listing.cells import (
     SUPERSCRIPTS,
     Cell,
     Column,
-    Unreadable,
     is_missing,
     numbered,
-    option,
     plain,
-    refuse,
-    tidy,
 )
 from largeclaims._listing.patterns import lazy
 from largeclaims._words import amount
@@ -62,6 +57,7 @@ _NOTE_AFTER = lazy(rf"(?<=[^\s(]){FOOTNOTES}(?= ?(?:{_CURRENCY})?$)", re.IGNOREC
 _NOTE_BEFORE = lazy(r"^[*†‡]{1,3}(?= ?[^*†‡])")
 _NINES = bytes.maketrans(b"012345678", b"999999999")
 _LONGEST = 64
+_FEW_DOUBTFUL = 4  # cells, that a single other may settle without a warning
 _MOST_SHAPES = 256  # that are remembered
 
 
@@ -80,6 +76,8 @@ class Numbers(NamedTuple):
     values: Array
     """With nan where one is missing."""
     footnoted: list[int]
+    odd: int | None = None
+    """The one cell by which many such as 1.250 were taken to have three decimals."""
 
 
 _MISSING = _Shape(slice(0), MARKS, np.nan)
@@ -140,36 +138,18 @@ def currency_named(word: str) -> str | None:
     return _SAME_CURRENCY.get(word.lower(), word.lower()) if is_currency(word) else None
 
 
-def parse_numbers(
-    column: Column,
-    decimal: str | None = None,
-    what: str = "amount",
-    unreadable: Unreadable = refuse,
-) -> Numbers:
-    """The column's numbers. If `unreadable` returns, the cells that it was told of are missing."""
-    cells = column.cells
-    is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
-    if is_text.all():
-        values, footnoted = _parse_texts(column, decimal, what, unreadable)
-    else:
-        values = np.full(len(cells), np.nan)
-        values[~is_text] = list(compress(cells, (~is_text).tolist()))
-        rows = np.flatnonzero(is_text).tolist()
-        texts = column._replace(
-            cells=[cells[i] for i in rows], place=lambda i: column.place(rows[i])
+def parse_numbers(column: Column, decimal: str | None = None, what: str = "amount") -> Numbers:
+    is_text = np.fromiter(map(isinstance, column.cells, repeat(str)), bool, len(column.cells))
+    found = Numbers(np.empty(len(is_text)), [])
+    if is_text.any():
+        found = _parse_texts(
+            column, [c if isinstance(c, str) else "" for c in column.cells], decimal, what
         )
-
-        def among_all(_: Column, found: Sequence[int], what: str, problem: str) -> None:
-            unreadable(column, [rows[i] for i in found], what, problem)
-
-        values[is_text], footnoted = _parse_texts(texts, decimal, what, among_all)
-        footnoted = [rows[i] for i in footnoted]
-    if np.isinf(values).any():
-        unreadable(
-            column, np.flatnonzero(np.isinf(values)).tolist(), what, "is not a finite number"
-        )
-        values[np.isinf(values)] = np.nan
-    return Numbers(values, footnoted)
+    found.values[~is_text] = list(compress(column.cells, (~is_text).tolist()))
+    if rows := np.flatnonzero(np.isinf(found.values)).tolist():
+        column.unreadable(rows, what, "is not a finite number")
+        found.values[rows] = np.nan
+    return found
 
 
 def _rows_with(codes: list[int], wanted: list[int]) -> list[int]:
@@ -183,17 +163,14 @@ def _without_powers(shapes: list[_Shape | None]) -> list[_Shape | None]:
     return [None if s and s.note and not s.note.strip(SUPERSCRIPTS) else s for s in shapes]
 
 
-def _parse_texts(column: Column, decimal: str | None, what: str, unreadable: Unreadable) -> Numbers:
-    if not column.cells:
-        return Numbers(np.empty(0), [])
-    cells = cast(Sequence[str], column.cells)
+def _parse_texts(column: Column, cells: list[str], decimal: str | None, what: str) -> Numbers:
     joined = plain("\0".join(cells))
     if joined.count("\0") >= len(cells):
         joined = plain("\0".join([cell.replace("\0", "?") for cell in cells]))
     distinct, codes = numbered(_shapes(joined).split(b"\0"))
     found = _without_powers([_classify(text.decode()) for text in distinct])
     if faulty := _rows_with(codes, [code for code, shape in enumerate(found) if shape is None]):
-        unreadable(column, faulty, what, "is not a number")
+        column.unreadable(faulty, what, "is not a number")
     shapes = [shape or _MISSING for shape in found]
 
     currencies = {shape.currency: code for code, shape in enumerate(shapes) if shape.currency}
@@ -202,23 +179,21 @@ def _parse_texts(column: Column, decimal: str | None, what: str, unreadable: Unr
         raise ValueError(f"{one} and {other} are in different currencies: convert them to one")
 
     spans = [shape.digits for shape in shapes]
-    if all(
-        span == slice(0, len(text)) and text for span, text in zip(spans, distinct, strict=True)
-    ):
-        digits = joined
-    else:
-        texts = joined.split("\0")
-        digits = "\0".join(
-            [text[spans[code]] or "1" for text, code in zip(texts, codes, strict=True)]
-        )
-        del texts
+    digits = joined
+    if b"" in distinct or spans != [slice(0, len(text)) for text in distinct]:
+        pairs = zip(joined.split("\0"), codes, strict=True)
+        digits = "\0".join([text[spans[code]] or "1" for text, code in pairs])
+        del pairs
     del joined
     mark = _decimal_mark(column, shapes, codes, digits, decimal, what)
     grouping = b"' " + (b"," if mark == "." else b".")
     bare = digits.encode().translate(bytes.maketrans(b",", b"."), grouping).split(b"\0")
     values = np.fromiter(map(float, bare), np.float64, len(codes))
     footnoted = _rows_with(codes, [code for code, shape in enumerate(shapes) if shape.note])
-    return Numbers(values * np.array([shape.factor for shape in shapes])[codes], footnoted)
+    deciding = _rows_with(codes, [i for i, shape in enumerate(shapes) if shape.marks == (mark,)])
+    is_odd = len(deciding) == 1 and not decimal and digits.count(mark) > _FEW_DOUBTFUL
+    values *= np.array([shape.factor for shape in shapes])[codes]
+    return Numbers(values, footnoted, deciding[0] if is_odd else None)
 
 
 def _decimal_mark(
@@ -230,13 +205,11 @@ def _decimal_mark(
     what: str,
 ) -> str:
     against: dict[str, int] = {}
-    for mark in MARKS:
-        code = next((code for code, shape in enumerate(shapes) if mark not in shape.marks), None)
-        if code is not None:
-            against[mark] = codes.index(code)
     for mark, other in (MARKS, MARKS[::-1]):
+        if unfit := [code for code, shape in enumerate(shapes) if mark not in shape.marks]:
+            against[mark] = codes.index(unfit[0])
         # No group of thousands starts with a zero.
-        if mark not in against and (at := f"\0{digits}".find("\0" + f"0{other}")) >= 0:
+        elif (at := f"\0{digits}".find("\0" + f"0{other}")) >= 0:
             against[mark] = digits.count("\0", 0, at)
     if given in against:
         raise column.fault(against[given], what, f"is not a number with the decimal mark {given!r}")
@@ -249,12 +222,8 @@ def _decimal_mark(
         return "," if "." in against else "."
     if match := re.search("[.,]", digits):
         index = digits.count("\0", 0, match.start())
-        number = tidy(digits.split("\0", index + 1)[index])
+        number = digits.split("\0", index + 1)[index]
         whole, fraction = number.replace(match[0], ""), float(number.replace(",", "."))
-        remedy = f"give the decimal mark with {option('decimal')}"
-        raise column.fault(
-            index,
-            what,
-            f"may be {whole} or {amount(fraction)}: {remedy if column.in_file else 'give numbers'}",
-        )
+        remedy = column.remedy("give the decimal mark with {}", "decimal", "give numbers")
+        raise column.fault(index, what, f"may be {whole} or {amount(fraction)}: {remedy}")
     return "."

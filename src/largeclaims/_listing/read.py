@@ -5,27 +5,33 @@
 Each step decides once for a whole file or column, and stops where the file leaves real doubt.
 """
 
+import datetime
 from collections.abc import Sequence
+from copy import deepcopy
+from itertools import tee
 from typing import Any, Literal, Protocol
 
 from largeclaims import _checks as checks
 from largeclaims._listing import columns, workbook
 from largeclaims._listing.cells import option
-from largeclaims._listing.choice import Options, choose, settle_amount
+from largeclaims._listing.choice import Options, choose
 from largeclaims._listing.claims import Claims, number_of_years
-from largeclaims._listing.date_forms import ORDERS
+from largeclaims._listing.date_forms import ORDERS, ORDINAL_ORDERS, epoch_of
 from largeclaims._listing.findings import Findings
 from largeclaims._listing.formats import frames
-from largeclaims._listing.formats.text import text_rows
-from largeclaims._listing.layout import Table, find_table, table_of_sheet, table_with_header
-from largeclaims._listing.listing import read_listing
+from largeclaims._listing.formats.text import lone_text_column, text_rows
+from largeclaims._listing.layout import (
+    Table,
+    find_table,
+    lone_column,
+    table_of_sheet,
+    table_with_header,
+)
+from largeclaims._listing.listing import Listing
 from largeclaims._listing.numbers import MARKS
 from largeclaims._listing.repeats import RULES
 from largeclaims._listing.source import Source, as_text, load
-from largeclaims._listing.undated import lone_column, lone_text_column, read_undated
 from largeclaims._listing.yearly import YearlyMaxima, read_yearly
-
-__all__ = ["read_claims", "read_maxima"]
 
 
 class DataFrame(Protocol):
@@ -48,6 +54,7 @@ def read_claims(
     censored: str | float | None = None,
     reporting_thresholds: str | float | None = None,
     years: int | None = None,
+    epoch: int | str | datetime.date | None = None,
 ) -> Claims:
     r"""Read a listing of claims from text, a workbook, a Parquet file or a data frame.
 
@@ -67,8 +74,9 @@ def read_claims(
         A workbook's sheet: its name, or a position from 1.
     decimal : {".", ","}, optional
         The decimal mark of the amounts.
-    date_order : {"dmy", "mdy", "ymd"}, optional
-        The order of day, month and year in dates such as 01/02/03.
+    date_order : {"dmy", "mdy", "ymd", "yw", "yd"}, optional
+        The order of day, month and year in dates such as 01/02/03; or a year and its week, as in
+        201507; or a year and its day, as in 15073.
     repeats : {"latest", "sum", "keep"}, optional
         What to do with several rows of one claim: take its latest valuation, add the rows, or
         count each as a claim. By default the latest is taken where they are plainly valuations.
@@ -81,6 +89,9 @@ def read_claims(
         The column of each claim's reporting threshold, or one threshold for all claims.
     years : int, optional
         The number of years observed, for amounts with no dates.
+    epoch : int, str or date, optional
+        The day 0 of dates that are numbers: a date, or a year such as 1970 for R, 1960 for SAS
+        and Stata, or 1900 and 1904 for spreadsheets.
 
     Returns
     -------
@@ -107,40 +118,35 @@ def read_claims(
     >>> dict(claims.columns)
     {'amount': ('Betrag',), 'date': ('Datum',)}
     """
-    options = Options(amount, date, None, decimal, date_order, repeats, skip_unreadable)
-    options = _checked(
-        options._replace(censored=censored, reporting_thresholds=reporting_thresholds, years=years)
-    )
-    table = _open(source, sheet, is_dated=years is None)
-    if years is not None:
-        return read_undated(table, choose(table, options), options, number_of_years(years))
-    return read_listing(table, choose(table, options), options)
+    given = amount, date, None, decimal, date_order, repeats, skip_unreadable
+    options = _checked(Options(*given, censored, reporting_thresholds, years), epoch)
+    table, findings = _open(source, sheet, is_dated=years is None), Findings(skip_unreadable)
+    return Listing(table, choose(table, options, findings), options, findings).claims()
 
 
 def read_maxima(
     source: Source | DataFrame,
     sheet: str | int | None = None,
     count: str | int | None = None,
+    epoch: int | str | datetime.date | None = None,
     **given: Any,
 ) -> Claims | YearlyMaxima:
     """Each year's maximum and number of claims if the file has a count, else its full listing."""
-    options = _checked(Options(counts=count, **given))
-    table = _open(source, sheet)
-    choice = choose(table, options, of_maxima=True)
-    count_at = choice.counts
-    if count_at is None and choice.amounts:
-        taken = [*choice.dates, *choice.amounts]
-        count_at = columns.count_column(table, taken, choice.amounts[0])
-    if count_at is None:
-        return read_listing(table, choice._replace(of_maxima=False), options)
-    findings = Findings()
-    amounts_at, _ = settle_amount(table, choice._replace(taken=[*choice.taken, count_at]), findings)
-    findings.ask()
-    return read_yearly(table, amounts_at, choice.dates[:1], count_at, options)
+    options = _checked(Options(counts=count, **given), epoch)
+    table, findings = _open(source, sheet), Findings(options.skip_unreadable)
+    choice = choose(table, options, findings, of_maxima=True)
+    if counts := choice.counts or columns.count_columns(table, choice.dates, choice.amounts):
+        rows, again = tee(table.rows)
+        table = table._replace(rows=rows)
+        counted = choice._replace(counts=counts, taken=choice.taken + counts)
+        if yearly := read_yearly(table._replace(rows=again), counted, options, deepcopy(findings)):
+            return yearly
+    return Listing(table, choice._replace(of_maxima=False), options, findings).claims()
 
 
-def _checked(options: Options) -> Options:
-    for name, choices in (("decimal", MARKS), ("date_order", ORDERS), ("repeats", RULES)):
+def _checked(options: Options, epoch: object) -> Options:
+    orders = ORDERS + ORDINAL_ORDERS
+    for name, choices in (("decimal", MARKS), ("date_order", orders), ("repeats", RULES)):
         if getattr(options, name) is not None:
             checks.one_of(name, getattr(options, name), choices)
     if options.skip_unreadable not in (True, False):
@@ -149,16 +155,16 @@ def _checked(options: Options) -> Options:
         if not isinstance(value := getattr(options, name), str | None):
             checks.single(name, check(name, value))
     if options.years is not None:
-        number_of_years(options.years)
+        options = options._replace(years=number_of_years(options.years))
         if options.date is not None or options.repeats in ("latest", "sum"):
             other = option("repeats" if options.date is None else "date")
             raise ValueError(f"{option('years')} is for amounts with no dates: leave out {other}")
-    return options
+    return options if epoch is None else options._replace(epoch=epoch_of(epoch))
 
 
 def _open(source: Any, sheet: str | int | None, is_dated: bool = True) -> Table:
     content = frames.as_frame(source) or load(source)
-    if isinstance(content, bytes) and workbook.is_workbook(content):
+    if isinstance(content, bytes) and content.startswith(workbook.SIGNATURES):
         opened = workbook.open_sheet(content, sheet)
         alone = None if is_dated else lone_column(opened.rows())
         return alone._replace(sheet=opened) if alone else table_of_sheet(opened, is_dated)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from largeclaims._listing.cells import Cell, tidy
+from largeclaims._listing.cells import Cell, nearly_all, tidy
 from largeclaims._listing.dates import date_kind
 from largeclaims._listing.headers import Role, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
@@ -25,7 +25,9 @@ _VALUATION = lazy(
 _PERIOD = lazy(
     r"^(?:lag|age|months?|period|quarter|version)$|"
     r"\b(?:calendar|cal|financial|fiscal|accounting|reporting|booking|trans|transaction|payment|"
-    r"movement) (?:date|year|yr|period|quarter|month)\b|\b(?:year|quarter|month|period) end\b|"
+    r"movement|txn|trx|posting|posted|booked|paid|check|cheque) (?:date|dt|year|yr|period|quarter|"
+    r"month)\b|\bdate (?:of )?(?:trans\w*|payment|paid|posted|booked)\b|"
+    r"\b(?:year|quarter|month|period) end\b|"
     r"^(?:cy|fy)$|comptable|date (?:de |du )?(?:paiement|reglement)|"
     r"(?:kalender|geschae?fts|berichts|buchungs|zahlungs)(?:jahr|datum|periode)"
 )
@@ -58,8 +60,8 @@ class RepeatColumns(NamedTuple):
     is_number: bool
     """Whether `claim` is a claim's own number. A name or an event may be shared by several."""
 
-    def times(self) -> list[int]:
-        return [*self.valuations, *self.periods, *self.other_dates]
+    def used(self) -> list[int]:
+        return [*self.claim, *self.valuations, *self.periods, *self.other_dates]
 
 
 def duration(cell: Cell) -> float | None:
@@ -99,7 +101,7 @@ def _may_be_time(table: Table, index: int) -> bool:
         return True
     if role_of(table.header[index]) not in (Role.DATE, Role.UNKNOWN) or table.runs(index):
         return False
-    return table.mostly(index, lambda cell: _YEAR_OR_COUNT.fullmatch(tidy(cell)), 1)
+    return nearly_all(_YEAR_OR_COUNT.fullmatch(tidy(cell)) for cell in table.sampled(index))
 
 
 def _headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
@@ -115,7 +117,7 @@ def _holds_times(table: Table, index: int) -> bool:
     if role in (Role.AMOUNT, Role.PART) or mentions_amount(heading):
         return False
     if words(heading) == "age":  # in months of development, and not a claimant's
-        return table.mostly(index, lambda cell: (duration(cell) or 1) % _QUARTER == 0, 1)
+        return nearly_all((duration(cell) or 1) % _QUARTER == 0 for cell in table.sampled(index))
     is_money_word = re.fullmatch(r"e?valuation", words(heading))
 
     def is_time(cell: Cell) -> bool:
@@ -126,7 +128,7 @@ def _holds_times(table: Table, index: int) -> bool:
             )
         return kind is not None or length is not None
 
-    return table.mostly(index, is_time, 0.9)
+    return nearly_all(map(is_time, table.sampled(index)))
 
 
 def _claim_columns(table: Table, free: list[int]) -> tuple[list[int], list[int]]:

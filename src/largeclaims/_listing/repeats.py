@@ -6,19 +6,29 @@ The evidence is the same number and date of loss, with a valuation that differs.
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from largeclaims._checks import Array
+from largeclaims._checks import EXACT_INTEGERS, Array
 from largeclaims._listing.body import Body
-from largeclaims._listing.cells import Cell, Column, is_missing, numbered, option, tidy
+from largeclaims._listing.cells import (
+    Cell,
+    Column,
+    Flags,
+    is_missing,
+    nearly_all,
+    numbered,
+    option,
+    tidy,
+)
 from largeclaims._listing.columns import names
-from largeclaims._listing.dates import date_kind, parse_days
+from largeclaims._listing.date_forms import YEARS
+from largeclaims._listing.dates import DateColumn, date_kind
 from largeclaims._listing.findings import Findings, places
 from largeclaims._listing.headers import Role, role_of, words
-from largeclaims._listing.layout import Table
 from largeclaims._listing.repeat_columns import RepeatColumns, duration
 from largeclaims._words import counted
 
@@ -26,12 +36,12 @@ Codes: TypeAlias = NDArray[np.intp]
 """A number for each row. Rows that are alike share one."""
 
 RULES = ("latest", "sum", "keep")
-EARLIER, ADDED = "earlier valuation", "added to another row"
 
 _TELLING_SHARE = 0.3  # of all rows: so many repeats are no coincidence
-_MOST_DATES_A_NUMBER = 2  # on average in a year. With more, the numbers are not those of claims.
-_MOST_OWN_VALUATIONS = 0.5  # distinct valuations, as a share of the rows
+_MOST_DATES = 2  # of the median number in a year. With more, they number no claims.
 _FALLING_SHARE = 0.2  # of a claim's steps: what has been paid to date seldom falls
+_LONGEST_EXACT = 1e15  # a spreadsheet keeps 15 digits of a number
+_EXPONENT = re.compile(r"\d[.,]\d+e\+\d+", re.IGNORECASE)
 _INCREMENT = re.compile(
     r"\b(?:incr\w*|movements?|changes?|delta|transactions?|payments?|paiements?|reglements?|"
     r"mouvements?|variation)\b|zahlung|veranderung|bewegung"
@@ -41,14 +51,6 @@ _REMEDY = (
     f"choose with {option('repeats')}: 'latest' keeps a claim's last row, 'sum' adds its rows, "
     "and 'keep' counts each as a claim"
 )
-
-
-class Settled(NamedTuple):
-    amounts: Array
-    left_out: dict[str, NDArray[np.intp]]
-    """The rows, for a reason."""
-    columns: dict[str, list[int]]
-    """Those that were used, for each purpose."""
 
 
 def _codes(cells: Sequence[Cell]) -> Codes:
@@ -69,221 +71,214 @@ def _joint(*codes: NDArray[np.intp] | Array) -> Codes:
     return joint
 
 
-def _distinct(codes: Codes) -> int:
-    return int(codes.max()) + 1
+def _repeated(codes: Codes) -> Flags:
+    return np.asarray(np.bincount(codes)[codes] > 1)
 
 
-def _varying(groups: Codes, values: Codes) -> NDArray[np.bool_]:
+def _variety(groups: Codes, values: Codes | Array) -> Codes:
+    """The number of different values in each group."""
+    return np.bincount(groups[np.unique(_joint(groups, values), return_index=True)[1]])
+
+
+def _varying(groups: Codes, values: Codes) -> Flags:
     """The rows of the groups within which the values differ."""
-    firsts = np.unique(_joint(groups, values), return_index=True)[1]
-    return np.asarray(np.bincount(groups[firsts])[groups] > 1)
+    return np.asarray(_variety(groups, values)[groups] > 1)
 
 
+def _rounded(column: Column) -> str | None:
+    """A claim's number that may have lost digits on its way, so that others share it."""
+    long = {
+        cell: isinstance(cell, str) or abs(cell) >= EXACT_INTEGERS or cell % 10 == 0
+        for cell in dict.fromkeys(column.cells)
+        if (_EXPONENT.fullmatch(cell) if isinstance(cell, str) else abs(cell) >= _LONGEST_EXACT)
+    }
+    return column.quote(column.cells.index(next(iter(long)))) if nearly_all(long.values()) else None
+
+
+@dataclass
 class Repeats:
     """The rows that have an amount and a year, grouped by claim."""
 
-    def __init__(
-        self,
-        table: Table,
-        body: Body,
-        columns: RepeatColumns,
-        amounts_at: Sequence[int],
-        date_at: int,
-        order: str | None,
-        findings: Findings,
-    ) -> None:
-        self._table, self._body, self._columns = table, body, columns
-        self._amounts_at, self._date_at, self._order = amounts_at, date_at, order
-        self._findings = findings
+    _body: Body
+    _columns: RepeatColumns
+    _order: str | None
+    _findings: Findings
 
-    def settle(self, amounts: Array, years: Array, rule: str | None) -> Settled:
-        columns, untouched = self._columns, Settled(amounts, {}, {})
+    def settle(self, amounts: Array, years: Array, rule: str | None) -> Codes:
+        """For each row, the row that stands for its claim."""
+        columns, own = self._columns, np.arange(len(amounts))
         self._rows = rows = np.flatnonzero(~np.isnan(amounts) & ~np.isnan(years))
-        tiers = [
-            [i for i in tier if i != self._date_at or tier is columns.valuations]
-            for tier in (columns.valuations, columns.periods, columns.other_dates)
-        ]
         if rule == "sum" and not columns.claim:
             raise ValueError("the rows of a claim cannot be added: no column has a claim's number")
-        if rule == "keep" or not (rule or any(tiers)) or len(rows) < 2 or self._are_distinct():
-            return untouched
+        numbers = [self._body.columns[i] for i in columns.claim]
+        is_distinct = any(len(set(each.cells)) == len(own) for each in numbers)
+        if rule == "keep" or not (rule or columns.used()) or len(rows) < 2 or is_distinct:
+            return own
         self._group(years[rows])
-        if _distinct(self._groups) == len(rows):
-            return untouched
-        if rule == "sum":
-            return self._added(amounts)
-        for tier in tiers:
-            codes = {i: self._codes(i) for i in tier}
-            differing = [i for i in tier if _varying(self._groups, codes[i]).any()]
-            if rule and len(differing) > 1 and differing[0] in columns.other_dates:
-                break
-            if differing:
-                stamps = _joint(*(codes[i] for i in differing))
-                if rule or self._is_plain(differing, stamps, amounts):
-                    return self._latest(differing, stamps, amounts, years, rule is None)
-                return untouched
-        if rule:
-            raise ValueError("no one column tells which row of a claim is the latest valuation")
-        return untouched
-
-    def _are_distinct(self) -> bool:
-        cells = (self._body.columns[i].cells for i in self._columns.claim)
-        return any(len(set(each)) == len(each) for each in cells)
+        groups, kept = self._groups, own[rows]
+        if _repeated(groups).any():
+            for cell in filter(None, map(_rounded, numbers)):
+                doubt = f"{cell} may have lost digits, so that different claims share a number"
+                if not rule and self._findings.columns["date"]:
+                    raise ValueError(f"{doubt}: store the numbers as text, or {_REMEDY}")
+                self._findings.warnings.append(f"The number {doubt}.")
+            tiers = columns.valuations, columns.periods, columns.other_dates
+            varying = ([i for i in x if _varying(groups, self._codes(i)).any()] for x in tiers)
+            differing = next(filter(None, varying), [])
+            if rule == "sum":
+                kept, self._findings.columns["claim"] = -_greatest(groups, -rows), columns.claim
+            elif rule and (not differing or (differing[1:] and differing[0] in tiers[-1])):
+                raise ValueError("no one column tells which row of a claim is the latest valuation")
+            elif rule or self._is_plain(differing, amounts):
+                groups, kept = self._latest(differing, years[rows], rule is None)
+        if (rule or columns.valuations) and (apart := _varying(self._namesakes, groups)).any():
+            self._findings.warnings.append(
+                "Some rows share a claim's number but not its date of loss, and are counted as "
+                f"different claims: see {self._places(apart)}."
+            )
+        own[rows] = kept
+        return own
 
     def _codes(self, index: int) -> Codes:
         return _codes(self._body.columns[index].cells)[self._rows]
 
-    def _group(self, years: Array) -> None:
-        alone = np.arange(len(years))
-        numbers = [self._codes(i) for i in self._columns.claim]
-        is_unnumbered = np.all([codes < 0 for codes in numbers], axis=0) if numbers else False
-        self._numbers = _joint(np.where(is_unnumbered, alone, -1), *numbers)
-        self._in_year = _joint(self._numbers, years)
-        if self._date_at in self._columns.valuations and numbers:
-            self._groups = self._numbers
-        else:
-            self._groups = _joint(self._numbers, self._codes(self._date_at))
-        most = _MOST_DATES_A_NUMBER * _distinct(self._in_year)
-        self._is_numbered = bool(numbers) and _distinct(self._groups) <= most
+    def _places(self, rows: Flags) -> str:
+        return places(self._body.table.unit, self._body.lines[self._rows[rows]])
 
-    def _is_plain(self, differing: list[int], stamps: Codes, amounts: Array) -> bool:
-        """Whether the rows are surely valuations. If they only may be, that is noted."""
-        repeated = _varying(self._groups, stamps)
-        is_common = repeated.mean() >= _TELLING_SHARE
-        has_ties = _distinct(_joint(self._groups[repeated], stamps[repeated])) < repeated.sum()
-        is_valuation = differing[0] in self._columns.valuations
-        if is_valuation and self._is_numbered and self._columns.is_number:
-            is_dated = self._date_at not in self._columns.valuations
-            if is_dated and not has_ties and not self._are_increments(differing, amounts):
+    def _group(self, years: Array) -> None:
+        """By number and date of loss. Namesakes share the number alone, or it and the year."""
+        columns, dates = self._columns, self._findings.columns["date"]
+        numbers = [self._codes(i) for i in columns.claim]
+        is_unnumbered = np.all([codes < 0 for codes in numbers], axis=0) if numbers else False
+        shared = _joint(np.where(is_unnumbered, np.arange(len(years)), -1), *numbers)
+        dates = [i for i in dates if not (numbers and i in columns.valuations)]
+        self._groups = self._namesakes = _joint(shared, *map(self._codes, dates))
+        in_year = _joint(shared, years)
+        self._is_named = bool(numbers and np.median(_variety(in_year, self._groups)) <= _MOST_DATES)
+        self._is_numbered = self._is_named and columns.is_number
+        if self._is_numbered and dates:
+            starts_again = (_variety(shared, years) > 1).mean() > 0.5
+            self._namesakes = in_year if starts_again else shared
+
+    def _is_plain(self, differing: list[int], amounts: Array) -> bool:
+        """Whether the rows are surely valuations. If they only may be, that is asked or noted."""
+        table, columns, groups = self._body.table, self._columns, self._groups
+        dates, amounts_at = self._findings.columns["date"], self._findings.columns["amount"]
+        stamps = _joint(*map(self._codes, differing)) if differing else groups
+        repeated = _varying(groups, stamps) if differing else _repeated(groups)
+        is_common = bool(repeated.mean() >= _TELLING_SHARE)
+        tied = float(_repeated(_joint(groups, stamps))[repeated].mean())
+        headings = [words(table.header[i]) for i in amounts_at if self._is_named]
+        are_payments = any(_INCREMENT.search(x) and not _TO_DATE.search(x) for x in headings)
+        if not dates:
+            asks, warns = False, bool(columns.claim)
+        elif not set(differing) & set(columns.valuations):
+            warns = self._is_numbered and bool(differing or np.ptp(groups[repeated]))
+            asks = warns and is_common and (are_payments or bool({*differing} & {*columns.periods}))
+        elif self._is_numbered:
+            is_paid = [role_of(text) for text in headings] == [Role.PART]
+            is_plain = not (tied or are_payments or dates[0] in columns.valuations)
+            if is_plain and not (is_paid and self._often_fall(differing, amounts)):
                 return True
-            asks = True
-        elif not is_common or not (is_valuation or self._is_numbered):
-            return False
-        elif differing[0] in self._columns.other_dates or self._are_own_days(differing[0], stamps):
-            asks = False
-        else:
-            asks = not has_ties or (self._is_numbered and self._is_headed_as_increments())
-        rows = self._rows[self._groups == self._groups[np.argmax(repeated)]]
-        shared = names(self._table, dict.fromkeys([*self._columns.claim, self._date_at]))
-        if self._date_at in differing:
-            shared = names(self._table, self._columns.claim)
-        seen = (
-            f"{places(self._table.unit, self._body.lines[rows].tolist())} have the same {shared} "
-            f"and differ in {names(self._table, differing)}"
-        )
+            asks = warns = True
+        else:  # Claims that are valued again and again would share their days.
+            are_days = table.mostly(differing[0], lambda x: date_kind(x) in ("date", "serial"))
+            are_own = are_days and not columns.claim and 2 * len(set(stamps)) > len(stamps)
+            warns = is_common
+            asks = is_common and not are_own and (tied < _TELLING_SHARE or are_payments)
+        shared = [i for i in dict.fromkeys([*columns.claim, *dates]) if i not in differing]
+        rows = self._places(groups == groups[np.argmax(repeated)])
+        seen = f"{rows} have the same {names(table, shared)}"
+        seen += f" and differ in {names(table, differing)}" * bool(differing)
         if asks:
             raise ValueError(f"a claim seems to have several rows, as {seen}: {_REMEDY}")
-        if is_valuation or not has_ties:
-            self._findings.warnings.append(
-                f"Each row is counted as a claim, but {seen}. If they are one claim, {_REMEDY}."
-            )
+        if warns:
+            remedy = f" If they are one claim, {_REMEDY}." * bool(dates)
+            self._findings.warnings.append(f"Each row is counted as a claim, but {seen}.{remedy}")
         return False
 
-    def _are_own_days(self, index: int, stamps: Codes) -> bool:
-        """Whether claims with no name or number mostly have a valuation day of their own.
-
-        Claims that are valued again and again would share their days.
-        """
-        if self._columns.claim:
-            return False
-        is_dated = self._table.mostly(index, lambda cell: date_kind(cell) in ("date", "serial"))
-        return is_dated and _distinct(stamps) > _MOST_OWN_VALUATIONS * len(stamps)
-
-    def _is_headed_as_increments(self) -> bool:
-        headings = [words(self._table.header[i]) for i in self._amounts_at]
-        return any(_INCREMENT.search(text) and not _TO_DATE.search(text) for text in headings)
-
-    def _are_increments(self, differing: list[int], amounts: Array) -> bool:
-        if self._is_headed_as_increments():
-            return True
-        if [role_of(self._table.header[i]) for i in self._amounts_at] != [Role.PART]:
-            return False
-        order = np.lexsort((self._ranks(differing)[0], self._groups))
+    def _often_fall(self, differing: list[int], amounts: Array) -> bool:
+        order = np.lexsort((_ranks(self._timelines(differing))[0], self._groups))
         steps = np.diff(amounts[self._rows][order])[np.diff(self._groups[order]) == 0]
         return bool((steps < 0).mean() > _FALLING_SHARE)
 
-    def _ranks(self, differing: list[int]) -> list[Codes]:
-        """The rows' order in time, under each order of day and month that fits."""
-        repeated = np.bincount(self._groups)[self._groups] > 1
+    def _timelines(self, differing: list[int]) -> list[list[Array]]:
+        """Each column's times, under each order of day and month that fits."""
         timelines = []
         for index in differing:
             whole = self._body.columns[index]
             cells = [whole.cells[row] for row in self._rows.tolist()]
             column = whole._replace(cells=cells, place=lambda i: whole.place(self._rows[i]))  # noqa: B023
             times = _times(column, self._order)
-            if (undated := np.isnan(times[0]) & repeated).any():
+            if (undated := np.isnan(times[0]) & _repeated(self._groups)).any():
                 problem = "is missing, so the claim's latest row is not known"
                 raise column.fault(int(np.argmax(undated)), "valuation", problem)
             timelines.append([np.nan_to_num(each) for each in times])
         # A year or a date comes before the quarter or the month within it.
-        timelines.sort(key=lambda times: -times[0].max() if times[0].max() > 1000 else 0)
-        readings = max(map(len, timelines))
-        return [
-            _joint(*(np.unique(t[i % len(t)], return_inverse=True)[1] for t in timelines))
-            for i in range(readings)
-        ]
+        return sorted(timelines, key=lambda t: -t[0].max() if t[0].max() > YEARS[0] else 0)
 
-    def _latest(
-        self, differing: list[int], stamps: Codes, amounts: Array, years: Array, is_unasked: bool
-    ) -> Settled:
-        ranks = self._ranks(differing)
-        groups = self._groups
-        is_corrected = _distinct(_joint(self._in_year, stamps)) == _distinct(_joint(groups, stamps))
-        if self._is_numbered and is_corrected and self._date_at not in differing:
-            groups = self._in_year  # a date of loss may be corrected between valuations
-        earlier, *others = (rank < _greatest(groups, rank) for rank in ranks)
-        if any((other != earlier).any() for other in others):
+    def _corrected(self, rank: Codes, times: Array, years: Array) -> Codes:
+        """The groups, with namesakes as one claim where its date of loss seems to be corrected.
+
+        They then share no valuation, and none is valued before another's year of loss. A
+        development period cannot show that, so there the year may move by one.
+        """
+        groups, namesakes = self._groups, self._namesakes
+        first = times if times.max() > YEARS[0] else years + 1
+        is_apart = _varying(_joint(namesakes, rank), groups) | (first < _greatest(namesakes, years))
+        return _joint(namesakes, np.where(_greatest(namesakes, is_apart), groups, -1))
+
+    def _latest(self, differing: list[int], years: Array, is_unasked: bool) -> tuple[Codes, Codes]:
+        """The groups, and for each row the one that is kept in its place."""
+        timelines, rows = self._timelines(differing), self._rows
+        valuation, warn = names(self._body.table, differing), self._findings.warnings.append
+        rank, *_ = ranks = _ranks(timelines)
+        groups = self._corrected(rank, timelines[0][0], years)
+        latest, *others = (each == _greatest(groups, each) for each in ranks)
+        if any((other != latest).any() for other in others):
             raise ValueError(
-                f"the latest of {names(self._table, differing)} depends on the order of day and "
-                f"month: choose it with {option('date_order')}"
+                f"the latest of {valuation} depends on the order of day and month: choose it with "
+                f"{option('date_order')}"
             )
-        self._warn_of_leftovers(groups, ranks[0], ~earlier)
+        way = -1 if np.sign(np.diff(rank))[np.diff(groups) == 0].sum() < 0 else 1  # of the file
+        kept = way * _greatest(groups, np.where(latest, way * rows, -rows.max()))
+        if (tied := latest & (kept != rows)).any():
+            outcome = "left out" if self._is_numbered else "counted as claims"
+            warn(f"Rows that tie with a claim's latest are {outcome}: {self._places(tied)}.")
+            kept = kept if self._is_numbered else np.where(latest, rows, kept)
         if is_unasked:
-            rows = counted(earlier.sum(), "earlier row is", "earlier rows are")
-            self._findings.warnings.append(
-                f"A claim has a row for each {names(self._table, differing)}, so its latest is "
-                f"used and {rows} left out. To change that, give {option('repeats')}."
+            earlier = counted((kept != rows).sum(), "earlier row is", "earlier rows are")
+            warn(
+                f"A claim has a row for each {valuation}, so its latest is used and {earlier} left "
+                f"out. To change that, give {option('repeats')}."
             )
-        used = {"claim": self._columns.claim, "valuation": differing}
-        return Settled(amounts, {EARLIER: self._rows[earlier]}, used)
-
-    def _warn_of_leftovers(self, groups: Codes, rank: Codes, kept: NDArray[np.bool_]) -> None:
-        """Of rows that are kept although they may be one claim."""
-        tied = kept & (np.bincount(groups, kept)[groups] > 1)
-        # A claim whose valuations stop before those of its namesake start may have moved year.
-        starts = -_greatest(groups, -rank)
-        moved = kept & (rank < _greatest(self._numbers, starts)) & self._is_numbered
-        for rows, why in [
-            (tied, "share a claim and its latest valuation, and each is counted as a claim"),
-            (moved, "have a number that returns later with another date, and both are counted"),
-        ]:
-            if rows.any():
-                lines = places(self._table.unit, self._body.lines[self._rows[rows]].tolist())
-                self._findings.warnings.append(f"Some rows {why}: see {lines}.")
-
-    def _added(self, amounts: Array) -> Settled:
-        firsts = self._rows[np.unique(self._groups, return_index=True)[1]]
-        added = amounts.copy()
-        added[firsts] = np.bincount(self._groups, amounts[self._rows])
-        others = np.setdiff1d(self._rows, firsts)
-        return Settled(added, {ADDED: others}, {"claim": self._columns.claim})
+        self._findings.columns |= {"claim": self._columns.claim, "valuation": differing}
+        return groups, kept
 
 
-def _greatest(groups: Codes, values: Codes) -> Codes:
+def _ranks(timelines: list[list[Array]]) -> list[Codes]:
+    """The rows' order in time, under each order of day and month that fits."""
+    return [
+        _joint(*(np.unique(t[i % len(t)], return_inverse=True)[1] for t in timelines))
+        for i in range(max(map(len, timelines)))
+    ]
+
+
+def _greatest(groups: Codes, values: NDArray[Any]) -> NDArray[Any]:
     """For each row, the greatest value in its group."""
-    greatest = np.full(_distinct(groups), values.min())
+    greatest = np.full(groups.max() + 1, values.min())
     np.maximum.at(greatest, groups, values)
     return greatest[groups]
 
 
 def _times(column: Column, order: str | None) -> list[Array]:
-    """Development periods as numbers, or dates as days under each order that fits."""
+    """Development periods as numbers, or dates as years under each order that fits."""
     lengths = {cell: duration(cell) for cell in dict.fromkeys(column.cells) if not is_missing(cell)}
     if all(length is not None and date_kind(cell) != "date" for cell, length in lengths.items()):
         return [np.array([lengths.get(cell, np.nan) for cell in column.cells], dtype=np.float64)]
     try:
-        return list(parse_days(column, order).values())
+        return DateColumn(column, order).times()
     except ValueError:
         if order is None:
             raise
-        return list(parse_days(column).values())  # the order given is that of the claim's date
+        return DateColumn(column).times()  # the order given is that of the claim's date

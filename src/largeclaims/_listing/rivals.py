@@ -9,11 +9,11 @@ from itertools import combinations
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._listing.cells import Column, option
-from largeclaims._listing.columns import is_numeric, is_row_label, is_the_amount, names
+from largeclaims._listing.cells import Cell, Column, option
+from largeclaims._listing.columns import is_row_label, is_the_amount, names
 from largeclaims._listing.headers import Role, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
-from largeclaims._listing.numbers import LARGEST, is_currency, parse_numbers
+from largeclaims._listing.numbers import LARGEST, is_currency, is_number, parse_numbers
 from largeclaims._listing.patterns import lazy
 
 
@@ -82,12 +82,10 @@ _MOST_RESTATED = 1000  # times the chosen amount, in the median
 
 def rivals(table: Table, chosen: Collection[int], taken: Collection[int]) -> dict[int, Kind]:
     """The other columns that could be the amount. The parts of a chosen column could not."""
-    figures = {
-        i: _figures(table, i)
-        for i in range(len(table.header))
-        if i in chosen or (i not in taken and is_numeric(table, i) and not is_row_label(table, i))
-    }
-    kinds = {i: _kind(table.header[i]) for i in figures if i not in chosen}
+    free = [i for i in range(len(table.header)) if i not in taken and not is_row_label(table, i)]
+    numeric = [i for i in free if table.mostly(i, is_number)]
+    figures = {i: _sample(table, i) for i in sorted({*chosen, *numeric})}
+    kinds = {i: kind_of(table.header[i]) for i in figures if i not in chosen}
     for i, kind in kinds.items():
         if kind is None and any(_follows(table.header[i], figures[i], figures[c]) for c in chosen):
             kinds[i] = Kind.RESTATED
@@ -106,12 +104,12 @@ def rivals(table: Table, chosen: Collection[int], taken: Collection[int]) -> dic
 def is_mere_part(table: Table, chosen: int, others: dict[int, Kind]) -> bool:
     """Whether the chosen column is plainly not the whole claim."""
     heading = table.header[chosen]
-    if is_the_amount(heading) or _kind(heading) not in (Kind.SECTION, Kind.PART):
+    if is_the_amount(heading) or kind_of(heading) not in (Kind.SECTION, Kind.PART):
         return False
     if re.search(r"\b(?:total|incl\w*|and|with|plus)\b|gesamt|[+&]", f"{words(heading)} {heading}"):
         return False
-    parts = [_figures(table, i) for i, kind in others.items() if kind is not Kind.RESTATED]
-    own = _average(_figures(table, chosen))
+    parts = [_sample(table, i) for i, kind in others.items() if kind is not Kind.RESTATED]
+    own = _average(_sample(table, chosen))
     bearable = _MINOR_SECTIONS if Kind.SECTION in others.values() else 1
     return sum(map(_average, parts)) > bearable * own
 
@@ -119,7 +117,7 @@ def is_mere_part(table: Table, chosen: int, others: dict[int, Kind]) -> bool:
 def remedy(table: Table, columns: Collection[int]) -> str:
     """How to choose among the columns, and how to add them if they may be parts."""
     headings = [table.header[i] for i in columns]
-    kinds = {_kind(heading) for heading in headings if not _PAID.search(words(heading))}
+    kinds = {kind_of(heading) for heading in headings if not _PAID.search(words(heading))}
     adding = ", or repeat it to add columns (amount=[...])"
     return option("amount") + adding * bool(kinds & {Kind.SECTION, Kind.PART, Kind.UNNAMED})
 
@@ -135,7 +133,7 @@ def warning(table: Table, chosen: int, others: dict[int, Kind]) -> str:
     )
 
 
-def _kind(heading: str) -> Kind | None:
+def kind_of(heading: str) -> Kind | None:
     """What a column of figures may be, by its heading alone."""
     text, role = words(heading), role_of(heading)
     if role is Role.COUNT or (_NOT_MONEY.search(text) and not _is_qualified_amount(text, role)):
@@ -179,16 +177,18 @@ def _is_qualified_amount(text: str, role: Role) -> bool:
     return is_net or role in (Role.AMOUNT, Role.PART)
 
 
-def _figures(table: Table, index: int) -> Array:
-    """A column's sample as numbers, read leniently: it is only compared."""
-    cells = table.late.get(index) or [
-        row[index] if index < len(row) else "" for _, row in table.sample
-    ]
+def _sample(table: Table, index: int) -> Array:
+    cells = [row[index] if index < len(row) else "" for _, row in table.sample]
+    return _figures(table.late.get(index) or cells)
+
+
+def _figures(cells: list[Cell]) -> Array:
+    """They are only compared, so they are read one by one if their marks or currencies differ."""
     for mark in (None, ".", ","):
         with suppress(ValueError):
-            values = parse_numbers(Column(cells, str), mark, unreadable=lambda *_: None).values
-            return values.clip(-LARGEST, LARGEST)
-    return np.full(len(cells), np.nan)
+            column = Column(cells, str, note=lambda *_: None)
+            return parse_numbers(column, mark).values.clip(-LARGEST, LARGEST)
+    return np.concatenate([_figures([cell]) for cell in cells]) if cells[1:] else np.full(1, np.nan)
 
 
 def _average(values: Array) -> float:

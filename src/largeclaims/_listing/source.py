@@ -65,15 +65,17 @@ def _check_size(size: int) -> None:
 def as_text(content: bytes | str) -> str:
     """Decoded, with every line ending in a line feed alone."""
     text = content if isinstance(content, str) else _decode(content)
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if (nul := text.find("\0")) >= 0:
-        line = text.count("\n", 0, nul) + 1
-        raise ValueError(
-            f"line {line} holds a NUL character, so the file is damaged or is not text: "
-            "save it as CSV or xlsx"
-        )
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if text.endswith(("\n\0", "\r\0")):  # as a C string ends
+        text = text[:-1]
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (nul := text.find("\0")) >= 0:
+        line = text.count("\n", 0, nul) + 1
+        cause = "is damaged or is not text: save it as CSV or xlsx"
+        if not text[nul:].strip("\0\x1a\n"):
+            cause = "may be cut short: copy it again, or remove its final NULs if it is complete"
+        raise ValueError(f"line {line} holds a NUL character, so the file {cause}")
     start = 0
     while len(text) - start > MAX_LINE_CHARACTERS:
         end = text.rfind("\n", start, start + MAX_LINE_CHARACTERS + 1)

@@ -2,16 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from largeclaims._checks import Array
-from largeclaims._listing.cells import Cell
-from largeclaims._listing.findings import places
+from largeclaims._listing.cells import Cell, Flags, Integers
+from largeclaims._listing.findings import Findings, places
 from largeclaims._listing.headers import words
 from largeclaims._listing.layout import Table
 from largeclaims._listing.patterns import lazy
@@ -48,7 +47,7 @@ _SURELY = lazy(
 _STARTS = lazy(rf"(?:(?:grand|overall|\d{{4}}) ?)?(?:{_WORD}|gesamt\w*)\b")
 _ENDS = lazy(rf"(?:\w+ ){{1,3}}{_WORD}$")
 # A total loss is a claim, the Somme is a river, and Total is a company.
-_OTHER_SENSE = lazy(
+OTHER_SENSE = lazy(
     r"\b(?:loss|perte|perdida|damage|theft|vol|write|disab\w+|destruction|collapse|fire|failure|"
     r"constructive|actual|permanent|invalidite|somme|som|sa|se|ltd|plc|inc)\b"
 )
@@ -57,6 +56,7 @@ _KIND_OR_PARTY = lazy(
     r"company|claimant|cedant|policyholder|operator)\b|art\b|nehmer\b"
 )
 _PARTIAL = lazy(r"part(?:ial|iel|$)|parcial|teil")
+_EXTENTS = 0.25  # of a column's cells. With so many that say "partial", "total" is a kind of loss.
 _FEW_WORDS = 3
 _LONGEST_LABEL = 60
 
@@ -67,25 +67,6 @@ class Label(NamedTuple):
     row: int
     column: int
     text: str
-
-
-class Totals(NamedTuple):
-    found: NDArray[np.bool_]
-    doubtful: list[int]
-    """Rows that look like totals, but may be claims."""
-    small: list[int]
-    """Those found by the bare word, although a claim of their year is larger."""
-
-    def warnings(self, unit: str, lines: NDArray[np.int64]) -> Iterator[str]:
-        if self.doubtful:
-            rows = counted(len(self.doubtful), "row looks like a total", "rows look like totals")
-            where = places(unit, lines[self.doubtful].tolist())
-            yield f"{rows}, yet counted among the claims: {where}. Delete any total."
-        if self.small:
-            yield (
-                "A row is left out as a total, although it is smaller than a claim of its year: "
-                f"{places(unit, lines[self.small].tolist())}. If it is a claim, reword its label."
-            )
 
 
 def may_be_total(text: str) -> bool:
@@ -123,7 +104,14 @@ def says_total(label: Label) -> bool:
     return bool(_BARE.fullmatch(text) or _SURELY.fullmatch(text))
 
 
-def find_totals(table: Table, amounts: Array, years: Array, labels: Sequence[Label]) -> Totals:
+def find_totals(
+    table: Table,
+    amounts: Array,
+    years: Array,
+    labels: Sequence[Label],
+    lines: Integers,
+    findings: Findings,
+) -> Flags:
     """A row is a total if it says so plainly, or if it hints at it and is a sum of other rows."""
     folded = {text: words(text) for text in {label.text for label in labels}}
     texts = [folded[label.text] for label in labels]
@@ -132,7 +120,7 @@ def find_totals(table: Table, amounts: Array, years: Array, labels: Sequence[Lab
     found = np.zeros(len(amounts), dtype=bool)
     columns = {label.column for label in labels}
     named_kinds = {i for i in columns if _KIND_OR_PARTY.search(words(table.header[i]))}
-    extents = {i for i in columns if any(_PARTIAL.match(words(cell)) for cell in table.sampled(i))}
+    extents = {i for i in columns if table.mostly(i, lambda c: _PARTIAL.match(words(c)), _EXTENTS)}
     hinted, bare = [], []
     for label, text in zip(labels, texts, strict=True):
         if label.column in extents and _BARE.fullmatch(text):
@@ -141,22 +129,26 @@ def find_totals(table: Table, amounts: Array, years: Array, labels: Sequence[Lab
         if _SURELY.fullmatch(text) or (is_bare and text not in repeated):
             found[label.row] = True
             bare += [label.row] * bool(is_bare)
-        elif len(text.split()) <= _FEW_WORDS and not _OTHER_SENSE.search(text):
+        elif len(text.split()) <= _FEW_WORDS and not OTHER_SENSE.search(text):
             hinted.append(label.row)
     suspect = np.isnan(years) | found
     suspect[[label.row for label in labels]] = True
     found |= _sums(np.nan_to_num(amounts), years, suspect, found, hinted)
-    small = [row for row in bare if (amounts[~found & (years == years[row])] > amounts[row]).any()]
-    return Totals(found, _doubtful(amounts, years, found, hinted), small)
+    if doubtful := _doubtful(amounts, years, found, hinted):
+        rows = counted(len(doubtful), "row looks like a total", "rows look like totals")
+        where = places(table.unit, lines[doubtful])
+        findings.warnings.append(
+            f"{rows}, yet counted among the claims: {where}. Delete any total."
+        )
+    if small := [i for i in bare if (amounts[~found & (years == years[i])] > amounts[i]).any()]:
+        findings.warnings.append(
+            "A row is left out as a total, although it is smaller than a claim of its year: "
+            f"{places(table.unit, lines[small])}. If it is a claim, reword its label."
+        )
+    return found
 
 
-def _sums(
-    amounts: Array,
-    years: Array,
-    suspect: NDArray[np.bool_],
-    known: NDArray[np.bool_],
-    hinted: list[int],
-) -> NDArray[np.bool_]:
+def _sums(amounts: Array, years: Array, suspect: Flags, known: Flags, hinted: list[int]) -> Flags:
     """The suspects that are the sum of the claims above, since the last total, or of all others.
 
     One that hints at a total may also be the sum of its year, or of the rows down to the next.
@@ -186,10 +178,8 @@ def _sums(
     return found
 
 
-def _doubtful(
-    amounts: Array, years: Array, found: NDArray[np.bool_], hinted: list[int]
-) -> list[int]:
-    """The years' largest rows, if all of them hint at a total or are the sum of the rest."""
+def _doubtful(amounts: Array, years: Array, found: Flags, hinted: list[int]) -> list[int]:
+    """The years' largest rows, where most are the sum of the rest, or most hints are on them."""
     rows = np.flatnonzero(~found & (amounts > 0) & ~np.isnan(years))
     year, amount = years[rows].astype(np.int64), amounts[rows]
     counts, sums = np.bincount(year), np.bincount(year, amount)
@@ -197,9 +187,8 @@ def _doubtful(
     np.maximum.at(largest, year, amount)
     is_top = amount == largest[year]
     is_sum = np.isclose(2 * largest, sums, rtol=_TOLERANCE, atol=0)
-    if (counts > 2).sum() > 1 and is_sum[counts > 2].all():
-        doubtful = is_top & is_sum[year]
-    else:
-        doubtful = np.isin(rows, hinted) & (counts[year] > 1)
-        doubtful &= is_top[doubtful].all()
+    doubtful = np.isin(rows, hinted) & (counts[year] > 1)
+    doubtful &= is_top & (2 * is_top[doubtful].sum() >= doubtful.sum())
+    if is_sum[counts > 2].sum() >= max(2, (counts > 2).sum() / 2):
+        doubtful |= is_top & is_sum[year]
     return [int(row) for row in rows[doubtful]]

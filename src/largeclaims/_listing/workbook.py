@@ -10,12 +10,8 @@ from largeclaims._listing.layout import first_rows, is_data, is_named_header
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 
-_ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _COMPOUND_FILE))
+SIGNATURES = (b"PK\x03\x04", _COMPOUND_FILE)
 
 
 def open_sheet(data: bytes, wanted: str | int | None) -> Sheet:

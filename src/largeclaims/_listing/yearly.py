@@ -7,13 +7,13 @@ import numpy as np
 
 from largeclaims._checks import Array
 from largeclaims._listing.amounts import read_amounts
-from largeclaims._listing.body import read_body
-from largeclaims._listing.choice import Options
-from largeclaims._listing.claims import Claims, Origin
-from largeclaims._listing.dates import parse_dates
+from largeclaims._listing.body import Body
+from largeclaims._listing.choice import Choice, Options, settle_amount
+from largeclaims._listing.claims import Origin
+from largeclaims._listing.dates import DateColumn
 from largeclaims._listing.findings import Findings
 from largeclaims._listing.layout import Table
-from largeclaims._listing.listing import origin
+from largeclaims._listing.origins import origin
 
 
 @dataclass(frozen=True)
@@ -30,35 +30,29 @@ class YearlyMaxima:
 
 
 def read_yearly(
-    table: Table, amounts_at: list[int], dates_at: list[int], count_at: int, options: Options
-) -> Claims | YearlyMaxima:
-    """Claims, if the years repeat and the count was only a column of ones."""
-    findings = Findings(options.skip_unreadable)
-    body = read_body(
-        table, [*dates_at, count_at][0], amounts_at, [*amounts_at, *dates_at, count_at]
-    )
-    if not len(body.lines):
-        raise ValueError("the file has no years")
+    table: Table, choice: Choice, options: Options, findings: Findings
+) -> YearlyMaxima | None:
+    """None if the years repeat, and the count was only a column of ones."""
+    amounts_at, _ = settle_amount(table, choice, findings)
+    findings.ask()
+    dates_at, (count_at,) = choice.dates[:1], choice.counts
+    findings.columns |= {"amount": amounts_at, "date": dates_at, "count": choice.counts}
+    wanted = [*dates_at, count_at, *amounts_at]
+    body = Body(table, wanted[0], amounts_at, wanted, findings)
     largest, numbers = body.columns[amounts_at[0]], body.columns[count_at]
-    years, latest = np.arange(len(body.lines), dtype=np.float64), None
+    years = np.arange(len(body.lines), dtype=np.float64)
     with findings.noting():
-        maxima = read_amounts(table, body, amounts_at, options.decimal, findings, "maximum")
+        maxima = read_amounts(body, amounts_at, options.decimal, findings, "maximum")
     with findings.noting():
-        counts = read_amounts(
-            table, body, [count_at], options.decimal, findings, "number of claims"
-        )
+        counts = read_amounts(body, [count_at], options.decimal, findings, "number of claims")
     for index in dates_at:
         with findings.noting():
-            column = body.columns[index]
-            years, latest, doubts = parse_dates(
-                column, options.date_order, findings.note_unreadable
-            )
+            column = body.columns[index]._replace(note=findings.note_unreadable)
+            years, _, doubts = DateColumn(column, options.date_order, options.epoch).dates()
             findings.warnings += doubts
     findings.ask()
 
-    kept = np.ones(len(body.lines), dtype=bool)
-    kept[list(findings.unreadable)] = False
-    findings.warn_of_unreadable()
+    kept = findings.without_unreadable(np.ones(len(years), dtype=bool), body.lines)
     maxima[(counts == 0) & np.isnan(maxima)] = 0
     whole = (counts >= 0) & (counts == np.floor(counts))
     for column, good, what, problem in (
@@ -73,16 +67,10 @@ def read_yearly(
 
     rows = np.flatnonzero(kept)
     repeats = np.setdiff1d(rows, rows[np.unique(years[rows], return_index=True)[1]])
-    reasons = {"blank": body.notes, "total": body.totals, "unreadable": body.lines[~kept].tolist()}
-    left_out = {reason: tuple(lines) for reason, lines in reasons.items() if lines}
-    used = {"amount": amounts_at, "date": dates_at}
     if len(repeats) and options.counts is None and (counts[rows] == 1).all():
-        read = origin(table, body, used, findings)
-        return Claims._from_rows(
-            maxima[rows], years[rows], body.lines[rows], latest, left_out, None, read
-        )
+        return None
     if len(repeats):
         problem = "repeats a year, but a table of maxima has one row a year"
         raise body.columns[dates_at[0]].fault(int(repeats[0]), "date", problem)
-    read = origin(table, body, used | {"count": [count_at]}, findings)
-    return YearlyMaxima(maxima[rows], counts[rows], left_out, read)
+    left_out = {reason: tuple(lines) for reason, lines in findings.left_out.items() if lines}
+    return YearlyMaxima(maxima[rows], counts[rows], left_out, origin(body, findings))

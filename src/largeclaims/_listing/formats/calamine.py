@@ -7,7 +7,7 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING
 
@@ -84,7 +84,7 @@ def _rows(sheet: "CalamineSheet") -> Rows:
         return
     # Rows come from the top of the sheet, but columns only from the first that is in use.
     margin = [repeat("")] * sheet.start[1]
-    days = _Days()
+    written = cache(lambda day: datetime.date.fromordinal(day).isoformat())
     rows, width, line = sheet.iter_rows(), sheet.width, 1
     while True:
         with damage_named(), _panics_unprinted():
@@ -94,7 +94,7 @@ def _rows(sheet: "CalamineSheet") -> Rows:
         cells: list[Cell] = [
             cell
             if type(cell) is float or type(cell) is str
-            else days[cell.toordinal()]
+            else written(cell.toordinal())
             if isinstance(cell, datetime.date)
             else _as_cell(cell)
             for cell in batch
@@ -106,11 +106,3 @@ def _rows(sheet: "CalamineSheet") -> Rows:
 
 def _as_cell(value: object) -> Cell:
     return float(value) if type(value) is int else str(value)
-
-
-class _Days(dict[int, str]):
-    """ISO dates by their ordinals, each written once."""
-
-    def __missing__(self, ordinal: int) -> str:
-        self[ordinal] = datetime.date.fromordinal(ordinal).isoformat()
-        return self[ordinal]

@@ -1,15 +1,13 @@
 """The tables of pandas, polars and Arrow, and Parquet files. No such package is a dependency."""
 
 import io
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from largeclaims._checks import EXACT_INTEGERS
-from largeclaims._listing.arrays import cell_of, in_local_time
+from largeclaims._listing.arrays import as_array, cells_of
 from largeclaims._listing.cells import Cell, Rows, shown, tidy
 from largeclaims._listing.formats import sheet
 from largeclaims._listing.formats.sheet import Refusal, damage_named
@@ -17,6 +15,7 @@ from largeclaims._listing.formats.sheet import Refusal, damage_named
 PARQUET = b"PAR1"
 
 _ROWS_AT_ONCE = 50_000
+_DATED = re.compile("date|timestamp")
 _UNNAMED_INDEX = "__index_level_"
 
 
@@ -32,7 +31,8 @@ class Frame(NamedTuple):
 
     def _part(self, index: int, start: int) -> list[Cell]:
         try:
-            return _cells(_slice(self.columns[index], start))
+            column = getattr(self.columns[index], "iloc", self.columns[index])
+            return cells_of(as_array(column[start : start + _ROWS_AT_ONCE]))
         except (ArithmeticError, LookupError, NotImplementedError, ValueError) as error:
             raise ValueError(
                 f"column {index + 1} ({shown(self.header[index])}) has a value that cannot be "
@@ -69,11 +69,7 @@ def _from_polars(table: Any) -> Frame:
 
 def _from_arrow(table: Any) -> Frame:
     header = ["" if name.startswith(_UNNAMED_INDEX) else name for name in table.column_names]
-    kept = [
-        i
-        for i, name in enumerate(header)
-        if name or str(table.column(i).type).startswith(("date", "timestamp"))
-    ]
+    kept = [i for i, name in enumerate(header) if name or _DATED.search(str(table.schema[i].type))]
     return Frame([tidy(header[i]) for i in kept], [table.column(i) for i in kept], table.num_rows)
 
 
@@ -83,6 +79,7 @@ _TABLES: dict[tuple[str, str], Callable[[Any], Frame]] = {
     ("polars", "DataFrame"): _from_polars,
     ("polars", "LazyFrame"): lambda table: _from_polars(table.collect()),
     ("pyarrow", "Table"): _from_arrow,
+    ("pyarrow", "RecordBatch"): _from_arrow,
 }
 
 
@@ -105,7 +102,9 @@ def from_parquet(data: bytes, most_bytes: int) -> Frame:
         sheet.check_unpacked(_repeated_bytes(data, file.schema), most_bytes, "table")
         table = file.read(use_threads=False)
         table.validate(full=True)
-        return _from_pandas(table.to_pandas()) if _needs_pandas(table) else _from_arrow(table)
+        if _needs_pandas(table):
+            return _from_pandas(table.to_pandas(integer_object_nulls=True))
+        return _from_arrow(table)
 
 
 def _repeated_bytes(data: bytes, schema: Any) -> int:
@@ -138,28 +137,3 @@ def _needs_pandas(table: Any) -> bool:
     if has_periods:
         raise Refusal("the table has a column of pandas periods: install pandas to read it")
     return False
-
-
-def _slice(column: Any, start: int) -> Any:
-    return getattr(column, "iloc", column)[start : start + _ROWS_AT_ONCE]
-
-
-def _cells(column: Any) -> list[Cell]:
-    column = in_local_time(column)
-    is_arrow = hasattr(column, "to_pylist")
-    kind = str(column.type if is_arrow else column.dtype).lower()
-    is_plain = kind.startswith(("int", "uint", "float", "double", "date", "timestamp"))
-    array = np.asarray(column) if is_plain else np.empty(0, object)
-    if array.dtype.kind == "M":
-        days, codes = np.unique(array.astype("M8[D]"), return_inverse=True)
-        texts = np.datetime_as_string(days).tolist()
-        return [texts[code] for code in codes.tolist()]
-    if array.dtype.kind == "f" or (array.dtype.kind in "iu" and array.max() < EXACT_INTEGERS):
-        numbers = array.astype(np.float64)
-        cells: list[Cell] = numbers.tolist()
-        for index in np.flatnonzero(np.isnan(numbers)).tolist():
-            cells[index] = ""
-        return cells
-    items = column.to_pylist() if is_arrow else column.to_list()
-    # A long claim number would lose its last digits as a float.
-    return [str(item) if type(item) is int else cell_of(item) for item in items]

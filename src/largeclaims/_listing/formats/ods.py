@@ -11,15 +11,9 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from largeclaims._listing.cells import EPOCH_1900, Cell, Rows
+from largeclaims._listing.formats import sheet as limits
 from largeclaims._listing.formats.archive import parse
-from largeclaims._listing.formats.sheet import (
-    Sheet,
-    Span,
-    Tab,
-    check_cells,
-    check_columns,
-    check_unpacked,
-)
+from largeclaims._listing.formats.sheet import Sheet, Span, Tab
 
 CONTENT = "content.xml"
 
@@ -130,8 +124,9 @@ class _Content:
             if self._row:
                 self.tables[-1].runs.append((self._line, self._lines, self._row))
                 self._held += len(self._row)
-                check_cells(max(self._held, self.tables[-1].width * (self._line + self._lines - 1)))
-                check_unpacked(self._characters, self._most_bytes)
+                spanned = self.tables[-1].width * (self._line + self._lines - 1)
+                limits.check_cells(max(self._held, spanned))
+                limits.check_unpacked(self._characters, self._most_bytes)
             self._line += self._lines
 
     def _end_cell(self, table: _Table, attributes: dict[str, str]) -> None:
@@ -141,7 +136,7 @@ class _Content:
         if value == "":
             return
         if self._column > table.width:
-            check_columns(self._column)
+            limits.check_columns(self._column)
             table.width = self._column
         if isinstance(value, str):
             self._characters += len(value) * (self._column - first) * self._lines
@@ -166,6 +161,8 @@ def _value(attributes: dict[str, str], text: str) -> Cell:
         return attributes[_DATE].partition("T")[0]
     if kind == "boolean":
         return str(attributes.get(_OFFICE + "boolean-value") == "true")
+    if _FORMULA in attributes and kind != "string" and not text:
+        return "=" + attributes[_FORMULA].partition("=")[2]
     return attributes.get(_OFFICE + "string-value") or text
 
 

@@ -7,16 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from itertools import chain, islice
+from itertools import islice
 
+from largeclaims._listing import layout
 from largeclaims._listing.cells import Row, Rows
-from largeclaims._listing.layout import (
-    SAMPLE_ROWS,
-    first_rows,
-    header_index,
-    is_data,
-    is_named_header,
-)
+from largeclaims._listing.layout import SAMPLE_ROWS, Table, is_data, is_named_header
 
 # The rarer a character is inside a cell, the sooner it is tried.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -24,6 +19,8 @@ _CHUNK = 1 << 16
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _RULE = re.compile(r"^[ |+:]*[-=_]{3}[-=_ |+:]*$", re.MULTILINE)
 _WIDE_CELL = re.compile(r'"[^"]*"(?! [^ ])|[^ \t]+(?: [^ \t]+)*')
+_SEPARATED = re.compile(r"[;|\t]")
+_GROUPED = re.compile(r"[^,]*\d(?:,\d{3})+(?:\.\d+)?\D*")
 _SPACED_NUMBER = re.compile(r"\d{1,3}(?: \d{3})+(?:[.,]\d+)?")
 _NARROW_CELL = re.compile(
     r'"[^"]*"|(?:[$€£] )?(?:\d\d?\.? [^\W\d]{3,9}\.? \d{4}\b|[A-Z][a-z]{2,8}\.? \d\d?, \d{4}\b|'
@@ -42,18 +39,25 @@ def text_rows(text: str) -> Rows:
     return _split(text, delimiter, head)
 
 
+def lone_text_column(text: str) -> Table | None:
+    """A comma is part of an amount where the heading has none, or where it groups thousands."""
+    table = layout.lone_column(enumerate(([line.strip().strip('"')] for line in _lines(text)), 1))
+    if table is None:
+        return None
+    heading, cells = table.header[0], [str(cell) for cell in table.sampled(0)]
+    is_split = "," in heading or any(map(_SEPARATED.search, [heading, *cells]))
+    is_split |= not heading and any("," in x and not _GROUPED.fullmatch(x) for x in cells)
+    return table if not is_split and table.mostly(0, layout.is_value) else None
+
+
 def _lines(text: str) -> Iterator[str]:
     """Without a second copy of the whole text."""
-
-    def chunks() -> Iterator[list[str]]:
-        start = 0
-        while start < len(text):
-            end = text.find("\n", start + _CHUNK)
-            end = len(text) if end < 0 else end
-            yield [line + "\n" for line in text[start:end].split("\n")]
-            start = end + 1
-
-    return chain.from_iterable(chunks())
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK)
+        end = len(text) if end < 0 else end
+        yield from [line + "\n" for line in text[start:end].split("\n")]
+        start = end + 1
 
 
 def _split(text: str, delimiter: str, head: str) -> Rows:
@@ -69,8 +73,8 @@ def _delimiter(head: str) -> str:
         # The rows before a fault decide, and the full reading reports it.
         with suppress(ValueError):
             rows.extend(_split(head, delimiter, head))
-        rows = first_rows(iter(rows))
-        index = header_index(rows)
+        rows = layout.first_rows(iter(rows))
+        index = layout.header_index(rows)
         named = index is not None and is_named_header(rows[index][1])
         widths = Counter(len(cells) for _, cells in rows if is_data(cells))
         data = max(widths.values(), default=0)

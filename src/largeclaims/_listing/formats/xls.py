@@ -6,14 +6,8 @@ from functools import partial
 from typing import Any
 
 from largeclaims._listing.cells import EPOCH_1900, Cell, Rows
-from largeclaims._listing.formats.sheet import (
-    EPOCH_1904,
-    Sheet,
-    Span,
-    Tab,
-    check_cells,
-    damage_named,
-)
+from largeclaims._listing.formats import sheet as limits
+from largeclaims._listing.formats.sheet import EPOCH_1904, Sheet, Span, Tab, damage_named
 
 _LAST_DAY = 2_950_000  # shortly before the year 10000
 
@@ -56,7 +50,7 @@ def _check_short_streams(data: bytes) -> None:
 
 def _open(book: Any, index: int) -> Sheet:
     sheet = book.sheet_by_index(index)
-    check_cells(sheet.nrows * sheet.ncols)
+    limits.check_cells(sheet.nrows * sheet.ncols)
     epoch = EPOCH_1904 if book.datemode else EPOCH_1900
     return Sheet(
         sheet.name,

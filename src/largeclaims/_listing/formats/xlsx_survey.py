@@ -6,12 +6,14 @@ tags are taken one by one only where a search shows the need.
 
 import re
 import zipfile
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
 
 from largeclaims._listing.formats import sheet
 from largeclaims._listing.formats.archive import chunks
 from largeclaims._listing.formats.sheet import Span
+
+Mend: TypeAlias = Callable[[bytes], bytes]
 
 _EXCEL_ROWS = 1 << 20
 _ONE_LETTER_COLUMNS = 26
@@ -27,6 +29,11 @@ _HIDDEN = re.compile(rb"""hidden\s*=\s*["'](?:1|true)""")
 _NO_HEIGHT = re.compile(rb"""ht=["']0(?:\.0*)?["']""")
 _MERGED = re.compile(rb"""mergeCell\s[^>]{0,200}?ref\s*=\s*["']([$\w]+):([$\w]+)""")
 _ERROR = re.compile(rb"""t=(?<=\st=)(["'])e\1""")
+_NO_RESULT = (  # of a formula. An empty one is a result where the cell is of text.
+    rb"<((?:\w+:)?)c\b([^<>]*)>\s*<\1f\b[^<>]*(?:/>|>([^<]*)</\1f>)\s*"
+    rb"(<\1v\s*/>|<\1v>%b</\1v>)?\s*</\1c>"
+)
+_TYPE = re.compile(rb"""\st=["'](\w*)["']""")
 _SHARED_ITEM = re.compile(rb"<(?:\w+:)?si[\s/>]")
 _SHARED_CELL = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,9})""")
 _SHORTEST_CELL = len('<c t="s"><v>0</v></c>')
@@ -39,17 +46,10 @@ _ITS_STYLE = re.compile(
 )
 
 
-class Survey(NamedTuple):
-    merged: list[Span]
-    hidden_lines: list[range]
-    hidden_columns: list[range]
-    needs_mending: bool
-
-
-def survey(archive: zipfile.ZipFile, part: str) -> Survey:
-    """Refuses a sheet too large to hold in memory."""
+def survey(archive: zipfile.ZipFile, part: str, mend: Mend) -> tuple[dict[str, Any], bool]:
+    """Fields of a `Sheet`, and whether it needs mending. Refuses one too large for the memory."""
     merged: list[Span] = []
-    hidden_columns: list[range] = []
+    columns: list[range] = []
     width, height, prefix = _ONE_LETTER_COLUMNS, _EXCEL_ROWS, None
     is_addressed, hides, needs_mending = True, False, False
     for chunk in chunks(archive, part):
@@ -59,18 +59,18 @@ def survey(archive: zipfile.ZipFile, part: str) -> Survey:
             is_addressed = is_addressed and not re.search(_UNADDRESSED % (prefix or b""), chunk)
             for letters, line in set(_FAR_CELL.findall(chunk)):
                 width, height = max(width, _column(letters) + 1), max(height, int(line or 0))
-        merged += (_span(*corners) for corners in _MERGED.findall(chunk))
+        merged += (Span(*_address(a), *_address(b)) for a, b in _MERGED.findall(chunk))
         hides = hides or bool(_HIDDEN.search(chunk) or _NO_HEIGHT.search(chunk))
         if b"col " in chunk:
-            hidden_columns += _hidden_columns(chunk)
-        needs_mending |= bool(_ERROR.search(chunk) or _FAR_BELOW_ZERO.search(chunk))
+            columns += _hidden_columns(chunk)
+        needs_mending = needs_mending or mend(chunk) != chunk
     if not is_addressed:
         sheet.check_cells(_cells_spanned(archive, part))
     elif width * height > sheet.MAX_SHEET_CELLS:
         for chunk in chunks(archive, part):
             sheet.check_cells(width * max(map(int, _LINE_OF_CELL.findall(chunk)), default=0))
-    hidden_lines = _hidden_lines(archive, part) if hides else []
-    return Survey(merged, hidden_lines, hidden_columns, needs_mending)
+    lines = _hidden_lines(archive, part) if hides else []
+    return {"merged": merged, "hidden_lines": lines, "hidden_columns": columns}, needs_mending
 
 
 def shared_lengths(archive: zipfile.ZipFile, part: str) -> list[int]:
@@ -92,8 +92,22 @@ def check_shared_text(
         sheet.check_unpacked(sum(lengths[i] for i in used if i < len(lengths)), most_bytes)
 
 
-def mended(chunk: bytes) -> bytes:
-    """With errors as text, as calamine gives them as empty, and with no date that it panics on."""
+def _as_formula(cell: re.Match[bytes]) -> bytes:
+    prefix, attributes, formula, result = cell.groups(b"")
+    if result and _TYPE.findall(attributes) not in ([], [b"n"]):
+        return cell[0]
+    parts = prefix, _TYPE.sub(b"", attributes), prefix, formula, prefix, prefix
+    return b'<%bc%b t="str"><%bv>=%b</%bv></%bc>' % parts
+
+
+def mended(chunk: bytes, is_calculated: bool) -> bytes:
+    """Without what calamine misreads.
+
+    It gives errors and formulas with no result as empty, so they become text. It panics on some
+    dates, so they become numbers.
+    """
+    if b"f>" in chunk or b"f " in chunk:
+        chunk = re.sub(_NO_RESULT % (b"" if is_calculated else rb"(?:0\.?0*)?"), _as_formula, chunk)
     chunk = _ERROR.sub(b't="str"', chunk)
     return _ITS_STYLE.sub(b"", chunk) if _FAR_BELOW_ZERO.search(chunk) else chunk
 
@@ -107,10 +121,6 @@ def _address(text: bytes) -> tuple[int, int]:
     """The line from 1, or 0 if there is none, and the column from 0."""
     letters, digits = _ADDRESS.findall(text)[0]
     return int(digits or 0), _column(letters)
-
-
-def _span(first: bytes, last: bytes) -> Span:
-    return Span(*_address(first), *_address(last))
 
 
 def _tags(chunk: bytes, names: bytes) -> Iterator[tuple[bytes, dict[bytes, bytes], bool]]:
