@@ -8,6 +8,7 @@ import zipfile
 from contextlib import suppress
 
 import pytest
+import xlwt
 from workbooks import KINDS, Sheet, edited, written, xlsb
 
 import largeclaims as lc
@@ -60,6 +61,12 @@ def test_a_formula_that_was_never_calculated(formula, result):
     with pytest.raises(ValueError, match=r"line 3: the amount '=.* never calculated .*recalculate"):
         load(data)
     assert load(data, skip_unreadable=True).left_out == {"unreadable": (3,)}
+
+
+def test_an_xls_formula_without_a_result():
+    claims = read("xls", Sheet([*ROWS, [datetime.date(2016, 1, 1), xlwt.Formula("B2+B3")]]))
+    assert (claims, claims.left_out) == (EXPECTED, {"blank": (4,)})
+    assert "no result, on line 4" in claims.warnings[0]
 
 
 def test_formulas_that_were_calculated():

@@ -19,6 +19,8 @@ Integers: TypeAlias = NDArray[np.int64]
 
 EPOCH_1900 = datetime.date(1899, 12, 30)
 """The day whose number is 0 in most spreadsheets."""
+NO_RESULT = '=""'
+"""A formula of an xls file with an empty result. It is blank."""
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _MARK = (
     r"(?:[*†‡§¶#\u2217\u204e]%s|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"

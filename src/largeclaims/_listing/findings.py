@@ -109,7 +109,7 @@ def weighed(amounts: Array, years: Array | None, lines: Integers, unit: str) -> 
                     f"{', so it could move the price' * bool(matters)}. {advice}"
                 )
     if years is not None and len(claims):
-        first, last = np.quantile(years[is_dated], [0.1, 0.9])
+        first, last = np.sort(years[is_dated])[[(tenth := is_dated.sum() // 10), -1 - tenth]]
         if (far := np.maximum(first - years, years - last) > _FAR * (last - first + _FAR)).any():
             yield f"Dates far from the others lengthen the period: {places(unit, lines[far])}."
     unknown = is_dated & np.isnan(amounts)

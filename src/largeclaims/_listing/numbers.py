@@ -5,9 +5,10 @@ have a few dozen shapes, so the patterns run a few dozen times.
 """
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import compress, repeat
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -139,13 +140,13 @@ def currency_named(word: str) -> str | None:
 
 
 def parse_numbers(column: Column, decimal: str | None = None, what: str = "amount") -> Numbers:
-    is_text = np.fromiter(map(isinstance, column.cells, repeat(str)), bool, len(column.cells))
+    cells = column.cells
+    is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
     found = Numbers(np.empty(len(is_text)), [])
     if is_text.any():
-        found = _parse_texts(
-            column, [c if isinstance(c, str) else "" for c in column.cells], decimal, what
-        )
-    found.values[~is_text] = list(compress(column.cells, (~is_text).tolist()))
+        texts = cells if is_text.all() else [x if isinstance(x, str) else "" for x in cells]
+        found = _parse_texts(column, cast(Sequence[str], texts), decimal, what)
+    found.values[~is_text] = list(compress(cells, (~is_text).tolist()))
     if rows := np.flatnonzero(np.isinf(found.values)).tolist():
         column.unreadable(rows, what, "is not a finite number")
         found.values[rows] = np.nan
@@ -163,7 +164,7 @@ def _without_powers(shapes: list[_Shape | None]) -> list[_Shape | None]:
     return [None if s and s.note and not s.note.strip(SUPERSCRIPTS) else s for s in shapes]
 
 
-def _parse_texts(column: Column, cells: list[str], decimal: str | None, what: str) -> Numbers:
+def _parse_texts(column: Column, cells: Sequence[str], decimal: str | None, what: str) -> Numbers:
     joined = plain("\0".join(cells))
     if joined.count("\0") >= len(cells):
         joined = plain("\0".join([cell.replace("\0", "?") for cell in cells]))
@@ -190,10 +191,10 @@ def _parse_texts(column: Column, cells: list[str], decimal: str | None, what: st
     bare = digits.encode().translate(bytes.maketrans(b",", b"."), grouping).split(b"\0")
     values = np.fromiter(map(float, bare), np.float64, len(codes))
     footnoted = _rows_with(codes, [code for code, shape in enumerate(shapes) if shape.note])
-    deciding = _rows_with(codes, [i for i, shape in enumerate(shapes) if shape.marks == (mark,)])
+    deciding = np.flatnonzero(np.array([shape.marks == (mark,) for shape in shapes])[codes])
     is_odd = len(deciding) == 1 and not decimal and digits.count(mark) > _FEW_DOUBTFUL
     values *= np.array([shape.factor for shape in shapes])[codes]
-    return Numbers(values, footnoted, deciding[0] if is_odd else None)
+    return Numbers(values, footnoted, int(deciding[0]) if is_odd else None)
 
 
 def _decimal_mark(

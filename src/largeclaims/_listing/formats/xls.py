@@ -5,7 +5,7 @@ import io
 from functools import partial
 from typing import Any
 
-from largeclaims._listing.cells import EPOCH_1900, Cell, Rows
+from largeclaims._listing.cells import EPOCH_1900, NO_RESULT, Cell, Rows
 from largeclaims._listing.formats import sheet as limits
 from largeclaims._listing.formats.sheet import EPOCH_1904, Sheet, Span, Tab, damage_named
 
@@ -72,6 +72,8 @@ def _rows(sheet: Any, epoch: datetime.date) -> Rows:
             return str(bool(value))
         if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_DAY:
             return str(epoch + datetime.timedelta(int(value))) if value >= 1 else "00:00:00"
+        if kind == xlrd.XL_CELL_TEXT and not value:  # as a formula is that was never calculated
+            return NO_RESULT
         return value if isinstance(value, str) else float(value)
 
     with damage_named():
