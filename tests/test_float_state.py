@@ -62,6 +62,13 @@ CALLS = {
     "risk": lambda: book().tail_value_at_risk(lc.Retained(TOP)),
     "treaty": lambda: [book().initial_premium(LAYER), book().premium(LAYER, "wang", 0.1)],
     "sample": lambda: book(lc.Empirical(X)).var(TOP),
+    "count": lambda: lc.Portfolio(lc.NegativeBinomial(9.1, 30.3), lc.Pareto(2)).rank_cdf(2, X),
+    "scipy": lambda: book(stats.invgauss(0.6)).mean(TOP),
+    "table of a size": lambda: book(lc.Gamma(0.7, 2.5)).simulate(TOP, 100, seed=1),
+    "size": lambda: lc.Mixture([lc.Pareto(2), stats.lognorm(1, scale=3)], [0.3, 0.7]).cdf(X),
+    "stop loss": lambda: book().distribution(TOP).stop_loss(X),
+    "chance of more": lambda: book().distribution(TOP).sf(X),
+    "premiums": lambda: [book().premium(TOP), book().reinstatement_premium(LAYER)],
 }
 
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.structures import CountStructure
 from largeclaims._model.value import Value
 
@@ -73,6 +74,7 @@ class NegativeBinomial(Count):
         ``p = mean / variance`` and ``n = mean**2 / (variance - mean)``.
     """
 
+    @in_default_floats
     def __init__(self, mean: ArrayLike, variance: ArrayLike) -> None:
         mean = checks.checked("mean", mean, lambda x: (x > 0) & (x <= _MAX_MEAN), _MIXED_MEANS)
         variance = checks.non_negative("variance", variance)
@@ -100,6 +102,7 @@ class Binomial(Count):
     trials: Numbers
     p: Numbers
 
+    @in_default_floats
     def __init__(self, trials: ArrayLike, p: ArrayLike) -> None:
         self._freeze(
             trials=checks.whole("trials", trials, 0, _MAX_MEAN), p=checks.probability("p", p)

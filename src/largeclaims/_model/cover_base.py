@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model import display
 from largeclaims._model.structures import CoverStructure, Form
 from largeclaims._model.value import Value
@@ -147,11 +148,13 @@ class Cover(Value, ABC):
                 self.__dict__["_kept"] = structure
         return structure
 
+    @in_default_floats
     def _describe(self) -> CoverStructure:
         if parts := self._parts:
             return self._terms, None, tuple(part._structure() for part in parts)
         return Form.BANDED, ((self._bands().fields(),),)
 
+    @in_default_floats
     def apply(self, amounts: ArrayLike) -> Numbers:
         """The payment on one year's actual claims.
 

@@ -14,6 +14,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
 from largeclaims._kernels import core
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model import display
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover, as_cover
@@ -118,6 +119,7 @@ class Distribution(Value):
         rank = questions.leading_rank(self.cover, self.book.count)
         return float(rank * self.book._size._tail_index)
 
+    @in_default_floats
     def _evaluate(self, function: Callable[[Array], Array], values: Numbers) -> Numbers:
         with np.errstate(all="ignore"):
             return checks.unwrap(function(np.asarray(values)))
@@ -154,6 +156,7 @@ class Distribution(Value):
         """
         return self._evaluate(self._cdf, checks.amount("x", x))
 
+    @in_default_floats
     def sf(self, x: ArrayLike) -> Numbers:
         """The probability of paying more than x. Its error is absolute, like that of `cdf`.
 

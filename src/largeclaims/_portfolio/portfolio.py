@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._doubts import warn_if_percent
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.display import short
@@ -69,6 +70,7 @@ class Portfolio(HoldsSizes):
         covers = (a,) if as_cover(a) == as_cover(b) else (a, b)
         return questions.moment(question, self.count, self._size, *covers)
 
+    @in_default_floats
     def _combine(
         self, formula: Callable[..., Numbers], *moments: tuple[str, Cover], **arrays: Numbers
     ) -> Numbers:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from largeclaims._checks import Numbers, unwrap
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Retained
@@ -19,6 +20,7 @@ def is_charged(cover: Cover) -> bool:
     return not isinstance(cover, Retained) and any(map(is_charged, cover._parts))
 
 
+@in_default_floats
 def premium(count: Count, size: Size, cover: Cover, *, is_initial: bool) -> Numbers:
     if not is_charged(cover):
         if is_initial:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.sizes.table import QuantileTable
 from largeclaims._model.sizes.table_grid import TableGrid
 from largeclaims._model.structures import SizeStructure
@@ -83,6 +84,7 @@ class Size(Value, ABC):
     def _layer_mean(self, attachment: Numbers, limit: Numbers) -> Array:
         return self._ask("layer_mean", self._structure(), attachment, limit)
 
+    @in_default_floats
     def _evaluate(self, function: Callable[..., Array], **arguments: Numbers) -> Numbers:
         shapes = {name: np.shape(value) for name, value in arguments.items()}
         shape = checks.common_shape([*shapes.items(), *self._shapes()])

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
 from largeclaims._kernels import core
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.structures import Field
 
@@ -36,6 +37,7 @@ class Empirical(BuiltIn):
     amounts: Array
     weights: Array | None
 
+    @in_default_floats
     def __init__(self, amounts: ArrayLike, weights: ArrayLike | None = None) -> None:
         amounts, weights = checks.aligned(amounts=amounts, weights=weights)
         amounts = np.asarray(checks.non_negative("amounts", amounts))

@@ -13,6 +13,7 @@ import numpy as np
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._errors import ToleranceError
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.sizes.density import IntegratedDensity
 from largeclaims._model.sizes.outside import Outside, is_complement
 from largeclaims._model.sizes.own_cdf import OwnCdf, contradiction
@@ -177,6 +178,7 @@ def _probabilities(law: Outside) -> IntegratedDensity | OwnCdf:
 class ScipyLaw:
     """A frozen distribution, or a random variable of SciPy 1.15 on, with scalar parameters."""
 
+    @in_default_floats
     def __init__(self, law: Any) -> None:
         self._law = Outside(law)
         with np.errstate(all="ignore"):

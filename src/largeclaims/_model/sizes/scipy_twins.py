@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from largeclaims._checks import Array
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.empirical import Empirical
 from largeclaims._model.sizes.outside import is_stock
@@ -48,6 +49,7 @@ def arguments_of(frozen: Any) -> list[Array]:
     return [np.array(given[name], dtype=np.float64) for name in names]
 
 
+@in_default_floats
 def frozen_twin(law: Any) -> Size | None:
     """For a frozen continuous distribution."""
     if is_stock(law):
@@ -59,6 +61,7 @@ def frozen_twin(law: Any) -> Size | None:
     return None
 
 
+@in_default_floats
 def sample_twin(law: Any) -> Size | None:
     """For ``rv_discrete(values=(amounts, probabilities))``, frozen or not."""
     stats, sample = sys.modules.get("scipy.stats"), getattr(law, "dist", law)
@@ -68,6 +71,7 @@ def sample_twin(law: Any) -> Size | None:
     return None
 
 
+@in_default_floats
 def variable_twin(law: Any) -> Size | None:
     """For the exponential of a normal or gamma random variable, which may be scaled.
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Numbers
+from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.sizes.table import QuantileTable
 from largeclaims._model.structures import SizeStructure
 from largeclaims._model.value import Value
@@ -21,7 +22,7 @@ class TableGrid(Value):
 
     def __init__(self, table: Callable[[int], QuantileTable], shape: tuple[int, ...]) -> None:
         which = checks.unwrap(np.arange(math.prod(shape)).reshape(shape))
-        self._freeze(which=which, table=cache(table))
+        self._freeze(which=which, table=cache(in_default_floats(table)))
 
     def structure(self) -> SizeStructure:
         if not self._shape:
