@@ -4,10 +4,11 @@ VENV ?= build/venv
 BIN := $(VENV)/bin
 SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f ! -name '*.pyc') \
 	$(shell find src/largeclaims -name '*.py' -o -name '*.pyi' -o -name '*.pxd' -o -name '*.h')
-SANITIZED_TESTS ?= $(wildcard tests/test_kernel_*.py tests/test_distribution*.py) \
-	tests/test_moments.py tests/test_simulation.py tests/test_c_api.py tests/test_grids.py \
-	tests/test_rank_laws.py tests/test_sizes.py tests/test_size_accuracy.py tests/test_c_engine.py \
-	tests/test_treaty.py tests/test_treaty_prices.py tests/test_value_at_risk.py
+KERNEL_TESTS := $(wildcard tests/kernels/test_kernel_*.py) tests/kernels/test_grids.py
+SANITIZED_TESTS ?= $(KERNEL_TESTS) $(wildcard tests/portfolio/test_distribution*.py) \
+	$(patsubst %,tests/portfolio/test_%.py,moments rank_laws simulation treaty_prices value_at_risk) \
+	$(patsubst %,tests/model/test_%.py,sizes size_accuracy treaty) \
+	$(patsubst %,tests/embedding/test_%.py,c_api c_engine)
 
 .PHONY: demo test test-slow lint bench backtest wheel check-wheel sanitize clean
 .PHONY: library check-library check-arm64 check-arm64-python check-arm32 check-musl check-windows fuzz
@@ -21,7 +22,7 @@ test: $(VENV)/.with-test
 
 # Too slow for CI, so pytest does not collect these files by itself.
 test-slow: $(VENV)/.with-test
-	$(BIN)/python -m pytest tests/slow_*.py
+	$(BIN)/python -m pytest tests/*/slow_*.py
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .
@@ -98,8 +99,7 @@ check-arm32:
 # qemu itself fails when a process with threads forks, so that test is left out.
 check-arm64-python:
 	$(call needs,aarch64-linux-gnu-gcc qemu-aarch64,gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
-	PYTHON=$(PYTHON) .ci/arm64_python $(wildcard tests/test_kernel_*.py) tests/test_grids.py \
-		-k "not forked_in_the_middle"
+	PYTHON=$(PYTHON) .ci/arm64_python $(KERNEL_TESTS) -k "not forked_in_the_middle"
 
 check-musl: export override CC = musl-gcc
 check-musl:
@@ -127,7 +127,7 @@ sanitize-address sanitize-thread:
 
 SEEDS ?= 1 2 3 4 5 6 7 8 9 10
 fuzz: $(VENV)/.with-test
-	$(BIN)/python -m pytest tests/slow_fuzz.py
+	$(BIN)/python -m pytest tests/listing/slow_fuzz.py
 	@$(BUILD_LIBRARY) build/$@
 	for seed in $(SEEDS); do $(RUN_LIBRARY) fuzz $$seed 20000 || exit 1; done
 

@@ -92,7 +92,7 @@ def build(prefix, name, directory):
 
 
 def run_examples(prefix, directory):
-    """For the sanitizers. tests/test_library.py builds them as users do, and reads their output."""
+    """For the sanitizers. test_library.py builds them as users do, and reads their output."""
     flags = [*shlex.split(os.environ.get("CFLAGS", "")), f"-I{prefix / 'include'}"]
     linking = [prefix / "lib/liblargeclaims.a", "-lm", "-pthread", "-o", directory / "example"]
     for compiler, name in [("cc", "price.c"), ("c++", "book.cpp")]:
