@@ -223,10 +223,36 @@ def test_codes_are_no_amounts(codes):
     assert len(read(*lines, amount="Xyz")) == 60
 
 
+def test_one_odd_figure_does_not_hide_codes():
+    lines = ["Datum;Xyz", *(f"2020-01-01;{code}" for code in [*CODES["postal"], 99999999])]
+    assert "look like codes" in read(*lines).warnings[0]
+
+
+def judged(samples):
+    """The shares of listings under an unknown heading that are refused, and that are warned of."""
+    refused = warned = 0
+    for figures in samples.astype(int):
+        try:
+            warned += bool(read("year;Xyz", *(f"2020;{x}" for x in figures)).warnings)
+        except ValueError:
+            refused += 1
+    return refused / len(samples), warned / len(samples)
+
+
 @pytest.mark.parametrize("alpha", [0.8, 1.5, 3])
-def test_whole_amounts_under_an_unknown_heading(alpha):
-    amounts = (1e6 * (1 + np.random.default_rng(1).pareto(alpha, 80))).astype(int)
-    assert not read("year;Xyz", *(f"2020;{amount}" for amount in amounts)).warnings
+@pytest.mark.parametrize(("rows", "most"), [(10, (0.02, 0.15)), (20, (0.01, 0.1)), (80, (0, 0))])
+def test_whole_amounts_under_an_unknown_heading(alpha, rows, most):
+    shares = judged(1e6 * (1 + np.random.default_rng(1).pareto(alpha, (100, rows))))
+    assert np.all(np.less_equal(shares, most))
+
+
+@pytest.mark.parametrize(("rows", "least"), [(10, 0.8), (20, 0.95), (80, 1)])
+def test_a_few_codes_seldom_pass_in_silence(rows, least):
+    assert sum(judged(np.random.default_rng(1).uniform(1e4, 1e5, (100, rows)))) >= least
+
+
+def test_amounts_that_repeat_because_they_are_rounded():
+    assert judged(10 * (1 + np.random.default_rng(1).pareto(2, (5, 300)))) == (0, 0)
 
 
 @pytest.mark.parametrize("other", ["Report date", "Date closed", "Date", "Loss reported date"])

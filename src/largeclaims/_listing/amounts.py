@@ -15,9 +15,11 @@ from largeclaims._listing.rivals import Kind, kind_of
 from largeclaims._words import counted
 
 _FEWEST_JUDGED = 8
-# Of the ninth decile of claims: its distance from the median over that of the first decile, and its
-# ratios to the first decile and to the median.
-_LEAST_SKEW, _LEAST_RANGE, _LEAST_SPREAD = 2, 1.25, 3
+# How far up their range the mean of n figures lies: a + b / n. Claims seldom pass the first, and
+# hardly ever the second. Codes that fill a range have a half.
+_DOUBTFUL_MEAN, _TELLING_MEAN = (0.3, 1.0), (0.35, 1.7)
+_LEAST_RANGE, _LEAST_SPREAD = 1.1, 3  # the ninth decile of claims over the first, and the median
+_SPARSE = 10  # whole numbers in a range for each that is used. Then chance does not repeat them.
 
 
 def read_amounts(
@@ -76,24 +78,28 @@ def read_amounts(
 def check_not_codes(table: Table, index: int, amounts: Array, findings: Findings) -> None:
     """Figures that no heading calls money must look like it.
 
-    Claims thin out towards the top. Postal codes and policy numbers fill a range, or repeat.
+    Claims thin out towards the top. Postal codes and policy numbers fill a range, or repeat. A few
+    claims may do so by chance, so reading stops only where there is little doubt.
     """
-    values, kind = amounts[amounts > 0], kind_of(table.header[index])
+    values, kind = np.sort(amounts[amounts > 0]), kind_of(table.header[index])
     if kind not in (None, Kind.UNNAMED) or len(values) < _FEWEST_JUDGED:
         return
-    is_round = (values % 100 == 0).mean() > 0.5
-    if is_round or not nearly_all(tidy(cell).isdecimal() for cell in table.sampled(index)):
-        return
     low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
-    is_even = high - middle < _LEAST_SKEW * (middle - low) or high < _LEAST_RANGE * low
-    is_repeated = len(str(int(low))) == len(str(int(high))) and 2 * len(set(values)) <= len(values)
-    if (is_even or is_repeated) and high < _LEAST_SPREAD * middle:
-        doubt = f"the figures in {table.name(index)} look like codes, not money"
-        if any(table.header):
-            raise ValueError(
-                f"found no amount: {doubt}. If they are money, give {option('amount')}"
-            )
+    is_whole = nearly_all(tidy(cell).isdecimal() for cell in table.sampled(index))
+    is_round = (values % 100 == 0).mean() > 0.5
+    if is_round or not is_whole or high >= _LEAST_SPREAD * middle:
+        return
+    is_repeated = len(set(values)) <= min(len(values) / 2, (high - low) / _SPARSE)
+    is_sure = high < _LEAST_RANGE * low or is_repeated or _is_even(values, *_TELLING_MEAN)
+    doubt = f"the figures in {table.name(index)} look like codes, not money"
+    if is_sure and any(table.header):
+        raise ValueError(f"found no amount: {doubt}. If they are money, give {option('amount')}")
+    if is_sure or _is_even(values, *_DOUBTFUL_MEAN) or _is_even(values[:-1], *_TELLING_MEAN):
         findings.warnings.append(f"Check the amounts: {doubt}.")
+
+
+def _is_even(values: Array, share: float, margin: float) -> bool:
+    return bool(values.mean() - values.min() > (share + margin / len(values)) * np.ptp(values))
 
 
 def check_one_currency(column: Column) -> None:
