@@ -32,13 +32,23 @@ def test_ordinal_dates_and_weeks(form, days):
 
 def test_figures_that_may_be_weeks_or_days():
     cells = ["200115", "200228", "201130"]
-    assert "ymd or yw" in question(*dated(cells))
+    assert read(*dated(cells)).period == (2020, 2020)
+    assert "its week, give 'yw' as --date-order" in read(*dated(cells)).warnings[0]
+    assert "ymd or yw" in question(*dated([*cells, "200145"]))
     assert read(*dated(cells), date_order="yw").years.tolist() == [2001, 2002, 2011]
     assert read(*dated(cells), date_order="ymd").period == (2020, 2020)
     assert read(*dated(["1507", "1952"]), date_order="yw").years.tolist() == [2015, 2019]
     assert read(*dated(["115073", "99365"]), date_order="yd").years.tolist() == [2015, 1999]
     assert "a year and its day" in read(*dated(["15073", "16200"])).warnings[0]
     assert "is read as in 2052" in read(*dated(["1901", "2052"])).warnings[0]
+
+
+@pytest.mark.parametrize("heading", ["date", "Xyz"])
+@pytest.mark.parametrize("form", ["%Y%m", "%m%Y", "%Y%m%d"])
+def test_packed_months_are_not_taken_for_weeks_or_days(heading, form):
+    days = DAYS[30:48]
+    claims = read(f"{heading};amount", *(f"{day.strftime(form)};5" for day in days))
+    assert claims.years.tolist() == [day.year for day in days]
 
 
 @pytest.mark.parametrize(("form", "odd"), [("%y%j", "15400"), ("%Y%W", "201560")])

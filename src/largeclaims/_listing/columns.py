@@ -15,7 +15,7 @@ from largeclaims._listing.cells import (
     shown,
     tidy,
 )
-from largeclaims._listing.dates import DateColumn, date_kind, is_range
+from largeclaims._listing.dates import DateColumn, date_kind, is_day_or_month, is_range
 from largeclaims._listing.headers import Role, bare_name, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
 from largeclaims._listing.numbers import is_currency, is_number
@@ -138,7 +138,7 @@ def modelled(table: Table) -> list[int]:
 def _is_packed(table: Table, index: int) -> bool:
     """Whether all the cells are dates such as 930215, which few amounts could be by chance."""
     cells = table.sampled(index)
-    if len(cells) < _FEWEST_PACKED or not table.mostly(index, lambda c: date_kind(c) == "date", 1):
+    if len(cells) < _FEWEST_PACKED or not all(map(is_day_or_month, cells)):
         return False
     with suppress(ValueError):
         return bool(DateColumn(Column(cells, str)).times())

@@ -52,7 +52,7 @@ _PARTS_OF_YEAR = (  # as 2015-Q1 or 2015-W07-3, S1 2015, and 1H15
 _ORDINALS = {
     "ym": lazy(r"((?:19|20)\d\d)(\d\d)", re.ASCII),
     "yw": lazy(r"(19[5-9]\d|20\d\d|\d\d?)[-/ ]?(\d\d)", re.ASCII),
-    "yd": lazy(r"(\d{4}|\d\d(?![. ])|\d{0,3}(?=\d))[-/. ]?(\d{3})", re.ASCII),
+    "yd": lazy(r"(\d{4}|\d\d(?![. ])|(?:1[0-4]\d|0[5-9]\d|\d?)(?=\d))[-/. ]?(\d{3})", re.ASCII),
 }
 _WEEKS = range(54)  # strftime's start at 0
 _PARTS = lazy(r"(\d+|[a-z]+)[-/., ]*(\d+|[a-z]+)(?:[-/.,' ]+(\d+)|(?<=[a-z])(\d+))?[.,]?", re.ASCII)

@@ -37,6 +37,11 @@ def date_kind(cell: Cell) -> str | None:
     return "ordinal" if any(read_ordinal(text, order) for order in orders) else None
 
 
+def is_day_or_month(cell: Cell) -> bool:
+    """Weeks and days of a year need a heading, as too many numbers could be one."""
+    return date_kind(cell) == "date" or read_ordinal(bare_text(cell), "ym") is not None
+
+
 def is_range(cell: Cell) -> bool:
     text = bare_text(cell)
     return read_single(text) is None and read_range(text) is not None
@@ -56,6 +61,7 @@ class DateColumn:
         excused: Flags | None = None,
     ) -> None:
         self._column, self._has_epoch, self._taken_as = column, epoch is not None, ""
+        self._could_be = ""  # an order of weeks or days that fits too, and gives other years
         cells, self._codes = numbered(_without_times(column.cells))
         texts = dict(enumerate(map(bare_text, cells)))
         self._figures = {code: text for code, text in texts.items() if re.search(r"\d", text)}
@@ -149,16 +155,17 @@ class DateColumn:
             days = {code: read_ordinal(text, order) for code, text in figures.items()}
             if not nearly_all(days.values()):
                 continue
-            if (
-                order == "ym"
-            ):  # A month 00 must not turn all the others into the 20th of some month.
+            if order == "ym":  # a month 00 must not make the others the 20th of some month
                 return order
             dated = {i: each.days for i, each in self._readings.items() if each.kind != "serial"}
             rivals = [o for o in ORDERS if nearly_all(o in dated.get(i, ()) for i in figures)]
+            is_calendar = any(all(o in dated.get(i, ()) for i in figures) for o in rivals)
             for code, day in days.items():
                 years = {o: dated[code][o].year for o in rivals if o in dated.get(code, ())}
-                if day:
+                if day and not is_calendar:
                     self._one_year(code, years | {order: day.year})
+                elif day and {*years.values()} != {day.year}:
+                    self._could_be = order
             return None if rivals else order
         return None
 
@@ -173,7 +180,13 @@ class DateColumn:
         return first
 
     def _doubts_of_numbers(self) -> Iterator[str]:
-        """Of those that would also be dates in the past if they counted from another day."""
+        """Of those that would also be dates in another form, or if counted from another day."""
+        if order := self._could_be:
+            remedy = self._column.remedy(f"give {order!r} as {{}}", "date_order", "give years")
+            yield (
+                f"Dates such as {self._quote(min(self._readings))} are taken to have a day and a "
+                f"month. If they are a year and its {'week' if order == 'yw' else 'day'}, {remedy}."
+            )
         years = [x.days["ymd"].year for x in self._readings.values() if x.kind == "serial"]
         taken, reach = self._taken_as, datetime.date.today().year - _LATER_EPOCH
         if not self._has_epoch and nearly_all(year <= reach for year in years):
