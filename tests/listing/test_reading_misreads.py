@@ -273,6 +273,21 @@ def test_the_date_of_loss_is_preferred(other):
 
 
 @pytest.mark.parametrize(
+    "own", ["Schadeneintrittsdatum", "Date du sinistre", "Loss date (UTC)", "Date and time of loss"]
+)
+def test_other_names_for_the_date_of_loss(own):
+    assert read(f"Date,{own},amount", "2021-02-01,2020-12-01,5").period == (2020, 2020)
+
+
+@pytest.mark.parametrize(
+    "later",
+    ["Event end date", "Loss update date", "Loss estimate date", "Schadenregulierungsdatum"],
+)
+def test_a_later_day_of_the_loss_is_not_its_date(later):
+    assert read(f"Date,{later},amount", "2020-12-01,2021-02-01,5").period == (2020, 2020)
+
+
+@pytest.mark.parametrize(
     "lines",
     [
         ["EventID,Rate,Loss", "1,0.01,500", "2,0.02,70"],

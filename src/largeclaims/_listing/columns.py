@@ -41,8 +41,8 @@ _LOSS = re.compile(
     r"\b(?:loss|dol|accident|event|occurr\w+|incident|injury|survenance|sinistre)\b|"
     r"schaden|ereignis|unfall"
 )
-_AFTER_LOSS = re.compile(
-    r"report|notif|advi[cs]|declar|clos|clot|settle|paid|pay|open|enter|entry|record|meld|schluss"
+_BESIDE_LOSS = re.compile(
+    r"\b(?:of|the|and|de|du|des|start)\b|s?(?:dat(?:e|um)|tag)|dt|time|eintritt"
 )
 _MODELLED = re.compile(
     r"(?:(?:event|annual|occurrence) ?)(?:rate|freq\w*|prob\w*)|(?:period|year) ?weight|"
@@ -117,8 +117,10 @@ def _days(table: Table, found: list[int]) -> list[int]:
 
 
 def _of_the_loss(table: Table, found: list[int]) -> list[int]:
-    text = {i: words(table.header[i]) for i in _days(table, found)}
-    return [i for i in text if _LOSS.search(text[i]) and not _AFTER_LOSS.search(text[i])]
+    """The days whose heading names the loss and nothing else, unlike "loss closed date"."""
+    text = {i: bare_name(table.header[i]) for i in _days(table, found)}
+    rest = {i: _BESIDE_LOSS.sub("", _LOSS.sub("", text[i])) for i in text if _LOSS.search(text[i])}
+    return [i for i in rest if not rest[i].strip()]
 
 
 def modelled(table: Table) -> list[int]:
