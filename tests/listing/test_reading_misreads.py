@@ -304,3 +304,5 @@ def test_a_models_events_are_no_listing(lines):
 
 def test_past_events_with_a_return_period_are_a_listing():
     assert len(read("Event ID,Year,Return period,Loss", "7,1999,50,500", "9,2007,10,70")) == 2
+    assert len(read("Jaar,Return period,Loss", "1999,50,500", "2007,10,70")) == 2
+    assert len(read("Fecha,Trial,Loss", "1999-12-26,yes,500", "2007-01-18,no,70")) == 2

@@ -130,7 +130,7 @@ def modelled(table: Table) -> list[int]:
     for i in text if any(map(_EVENT_ID.fullmatch, text.values())) else ():
         counts_years = "year" in text[i] and any(len(tidy(c)) == 1 for c in table.sampled(i))
         found += [i] * bool(counts_years or _BESIDE_EVENTS.fullmatch(text[i]))
-    dated = (i for i in text if role_of(table.header[i]) is Role.DATE) if found else ()
+    dated = date_columns(table, ()) if found else ()
     is_real = any(
         table.mostly(i, lambda c: date_kind(c) in ("date", "year", "serial")) for i in dated
     )
