@@ -164,6 +164,12 @@ def test_lesser_signs_of_repeated_claims():
     assert "have the same 'claim no', 'date'" in read(*bare).warnings[0]
 
 
+def test_rounded_claim_numbers_stop_nothing_where_no_rows_are_merged():
+    claims = read("claim no,year,amount", *(f"2.01501E+11,2015,{i + 1}" for i in range(5)))
+    assert len(claims) == 5
+    assert "may have lost digits" in claims.warnings[0]
+
+
 def test_the_latest_of_two_rows_on_one_day():
     header, *rows = *ledger(claims=2), "A1,2019-03-04,2020-02-01,99"
     for ordered in (rows, rows[::-1]):

@@ -117,11 +117,11 @@ class Repeats:
         self._group(years[rows])
         groups, kept = self._groups, own[rows]
         if _repeated(groups).any():
-            for cell in filter(None, map(_rounded, numbers)):
-                doubt = f"{cell} may have lost digits, so that different claims share a number"
-                if not rule and self._findings.columns["date"]:
-                    raise ValueError(f"{doubt}: store the numbers as text, or {_REMEDY}")
-                self._findings.warnings.append(f"The number {doubt}.")
+            doubts = [
+                f"{cell} may have lost digits, so that different claims share a number"
+                for cell in filter(None, map(_rounded, numbers))
+            ]
+            self._findings.warnings += (f"The number {doubt}." for doubt in doubts)
             tiers = columns.valuations, columns.periods, columns.other_dates
             varying = ([i for i in x if _varying(groups, self._codes(i)).any()] for x in tiers)
             differing = next(filter(None, varying), [])
@@ -130,6 +130,8 @@ class Repeats:
             elif rule and (not differing or (differing[1:] and differing[0] in tiers[-1])):
                 raise ValueError("no one column tells which row of a claim is the latest valuation")
             elif rule or self._is_plain(differing, amounts):
+                if doubts and not rule:
+                    raise ValueError(f"{doubts[0]}: store the numbers as text, or {_REMEDY}")
                 groups, kept = self._latest(differing, years[rows], rule is None)
         if (rule or columns.valuations) and (apart := _varying(self._namesakes, groups)).any():
             self._findings.warnings.append(
