@@ -138,6 +138,12 @@ def test_long_claim_numbers_stay_apart(numbers, convert):
     assert claims.amounts.tolist() == [2, 4, 5]
 
 
+def test_long_claim_numbers_as_numpy_objects():
+    numbers = pd.Series([np.int64(2**60 + i) for i in range(3)], dtype=object)
+    table = pd.DataFrame({"claim no": numbers, "year": 2015, "dev": [1, 2, 3], "amount": 5})
+    assert len(lc.read_claims(table)) == 3
+
+
 def test_long_claim_numbers_in_a_file_that_only_pandas_decodes():
     columns = {"claim no": LONG["nullable"], "dev": [1, 2, 3, 4, 1], "loss": [1, 2, 3, 4, 5]}
     frame = pa.table(columns).to_pandas(integer_object_nulls=True)

@@ -2,10 +2,9 @@
 
 import datetime
 import decimal
-import math
 import numbers
 import re
-from typing import Any
+from typing import Any, SupportsInt, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -142,6 +141,6 @@ def cell_of(item: Any) -> Cell:
         except OverflowError:
             return np.inf
         if EXACT_INTEGERS <= abs(number) < _LONGEST_WHOLE and not isinstance(item, float):
-            return str(math.trunc(item))
+            return str(int(cast(SupportsInt, item)))
         return "" if number != number else number
     return item.decode(errors="replace") if isinstance(item, bytes) else str(item)
