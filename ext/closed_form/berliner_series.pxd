@@ -10,20 +10,17 @@ from libc.float cimport DBL_MIN
 from vector.elementary cimport nearest
 from special.gamma_ratio cimport complete_mean, log_density
 from closed_form.poisson_pareto cimport (
-    Model, Top, correlation, model, shallow_factor, top_claims, top_pays, top_variance,
+    Params, Top, correlation, model, shallow_factor, top_claims, top_pays, top_variance,
     total_corr_from,
 )
 from vector.vec cimport above, fma, lt, mask, reciprocal, some, splat, vec, vmax, where
 
 
 cdef extern from *:
-    """
-    #define LC_MAX_SERIES_MEAN 1e6 /* the series has about t terms */
-    """
-    const double MAX_SERIES_MEAN "LC_MAX_SERIES_MEAN"
+    const double MAX_SERIES_MEAN "1e6"  # the series has about t terms
 
 
-cdef inline vec last_rank(Model m, vec allowed, vec* mass, mask active) noexcept nogil:
+cdef inline vec last_rank(Params m, vec allowed, vec* mass, mask active) noexcept nogil:
     """The first rank j whose successors' E X and deep factors sum to less than `allowed`.
 
     Past t, P(N = j) falls at least by r = t / (j - 1) a step, as do both sequences, and for
@@ -41,7 +38,7 @@ cdef inline vec last_rank(Model m, vec allowed, vec* mass, mask active) noexcept
 
 
 cdef inline vec total_corr_series(const vec* x) noexcept nogil:
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef Params m = model(x[0], x[1], x[2], 0.0)
     cdef mask live = top_pays(m) & above(m.alpha, 2.0) & ~above(m.t, MAX_SERIES_MEAN)
     cdef Top top = top_claims(2, m, m.t, live, True)
     cdef vec variance = top_variance(m, top, False)

@@ -8,11 +8,11 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from closed_form.grid_blocks cimport (
-    BOX_SIDE, STEPS_IN_POINT, Block, add_cell, solve_cells, solve_points, solve_strided,
+    BOX_SIDE, STEPS_IN_POINT, GridBlock, add_cell, solve_cells, solve_points, solve_strided,
 )
 from closed_form.grid_copies cimport spread
 from closed_form.grid_plan cimport (
-    OUT, THRESHOLD, Grid, Plan, has_threshold, pieces, read, split_axes,
+    OUT, THRESHOLD, Grid, GridPlan, has_threshold, pieces, read, split_axes,
 )
 from closed_form.kernels cimport TOTAL_CORR_SERIES
 from closed_form.runs cimport FORM_INPUTS, Columns, has_layer, rank_inputs
@@ -25,7 +25,7 @@ from vector.vec cimport MOST_LANES
 
 
 cdef inline void read_row(
-    const Plan* plan, int track, ptrdiff_t offset, ptrdiff_t stride, int count, double* row
+    const GridPlan* plan, int track, ptrdiff_t offset, ptrdiff_t stride, int count, double* row
 ) noexcept nogil:
     """The first two cases are the last, in forms that are vectorised."""
     cdef double value = read(plan, track, offset)
@@ -41,7 +41,7 @@ cdef inline void read_row(
 
 
 cdef inline void read_columns(
-    const Plan* plan, Cursor* cursor, int total, Columns* columns
+    const GridPlan* plan, Cursor* cursor, int total, Columns* columns
 ) noexcept nogil:
     cdef const Walk* walk = &plan.columns
     cdef const ptrdiff_t* strides = walk.strides[walk.axes - 1]
@@ -77,7 +77,7 @@ cdef inline int64_t count_boxes(const Walk* ranks) noexcept nogil:
     return ranks.size // (height * width) * pieces(height, BOX_SIDE) * pieces(width, BOX_SIDE)
 
 
-cdef inline void read_box(const Plan* plan, int64_t box, Block* block) noexcept nogil:
+cdef inline void read_box(const GridPlan* plan, int64_t box, GridBlock* block) noexcept nogil:
     cdef int64_t height = side(&plan.ranks, 2), width = side(&plan.ranks, 1)
     cdef int64_t across = pieces(width, BOX_SIDE), down = pieces(height, BOX_SIDE)
     cdef int64_t left = box % across * BOX_SIDE, top = box // across % down * BOX_SIDE
@@ -95,7 +95,7 @@ cdef inline void read_box(const Plan* plan, int64_t box, Block* block) noexcept 
 
 
 cdef inline void solve_row(
-    const Plan* plan, const Cursor* cursor, int threads, Block* block
+    const GridPlan* plan, const Cursor* cursor, int threads, GridBlock* block
 ) noexcept nogil:
     """A block of points within one row, which the kernel reads where they are."""
     cdef const ptrdiff_t* along = &plan.columns.strides[plan.columns.axes - 1][0]
@@ -112,13 +112,13 @@ cdef inline void solve_row(
 
 
 cdef inline void solve_chunk(void* context, int64_t chunk, Worker* worker) noexcept nogil:
-    cdef Plan* plan = <Plan*>context
+    cdef GridPlan* plan = <GridPlan*>context
     cdef const Grid* grid = plan.grid
     cdef int64_t box, first = chunk // plan.blocks * plan.boxes_in_chunk
     cdef int64_t start = chunk % plan.blocks * plan.block
     cdef int count = <int>min(plan.block, plan.columns.size - start)
     cdef Cursor cursor
-    cdef Block block
+    cdef GridBlock block
     block.form, block.kernel, block.solve_run = grid.form, grid.kernel, grid.solve_run
     block.out, block.points.count, block.cell_count, block.undefined = grid.out, 0, 0, False
     seek(&plan.columns, start, &cursor)
@@ -140,7 +140,7 @@ cdef inline void solve_chunk(void* context, int64_t chunk, Worker* worker) noexc
 cdef inline bint solve_grid(const Grid* grid, Caller* caller) noexcept nogil:
     """Fill `out`, unless the caller is interrupted. Returns whether an alpha may be too small."""
     cdef double one = 1.0
-    cdef Plan plan
+    cdef GridPlan plan
     cdef int64_t work
     cdef int i
     if not grid.layout.size:

@@ -6,18 +6,18 @@ from libc.stdlib cimport qsort
 
 from closed_form.kernels cimport NTH_VAR, RETAINED_MEAN, RETAINED_VAR
 from closed_form.poisson_pareto cimport MAX_RANK
-from closed_form.runs cimport FORM_INPUTS, Cell, Columns, Run, RunSolver, rank_inputs
-from special.gamma_ladder cimport FROM_ONE, RUNGS
+from closed_form.runs cimport FORM_INPUTS, RunCell, Columns, Run, RunSolver, rank_inputs
+from special.gamma_recurrence cimport FROM_ONE, MOST_SHAPES
 from vector.elementwise cimport BLOCK, Call, Kernel, element
 
 
 cdef enum:
     BOX_SIDE = 32  # ranks along an axis that are planned together
-    STEPS_IN_POINT = 6  # steps of a ladder that cost as much as a point kernel at its fastest
+    STEPS_IN_POINT = 6  # steps of a recurrence that cost as much as a point kernel at its fastest
     POINTS_IN_RUN = 2  # what a run costs beside its steps; one more if it starts deep
 
 
-cdef struct Block:
+cdef struct GridBlock:
     int form
     const Kernel* kernel
     RunSolver solve_run
@@ -26,10 +26,10 @@ cdef struct Block:
     Columns columns
     Columns points  # waiting for the point kernel
     int cell_count
-    Cell[BOX_SIDE * BOX_SIDE] cells
+    RunCell[BOX_SIDE * BOX_SIDE] cells
 
 
-cdef inline void solve_strided(Block* block, Call* call) noexcept nogil:
+cdef inline void solve_strided(GridBlock* block, Call* call) noexcept nogil:
     """The first block of a call to the point kernel."""
     cdef int inputs = block.kernel.inputs
     cdef int64_t i
@@ -40,7 +40,7 @@ cdef inline void solve_strided(Block* block, Call* call) noexcept nogil:
                 block.undefined = True
 
 
-cdef inline void solve_points(Block* block, Columns* points, bint ascending) noexcept nogil:
+cdef inline void solve_points(GridBlock* block, Columns* points, bint ascending) noexcept nogil:
     """`ascending` says whether the offsets are known to be in order."""
     cdef int i, inputs = block.kernel.inputs, count = points.count
     cdef double[BLOCK] results
@@ -60,7 +60,7 @@ cdef inline void solve_points(Block* block, Columns* points, bint ascending) noe
     points.count = 0
 
 
-cdef inline void solve_cell(Block* block, const double* ranks, int64_t offset) noexcept nogil:
+cdef inline void solve_cell(GridBlock* block, const double* ranks, int64_t offset) noexcept nogil:
     """One cell in columns that are adjacent in the output, with no copying."""
     cdef int i, inputs = block.kernel.inputs, count = block.columns.count
     cdef char* data[FORM_INPUTS + 1]
@@ -77,7 +77,7 @@ cdef inline void solve_cell(Block* block, const double* ranks, int64_t offset) n
 
 
 cdef inline void add_points(
-    Block* block, const double* ranks, int64_t offset, int start, int count
+    GridBlock* block, const double* ranks, int64_t offset, int start, int count
 ) noexcept nogil:
     """Leave one cell of some adjacent columns to the point kernel."""
     cdef Columns* points = &block.points
@@ -100,7 +100,7 @@ cdef inline void add_points(
 
 
 cdef inline void add_run_as_points(
-    Block* block, const Run* run, int start, int count
+    GridBlock* block, const Run* run, int start, int count
 ) noexcept nogil:
     cdef double[2] ranks
     cdef int i
@@ -109,15 +109,15 @@ cdef inline void add_run_as_points(
         add_points(block, ranks, run.cells[i].offset, start, count)
 
 
-cdef inline bint is_ladder_rank(double rank) noexcept nogil:
+cdef inline bint has_recurrence(double rank) noexcept nogil:
     return 1.0 <= rank <= MAX_RANK and <int>rank == rank
 
 
-cdef inline void add_cell(Block* block, const double* ranks, int64_t offset) noexcept nogil:
+cdef inline void add_cell(GridBlock* block, const double* ranks, int64_t offset) noexcept nogil:
     cdef bint paired = rank_inputs(block.form) == 2
     cdef double other = ranks[paired]
-    if is_ladder_rank(ranks[0]) and is_ladder_rank(other):
-        block.cells[block.cell_count] = Cell(
+    if has_recurrence(ranks[0]) and has_recurrence(other):
+        block.cells[block.cell_count] = RunCell(
             <int>max(ranks[0], other), <int>min(ranks[0], other) if paired else 0, offset
         )
         block.cell_count += 1
@@ -126,28 +126,28 @@ cdef inline void add_cell(Block* block, const double* ranks, int64_t offset) noe
 
 
 cdef inline int by_rank(const void* first, const void* second) noexcept nogil:
-    cdef const Cell* a = <const Cell*>first
-    cdef const Cell* b = <const Cell*>second
+    cdef const RunCell* a = <const RunCell*>first
+    cdef const RunCell* b = <const RunCell*>second
     return a.deep - b.deep if a.deep != b.deep else a.shallow - b.shallow
 
 
-cdef inline void sort_cells(Block* block) noexcept nogil:
+cdef inline void sort_cells(GridBlock* block) noexcept nogil:
     cdef int i
     for i in range(1, block.cell_count):
         if by_rank(&block.cells[i - 1], &block.cells[i]) > 0:
-            qsort(block.cells, block.cell_count, sizeof(Cell), by_rank)
+            qsort(block.cells, block.cell_count, sizeof(RunCell), by_rank)
             return
 
 
-cdef inline Run longest_run(const Cell* cells, int count) noexcept nogil:
-    """The first cells that one ladder reaches, with no gap that costs more than a new run."""
+cdef inline Run longest_run(const RunCell* cells, int count) noexcept nogil:
+    """The first cells that one recurrence reaches, with no gap that costs more than a new run."""
     cdef Run run = Run(cells, 1, cells[0].shallow, cells[0].shallow)
-    cdef const Cell* cell
+    cdef const RunCell* cell
     cdef int low, high
     while run.count < count:
         cell = &cells[run.count]
         low, high = min(run.shallowest, cell.shallow), max(run.least_shallow, cell.shallow)
-        if max(cell.deep - cells[0].deep, high - low) >= RUNGS:
+        if max(cell.deep - cells[0].deep, high - low) >= MOST_SHAPES:
             break
         if cell.deep - cells[run.count - 1].deep > POINTS_IN_RUN * STEPS_IN_POINT:
             break
@@ -156,14 +156,14 @@ cdef inline Run longest_run(const Cell* cells, int count) noexcept nogil:
 
 
 cdef inline bint beats_points(const Run* run) noexcept nogil:
-    """Whether a ladder is quicker for it than the point kernel."""
+    """Whether a recurrence is quicker for it than the point kernel."""
     cdef int low = run.cells[0].deep
     cdef int steps = run.cells[run.count - 1].deep - low + run.least_shallow - run.shallowest
     cdef int fixed = POINTS_IN_RUN + (low >= FROM_ONE)
     return STEPS_IN_POINT * (run.count - fixed) >= steps
 
 
-cdef inline void solve_cells(Block* block) noexcept nogil:
+cdef inline void solve_cells(GridBlock* block) noexcept nogil:
     """Every cell in every column. Some may be left among the points."""
     cdef int[BLOCK + 1] refused
     cdef int i, start, refusals, done = 0

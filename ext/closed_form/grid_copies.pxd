@@ -4,7 +4,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t
 
 from closed_form.grid_plan cimport (
-    OUT, THRESHOLD, Grid, Plan, any_moves, pieces, read, read_strides, tracks_used,
+    OUT, THRESHOLD, Grid, GridPlan, any_moves, pieces, read, read_strides, tracks_used,
 )
 from closed_form.kernels cimport in_units
 from closed_form.runs cimport FORM_INPUTS
@@ -24,7 +24,7 @@ cdef inline double finished(double value, double threshold, int degree, bint roo
     return sqrt(value) if root else value
 
 
-cdef inline void copy_row(const Plan* plan, const Cursor* cursor, int64_t count) noexcept nogil:
+cdef inline void copy_row(const GridPlan* plan, const Cursor* cursor, int64_t count) noexcept nogil:
     cdef const ptrdiff_t* strides = &plan.copies.strides[plan.copies.axes - 1][0]
     cdef ptrdiff_t source = cursor.offsets[<int>SOURCE], target = cursor.offsets[<int>OUT]
     cdef ptrdiff_t unit = cursor.offsets[<int>THRESHOLD]
@@ -47,7 +47,7 @@ cdef inline void copy_row(const Plan* plan, const Cursor* cursor, int64_t count)
 
 cdef inline void copy_chunk(void* context, int64_t chunk, Worker* worker) noexcept nogil:
     """Scale the computed values into their copies, or at last into their own places."""
-    cdef const Plan* plan = <const Plan*>context
+    cdef const GridPlan* plan = <const GridPlan*>context
     cdef int64_t count, left = min(<int64_t>COPIES, plan.copies.size - chunk * COPIES)
     cdef Cursor cursor
     seek(&plan.copies, chunk * COPIES, &cursor)
@@ -58,7 +58,7 @@ cdef inline void copy_chunk(void* context, int64_t chunk, Worker* worker) noexce
         left -= count
 
 
-cdef inline void spread(Plan* plan, bint originals, Caller* caller) noexcept nogil:
+cdef inline void spread(GridPlan* plan, bint originals, Caller* caller) noexcept nogil:
     cdef const Grid* grid = plan.grid
     cdef ptrdiff_t[TRACKS] strides
     cdef bint computed

@@ -15,7 +15,7 @@ from vector.elementwise cimport Kernel
 cdef enum:
     THRESHOLD = FORM_INPUTS  # the tracks of a walk, after those of the inputs
     OUT  # whose strides are in doubles
-    LEAST_COLUMNS = 4  # with fewer, a ladder's lanes are too empty to pay
+    LEAST_COLUMNS = 4  # with fewer, a recurrence's lanes are too empty to pay
 
 
 cdef struct Grid:
@@ -31,7 +31,7 @@ cdef struct Grid:
     int64_t whole_columns  # of the larger grid that this is a piece of, or 0
 
 
-cdef struct Plan:
+cdef struct GridPlan:
     const Grid* grid
     const char* data[TRACKS]
     bint ranked  # whether the ranks are apart from the columns
@@ -74,7 +74,7 @@ cdef inline int tracks_used(const Grid* grid) noexcept nogil:
     return FORM_INPUTS + has_layer(grid.form)
 
 
-cdef inline bint split_axes(Plan* plan, bint ranked) noexcept nogil:
+cdef inline bint split_axes(GridPlan* plan, bint ranked) noexcept nogil:
     """Returns whether ranks can be shared along this split."""
     cdef const Grid* grid = plan.grid
     cdef int axis, ranks = rank_inputs(grid.form) if ranked else 0
@@ -92,7 +92,7 @@ cdef inline bint split_axes(Plan* plan, bint ranked) noexcept nogil:
     return plan.ranks.size > 1 and max(plan.columns.size, grid.whole_columns) >= LEAST_COLUMNS
 
 
-cdef inline double read(const Plan* plan, int track, ptrdiff_t offset) noexcept nogil:
+cdef inline double read(const GridPlan* plan, int track, ptrdiff_t offset) noexcept nogil:
     return (<const double*>(plan.data[track] + offset))[0]
 
 

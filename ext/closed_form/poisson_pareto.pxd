@@ -22,17 +22,12 @@ from vector.vec cimport (
 
 
 cdef extern from *:
-    """
-    #define LC_MAX_RANK 1e6
-    #define LC_MAX_MEAN 1e100
-    #define LC_MIN_ALPHA 0.01 /* below it the rising series can overflow */
-    """
-    const double MAX_RANK "LC_MAX_RANK"
-    const double MAX_MEAN "LC_MAX_MEAN"
-    const double MIN_ALPHA "LC_MIN_ALPHA"
+    const double MAX_RANK "1e6"
+    const double MAX_MEAN "1e100"
+    const double MIN_ALPHA "0.01"  # below it the rising series can overflow
 
 
-cdef struct Model:
+cdef struct Params:
     vec n
     vec alpha
     vec e
@@ -45,8 +40,8 @@ cdef inline mask is_rank(vec n, double lowest) noexcept nogil:
     return within(n, lowest, MAX_RANK) & eq(nearest(n), n)
 
 
-cdef inline Model model(vec n, vec alpha, vec t, double lowest_rank) noexcept nogil:
-    cdef Model m
+cdef inline Params model(vec n, vec alpha, vec t, double lowest_rank) noexcept nogil:
+    cdef Params m
     m.valid = is_rank(n, lowest_rank) & above(alpha, 0.0) & within(t, 0.0, MAX_MEAN)
     m.claims = m.valid & above(t, 0.0)
     m.n = n
@@ -56,37 +51,37 @@ cdef inline Model model(vec n, vec alpha, vec t, double lowest_rank) noexcept no
     return m
 
 
-cdef inline mask exists(Model m, vec rank, vec order) noexcept nogil:
+cdef inline mask exists(Params m, vec rank, vec order) noexcept nogil:
     """Whether that moment of that rank is finite. The rounded product makes 10 * 0.1 a pole."""
     return lt(order, rank * m.alpha)
 
 
-cdef inline vec reduced(Model m, vec rank, vec order) noexcept nogil:
+cdef inline vec reduced(Params m, vec rank, vec order) noexcept nogil:
     """rank - order / alpha, with all its digits next to 0: both partial products are exact."""
     cdef vec high = from_bits(to_bits(m.alpha) & 0xFFFFFFFFF8000000ULL)
     return fma(rank, m.alpha - high, fma(rank, high, -order)) * m.e
 
 
-cdef inline vec moment(Model m, mask pays, mask live, vec value) noexcept nogil:
+cdef inline vec moment(Params m, mask pays, mask live, vec value) noexcept nogil:
     """value where live, inf where the cover pays but is not live, else 0; NaN if invalid."""
     return where(live, value, where(pays, splat(INFINITY), where(m.valid, splat(0.0), splat(NAN))))
 
 
-cdef inline vec rank_moment(Model m, vec order, mask live) noexcept nogil:
+cdef inline vec rank_moment(Params m, vec order, mask live) noexcept nogil:
     return power_moment(m.n, -order * m.e, reduced(m, m.n, order), m.t, live)
 
 
-cdef inline vec shallow_factor(Model m, vec rank) noexcept nogil:
+cdef inline vec shallow_factor(Params m, vec rank) noexcept nogil:
     """E X_i X_j = shallow_factor(i) * deep_factor(j) for i < j: Berliner's (12)."""
     return complete_power(rank, -m.e, reduced(m, rank, splat(1.0)), m.t)
 
 
-cdef inline vec deep_factor(Model m, mask live) noexcept nogil:
+cdef inline vec deep_factor(Params m, mask live) noexcept nogil:
     return power_moment(reduced(m, m.n, splat(1.0)), -m.e, reduced(m, m.n, splat(2.0)), m.t, live)
 
 
 cdef inline vec nth_moment(const vec* x) noexcept nogil:
-    cdef Model m = model(x[0], x[2], x[3], 1.0)
+    cdef Params m = model(x[0], x[2], x[3], 1.0)
     m.valid = m.valid & within(x[1], 0.0, 1e100)
     cdef mask pays = m.valid & m.claims
     cdef mask live = pays & exists(m, m.n, x[1])
@@ -95,7 +90,7 @@ cdef inline vec nth_moment(const vec* x) noexcept nogil:
 
 cdef inline vec product_moment(const vec* x) noexcept nogil:
     cdef vec shallow = vmin(x[0], x[1])
-    cdef Model m = model(vmax(x[0], x[1]), x[2], x[3], 1.0)
+    cdef Params m = model(vmax(x[0], x[1]), x[2], x[3], 1.0)
     m.valid = m.valid & is_rank(x[0], 1.0) & is_rank(x[1], 1.0)
     cdef mask pays = m.valid & m.claims
     cdef mask live = pays & exists(m, shallow, splat(1.0)) & exists(m, m.n, splat(2.0))
@@ -111,19 +106,19 @@ cdef inline vec product_moment(const vec* x) noexcept nogil:
     return moment(m, pays, live, where(apart, value * shallow_factor(m, shallow), value))
 
 
-cdef inline vec negligible_tail(Model m) noexcept nogil:
+cdef inline vec negligible_tail(Params m) noexcept nogil:
     """Variances are of size e^2, so a tail is dropped later as alpha grows."""
     return vmin(NEGLIGIBLE + m.alpha, splat(VANISHING))
 
 
-cdef inline vec rank_variance(Model m, Cut c) noexcept nogil:
+cdef inline vec rank_variance(Params m, Cut c) noexcept nogil:
     """The claim of a rank is 1 + e phi at delta = -e, when there is one."""
     cdef vec absence = only(above(c.above, 0.0), c.above * fma(2.0 * m.e, c.mean, c.below))
     return fma(m.e * m.e, c.variance, absence)
 
 
 cdef inline vec nth_var(const vec* x) noexcept nogil:
-    cdef Model m = model(x[0], x[1], x[2], 1.0)
+    cdef Params m = model(x[0], x[1], x[2], 1.0)
     cdef mask live = m.claims & exists(m, m.n, splat(2.0))
     cdef mask reached = live & ~below(x[1], MIN_ALPHA)
     cdef vec end = reduced(m, m.n, splat(2.0))
@@ -142,7 +137,7 @@ cdef struct Top:
     vec b  # its second moment, at order 2
 
 
-cdef inline Top top_from(Model m, Cut cut, vec t) noexcept nogil:
+cdef inline Top top_from(Params m, Cut cut, vec t) noexcept nogil:
     cdef Top top
     top.cut = cut
     cdef vec excess = m.e * top.cut.mean
@@ -154,22 +149,20 @@ cdef inline Top top_from(Model m, Cut cut, vec t) noexcept nogil:
     return top
 
 
-cdef inline Top top_claims(
-    int order, Model m, vec t, mask live, bint exact_above
-) noexcept nogil:
+cdef inline Top top_claims(int order, Params m, vec t, mask live, bint exact_above) noexcept nogil:
     """The lanes must have n >= 1 and alpha > order."""
     cdef vec s = m.n + 1.0
     cdef vec end = fma(m.e, splat(-order), s)
     return top_from(m, plain_cut(order, s, -m.e, end, t, negligible_tail(m), exact_above, live), t)
 
 
-cdef inline vec top_mean(Model m, Top top, bint ecomor) noexcept nogil:
+cdef inline vec top_mean(Params m, Top top, bint ecomor) noexcept nogil:
     if ecomor:
         return top.a * fma(m.e, top.first, top.short)
     return top.a * (top.first + top.short)
 
 
-cdef inline vec top_variance(Model m, Top top, bint ecomor) noexcept nogil:
+cdef inline vec top_variance(Params m, Top top, bint ecomor) noexcept nogil:
     """The variance within the years of one Y and N, plus that of their mean.
 
     That mean is a (n - D - jump I + scale phi I), with D = max(n - N, 0) and I = 1{N > n}.
@@ -194,12 +187,12 @@ cdef inline vec top_variance(Model m, Top top, bint ecomor) noexcept nogil:
     return top.a * top.a * fma(top.b * m.e * m.e, top.second + top.short, between)
 
 
-cdef inline mask top_pays(Model m) noexcept nogil:
+cdef inline mask top_pays(Params m) noexcept nogil:
     return m.claims & above(m.n, 0.0)
 
 
 cdef inline vec top_moment(const vec* x, int order, bint ecomor) noexcept nogil:
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef Params m = model(x[0], x[1], x[2], 0.0)
     cdef mask live = top_pays(m) & above(m.alpha, order)
     cdef Top top = top_claims(order, m, m.t, live, ecomor or order == 2)
     if order == 1:
@@ -227,39 +220,39 @@ cdef inline vec correlation(mask live, vec value) noexcept nogil:
     return where(live, vmin(splat(1.0), value), splat(NAN))
 
 
-cdef inline vec total_corr_from(Model m, Top top, vec covariance, vec variance) noexcept nogil:
+cdef inline vec total_corr_from(Params m, Top top, vec covariance, vec variance) noexcept nogil:
     """Scaled by t before the product, which would underflow for a tiny t."""
     cdef vec scale = reciprocal(m.t)
     return covariance * scale / sqrt(variance * scale * top.b)
 
 
-cdef inline vec total_covariance(Model m, Top top) noexcept nogil:
+cdef inline vec total_covariance(Params m, Top top) noexcept nogil:
     return top.b * fma(top.a * m.e, top.second, top.short)
 
 
-cdef inline vec total_correlation(Model m, Top top) noexcept nogil:
+cdef inline vec total_correlation(Params m, Top top) noexcept nogil:
     return total_corr_from(m, top, total_covariance(m, top), top_variance(m, top, False))
 
 
 cdef inline vec total_cov(const vec* x) noexcept nogil:
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef Params m = model(x[0], x[1], x[2], 0.0)
     cdef mask live = top_pays(m) & above(m.alpha, 2.0)
     return moment(m, top_pays(m), live, total_covariance(m, top_claims(2, m, m.t, live, True)))
 
 
 cdef inline vec total_corr(const vec* x) noexcept nogil:
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef Params m = model(x[0], x[1], x[2], 0.0)
     cdef mask live = top_pays(m) & above(m.alpha, 2.0)
     return correlation(live, total_correlation(m, top_claims(2, m, m.t, live, True)))
 
 
-cdef inline vec last_excess(Model m, Cut c, vec t) noexcept nogil:
+cdef inline vec last_excess(Params m, Cut c, vec t) noexcept nogil:
     """E(X_n - 1)^+ in a year of mean count t, from the cut of rank n + 1 (DLMF 8.8.1)."""
     cdef vec reached = fma(c.density, reciprocal(t), fma(m.e, c.mean, c.below))
     return m.e * fma(reached, reciprocal(m.n - m.e), c.mean)
 
 
-cdef inline vec last_shortfall(Model m, Cut c, vec t) noexcept nogil:
+cdef inline vec last_shortfall(Params m, Cut c, vec t) noexcept nogil:
     """E(1 - (t / G_n)^e)^+, in the upper lanes of the cut of rank n + 1."""
     cdef vec missed = fma(c.density, reciprocal(t), fma(m.e, c.overshoot, -c.above))
     return m.e * fma(missed, reciprocal(m.n - m.e), c.overshoot)
@@ -269,12 +262,12 @@ cdef inline vec log_attachment(vec attachment) noexcept nogil:
     return log(vmax(attachment, splat(1.0)))
 
 
-cdef inline vec layer_count(Model m, vec logarithm) noexcept nogil:
+cdef inline vec layer_count(Params m, vec logarithm) noexcept nogil:
     """The mean count above an attachment. Below the floor no ratio to it changes."""
     return vmin(m.t, vmax(m.t * exp(-m.alpha * logarithm), splat(1e-100)))
 
 
-cdef struct Layer:
+cdef struct ParetoLayer:
     # The unlimited layer above an attachment. One below 1 adds a multiple of the count to the
     # layer above 1.
     mask valid
@@ -284,8 +277,8 @@ cdef struct Layer:
     vec root  # sqrt(tau / t) d
 
 
-cdef inline Layer layer_above(Model m, vec attachment) noexcept nogil:
-    cdef Layer layer
+cdef inline ParetoLayer layer_above(Params m, vec attachment) noexcept nogil:
+    cdef ParetoLayer layer
     cdef vec logarithm = log_attachment(attachment)
     layer.valid = within(attachment, 0.0, 1e300)
     layer.d = vmax(attachment, splat(1.0))
@@ -296,7 +289,7 @@ cdef inline Layer layer_above(Model m, vec attachment) noexcept nogil:
 
 
 cdef inline vec layer_moment_from(
-    Model m, Layer layer, Top top, Top over, bint correlated
+    Params m, ParetoLayer layer, Top top, Top over, bint correlated
 ) noexcept nogil:
     """The covariance is t E[(X - d)^+ (X - X_n)^+], with X an independent claim.
 
@@ -328,8 +321,8 @@ cdef inline vec layer_moment_from(
 
 
 cdef inline vec xl_moment(const vec* x, bint correlated) noexcept nogil:
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
-    cdef Layer layer = layer_above(m, x[3])
+    cdef Params m = model(x[0], x[1], x[2], 0.0)
+    cdef ParetoLayer layer = layer_above(m, x[3])
     m.valid = m.valid & (layer.valid | above(x[3], 0.0))  # a layer out of reach pays nothing
     cdef mask pays = top_pays(m) & layer.valid
     cdef mask live = pays & above(m.alpha, 2.0)
@@ -347,14 +340,14 @@ cdef inline vec xl_cov(const vec* x) noexcept nogil:
     return xl_moment(x, False)
 
 
-cdef inline vec retained_from(Model m, int order, vec mean, vec variance) noexcept nogil:
+cdef inline vec retained_from(Params m, int order, vec mean, vec variance) noexcept nogil:
     """From the mean of phi at delta = 1 - order e, and its variance at delta = 1 - e."""
     return m.t * (mean if order == 1 else fma(m.t, variance, mean))
 
 
 cdef inline vec retained_moment(const vec* x, int order) noexcept nogil:
     """Given G_n, the retained loss is compound Poisson with cumulants t phi at delta = 1 - j e."""
-    cdef Model m = model(x[0], x[1], x[2], 0.0)
+    cdef Params m = model(x[0], x[1], x[2], 0.0)
     cdef vec power = splat(order)
     cdef mask live = m.claims & exists(m, m.n + 1.0, power)
     cdef mask ranked = live & above(m.n, 0.0) & ~below(m.alpha, MIN_ALPHA)

@@ -15,7 +15,7 @@ cdef enum:
     SMALL_TABLE = 24
 
 
-cdef struct Table:
+cdef struct ProductTable:
     int64_t size
     double* entries
     double* shallow  # by rank - 1, each with room for one more vector
@@ -23,7 +23,7 @@ cdef struct Table:
     double* diagonal
 
 
-cdef inline int64_t first_rank_with(pp.Model m, double order, int64_t size) noexcept nogil:
+cdef inline int64_t first_rank_with(pp.Params m, double order, int64_t size) noexcept nogil:
     """The first rank whose moment of that order is finite, or size + 1."""
     cdef int64_t rank = 1
     while rank <= size and not some(pp.exists(m, splat(rank), splat(order))):
@@ -31,9 +31,9 @@ cdef inline int64_t first_rank_with(pp.Model m, double order, int64_t size) noex
     return rank
 
 
-cdef inline void table_factors(const Table* table, double alpha, double t) noexcept nogil:
+cdef inline void table_factors(const ProductTable* table, double alpha, double t) noexcept nogil:
     cdef int64_t size = table.size
-    cdef pp.Model m = pp.model(splat(size), splat(alpha), splat(t), 1.0)
+    cdef pp.Params m = pp.model(splat(size), splat(alpha), splat(t), 1.0)
     cdef int64_t with_mean = first_rank_with(m, 1.0, size)
     cdef int64_t with_square = first_rank_with(m, 2.0, size)
     cdef double e = first(m.e)
@@ -86,7 +86,7 @@ cdef inline void scale_into(
         i += 1
 
 
-cdef inline void fill_rows(const Table* table, int64_t start, int64_t stop) noexcept nogil:
+cdef inline void fill_rows(const ProductTable* table, int64_t start, int64_t stop) noexcept nogil:
     cdef int64_t size = table.size
     cdef int64_t i
     cdef double* row
@@ -98,7 +98,7 @@ cdef inline void fill_rows(const Table* table, int64_t start, int64_t stop) noex
 
 
 cdef inline void table_rows(void* context, int64_t chunk, Worker* worker) noexcept nogil:
-    cdef const Table* table = <const Table*>context
+    cdef const ProductTable* table = <const ProductTable*>context
     fill_rows(table, chunk * TABLE_ROWS, min(table.size, (chunk + 1) * TABLE_ROWS))
 
 
@@ -106,10 +106,10 @@ cdef inline int64_t factor_count(int64_t size) noexcept nogil:
     return 3 * (size + MOST_LANES)
 
 
-cdef inline Table table_at(int64_t size, double* entries, double* factors) noexcept nogil:
+cdef inline ProductTable table_at(int64_t size, double* entries, double* factors) noexcept nogil:
     """`factors` has room for `factor_count` doubles."""
     cdef int64_t room = factor_count(size) // 3
-    return Table(size, entries, factors, factors + room, factors + 2 * room)
+    return ProductTable(size, entries, factors, factors + room, factors + 2 * room)
 
 
 cdef inline void product_table_in_place(
@@ -120,9 +120,9 @@ cdef inline void product_table_in_place(
     The factors lie in the last rows. Those rows then follow by symmetry, but for their corner.
     """
     cdef double[3 * (SMALL_TABLE + MOST_LANES)] spare
-    cdef pp.Model m = pp.model(splat(size), splat(alpha), splat(t), 1.0)
+    cdef pp.Params m = pp.model(splat(size), splat(alpha), splat(t), 1.0)
     cdef int64_t i, j, top = size - CORNER
-    cdef Table table, corner
+    cdef ProductTable table, corner
     if not some(m.claims):
         for i in range(size * size):
             out[i] = 0.0 if some(m.valid) else NAN
@@ -133,7 +133,9 @@ cdef inline void product_table_in_place(
         fill_rows(&table, 0, size)
         return
     fill_rows(&table, 0, top)
-    corner = Table(CORNER, &spare[0], table.shallow + top, table.deep + top, table.diagonal + top)
+    corner = ProductTable(
+        CORNER, &spare[0], table.shallow + top, table.deep + top, table.diagonal + top
+    )
     fill_rows(&corner, 0, CORNER)
     for i in range(top, size):
         for j in range(top):

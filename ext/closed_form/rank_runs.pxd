@@ -12,9 +12,9 @@ from closed_form.kernels cimport (
     RETAINED_MEAN, RETAINED_VAR, TOTAL_CORR, TOTAL_COV, XL_CORR, XL_COV,
 )
 from closed_form.run_tables cimport (
-    Tables, cut_at, fill_tables, finite_at, forget_ladders, in_range, start_tables,
+    Tables, cut_at, fill_tables, finite_at, forget_recurrences, in_range, start_tables,
 )
-from closed_form.runs cimport Cell, Columns, Run, has_layer, is_retained, is_top, order_of
+from closed_form.runs cimport RunCell, Columns, Run, has_layer, is_retained, is_top, order_of
 from special.incomplete_gamma cimport Cut
 from vector.vec cimport LANES, load, mask, only, prefetch, some, splat, store, vec, where
 
@@ -24,7 +24,7 @@ cdef enum:
 
 
 cdef inline vec product_at(
-    const Tables* tables, const Run* run, const Cell* cell, pp.Model m
+    const Tables* tables, const Run* run, const RunCell* cell, pp.Params m
 ) noexcept nogil:
     cdef vec value = cut_at(tables, 0, cell.deep).power
     if cell.shallow < cell.deep:
@@ -36,7 +36,8 @@ cdef inline vec product_at(
 
 
 cdef inline vec value_at(
-    int form, const Tables* tables, const Run* run, const Cell* cell, pp.Model m, pp.Layer layer
+    int form, const Tables* tables, const Run* run, const RunCell* cell, pp.Params m,
+    pp.ParetoLayer layer,
 ) noexcept nogil:
     """Garbage where the moment is not finite."""
     cdef Cut cut = cut_at(tables, 0, cell.deep + is_top(form))
@@ -71,12 +72,12 @@ cdef struct Target:  # where a vector of columns goes
 
 
 cdef inline void write_cells(
-    int form, const Tables* tables, const Run* run, pp.Model m, vec order, pp.Layer layer,
+    int form, const Tables* tables, const Run* run, pp.Params m, vec order, pp.ParetoLayer layer,
     Target target,
 ) noexcept nogil:
     cdef double[LANES] lanes
-    cdef const Cell* cell = run.cells
-    cdef const Cell* end = cell + run.count
+    cdef const RunCell* cell = run.cells
+    cdef const RunCell* end = cell + run.count
     cdef double* out
     cdef vec value
     cdef int i
@@ -99,7 +100,7 @@ cdef inline void write_cells(
 
 
 cdef inline void write_form(
-    int form, const Tables* tables, const Run* run, pp.Model m, vec order, pp.Layer layer,
+    int form, const Tables* tables, const Run* run, pp.Params m, vec order, pp.ParetoLayer layer,
     Target target,
 ) noexcept nogil:
     """A loop for each form, in which its number is a constant."""
@@ -139,8 +140,8 @@ cdef inline int solve_run(
     cdef vec order = splat(order_of(form))
     cdef double[LANES] served
     cdef Tables tables
-    cdef pp.Model m
-    cdef pp.Layer layer
+    cdef pp.Params m
+    cdef pp.ParetoLayer layer
     cdef Target target
     cdef mask good
     cdef int k, i, start, refusals = 0
@@ -170,7 +171,7 @@ cdef inline int solve_run(
             good = fill_tables(&tables, form, run, m, order, layer.tau, good)
             write_form(form, &tables, run, m, order, layer, target)
         if some(~good):
-            forget_ladders(&tables)
+            forget_recurrences(&tables)
             store(served, only(good, splat(1.0)))
             for i in range(target.count):
                 refused[refusals] = start + i

@@ -1,6 +1,6 @@
 """The gamma moments at every rank of a run, for one vector of columns.
 
-Each lane evaluates them at the deepest rank, and descends the ladder of special/gamma_ladder.pxd.
+Each lane evaluates them at the deepest rank, and descends by special/gamma_recurrence.pxd.
 A table is refilled only when its input differs from that of the vector before, which hoists
 whatever an axis does not change.
 """
@@ -9,10 +9,11 @@ from libc.math cimport NAN
 cimport closed_form.poisson_pareto as pp
 from closed_form.kernels cimport NTH_MOMENT, PRODUCT_MOMENT, RETAINED_VAR, XL_COV
 from closed_form.runs cimport Run, has_layer, is_retained, is_top, order_of
-from special.gamma_ladder cimport (
-    RUNGS, Gains, Ladder, Shapes, Weights, descend, fill_weights, list_shapes, rung,
-)
 from special.gamma_ratio cimport complete_power
+from special.gamma_recurrence cimport (
+    MOST_SHAPES, Gains, Recurrence, Shapes, Weights, cut_at_shape, descend, fill_weights,
+    list_shapes,
+)
 from special.incomplete_gamma cimport NEGLIGIBLE_CUT, Cut, power_moment, shared_cut
 from special.plain_cut cimport plain_cut
 from vector.elementary cimport rough_log2_ratio
@@ -20,20 +21,14 @@ from vector.vec cimport above, below, eq, le, lt, mask, some, splat, vec, vmax, 
 
 
 cdef extern from *:
-    """
-    #define LC_LADDER_MAX_ALPHA 1e3 /* beyond it a variance can be all in a tail that cancels */
-    #define LC_LADDER_MAX_BITS 800.0 /* of the largest claim's power, which must not overflow */
-    #define LC_LADDER_MIN_MASS 1e-280 /* at the deepest rank, on whose digits all others rest */
-    #define LC_LADDER_MAX_GAP 4000.0 /* of that rank above t: its mass loses as many roundings */
-    """
-    const double LADDER_MAX_ALPHA "LC_LADDER_MAX_ALPHA"
-    const double LADDER_MAX_BITS "LC_LADDER_MAX_BITS"
-    const double LADDER_MIN_MASS "LC_LADDER_MIN_MASS"
-    const double LADDER_MAX_GAP "LC_LADDER_MAX_GAP"
+    const double RUN_MAX_ALPHA "1e3"  # beyond it a variance can be all in a tail that cancels
+    const double RUN_MAX_BITS "800.0"  # of the largest claim's power, which must not overflow
+    const double RUN_MIN_MASS "1e-280"  # at the deepest rank, on whose digits all others rest
+    const double RUN_MAX_GAP "4000.0"  # of that rank above t: its mass loses as many roundings
 
 
 cdef struct Chain:
-    # One ladder, at delta = lift - power / alpha, with the inputs that its tables were filled for.
+    # One recurrence, at delta = lift - power / alpha, with the inputs of its tables.
     int order
     double lift
     vec power
@@ -41,14 +36,14 @@ cdef struct Chain:
     vec t
     Weights* weights
     Gains gains
-    Ladder ladder
+    Recurrence recurrence
 
 
 cdef struct Factors:
     # E X_i X_j = E X_j^2 shallow_factor(i) / shallow_factor(j), a ratio that is free of t.
     vec alpha
-    vec[RUNGS] shallow
-    vec[RUNGS] inverse  # at the deep ranks
+    vec[MOST_SHAPES] shallow
+    vec[MOST_SHAPES] inverse  # at the deep ranks
 
 
 cdef struct Tables:
@@ -78,12 +73,12 @@ cdef inline void start_tables(Tables* tables, int form, const Run* run) noexcept
         tables.chain[0].order = 1
 
 
-cdef inline vec moved_shape(const Chain* chain, pp.Model m, vec s, double steps) noexcept nogil:
+cdef inline vec moved_shape(const Chain* chain, pp.Params m, vec s, double steps) noexcept nogil:
     """s + steps * delta."""
     return pp.reduced(m, s + steps * chain.lift, steps * chain.power)
 
 
-cdef inline void fill_gains(Chain* chain, const Shapes* shapes, pp.Model m) noexcept nogil:
+cdef inline void fill_gains(Chain* chain, const Shapes* shapes, pp.Params m) noexcept nogil:
     cdef vec s, once, twice
     cdef int i
     for i in range(shapes.count - 1):
@@ -97,8 +92,8 @@ cdef inline void fill_gains(Chain* chain, const Shapes* shapes, pp.Model m) noex
             chain.gains.once[i], chain.gains.twice[i] = s * twice, s * once
 
 
-cdef inline void fill_ladder(
-    Chain* chain, const Shapes* shapes, pp.Model m, bint plain, mask live
+cdef inline void fill_recurrence(
+    Chain* chain, const Shapes* shapes, pp.Params m, bint plain, mask live
 ) noexcept nogil:
     cdef vec s = splat(shapes.low + shapes.count - 1)
     cdef vec delta = (chain.lift * m.alpha - chain.power) * m.e
@@ -116,14 +111,14 @@ cdef inline void fill_ladder(
     else:
         last = plain_cut(2, s, delta, end, chain.t, negligible, False, live)
     if chain.order == 0:
-        descend(0, &chain.ladder, shapes, chain.weights, &chain.gains, last)
+        descend(0, &chain.recurrence, shapes, chain.weights, &chain.gains, last)
     elif chain.order == 1:
-        descend(1, &chain.ladder, shapes, chain.weights, &chain.gains, last)
+        descend(1, &chain.recurrence, shapes, chain.weights, &chain.gains, last)
     else:
-        descend(2, &chain.ladder, shapes, chain.weights, &chain.gains, last)
+        descend(2, &chain.recurrence, shapes, chain.weights, &chain.gains, last)
 
 
-cdef inline void fill_factors(Factors* factors, const Run* run, pp.Model m) noexcept nogil:
+cdef inline void fill_factors(Factors* factors, const Run* run, pp.Params m) noexcept nogil:
     """Berliner's (16), downwards. m.n is the deepest rank."""
     cdef int side, rank, low, high
     cdef vec s, value
@@ -142,29 +137,29 @@ cdef inline void fill_factors(Factors* factors, const Run* run, pp.Model m) noex
             value = value * (s / pp.reduced(m, s, splat(1.0)))
 
 
-cdef inline mask finite_at(int form, pp.Model m, vec order) noexcept nogil:
+cdef inline mask finite_at(int form, pp.Params m, vec order) noexcept nogil:
     if is_top(form):
         return lt(order, m.alpha)
     return pp.exists(m, m.n + <double>is_retained(form), order)
 
 
-cdef inline mask in_range(int form, pp.Model m, vec order) noexcept nogil:
-    """The columns whose ladders can neither overflow nor lose digits to a large alpha."""
-    cdef mask good = m.claims & within(m.alpha, pp.MIN_ALPHA, LADDER_MAX_ALPHA)
+cdef inline mask in_range(int form, pp.Params m, vec order) noexcept nogil:
+    """The columns whose recurrences can neither overflow nor lose digits to a large alpha."""
+    cdef mask good = m.claims & within(m.alpha, pp.MIN_ALPHA, RUN_MAX_ALPHA)
     cdef vec bits = rough_log2_ratio(vmax(m.t, m.n), splat(0.5)) * (order * m.e)
-    return good if is_top(form) else good & within(bits, 0.0, LADDER_MAX_BITS)
+    return good if is_top(form) else good & within(bits, 0.0, RUN_MAX_BITS)
 
 
-cdef inline mask keeps_digits(int form, const Tables* tables, pp.Model m) noexcept nogil:
+cdef inline mask keeps_digits(int form, const Tables* tables, pp.Params m) noexcept nogil:
     """The columns whose deepest moment has its digits, or whose moments have all underflowed."""
     cdef const vec* mass = &tables.weights[0].mass[0]
-    cdef mask good = le(m.n, m.t) | above(mass[tables.shapes.count - 1], LADDER_MIN_MASS)
-    good = good & below(m.n - m.t, LADDER_MAX_GAP)
+    cdef mask good = le(m.n, m.t) | above(mass[tables.shapes.count - 1], RUN_MIN_MASS)
+    good = good & below(m.n - m.t, RUN_MAX_GAP)
     return good if form == PRODUCT_MOMENT else good | ~above(mass[0], 0.0)
 
 
 cdef inline mask fill_tables(
-    Tables* tables, int form, const Run* run, pp.Model m, vec order, vec tau, mask good
+    Tables* tables, int form, const Run* run, pp.Params m, vec order, vec tau, mask good
 ) noexcept nogil:
     """Returns those of the good columns that the tables serve."""
     cdef Chain* chain
@@ -185,16 +180,20 @@ cdef inline mask fill_tables(
         if i == 0 and not is_top(form):
             good = good & keeps_digits(form, tables, m)
         if new_t or new_delta:
-            fill_ladder(chain, &tables.shapes, m, is_top(form), good & finite_at(form, m, order))
+            fill_recurrence(
+                chain, &tables.shapes, m, is_top(form), good & finite_at(form, m, order)
+            )
     if form == PRODUCT_MOMENT and differ(m.alpha, tables.factors.alpha):
         fill_factors(&tables.factors, run, m)
     return good
 
 
 cdef inline Cut cut_at(const Tables* tables, int chain, int shape) noexcept nogil:
-    return rung(&tables.chain[chain].ladder, &tables.shapes, tables.chain[chain].weights, shape)
+    return cut_at_shape(
+        &tables.chain[chain].recurrence, &tables.shapes, tables.chain[chain].weights, shape
+    )
 
 
-cdef inline void forget_ladders(Tables* tables) noexcept nogil:
+cdef inline void forget_recurrences(Tables* tables) noexcept nogil:
     """After a vector of which they left some lanes out."""
     tables.chain[0].alpha = tables.chain[1].alpha = splat(NAN)

@@ -16,14 +16,14 @@ cdef enum:
     FORM_INPUTS = 4  # the most of any closed form
 
 
-cdef struct Cell:
+cdef struct RunCell:
     int deep  # the rank, or the deeper of product_moment's two
     int shallow  # the other of those two, or else 0
     int64_t offset  # in the output
 
 
 cdef struct Run:
-    const Cell* cells  # by ascending deep rank, from 1. Neither rank spans more than RUNGS.
+    const RunCell* cells  # by ascending deep rank, from 1. Neither rank spans over MOST_SHAPES.
     int count
     int shallowest
     int least_shallow

@@ -2,15 +2,15 @@
 from libc.string cimport memcpy, strcmp
 
 from closed_form.batches cimport answer_as_grid
-from distribution.atoms cimport atom_mass
 from faces.engine cimport Engine
+from figures.atoms cimport atom_mass
+from figures.questions cimport CONTRACT_QUESTIONS, ContractQuestions, list_contract_questions
 from model.batch cimport Batch
 from model.crew cimport Outcome
 from model.question cimport Question
 from moments.answers cimport answer_batch
 from moments.questions cimport QUESTIONS
 from runtime.work cimport Caller
-from treaties.questions cimport CONTRACT_QUESTIONS, ContractQuestions, list_contract_questions
 
 
 cdef enum:

@@ -3,16 +3,16 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from distribution.loops cimport Loops
-from distribution.reading cimport add_up_areas, read_area, read_slope, read_value
-from distribution.table cimport Cell, cell_count, quantile_of_table
-from distribution.task cimport Task, going, release_task
+from aggregate.reading cimport add_up_areas, read_area, read_slope, read_value
 from faces.arrays cimport doubles, new_array
+from figures.distribution cimport Solution, solve_contract
 from model.contract cimport Terms
 from model.question cimport Model
 from runtime.buffer cimport Buffer
 from runtime.workspace cimport Workspace
-from treaties.whole cimport Solution, solve_contract
+from solvers.loops.all cimport Loops
+from solvers.table cimport Cell, cell_count, quantile_of_table
+from solvers.task cimport Task, going, release_task
 
 
 cdef inline object whole_law(

@@ -4,16 +4,16 @@ path.pyx fills it, and is compiled once for each instruction set. Everything tha
 it is compiled only once.
 """
 from closed_form.kernels cimport CLOSED_FORMS
-from closed_form.product_table cimport Table
+from closed_form.product_table cimport ProductTable
 from closed_form.runs cimport RunSolver
-from distribution.loops cimport Loops
 from faces.c.closed_forms cimport ClosedForms
 from model.families.all cimport FAMILIES
 from model.question cimport Question
 from model.size cimport Family
 from moments.questions cimport QUESTIONS
-from runtime.work cimport Task
+from runtime.work cimport ChunkTask
 from simulation.blocks cimport DrawBlock
+from solvers.loops.all cimport Loops
 from vector.elementwise cimport Kernel
 
 
@@ -28,8 +28,8 @@ cdef struct Engine:
     ClosedForms closed_forms
     RunSolver solve_run
 
-    void (*table_factors)(const Table*, double alpha, double t) noexcept nogil
-    Task table_rows
+    void (*table_factors)(const ProductTable*, double alpha, double t) noexcept nogil
+    ChunkTask table_rows
 
     Family[FAMILIES] families
     Question[QUESTIONS] questions

@@ -6,7 +6,6 @@ from closed_form.kernels cimport CLOSED_FORMS, list_closed_forms
 from closed_form.poisson_pareto cimport MAX_MEAN
 from closed_form.product_table cimport table_factors, table_rows
 from closed_form.rank_runs cimport solve_run
-from distribution.loops cimport list_loops
 from faces.c.closed_forms cimport closed_forms
 from faces.engine cimport Engine
 from model.cover cimport band_payment
@@ -15,6 +14,7 @@ from moments.questions cimport list_questions
 from moments.rank_laws cimport Thinned, tails_of
 from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from simulation.years cimport draw_block
+from solvers.loops.all cimport list_loops
 from special.gamma_ratio cimport complete_power
 from special.gamma_table cimport make_gamma_table
 from special.incomplete_gamma cimport power_moment

@@ -12,10 +12,12 @@ cimport faces.grids as grids
 cimport model.contract as model_contract
 cimport model.cover as model_cover
 cimport runtime.platform as platform
-cimport treaties.desk as desk
+cimport figures.valuation as valuation
 from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
-from closed_form.product_table cimport ENTRIES_IN_UNIT, TABLE_ROWS, Table, factor_count, table_at
+from closed_form.product_table cimport (
+    ENTRIES_IN_UNIT, TABLE_ROWS, ProductTable, factor_count, table_at,
+)
 from faces.arrays cimport doubles, new_array
 from faces.asking cimport Questions, ask, find_question
 from faces.c.service cimport Service
@@ -100,7 +102,7 @@ cdef class Core:
     RANKS_TOGETHER = BOX_SIDE
     CANCELLED = model_cover.CANCELLED
     DEEPEST_CONTRACT = model_contract.DEEPEST_CONTRACT
-    TREATY_RTOL = desk.TREATY_RTOL
+    TREATY_RTOL = valuation.TREATY_RTOL
 
     def __init__(self, capsule):
         self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")
@@ -237,7 +239,7 @@ cdef class Core:
         cdef int64_t size = cnp.PyArray_DIM(out, 0)
         cdef int64_t room = factor_count(size)
         cdef cnp.ndarray factors = new_array((room,))
-        cdef Table table = table_at(size, doubles(out, size * size), doubles(factors, room))
+        cdef ProductTable table = table_at(size, doubles(out, size * size), doubles(factors, room))
         cdef Caller caller = python_caller()
         cdef FloatState saved
         with nogil:

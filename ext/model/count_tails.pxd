@@ -6,10 +6,7 @@ from vector.vec cimport above, below, lt, mask, only, some, splat, vec, where
 
 
 cdef extern from *:
-    """
-    #define LC_SMALL_SHAPE 0.02 /* of a negative binomial: n or more claims are then always rare */
-    """
-    const double SMALL_SHAPE "LC_SMALL_SHAPE"
+    const double SMALL_SHAPE "0.02"  # of a negative binomial: n or more claims are then always rare
 
 
 cdef struct Tails:

@@ -11,10 +11,7 @@ from vector.vec cimport above, only, splat, vabs, vec, vmax, vmin
 
 
 cdef extern from *:
-    """
-    #define LC_CANCELLED 1e-14 /* of a term: what rounding may leave of a sum that is 0 */
-    """
-    const double CANCELLED "LC_CANCELLED"
+    const double CANCELLED "1e-14"  # of a term: what rounding may leave of a sum that is 0
 
 
 cdef struct Layer:

@@ -8,12 +8,8 @@ from model.families.mixture cimport NUDGE
 
 
 cdef extern from *:
-    """
-    #define LC_MOST_SAMPLE_NUDGE 1e-9 /* of a tail's probability, so a rare claim keeps its own */
-    #define LC_GUIDE_CLEARANCE 1e-12 /* of a probability: more than its rounding */
-    """
-    const double MOST_NUDGE "LC_MOST_SAMPLE_NUDGE"
-    const double CLEARANCE "LC_GUIDE_CLEARANCE"
+    const double MOST_NUDGE "1e-9"  # of a tail's probability, so a rare claim keeps its own
+    const double CLEARANCE "1e-12"  # of a probability: more than its rounding
 
 
 cdef inline int64_t sample_table_size(int64_t amounts) noexcept nogil:

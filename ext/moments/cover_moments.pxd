@@ -9,15 +9,12 @@ from closed_form.models cimport closed_moment, closed_pair
 from model.cover cimport Cover
 from model.question cimport Model, Points, answer_all
 from moments.existence cimport growth_of
-from moments.quadrature cimport Request, integrate
+from moments.quadrature cimport Cumulant, integrate
 from runtime.workspace cimport Workspace, has_failed
 
 
 cdef extern from *:
-    """
-    #define LC_FLOOR_SHARE 1e-3 /* of the product of two standard deviations: see Request */
-    """
-    const double FLOOR_SHARE "LC_FLOOR_SHARE"
+    const double FLOOR_SHARE "1e-3"  # of the product of two standard deviations: see Cumulant
 
 
 cdef inline double find_cumulant(
@@ -26,16 +23,16 @@ cdef inline double find_cumulant(
     cdef double value
     if order <= 2 and closed_moment(model, cover, order, &value, &space.failure):
         return value
-    return integrate(model.count, model.size, Request(order, cover, cover, 0.0, 0.0), space)
+    return integrate(model.count, model.size, Cumulant(order, cover, cover, 0.0, 0.0), space)
 
 
-ctypedef double (*Routine)(const Model*, const Cover*, int, Workspace*) noexcept nogil
+ctypedef double (*FindCumulant)(const Model*, const Cover*, int, Workspace*) noexcept nogil
 
 
 cdef inline double cumulant(
     const Model* model, int cover, int order, Workspace* space
 ) noexcept nogil:
-    cdef volatile Routine one_copy = find_cumulant
+    cdef volatile FindCumulant one_copy = find_cumulant
     return one_copy(model, &model.covers[cover], order, space)
 
 
@@ -49,7 +46,7 @@ cdef inline double joint_cumulant(
     const Model* model, double scale, Workspace* space
 ) noexcept nogil:
     cdef double floor = 0.0 if scale == INFINITY else FLOOR_SHARE * scale
-    cdef Request request = Request(2, &model.covers[0], &model.covers[1], 0.0, floor)
+    cdef Cumulant request = Cumulant(2, &model.covers[0], &model.covers[1], 0.0, floor)
     return integrate(model.count, model.size, request, space)
 
 

@@ -16,23 +16,17 @@ from runtime.buffer cimport Buffer, push
 
 
 cdef extern from *:
-    """
-    #define LC_WEIGHT_RANGE 42.0      /* a weight below exp(-42) of the largest is left out */
-    #define LC_MEAN_WEIGHT_RANGE 32.0 /* a mean needs less, on the side of the small claims */
-    #define LC_UNDERFLOW 705.0
-    #define LC_MAX_STEP_WORK 1e8 /* running integrals, times panels: about half a minute */
-    """
-    const double WEIGHT_RANGE "LC_WEIGHT_RANGE"
-    const double MEAN_WEIGHT_RANGE "LC_MEAN_WEIGHT_RANGE"
-    const double UNDERFLOW "LC_UNDERFLOW"
-    const double MAX_STEP_WORK "LC_MAX_STEP_WORK"
+    const double WEIGHT_RANGE "42.0"  # a weight below exp(-42) of the largest is left out
+    const double MEAN_WEIGHT_RANGE "32.0"  # a mean needs less, on the side of the small claims
+    const double UNDERFLOW "705.0"
+    const double MAX_STEP_WORK "1e8"  # running integrals, times panels: about half a minute
 
 
 cdef enum:
     MOST_MARKS = 1 << 22  # beside those of the breaks
 
 
-cdef struct Grid:
+cdef struct PanelGrid:
     int64_t panels
     int64_t active  # panels on which the pivot has weight; the others serve the rest alone
     int64_t mode  # the panel whose left edge is the pivot's mode
@@ -213,7 +207,7 @@ cdef inline void march_left(
 
 cdef inline int64_t march_right(
     const Problem* problem, const Count* count, double k, double mode, const Buffer* breaks,
-    Buffer* marks, int level, Grid* grid,
+    Buffer* marks, int level, PanelGrid* grid,
 ) noexcept nogil:
     """Push the right edge of each panel from the mode on. Returns how many are active."""
     cdef int64_t i = 0, active = 0
@@ -274,7 +268,7 @@ cdef inline void push_panel(
 
 cdef inline bint lay_grid(
     const Problem* problem, const Buffer* breaks, int level, Buffer* marks, Buffer* panels,
-    Grid* grid,
+    PanelGrid* grid,
 ) noexcept nogil:
     """False if it would be too much work. `breaks` are in z, ascending; `marks` is scratch."""
     cdef Count count = problem.count

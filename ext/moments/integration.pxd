@@ -16,15 +16,10 @@ from vector.panels cimport FROM_LEFT, NODES
 from vector.vec cimport LANES, counting, first, le, load, only, splat, total, vec
 
 cdef extern from *:
-    """
-    /* A cumulant may cancel to 0, so the scale for its error also has a share of its terms: */
-    #define LC_TERM_SHARE 1e-3
-    #define LC_RAW_SHARE 1e-6     /* of a raw moment, where the payments do not depend on rank */
-    #define LC_DIRECT_ERROR 1e-11 /* of the scale: a bound this low needs no second pass */
-    """
-    const double TERM_SHARE "LC_TERM_SHARE"
-    const double RAW_SHARE "LC_RAW_SHARE"
-    const double DIRECT_ERROR "LC_DIRECT_ERROR"
+    # A cumulant may cancel to 0, so the scale for its error also has a share of its terms:
+    const double TERM_SHARE "1e-3"
+    const double RAW_SHARE "1e-6"  # of a raw moment, where the payments do not depend on rank
+    const double DIRECT_ERROR "1e-11"  # of the scale: a bound this low needs no second pass
 
 
 cdef inline void add_weighted(int order, vec weight, Slots s, double* sums) noexcept nogil:

@@ -24,14 +24,10 @@ from vector.vec cimport LANES, fma, load, reciprocal, splat, store, vec
 
 
 cdef extern from *:
-    """
-    /* How far below its peak, in the log, the beta law is followed. Past a break, all of a
-     * payment's variance may lie in the rarest years. */
-    #define LC_SMOOTH_DEPTH 55.0
-    #define LC_BROKEN_DEPTH 700.0
-    """
-    const double SMOOTH_DEPTH "LC_SMOOTH_DEPTH"
-    const double BROKEN_DEPTH "LC_BROKEN_DEPTH"
+    # How far below its peak, in the log, the beta law is followed. Past a break, all of a
+    # payment's variance may lie in the rarest years.
+    const double SMOOTH_DEPTH "55.0"
+    const double BROKEN_DEPTH "700.0"
 
 
 cdef enum:
@@ -218,13 +214,13 @@ cdef inline bint take_jump(
     return True
 
 
-ctypedef bint (*Routine)(Pass*, const Segment*, int64_t, int64_t, int64_t, int64_t) noexcept nogil
+ctypedef bint (*FindJumps)(Pass*, const Segment*, int64_t, int64_t, int64_t, int64_t) noexcept nogil
 
 
 cdef inline bint jump_to(
     Pass* work, const Segment* segment, int64_t rank, int64_t target, int64_t node, int64_t panel
 ) noexcept nogil:
-    cdef volatile Routine one_copy = take_jump
+    cdef volatile FindJumps one_copy = take_jump
     if not one_copy(work, segment, rank, target, node, panel):
         return False
     recentre(work.problem.order, work, node)

@@ -22,10 +22,7 @@ from vector.whole_range cimport positive_part
 
 
 cdef extern from *:
-    """
-    #define LC_FAR_LEFT (-9.3) /* from this z on, u^4 is below an ulp of 1 */
-    """
-    const double FAR_LEFT "LC_FAR_LEFT"
+    const double FAR_LEFT "(-9.3)"  # from this z on, u^4 is below an ulp of 1
 
 
 cdef enum:
@@ -34,15 +31,15 @@ cdef enum:
     SHALLOW = 32  # up to this rank, k log(k / mean) loses no digits if taken from the hazard
 
 
-cdef struct Node:
+cdef struct OddsNode:
     vec u
     vec v  # 1 - u
     vec hazard
 
 
-cdef inline Node node_at(vec z, vec odds, bint far_left) noexcept nogil:
+cdef inline OddsNode node_at(vec z, vec odds, bint far_left) noexcept nogil:
     """`odds` is exp(-|z|)."""
-    cdef Node node
+    cdef OddsNode node
     cdef vec larger
     if far_left:
         larger = cubic(odds, odds * odds, 1.0, -1.0, 1.0, -1.0)
@@ -83,7 +80,7 @@ cdef inline void place_nodes(const Pass* work, int64_t start, int64_t stop) noex
     cdef double* dus = work.du
     cdef double left, width, offset = work.problem.offset
     cdef vec z
-    cdef Node node
+    cdef OddsNode node
     cdef int64_t i, k, panel
     for panel in range(start, stop):
         left, width = work.panels[panel].left, work.panels[panel].width

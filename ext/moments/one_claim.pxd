@@ -6,7 +6,7 @@ from model.count cimport Count
 from model.cover cimport Band, Cover, Form, layer_band
 from model.question cimport Model, Points, answer_all, argument
 from model.size cimport Function, Integrator, Size, hazard_at, layer_given, layer_mean
-from moments.quadrature cimport Request, integrate
+from moments.quadrature cimport Cumulant, integrate
 from runtime.workspace cimport Workspace, carry_on
 from vector.vec cimport LANES, load, store
 
@@ -44,7 +44,7 @@ cdef inline double integrate_layer(
     cdef Count count = Count(1.0, 0.0, 1.0, INFINITY)
     cdef Band band = layer_band(1.0, attachment, limit)
     cdef Cover cover = Cover(Form.BANDED, &band, 1)
-    cdef Request request = Request(1, &cover, &cover, hazard_at(size, attachment), 0.0)
+    cdef Cumulant request = Cumulant(1, &cover, &cover, hazard_at(size, attachment), 0.0)
     if request.offset == INFINITY:
         return 0.0
     return integrate(&count, size, request, <Workspace*>space)

@@ -9,7 +9,7 @@ from model.size cimport Size, breaks_of_part, hazard_at
 from moments.existence cimport (
     Growth, claim_hazard, claim_order, growth_of, infinity_from, tail_doubt,
 )
-from moments.grid cimport UNDERFLOW, Grid, Panel, is_out_of_reach, is_stuck, lay_grid
+from moments.grid cimport UNDERFLOW, PanelGrid, Panel, is_out_of_reach, is_stuck, lay_grid
 from moments.integration cimport estimate
 from moments.nodes cimport set_nodes
 from moments.problem cimport Problem, Segment, set_ranks
@@ -21,14 +21,10 @@ from runtime.workspace cimport Workspace, carry_on, has_failed
 
 
 cdef extern from *:
-    """
-    #define LC_WANTED 3e-11 /* the estimates are cautious, so results are well inside the promise */
-    #define LC_PROMISED 1e-9
-    #define LC_LEAST_BREAK 1e-250 /* as a hazard */
-    """
-    const double WANTED "LC_WANTED"
-    const double PROMISED "LC_PROMISED"
-    const double LEAST_BREAK "LC_LEAST_BREAK"
+    # the estimates are cautious, so results are well inside the promise
+    const double WANTED "3e-11"
+    const double PROMISED "1e-9"
+    const double LEAST_BREAK "1e-250"  # as a hazard
 
 
 cdef enum:
@@ -40,7 +36,7 @@ cdef enum:  # the workspace's buffers
     SEGMENTS, BREAKS, MARKS, PANELS, NODE_VALUES
 
 
-cdef struct Request:
+cdef struct Cumulant:
     int order
     const Cover* a
     const Cover* b  # a again, unless it is a covariance
@@ -66,7 +62,7 @@ cdef inline double add_kinks(
 
 
 cdef inline double find_breaks(
-    const Problem* problem, const Request* request, Buffer* breaks
+    const Problem* problem, const Cumulant* request, Buffer* breaks
 ) noexcept nogil:
     """Those of the payments and of Q, in z. Returns the hazard at the payments' last."""
     cdef const Segment* segment = problem.segments
@@ -93,7 +89,7 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
     cdef Buffer* panels = &space.buffers[<int>PANELS]
     cdef double[2] measures  # the error, and the scale to judge it by
     cdef double value = NAN, error = NAN
-    cdef Grid grid
+    cdef PanelGrid grid
     cdef Pass work
     cdef int level, _power
     cdef bint laid
@@ -126,7 +122,7 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
     return value
 
 
-cdef inline double deepest_possible(const Count* count, const Request* request) noexcept nogil:
+cdef inline double deepest_possible(const Count* count, const Cumulant* request) noexcept nogil:
     """The first rank at which a band ends, and past which a year's claims have no chance."""
     cdef double last, deepest = count.most
     cdef const Cover* cover
@@ -142,7 +138,7 @@ cdef inline double deepest_possible(const Count* count, const Request* request) 
 
 
 cdef inline double find_integral(
-    const Count* count, Size* size, const Request* request, Workspace* space
+    const Count* count, Size* size, const Cumulant* request, Workspace* space
 ) noexcept nogil:
     cdef int order = request.order
     cdef Growth a = growth_of(request.a, count.most), b = growth_of(request.b, count.most)
@@ -178,12 +174,12 @@ cdef inline double find_integral(
     return 0.0 if value < 0.0 and order == 2 and request.a == request.b else value
 
 
-ctypedef double (*Routine)(const Count*, Size*, const Request*, Workspace*) noexcept nogil
+ctypedef double (*FindIntegral)(const Count*, Size*, const Cumulant*, Workspace*) noexcept nogil
 
 
 cdef inline double integrate(
-    const Count* count, Size* size, Request request, Workspace* space
+    const Count* count, Size* size, Cumulant request, Workspace* space
 ) noexcept nogil:
     """The mean of one cover, the covariance of two, or one's third cumulant."""
-    cdef volatile Routine one_copy = find_integral
+    cdef volatile FindIntegral one_copy = find_integral
     return one_copy(count, size, &request, space)

@@ -23,10 +23,7 @@ from vector.whole_range cimport finite, positive_part
 
 
 cdef extern from *:
-    """
-    #define LC_MOST_TERMS 1e8 /* of a joint probability */
-    """
-    const double MOST_TERMS "LC_MOST_TERMS"
+    const double MOST_TERMS "1e8"  # of a joint probability
 
 
 cdef struct Thinned:  # a count of which only some claims are kept

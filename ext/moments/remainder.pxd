@@ -12,16 +12,10 @@ from vector.panels cimport COLUMNS, FROM_LEFT, NODES, PANEL_NODES
 
 
 cdef extern from *:
-    """
-    #define LC_SLOPE_NOISE 1e-11 /* a slope that is off by more is of a tail that still bends */
-    #define LC_FAR_GAMMA 40.0    /* so far past twice its shape, a gamma tail is a quick sum */
-    #define LC_FARTHEST_GAMMA 1e12 /* past this, a step of its integral would not move g */
-    #define LC_NEGLIGIBLE_TERM 1e-17
-    """
-    const double SLOPE_NOISE "LC_SLOPE_NOISE"
-    const double FAR_GAMMA "LC_FAR_GAMMA"
-    const double FARTHEST_GAMMA "LC_FARTHEST_GAMMA"
-    const double NEGLIGIBLE "LC_NEGLIGIBLE_TERM"
+    const double SLOPE_NOISE "1e-11"  # a slope that is off by more is of a tail that still bends
+    const double FAR_GAMMA "40.0"  # so far past twice its shape, a gamma tail is a quick sum
+    const double FARTHEST_GAMMA "1e12"  # past this, a step of its integral would not move g
+    const double NEGLIGIBLE "1e-17"
 
 
 cdef enum:
@@ -122,7 +116,7 @@ cdef inline double find_remainder(
     return remainder
 
 
-ctypedef double (*Routine)(
+ctypedef double (*FindRemainder)(
     const Problem*, const double*, const double*, double, double*
 ) noexcept nogil
 
@@ -131,5 +125,5 @@ cdef inline double left_remainder(
     const Problem* problem, const double* f, const double* amounts, double width, double* error
 ) noexcept nogil:
     """From the integrand and the claims on the first panel. Adds its estimate to `error`."""
-    cdef volatile Routine one_copy = find_remainder
+    cdef volatile FindRemainder one_copy = find_remainder
     return one_copy(problem, f, amounts, width, error) if f[0] != 0.0 else 0.0

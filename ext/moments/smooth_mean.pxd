@@ -13,7 +13,7 @@ from model.count cimport Count
 from model.cover cimport Band
 from model.size cimport to_amounts
 from moments.grid cimport UNDERFLOW, mode_of, point_at, rough_deviance
-from moments.nodes cimport FAR_LEFT, Node, node_at
+from moments.nodes cimport FAR_LEFT, OddsNode, node_at
 from moments.problem cimport Problem, Segment, has_rest
 from vector.elementary cimport exp, log_ratio_given
 from vector.vec cimport (
@@ -22,26 +22,16 @@ from vector.vec cimport (
 
 
 cdef extern from *:
-    """
-    #define LC_STRETCH 2.5
-    #define LC_FIRST_STEP 0.27
-    #define LC_LEFT_DEPTH 100.0  /* in z, past the largest claim of a light tail */
-    #define LC_RIGHT_DEPTH 42.0
-    #define LC_NEAR_DEPTH 5.0    /* is enough on the right, for most counts */
-    /* The last change and the one before. The square of the one and the fourth power of the other
-     * each estimate the error, and it is unlikely that both are small by chance. */
-    #define LC_SETTLED 3e-8
-    #define LC_SETTLING 5e-4
-    #define LC_NOTHING 1e-16     /* of the sum: a term this small is dropped */
-    """
-    const double STRETCH "LC_STRETCH"
-    const double FIRST_STEP "LC_FIRST_STEP"
-    const double LEFT_DEPTH "LC_LEFT_DEPTH"
-    const double RIGHT_DEPTH "LC_RIGHT_DEPTH"
-    const double NEAR_DEPTH "LC_NEAR_DEPTH"
-    const double SETTLED "LC_SETTLED"
-    const double SETTLING "LC_SETTLING"
-    const double NOTHING "LC_NOTHING"
+    const double STRETCH "2.5"
+    const double FIRST_STEP "0.27"
+    const double LEFT_DEPTH "100.0"  # in z, past the largest claim of a light tail
+    const double RIGHT_DEPTH "42.0"
+    const double NEAR_DEPTH "5.0"  # is enough on the right, for most counts
+    # The last change and the one before. The square of the one and the fourth power of the other
+    # each estimate the error, and it is unlikely that both are small by chance.
+    const double SETTLED "3e-8"
+    const double SETTLING "5e-4"
+    const double NOTHING "1e-16"  # of the sum: a term this small is dropped
 
 
 cdef enum:
@@ -86,7 +76,7 @@ cdef inline double add_terms(Integrand* f, double start, double step, int64_t no
     cdef int64_t i, k, vectors = (nodes + LANES - 1) // LANES
     cdef vec ratio = exp(splat(LANES * step)), growth = ratio
     cdef vec fall, z, mean, spread, share, sums = splat(0.0)
-    cdef Node node
+    cdef OddsNode node
     for k in range(vectors):
         if k % FRESH == 0:
             growth = (0.5 * STRETCH) * exp(fma(counting(k * LANES), splat(step), splat(start)))

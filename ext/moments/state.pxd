@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 
 from model.cover cimport pay
 from moments.cumulants cimport Slots, constant, slot_count, times, to_raw
-from moments.grid cimport Grid, Panel
+from moments.grid cimport PanelGrid, Panel
 from moments.problem cimport Problem, Segment
 from moments.remainder cimport left_remainder
 from runtime.workspace cimport Workspace
@@ -22,7 +22,7 @@ cdef enum:
 
 cdef struct Pass:
     const Problem* problem
-    const Grid* grid
+    const PanelGrid* grid
     Workspace* space
     const Panel* panels
     double* hazards  # -log u at each node

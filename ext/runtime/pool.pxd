@@ -12,7 +12,7 @@ from runtime.platform cimport (
     FloatState, atomic_add, atomic_get, atomic_replace, atomic_swap, enter_default_floats, give_way,
     pool, seconds, start_helper,
 )
-from runtime.work cimport SHARED_WORK, Caller, Task, Worker, keep_going
+from runtime.work cimport SHARED_WORK, Caller, ChunkTask, Worker, keep_going
 
 
 cdef enum:
@@ -21,7 +21,7 @@ cdef enum:
 
 
 cdef struct Job:
-    Task task
+    ChunkTask task
     void* context
     int64_t chunks
     int64_t chunk_work
@@ -71,7 +71,7 @@ cdef inline int64_t threads_for(
 
 
 cdef inline void share(
-    Task task, void* context, int64_t chunks, int64_t chunk_work, Caller* caller
+    ChunkTask task, void* context, int64_t chunks, int64_t chunk_work, Caller* caller
 ) noexcept nogil:
     """Run the task on every chunk, handed out in order, unless the caller is interrupted."""
     cdef Job job = Job(task, context, chunks, chunk_work, caller, 0)

@@ -25,7 +25,7 @@ cdef struct Worker:
     int64_t seat  # 0 for the thread that began the job, and below caller.threads
 
 
-ctypedef void (*Task)(void* context, int64_t chunk, Worker* worker) noexcept nogil
+ctypedef void (*ChunkTask)(void* context, int64_t chunk, Worker* worker) noexcept nogil
 
 
 cdef inline bint keep_going(Worker* worker, int64_t work) noexcept nogil:

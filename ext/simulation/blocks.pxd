@@ -17,18 +17,15 @@ from runtime.pool cimport share
 from runtime.status cimport Status, fail
 from runtime.work cimport Caller, Worker
 from runtime.workspace cimport Workspace, carry_on, has_failed
-from simulation.contracts cimport Years, pay_contracts
+from contract.payments cimport Years, pay_contracts
 from simulation.count_draws cimport draw_counts
-from simulation.plan cimport STREAMS, Plan, make_plan
+from simulation.plan cimport STREAMS, DrawPlan, make_plan
 from simulation.seeds cimport Generator, Seed, block_generator, next_word
 from simulation.years cimport CLAIMS_IN_UNIT, SEED_WORDS, Block
 
 
 cdef extern from *:
-    """
-    #define LC_MOST_CLAIMS 1e13 /* to draw for one element: about half a day */
-    """
-    const double MOST_CLAIMS "LC_MOST_CLAIMS"
+    const double MOST_CLAIMS "1e13"  # to draw for one element: about half a day
 
 
 cdef enum:
@@ -71,7 +68,7 @@ cdef inline void draw_covers(
 
 
 cdef inline bint simulate_block(
-    Simulation* job, Seat* seat, const Plan* plan, int64_t element, int64_t number
+    Simulation* job, Seat* seat, const DrawPlan* plan, int64_t element, int64_t number
 ) noexcept nogil:
     cdef const Model* model = &seat.instance.model
     cdef double* out = job.out + element * job.years + number * plan.block
@@ -103,7 +100,7 @@ cdef inline void simulate_part(void* context, int64_t chunk, Worker* worker) noe
     locate(&job.crew.batch.layout, element, &place)
     if seat == NULL or not go_to(&job.crew, seat, &place, element):
         return
-    cdef Plan plan = make_plan(&seat.instance.model)
+    cdef DrawPlan plan = make_plan(&seat.instance.model)
     while number * plan.block < job.years and simulate_block(job, seat, &plan, element, number):
         number += job.parts
 
@@ -114,7 +111,7 @@ cdef inline double survey(Simulation* job, Worker* worker) noexcept nogil:
     cdef Seat* seat = take_seat(&job.crew, worker, 0)
     cdef double work = 0.0
     cdef Place place
-    cdef Plan plan
+    cdef DrawPlan plan
     cdef int64_t element
     locate(&batch.layout, 0, &place)
     job.parts = 1

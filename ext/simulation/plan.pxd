@@ -15,7 +15,7 @@ cdef enum:
     BLOCK_YEARS = 1 << 17
 
 
-cdef struct Plan:
+cdef struct DrawPlan:
     double hazard  # claims up to here make no difference to any cover
     double kept  # the share of the others
     double mean  # their number
@@ -27,11 +27,11 @@ cdef struct Plan:
     int64_t lot  # years drawn at once
 
 
-cdef inline Plan make_plan(const Model* model) noexcept nogil:
+cdef inline DrawPlan make_plan(const Model* model) noexcept nogil:
     cdef double floor = INFINITY, depth = 0.0, last
     cdef const Cover* cover
     cdef Band band
-    cdef Plan plan
+    cdef DrawPlan plan
     cdef int64_t i, k
     plan.rest = False
     for i in range(model.cover_count):

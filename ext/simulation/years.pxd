@@ -13,7 +13,7 @@ from model.size cimport to_amounts
 from runtime.buffer cimport Buffer, reserve
 from runtime.work cimport keep_going
 from runtime.workspace cimport Workspace, carry_on
-from simulation.plan cimport LOT, STREAMS, Plan
+from simulation.plan cimport LOT, STREAMS, DrawPlan
 from vector.elementary cimport expm1, log, log_ratio
 from vector.vec cimport (
     LANES, above, below, bits, counting, fma, from_bits, load, lt, only, splat, store, to_bits,
@@ -29,7 +29,7 @@ cdef enum:
 
 cdef struct Block:  # years under one seed
     const Model* model
-    const Plan* plan
+    const DrawPlan* plan
     double[SEED_WORDS] seed  # bit patterns
     int64_t years
     const double* counts  # with a vector to spare, or NULL
@@ -48,7 +48,7 @@ cdef struct Lot:  # years that are drawn at once
     double* paid  # a row for each cover
 
 
-cdef struct Cursor:  # among the claims below the ranked ones
+cdef struct ClaimCursor:  # among the claims below the ranked ones
     int64_t year
     double claims
 
@@ -74,7 +74,7 @@ cdef inline vec uniform(Random* random, int group) noexcept nogil:
 
 
 cdef inline void draw_rank(
-    const Plan* plan, const Lot* lot, int64_t rank, Random* random
+    const DrawPlan* plan, const Lot* lot, int64_t rank, Random* random
 ) noexcept nogil:
     """Its hazard in each year, and 0 where the year lacks it.
 
@@ -127,7 +127,7 @@ cdef inline void add_rank(const Model* model, const Lot* lot, int64_t rank) noex
             store(&paid[k * LANES], load(&paid[k * LANES]) + payment)
 
 
-cdef inline int64_t next_run(const Lot* lot, Cursor* at, int64_t room) noexcept nogil:
+cdef inline int64_t next_run(const Lot* lot, ClaimCursor* at, int64_t room) noexcept nogil:
     """How many more claims of a year fit, after moving past the finished years."""
     while at.year < lot.years and at.claims >= lot.counts[at.year]:
         at.year += 1
@@ -140,7 +140,7 @@ cdef inline int64_t next_run(const Lot* lot, Cursor* at, int64_t room) noexcept 
 
 
 cdef inline int64_t draw_rest(
-    const Block* block, const Lot* lot, Cursor* at, Random* random
+    const Block* block, const Lot* lot, ClaimCursor* at, Random* random
 ) noexcept nogil:
     """The next amounts below the ranked claims, year after year. Returns how many."""
     cdef double* x = lot.amounts
@@ -166,7 +166,7 @@ cdef inline int64_t draw_rest(
 
 
 cdef inline void add_rest(
-    const Lot* lot, Band terms, Cursor at, int64_t claims, double* paid
+    const Lot* lot, Band terms, ClaimCursor at, int64_t claims, double* paid
 ) noexcept nogil:
     cdef Band everything = layer_band(1.0, 0.0, INFINITY)
     cdef bint whole = same_payment(&terms, &everything)
@@ -192,7 +192,7 @@ cdef inline bint draw_lot(
     const Block* block, const Lot* lot, Random* random, Workspace* space
 ) noexcept nogil:
     cdef const Model* model = block.model
-    cdef Cursor before, at = Cursor(0, lot.depth)
+    cdef ClaimCursor before, at = ClaimCursor(0, lot.depth)
     cdef Band terms
     cdef int64_t k, claims = block.plan.rest
     memset(lot.levels, 0, lot.width * sizeof(double))
@@ -217,7 +217,7 @@ cdef inline bint draw_lot(
 
 
 cdef inline void draw_block(const Block* block, Workspace* space) noexcept nogil:
-    cdef const Plan* plan = block.plan
+    cdef const DrawPlan* plan = block.plan
     cdef int64_t covers = block.model.cover_count
     cdef int64_t width = min(plan.lot, (block.years + STREAMS - 1) // STREAMS * STREAMS)
     cdef Buffer* memory = &space.buffers[0]

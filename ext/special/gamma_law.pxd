@@ -24,16 +24,10 @@ from vector.whole_range cimport any_log, any_log_ratio, exact_other_hazard, fini
 
 
 cdef extern from *:
-    """
-    #define LC_SERIES_REACH 2.5 /* past the shape; from there the fraction takes under 40 terms */
-    #define LC_ALTERNATING_BELOW 0.5
-    #define LC_LAST_STEP 3e-6   /* of Halley's method, in deviations: its cube is nothing */
-    #define LC_NARROW_GAMMA 1e32 /* from this shape on, the first guess is right to an ulp */
-    """
-    const double SERIES_REACH "LC_SERIES_REACH"
-    const double ALTERNATING_BELOW "LC_ALTERNATING_BELOW"
-    const double LAST_STEP "LC_LAST_STEP"
-    const double NARROW "LC_NARROW_GAMMA"
+    const double SERIES_REACH "2.5"  # past the shape; from there the fraction takes under 40 terms
+    const double ALTERNATING_BELOW "0.5"
+    const double LAST_STEP "3e-6"  # of Halley's method, in deviations: its cube is nothing
+    const double NARROW "1e32"  # from this shape on, the first guess is right to an ulp
 
 
 cdef enum:

@@ -19,14 +19,9 @@ from vector.vec cimport (
 
 
 cdef extern from *:
-    """
-    #define LC_CONVERGED 2e15 /* a sum over its last term; the rest is under an ulp or two */
-    #define LC_ONE_GROUP 1e-5 /* a t below which four terms will do, and more might overflow */
-    #define LC_SIDE_FALL 44.0 /* of the log of an integrand, over the range of its quadrature */
-    """
-    const double CONVERGED "LC_CONVERGED"
-    const double ONE_GROUP "LC_ONE_GROUP"
-    const double SIDE_FALL "LC_SIDE_FALL"
+    const double CONVERGED "2e15"  # a sum over its last term; the rest is under an ulp or two
+    const double ONE_GROUP "1e-5"  # a t below which four terms will do, and more might overflow
+    const double SIDE_FALL "44.0"  # of the log of an integrand, over the range of its quadrature
 
 
 cdef struct Sums:

@@ -20,24 +20,14 @@ from vector.vec cimport (
 
 
 cdef extern from *:
-    """
-    #define LC_FALLING_FROM 20.0    /* the falling series reaches exp(-2 t) = 4e-18 */
-    #define LC_QUADRATURE_FROM 128.0 /* the series would take 100 terms */
-    #define LC_CENTRAL_FROM 0.7     /* t over s, where quadrature is taken */
-    #define LC_CENTRAL_TO 1.45
-    #define LC_NEGLIGIBLE 40.0      /* a side of probability exp(-40) is dropped, */
-    #define LC_NEGLIGIBLE_CUT 44.0  /* or of less for a cut, whose moments weigh that side more */
-    #define LC_VANISHING 745.0      /* exp(-745) is the least double */
-    #define LC_FALLING_TOLERANCE 2e-16
-    """
-    const double FALLING_FROM "LC_FALLING_FROM"
-    const double QUADRATURE_FROM "LC_QUADRATURE_FROM"
-    const double CENTRAL_FROM "LC_CENTRAL_FROM"
-    const double CENTRAL_TO "LC_CENTRAL_TO"
-    const double NEGLIGIBLE "LC_NEGLIGIBLE"
-    const double NEGLIGIBLE_CUT "LC_NEGLIGIBLE_CUT"
-    const double VANISHING "LC_VANISHING"
-    const double FALLING_TOLERANCE "LC_FALLING_TOLERANCE"
+    const double FALLING_FROM "20.0"  # the falling series reaches exp(-2 t) = 4e-18
+    const double QUADRATURE_FROM "128.0"  # the series would take 100 terms
+    const double CENTRAL_FROM "0.7"  # t over s, where quadrature is taken
+    const double CENTRAL_TO "1.45"
+    const double NEGLIGIBLE "40.0"  # a side of probability exp(-40) is dropped,
+    const double NEGLIGIBLE_CUT "44.0"  # or of less for a cut, whose moments weigh that side more
+    const double VANISHING "745.0"  # exp(-745) is the least double
+    const double FALLING_TOLERANCE "2e-16"
 
 
 cdef struct Regimes:

@@ -41,7 +41,7 @@ cdef inline Complex product(Complex a, Complex b) noexcept nogil:
     return Complex(fma(a.re, b.re, -a.im * b.im), fma(a.re, b.im, a.im * b.re))
 
 
-cdef inline Complex spiral(vec radius_less_one, vec turns) noexcept nogil:
+cdef inline Complex polar_less_one(vec radius_less_one, vec turns) noexcept nogil:
     """radius * exp(2 pi i turns) - 1."""
     cdef vec f = turns - nearest(turns)
     cdef vec sine = f * polynomial(SINE, 9, f * f)
@@ -55,7 +55,7 @@ cdef inline Complex spiral(vec radius_less_one, vec turns) noexcept nogil:
 cdef inline Complex complex_expm1(vec re, vec turns) noexcept nogil:
     cdef vec radius_less_one
     exp_and_expm1(re, &radius_less_one)
-    return spiral(radius_less_one, turns)
+    return polar_less_one(radius_less_one, turns)
 
 
 cdef inline vec angle(vec x, vec y) noexcept nogil:

@@ -10,22 +10,13 @@ from vector.vec cimport (
 
 
 cdef extern from *:
-    """
-    #define LC_ROUNDER 6755399441055744.0 /* 1.5 * 2^52: adding it rounds to an integer */
-    #define LC_LOG2_E 1.4426950408889634
-    #define LC_LN2 0.6931471805599453
-    #define LC_LN2_HIGH 0.6931471803691238 /* 32 bits, so that k * LC_LN2_HIGH is exact */
-    #define LC_LN2_LOW 1.9082149292705877e-10
-    #define LC_LEAST_EXPONENT (-708.0) /* of a normal exponential */
-    #define LC_INFINITE_EXPONENT 710.0
-    """
-    const double ROUNDER "LC_ROUNDER"
-    const double LOG2_E "LC_LOG2_E"
-    const double LN2 "LC_LN2"
-    const double LN2_HIGH "LC_LN2_HIGH"
-    const double LN2_LOW "LC_LN2_LOW"
-    const double LEAST_EXPONENT "LC_LEAST_EXPONENT"
-    const double INFINITE_EXPONENT "LC_INFINITE_EXPONENT"
+    const double ROUNDER "6755399441055744.0"  # 1.5 * 2^52: adding it rounds to an integer
+    const double LOG2_E "1.4426950408889634"
+    const double LN2 "0.6931471805599453"
+    const double LN2_HIGH "0.6931471803691238"  # 32 bits, so that k * LC_LN2_HIGH is exact
+    const double LN2_LOW "1.9082149292705877e-10"
+    const double LEAST_EXPONENT "(-708.0)"  # of a normal exponential
+    const double INFINITE_EXPONENT "710.0"
 
 
 cdef inline vec nearest(vec x) noexcept nogil:

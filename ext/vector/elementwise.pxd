@@ -8,7 +8,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t, uint16_t
 from libc.string cimport memcpy
 
-from runtime.work cimport Task, Worker
+from runtime.work cimport ChunkTask, Worker
 from vector.elementary cimport ROUNDER
 from vector.vec cimport LANES, eq, first, gather, load, prefetch, scatter, some, splat, store, vec
 
@@ -32,7 +32,7 @@ cdef struct Kernel:
     int64_t cost  # of one element, in units of work
     # For callers that were not built for this vector path:
     int lanes
-    Task run_block  # of a Call
+    ChunkTask run_block  # of a Call
     double (*at_point)(const Kernel* kernel, const double* inputs) noexcept nogil
 
 

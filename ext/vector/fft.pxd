@@ -6,7 +6,7 @@ natural order and the lanes need no shuffling after the first passes.
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from vector.complex_vec cimport Complex, product, spiral
+from vector.complex_vec cimport Complex, product, polar_less_one
 from vector.elementary cimport exp
 from vector.vec cimport LANES, counting, fma, load, splat, store, vec
 
@@ -29,14 +29,16 @@ cdef inline void write(Signal signal, int64_t i, Complex z) noexcept nogil:
     store(&signal.im[i], z.im)
 
 
-cdef inline void fill_spiral(Signal out, int64_t size, double decay, double turns) noexcept nogil:
+cdef inline void fill_exponentials(
+    Signal out, int64_t size, double decay, double turns
+) noexcept nogil:
     """exp(-decay j + 2 pi i turns j), for j below a multiple of the widest vector."""
     cdef Complex z
     cdef vec j, radius
     cdef int64_t k
     for k in range(size // LANES):
         j = counting(k * LANES)
-        z, radius = spiral(splat(0.0), j * turns), exp(j * -decay)
+        z, radius = polar_less_one(splat(0.0), j * turns), exp(j * -decay)
         write(out, k * LANES, Complex(fma(z.re, radius, radius), z.im * radius))
 
 

@@ -11,12 +11,8 @@ from vector.vec cimport above, below, mask, splat, vabs, vec, vmax, where
 
 
 cdef extern from *:
-    """
-    #define LC_NORMALISER 18014398509481984.0 /* times it, a subnormal number is normal */
-    #define LC_NORMALISER_BITS 54.0
-    """
-    const double NORMALISER "LC_NORMALISER"
-    const double NORMALISER_BITS "LC_NORMALISER_BITS"
+    const double NORMALISER "18014398509481984.0"  # times it, a subnormal number is normal
+    const double NORMALISER_BITS "54.0"
 
 
 cdef inline mask finite(vec x) noexcept nogil:

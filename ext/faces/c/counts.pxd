@@ -9,10 +9,7 @@ from model.count cimport Count
 
 
 cdef extern from *:
-    """
-    #define LC_MOST_MIXED 1e15 /* the mean of a count that is not Poisson */
-    """
-    const double MOST_MIXED "LC_MOST_MIXED"
+    const double MOST_MIXED "1e15"  # the mean of a count that is not Poisson
 
 
 cdef inline Handle* new_count(Error* error, Count count) noexcept nogil:

@@ -22,10 +22,7 @@ from model.cover cimport Band, Form, layer_band
 
 
 cdef extern from *:
-    """
-    #define LC_AGREEMENT 1e-9 /* between an aggregate limit and what the reinstatements give */
-    """
-    const double AGREEMENT "LC_AGREEMENT"
+    const double AGREEMENT "1e-9"  # between an aggregate limit and what the reinstatements give
 
 
 cdef enum:

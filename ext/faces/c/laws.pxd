@@ -4,9 +4,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset, strcmp
 
-from distribution.reading cimport add_up_areas, read_area, read_slope, read_value
-from distribution.table cimport ROUNDED_CHANCE, cell_count, cells, last_knot, quantile_of_table
-from distribution.task cimport Task, going, release_task
+from aggregate.reading cimport add_up_areas, read_area, read_slope, read_value
 from faces.c.batches cimport Subject, fill_batch
 from faces.c.checks cimport (
     LONGEST_LIST, Check, amount, each, given, probability, refuse_number, whole,
@@ -17,24 +15,21 @@ from faces.c.header cimport Error, Limits
 from faces.c.limits cimport TimedCaller, read_limits
 from faces.c.questions cimport COARSEST_RTOL, USUAL_RTOL, is_a_subject
 from faces.c.service cimport Query, Service, ask, plain_query
+from figures.distribution cimport Solution, solve_contract
 from model.batch cimport Batch, Instance, close_instance, move_to, open_instance, release_batch
 from model.contract cimport Terms
 from runtime.buffer cimport Buffer
 from runtime.messages cimport Fault
 from runtime.work cimport Caller, Worker
 from runtime.workspace cimport Workspace, release_workspace
-from treaties.whole cimport Solution, solve_contract
+from solvers.table cimport ROUNDED_CHANCE, cell_count, cells, last_knot, quantile_of_table
+from solvers.task cimport Task, going, release_task
 
 
 cdef extern from *:
-    """
-    #define LC_USUAL_TOL 1e-6
-    #define LC_COARSEST_TOL 0.01
-    #define LC_END_CLEARANCE 100.0 /* errors between a quantile's probability and either end */
-    """
-    const double USUAL_TOL "LC_USUAL_TOL"
-    const double COARSEST_TOL "LC_COARSEST_TOL"
-    const double CLEARANCE "LC_END_CLEARANCE"
+    const double USUAL_TOL "1e-6"
+    const double COARSEST_TOL "0.01"
+    const double CLEARANCE "100.0"  # errors between a quantile's probability and either end
 
 
 cdef struct Facts:  # a handle's numbers. Its table has the cells, and then the running areas.

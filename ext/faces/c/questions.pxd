@@ -6,16 +6,12 @@ from faces.c.handles cimport Handle, Kind, are_equal, is_a
 from faces.c.header cimport Error, Request
 from faces.c.premiums cimport Pricing, find_premium
 from faces.c.service cimport Query, Service, ask
-from treaties.risk cimport FINEST_RTOL
+from figures.value_at_risk cimport FINEST_RTOL
 
 
 cdef extern from *:
-    """
-    #define LC_USUAL_RTOL 1e-4 /* of a value at risk */
-    #define LC_COARSEST_RTOL 0.1
-    """
-    const double USUAL_RTOL "LC_USUAL_RTOL"
-    const double COARSEST_RTOL "LC_COARSEST_RTOL"
+    const double USUAL_RTOL "1e-4"  # of a value at risk
+    const double COARSEST_RTOL "0.1"
 
 
 cdef inline bint is_a_subject(

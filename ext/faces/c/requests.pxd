@@ -9,12 +9,12 @@ from faces.c.header cimport CORR, Error, Limits, Request
 from faces.c.limits cimport TimedCaller, is_past, read_limits
 from faces.c.questions cimport answer_request
 from faces.c.service cimport Service
+from figures.questions cimport SOLUTION
 from moments.questions cimport INTEGRAL
 from runtime.platform cimport atomic_replace, atomic_swap, give_way
 from runtime.pool cimport share
 from runtime.status cimport Status
 from runtime.work cimport Caller, Worker
-from treaties.questions cimport SOLUTION
 
 
 cdef struct Job:

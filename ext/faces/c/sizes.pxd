@@ -19,10 +19,7 @@ from model.sample_table cimport fill_sample_table, sample_table_size
 
 
 cdef extern from *:
-    """
-    #define LC_WEIGHTS_ROUNDING 1e-9 /* by which a mixture's weights may miss a sum of 1 */
-    """
-    const double WEIGHTS_ROUNDING "LC_WEIGHTS_ROUNDING"
+    const double WEIGHTS_ROUNDING "1e-9"  # by which a mixture's weights may miss a sum of 1
 
 
 cdef struct Maker:

@@ -16,10 +16,7 @@ from simulation.seeds cimport POOL, Seed
 
 
 cdef extern from *:
-    """
-    #define LC_MOST_SIMULATED 2147483648.0 /* numbers in one result: 17 GB */
-    """
-    const double MOST_SIMULATED "LC_MOST_SIMULATED"
+    const double MOST_SIMULATED "2147483648.0"  # numbers in one result: 17 GB
 
 
 cdef inline bint is_a_model(const Subject* subject, Error* error) noexcept nogil:

@@ -1,7 +1,7 @@
 """A claim from one of the parts, whose probabilities are the parameters.
 
 The quantile has no formula. So the size's memory holds knots: amounts, with the hazard just
-below and at each. They include every atom and kink, and a ladder of each part's own quantiles.
+below and at each. They include every atom and kink, and a spread of each part's own quantiles.
 Between two knots the hazard is smooth and changes little, however far apart the parts lie.
 """
 from libc cimport math as libm
@@ -27,7 +27,7 @@ from vector.whole_range cimport any_log, any_log1p, finite
 cdef extern from *:
     """
     /* In the log of a part's odds, on each side of its median. */
-    static const double lc_ladder[15] = {
+    static const double lc_knot_odds[15] = {
         0.75, 2.25, 3.75, 5.25, 6.75, 8.25, 10.0, 12.0, 14.0, 16.5, 19.0, 22.0, 26.0, 31.0, 37.0};
     #define LC_BESIDE 1e-12 /* how near to a break a knot is taken, on each side */
     #define LC_NUDGE 2e-15  /* a probability this far past an atom's own is taken for rounding */
@@ -35,7 +35,7 @@ cdef extern from *:
     #define LC_LEAST_ATOM 1e-14 /* of the hazard: a smaller jump is rounding */
     #define LC_LAST_MOVE 1e-9   /* of Newton's method, relative: its square is nothing */
     """
-    const double[15] LADDER "lc_ladder"
+    const double[15] KNOT_ODDS "lc_knot_odds"
     const double BESIDE "LC_BESIDE"
     const double MOST_NUDGE "LC_MOST_NUDGE"
     const double NUDGE "LC_NUDGE"
@@ -44,7 +44,7 @@ cdef extern from *:
 
 
 cdef enum:
-    RUNGS = 15  # of the ladder
+    ODDS_COUNT = 15
 
 
 cdef struct Knots:  # each list has one entry before the first knot and one after the last
@@ -125,9 +125,9 @@ cdef inline void add_knots_of(Size* part, Buffer* knots) noexcept nogil:
     for i in range(breaks.size):
         push(knots, breaks.data[i] * (1.0 - BESIDE))
         push(knots, breaks.data[i] * (1.0 + BESIDE))
-    for i in range(RUNGS):
-        push(knots, libm.log1p(libm.exp(-LADDER[i])))
-        push(knots, libm.log1p(libm.exp(LADDER[i])))
+    for i in range(ODDS_COUNT):
+        push(knots, libm.log1p(libm.exp(-KNOT_ODDS[i])))
+        push(knots, libm.log1p(libm.exp(KNOT_ODDS[i])))
     push(knots, INFINITY)
     push(knots, 0.0)
     while (knots.size - start) % LANES and not knots.failed:

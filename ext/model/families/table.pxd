@@ -19,20 +19,12 @@ from vector.whole_range cimport any_log, finite, log_odds, scalar_softplus, soft
 
 
 cdef extern from *:
-    """
-    #define LC_LEAST_LOG (-800.0) /* stands for the log of 0 */
-    #define LC_FAR_ODDS 1e25      /* stands for an infinite y: its powers do not overflow */
-    #define LC_FLAT 1e-15         /* an amount this near to an atom, in its log, is that atom */
-    #define LC_GAP 1e-9           /* pieces that meet no better than this have a gap between */
-    #define LC_UNIT_SLOPE 1e-3    /* a first slope this near to 1 is 1, but for rounding */
-    #define LC_CLEARANCE 1e-9     /* of `lower`: a smaller excess over it has too few digits */
-    """
-    const double LEAST_LOG "LC_LEAST_LOG"
-    const double FAR_ODDS "LC_FAR_ODDS"
-    const double FLAT "LC_FLAT"
-    const double GAP "LC_GAP"
-    const double UNIT_SLOPE "LC_UNIT_SLOPE"
-    const double CLEARANCE "LC_CLEARANCE"
+    const double LEAST_LOG "(-800.0)"  # stands for the log of 0
+    const double FAR_ODDS "1e25"  # stands for an infinite y: its powers do not overflow
+    const double FLAT "1e-15"  # an amount this near to an atom, in its log, is that atom
+    const double GAP "1e-9"  # pieces that meet no better than this have a gap between
+    const double UNIT_SLOPE "1e-3"  # a first slope this near to 1 is 1, but for rounding
+    const double CLEARANCE "1e-9"  # of `lower`: a smaller excess over it has too few digits
 
 
 cdef enum:

@@ -1,0 +1,84 @@
+"""What a cover counts as one claim: the part of it in some layers or outside one, given that it
+is not 0.
+
+That part never falls as the claim grows, so the largest claims have the largest parts.
+"""
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from contract.shape cimport is_whole
+from model.cover cimport Band, Layer, lower_layers, pay
+from model.size cimport Size, hazard_of, quantile_of, rate_of
+from vector.elementary cimport exp
+from vector.vec cimport LANES, below, load_up_to, mask, splat, store_up_to, vec, vmax, where
+from vector.whole_range cimport positive_part
+
+
+cdef extern from *:
+    const double ROUNDED_UP "(1.0 + 5e-16)"  # so that a sum which should reach an atom does
+    const double PAST_UNPAID "1e-14"  # of the hazard at which payments begin
+
+
+cdef struct Claim:
+    Size* size
+    Band part  # with a share of 1 inside its layer or outside it, or else with lower layers
+    double unpaid  # the size's hazard where the part begins
+
+
+cdef enum ClaimValue:
+    HAZARD
+    SURVIVAL
+    RATE
+    QUANTILE  # of a hazard; the others are of an amount
+
+
+cdef inline vec claim_in_layers(const Band* part, vec x, vec* share) noexcept nogil:
+    cdef const Layer* lower = lower_layers(part)
+    cdef vec claim = splat(INFINITY)
+    cdef double paid = 0.0
+    cdef Layer layer
+    cdef mask here
+    while True:
+        layer = lower[0] if lower.share != 0.0 else Layer(part.inside, part.attachment, part.limit)
+        here = below(x, paid + layer.share * layer.limit) & ~below(claim, INFINITY)
+        claim = where(here, layer.attachment + (x - paid) / splat(layer.share), claim)
+        share[0] = where(here, splat(layer.share), share[0])
+        if lower.share == 0.0:
+            break
+        paid, lower = paid + layer.share * layer.limit, lower + 1
+    return claim * ROUNDED_UP
+
+
+cdef inline vec whole_claim(const Band* part, vec x, vec* share) noexcept nogil:
+    """The largest claim whose part is at most x. `share` gets what is paid of a little more."""
+    share[0] = splat(1.0)
+    if is_whole(part):
+        return x
+    if part.more:
+        return claim_in_layers(part, x, share)
+    if part.inside != 0.0:
+        return where(below(x, part.limit), part.attachment + x, splat(INFINITY)) * ROUNDED_UP
+    return where(below(x, part.attachment), x, x + part.limit) * ROUNDED_UP
+
+
+cdef inline void claim_values(
+    const Claim* claim, ClaimValue which, double* values, int64_t size
+) noexcept nogil:
+    """In place."""
+    cdef int64_t k, left
+    cdef vec x, share
+    for k in range((size + LANES - 1) // LANES):
+        left = size - k * LANES
+        x = load_up_to(&values[k * LANES], left)
+        if which == QUANTILE:
+            x = claim.unpaid + vmax(x, splat(PAST_UNPAID * claim.unpaid))
+            x = pay(&claim.part, quantile_of(claim.size, x))
+        elif which == RATE:
+            x = rate_of(claim.size, whole_claim(&claim.part, x, &share))
+            x = x / share
+        else:
+            x = hazard_of(claim.size, whole_claim(&claim.part, x, &share))
+            x = positive_part(x - claim.unpaid)
+            if which == SURVIVAL:
+                x = exp(-x)
+        store_up_to(&values[k * LANES], left, x)
