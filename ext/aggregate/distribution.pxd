@@ -1,178 +1,162 @@
-"""A payment's survival function, on as many rungs of growing amounts as its integrals need.
+"""The solved distribution of one yearly payment: what its quantiles and integrals have needed.
 
-The rungs are kept from one integral to the next, so a sweep over annual terms solves the law once.
+Its survival function is held on ranges of growing amounts. They are kept from one figure to the
+next, so a sweep over annual terms solves the law once.
 """
+from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
-from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.stdlib cimport calloc
 
-from aggregate.integrand cimport Integral
-from aggregate.range cimport (
-    FINEST_RUNG, Rung, Setting, open_rung, refine_rung, release_rung, start_rung,
-)
-from aggregate.range_error cimport Sheet, chance_at
+from aggregate.range cimport FINEST_RANGE, Range, release_range
+from aggregate.search cimport Choice
 from aggregate.tail_formula cimport Decay
-from aggregate.windows cimport guess_top, safe_start, support_of
-from model.question cimport Model
+from aggregate.windows cimport guess_top, safe_start
+from contract.support cimport LARGEST, Support
+from model.count cimport Count
+from model.cover cimport Cover
+from model.question cimport Estimate
 from runtime.buffer cimport Buffer, release, sort_distinct
 from runtime.status cimport Status, fail
-from runtime.workspace cimport Workspace, has_failed
+from runtime.workspace cimport has_failed
 from solvers.claims.smooth_part cimport find_pieces, piece_count, pieces
 from solvers.claims.stretches cimport stretch_count, stretches
-from solvers.loops.all cimport CountValue, Loops
-from solvers.task cimport FINEST, LARGEST, Task, add_number, chance, going, release_task
-from solvers.year cimport open_task, small_for
+from solvers.loops.all cimport CountValue
+from solvers.solver cimport Window
+from solvers.task cimport FINEST, Setting, Task, add_number, chance, going, release_task, start_task
+from solvers.year cimport describe_year
 
 
 cdef extern from *:
-    const double BODY_RARITY "0.01"  # of the years that pay: those above the first rung
-    const double HEAVY_GROWTH "4.0"  # of a rung's top, from the start of the law
+    const double BODY_RARITY "0.01"  # of the years that pay: those above the first range
+    const double HEAVY_GROWTH "4.0"  # of a range's top, from the start of the law
     const double LIGHT_GROWTH "2.0"
-    const double WIDENING "1.25"  # by which a rung is widened to reach what is wanted
-    const double MOST_DWARFED "64.0"  # the first rung, over the least range that is wanted
-    const double FIRST_RUNG_SHARE "0.1"  # of the chance at its start, times rtol: its tolerance
-    const double LATER_RUNG_SHARE "0.01"
-    const double HOPELESS_RUNG "1e-8"  # of the finest absolute tolerance
+    const double WIDENING "1.25"  # by which a range is widened to reach what is wanted
+    const double MOST_DWARFED "64.0"  # the first range, over the least that is wanted
 
 
 cdef enum:
-    MOST_RUNGS = 96
+    MOST_RANGES = 96
 
 
-cdef struct Ladder:
+cdef struct Aggregate:
+    Aggregate* next  # of those that one question has needed
     Setting setting
-    # The ends of the ranges that are wanted. A ladder is opened only once it is needed.
-    double least_end
-    double highest_end
-    bint opened
-    Task task  # for the law's outline alone
+    Cover cover
+    Count count
+    Support support
+    Estimate[3] cumulants  # with an error of NaN until they are needed
+    Buffer quantiles  # found so far
+    Choice choice  # of the last of them
+    bint is_frozen  # its choices are given, and it is refined no further
+    Window ends  # the least and the highest of the integrals that are expected
+    Task task  # for the law's outline alone. It is opened only once an integral is needed.
     Buffer breaks
     double paying  # the chance of paying anything, or a little more
     double start  # hardly any probability lies below it
     double body
-    double most
     int64_t size
-    Rung* rungs[MOST_RUNGS]
+    Range* ranges[MOST_RANGES]
 
 
-cdef inline void start_ladder(
-    Ladder* ladder, const Model* model, const Loops* loops, Workspace* space
-) noexcept nogil:
-    memset(ladder, 0, sizeof(Ladder))
-    ladder.setting, ladder.least_end = Setting(model, loops, space, 0.0), INFINITY
-
-
-cdef inline void release_ladder(Ladder* ladder) noexcept nogil:
+cdef inline void release_aggregate(Aggregate* law) noexcept nogil:
     cdef int64_t i
-    for i in range(ladder.size):
-        release_rung(ladder.rungs[i])
-        free(ladder.rungs[i])
-    if ladder.opened:
-        release_task(&ladder.task)
-    release(&ladder.breaks)
+    for i in range(law.size):
+        release_range(law.ranges[i])
+    if law.task.space != NULL:
+        release_task(&law.task)
+    release(&law.breaks)
+    release(&law.quantiles)
 
 
-cdef inline void expect(Ladder* ladder, double end) noexcept nogil:
-    """An integral that goes up to that amount."""
+cdef inline Estimate cumulant_of(Aggregate* law, int order) noexcept nogil:
+    cdef Setting* setting = &law.setting
+    if libm.isnan(law.cumulants[order - 1].error):
+        law.cumulants[order - 1] = setting.loops.cumulant(&setting.model, order, setting.space)
+    return law.cumulants[order - 1]
+
+
+cdef inline void expect(Aggregate* law, double end) noexcept nogil:
+    """An integral that goes up to that amount. A frozen solution leaves it room to grow."""
     if 0.0 < end < INFINITY:
-        ladder.least_end = min(ladder.least_end, end)
-        ladder.highest_end = max(ladder.highest_end, end)
+        end *= WIDENING if law.setting.space.options.frozen else 1.0
+        law.ends = Window(min(law.ends.low or INFINITY, end), max(law.ends.high, end))
 
 
-cdef inline bint open_ladder(Ladder* ladder) noexcept nogil:
+cdef inline bint open_outline(Aggregate* law) noexcept nogil:
     """Whether the payment is ever above 0."""
-    cdef const Setting* setting = &ladder.setting
-    cdef Task* task = &ladder.task
-    if not ladder.opened:
-        ladder.opened = True
-        if open_task(
-            task, setting.model, setting.loops, setting.space, FINEST, small_for(FINEST_RUNG)
-        ) and stretch_count(task) and task.count.t:
-            task.small = FINEST  # only the rarest years had to be kept
-            ladder.most = support_of(setting.model, setting.loops).most
-            ladder.paying = chance(task, CountValue.AT_LEAST, task.shape.first_rank, 0.0)
-    return ladder.paying > 0.0 and ladder.most > 0.0 and not has_failed(setting.space)
+    cdef Task* task = &law.task
+    if task.space == NULL:
+        start_task(task, &law.setting, FINEST_RANGE)
+        if describe_year(task, &law.setting.model) and stretch_count(task) and task.count.t:
+            task.tolerance = task.small = FINEST  # only the rarest years had to be kept
+            law.paying = chance(task, CountValue.AT_LEAST, task.shape.first_rank, 0.0)
+    return law.paying > 0.0 and law.support.most > 0.0 and not has_failed(task.space)
 
 
-cdef inline bint list_breaks(Ladder* ladder) noexcept nogil:
+cdef inline bint list_breaks(Aggregate* law) noexcept nogil:
     """The amounts between which one claim's law is smooth. There is at least one."""
-    cdef Task* task = &ladder.task
+    cdef Task* task = &law.task
     cdef int64_t i
-    if not ladder.breaks.size and find_pieces(task):
+    if not law.breaks.size and find_pieces(task):
         for i in range(piece_count(task)):
-            add_number(task, &ladder.breaks, pieces(task)[i].left)
+            add_number(task, &law.breaks, pieces(task)[i].left)
         for i in range(stretch_count(task)):
-            add_number(task, &ladder.breaks, stretches(task)[i].high)
-        sort_distinct(&ladder.breaks, 0, 0.0, LARGEST)
-        if not ladder.breaks.size:
-            add_number(task, &ladder.breaks, LARGEST)
+            add_number(task, &law.breaks, stretches(task)[i].high)
+        sort_distinct(&law.breaks, 0, 0.0, LARGEST)
+        if not law.breaks.size:
+            add_number(task, &law.breaks, LARGEST)
     return going(task)
 
 
-cdef inline Decay leading_claim(Ladder* ladder) noexcept nogil:
+cdef inline Decay leading_claim(Aggregate* law) noexcept nogil:
     """That of the first rank on which the payment grows without bound. The breaks are listed."""
-    cdef Task* task = &ladder.task
-    return Decay(task, &ladder.breaks, task.shape.leading_rank, task.shape.first_copies, 0, 0, 0)
+    cdef Task* task = &law.task
+    return Decay(task, &law.breaks, task.shape.leading_rank, task.shape.first_copies, 0, 0, 0)
 
 
-cdef inline double top_of(const Ladder* ladder) noexcept nogil:
-    return ladder.rungs[ladder.size - 1].best.high if ladder.size else 0.0
+cdef inline double top_of(const Aggregate* law) noexcept nogil:
+    return law.ranges[law.size - 1].best.high if law.size else 0.0
 
 
-cdef inline Rung* rung_at(const Ladder* ladder, double x) noexcept nogil:
+cdef inline Range* range_at(const Aggregate* law, double x) noexcept nogil:
     cdef int64_t i = 0
-    while i + 1 < ladder.size and ladder.rungs[i].best.high < x:
+    while i + 1 < law.size and law.ranges[i].best.high < x:
         i += 1
-    return <Rung*>ladder.rungs[i]
+    return <Range*>law.ranges[i]
 
 
-cdef inline double first_top(Ladder* ladder) noexcept nogil:
-    ladder.body = guess_top(&ladder.task, max(BODY_RARITY * ladder.paying, FINEST_RUNG))
-    ladder.start = safe_start(&ladder.task, ladder.body)
-    cdef double width = ladder.body - ladder.start
-    if ladder.start < ladder.highest_end <= ladder.start + LIGHT_GROWTH * width:
-        width = ladder.highest_end - ladder.start
-    if ladder.highest_end and not ladder.start:
-        width = min(width, MOST_DWARFED * ladder.least_end)
-    return ladder.start + width
+cdef inline double first_top(Aggregate* law) noexcept nogil:
+    law.body = guess_top(&law.task, max(BODY_RARITY * law.paying, FINEST_RANGE))
+    law.start = safe_start(&law.task, law.body)
+    cdef double width = law.body - law.start
+    if law.start < law.ends.high <= law.start + LIGHT_GROWTH * width:
+        width = law.ends.high - law.start
+    if law.ends.high and not law.start:
+        width = min(width, MOST_DWARFED * law.ends.low)
+    return law.start + width
 
 
-cdef inline double next_top(const Ladder* ladder, double wanted) noexcept nogil:
+cdef inline double next_top(const Aggregate* law, double wanted) noexcept nogil:
     """`wanted` is how far a light tail is needed, or 0."""
-    cdef double top = top_of(ladder), width = top - ladder.start
-    cdef bint heavy = ladder.task.highest > HEAVY_GROWTH * width or top < ladder.body
-    if wanted and top >= ladder.body:
-        width = max(WIDENING * width, wanted - ladder.start)
+    cdef double top = top_of(law), width = top - law.start
+    cdef bint heavy = law.task.highest > HEAVY_GROWTH * width or top < law.body
+    if wanted and top >= law.body:
+        width = max(WIDENING * width, wanted - law.start)
     else:
         width *= HEAVY_GROWTH if heavy else LIGHT_GROWTH
-    if top < ladder.highest_end <= ladder.start + WIDENING * width:
-        return ladder.highest_end
-    return ladder.start + width
+    if top < law.ends.high <= law.start + WIDENING * width:
+        return law.ends.high
+    return law.start + width
 
 
-cdef inline bint can_grow(const Ladder* ladder) noexcept nogil:
-    return ladder.size < MOST_RUNGS and top_of(ladder) < min(ladder.most, LARGEST)
-
-
-cdef inline void add_rung(
-    Ladder* ladder, const Integral* integral, double rtol, double wanted
-) noexcept nogil:
-    """With a first sheet, if one can be had."""
-    cdef Rung* rung = <Rung*>malloc(sizeof(Rung))
-    cdef const Sheet* below
-    if rung == NULL:
-        fail(&ladder.setting.space.failure, Status.NO_MEMORY, 0.0, 0.0)
-        return
-    cdef double low = top_of(ladder), tolerance = rtol * FIRST_RUNG_SHARE * ladder.paying
-    cdef double high = next_top(ladder, wanted) if ladder.size else first_top(ladder)
-    if ladder.size:
-        below = &ladder.rungs[ladder.size - 1].best
-        if below.curves:
-            tolerance = rtol * LATER_RUNG_SHARE * max(chance_at(below, low), below.floor)
-    start_rung(rung, low, high if high == ladder.highest_end else min(high, ladder.most, LARGEST))
-    ladder.rungs[ladder.size] = rung
-    ladder.size += 1
-    open_rung(rung, &ladder.setting, integral, tolerance, tolerance < HOPELESS_RUNG * FINEST)
-    while not (rung.best.curves or rung.stuck or has_failed(ladder.setting.space)):
-        refine_rung(rung, &ladder.setting, integral, INFINITY)
+cdef inline Range* new_range(Aggregate* law, double high) noexcept nogil:
+    """Above the others. NULL after a failure."""
+    cdef Range* part = <Range*>calloc(1, sizeof(Range))
+    if part == NULL:
+        fail(&law.setting.space.failure, Status.NO_MEMORY, 0.0, 0.0)
+        return NULL
+    part.best.low, part.best.high = part.trial.low, part.trial.high = top_of(law), high
+    law.ranges[law.size] = part
+    law.size += 1
+    return part

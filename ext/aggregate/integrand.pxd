@@ -6,6 +6,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from model.question cimport Estimate
 from solvers.loops.all cimport Loops
 from solvers.loops.distortion cimport Distortion, Principle
 
@@ -20,11 +21,6 @@ cdef struct Span:
     double[POWERS] weight  # by powers of the distance from `low`
 
 
-cdef struct Estimate:
-    double value
-    double error
-
-
 cdef struct Integral:
     const Span* spans
     int64_t size
@@ -36,6 +32,7 @@ cdef struct Accuracy:  # the error allowed is the larger of the two
     double rtol
     double atol
     double lenience  # so many times that will do, if it is hard to get
+    double budgets  # of work, for one integral
 
 
 cdef inline double allowed_for(const Accuracy* accuracy, double value) noexcept nogil:

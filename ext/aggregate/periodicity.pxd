@@ -12,18 +12,19 @@ from aggregate.round_amounts cimport (
     FINEST_UNIT, Steps, find_round_steps, find_sparse_steps, no_steps,
 )
 from contract.shape cimport paid_above
+from contract.support cimport LARGEST
 from model.batch cimport entries
 from model.count cimport spread_of
 from runtime.buffer cimport Buffer, ascending
 from solvers.claims.pivot cimport place_of_score
 from solvers.claims.smooth_part cimport cell_averages
 from solvers.claims.stretches cimport common_step, list_exact_payments
-from solvers.curve cimport Curve
 from solvers.fourier cimport Fourier, open_points, run_fft
 from solvers.loops.all cimport CountValue
 from solvers.loops.claim cimport ClaimValue
+from solvers.solver cimport Curve
 from solvers.table cimport Cell, cell_at, cell_count, cells
-from solvers.task cimport LARGEST, Task, added, chance, claim_value, going, to_claim_values
+from solvers.task cimport Task, added, chance, claim_value, going, to_claim_values
 from solvers.year cimport largest_is_atom
 from vector.complex_vec cimport TURN
 
@@ -264,12 +265,10 @@ cdef inline bint find_periodicity(Task* task, Periodicity* periodicity) noexcept
         part = claims_below(task, depth)
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
-    list_exact_payments(task, LARGEST, &task.memory.scratch[0])
+    cdef const Buffer* amounts = list_exact_payments(task, LARGEST)
     periodicity[0] = Periodicity(0.0, 0.0, INFINITY, no_steps(), no_steps())
-    if task.atom_mass and task.memory.scratch[0].size:
-        periodicity.unit = common_step(
-            &task.memory.scratch[0], FINEST_UNIT * task.memory.scratch[0].data[0]
-        )
+    if task.atom_mass and amounts.size:
+        periodicity.unit = common_step(amounts, FINEST_UNIT * amounts.data[0])
         periodicity.round = find_round_steps(
             task, periodicity.unit, 1.0 if task.shape.pays_below else ceded_at(task, 1)
         )
@@ -278,7 +277,7 @@ cdef inline bint find_periodicity(Task* task, Periodicity* periodicity) noexcept
         hazard = -libm.log(min(task.continuous_mass, 1.0))
         periodicity.atomic = chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard)
         periodicity.atomic = max(periodicity.atomic - task.zero, 0.0)
-        periodicity.atomic_end = most_on_atoms(task, &task.memory.scratch[0])
+        periodicity.atomic_end = most_on_atoms(task, amounts)
     elif periodicity.unit:
         periodicity.atomic = largest_is_atom(task, 1.0)
     return going(task)

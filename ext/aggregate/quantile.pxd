@@ -1,4 +1,4 @@
-"""The value at risk and the average beyond it, to a tolerance on the amount.
+"""The goal of a quantile and the average beyond it, to a tolerance on the amount.
 
 With r that tolerance, an amount v serves for the level p if
     P(payment <= v (1 + r)) >= p - r (1 - p)   and   P(payment < v (1 - r)) <= p + r (1 - p).
@@ -8,33 +8,32 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
-from aggregate.plans cimport enlist_blurred
+from aggregate.curve_error cimport knot_count, knot_errors, knot_values, knots, whole_curve
+from aggregate.distribution cimport Aggregate, cumulant_of
+from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport (
-    Search, attempt, empty_up_to, note_excess, note_leader, open_search, open_window,
-    release_search, wider_top,
+    Search, note_leader, offer_all, open_search, open_window, release_search, reopen_search,
 )
-from aggregate.solver cimport Solver, knot_count, knot_errors, knot_values, knots, whole_curve
-from aggregate.windows cimport Support, guess_top, safe_start, support_of, take_off_floor
-from model.question cimport Model
+from aggregate.windows cimport empty_up_to, first_window, guess_top, wider_top
+from contract.support cimport LARGEST
+from model.batch cimport append, entries
 from runtime.buffer cimport Buffer
-from runtime.status cimport Status, fail
-from runtime.workspace cimport Workspace, has_failed
-from solvers.curve cimport Curve, Window
-from solvers.exact.solver cimport exact_table
-from solvers.loops.all cimport Loops
+from runtime.options cimport Method
+from runtime.status cimport Failure, Status, fail
+from runtime.workspace cimport note_method
+from solvers.solver cimport Curve, Solver, Window, needs_grid
 from solvers.table cimport (
     MOST_PARTS, Cell, Sum, add_cell, add_sum, area_to, cell_at, cell_count, cells, last_knot,
     level_cell, make_monotone, next_sum, quantile_of_table, value_at,
 )
-from solvers.task cimport FINEST, LARGEST, SMALLEST, Task, going, release_task
-from solvers.year cimport open_task, small_for
+from solvers.task cimport FINEST, SMALLEST, Task, going
 
 
 cdef extern from *:
-    const double RISK_BUDGET "3e10"  # at the promised tolerances, which go down to these:
+    const double PROMISED_BUDGETS "46.0"  # at the promised tolerances, which go down to these:
     const double PROMISED_RTOL "1e-4"
     const double PROMISED_SLACK "1e-10"
-    const double TRIAL_BUDGET "1.5e9"  # and at finer ones
+    const double TRIAL_BUDGETS "2.3"  # and at finer ones
     const double TOO_FAR "0.01"  # of the finest tolerance: a slack that is not even tried
     const double HALF "0.5"  # of each tolerance is used, so that together they make one
     const double LOWEST_LEVEL "1e-3"  # the slack is relative to a low level too, down to this
@@ -51,35 +50,46 @@ cdef struct Wanted:
     double level
     double rtol
     double amount_rtol  # at most that, which then holds for the level alone
-    bint average
-
-
-cdef struct Goal:
-    double level
-    double rtol
-    double budget
     double slack  # in the probability
-    double mean  # less the task's shift; NaN if only the value at risk is wanted
-    double most  # that can be paid, less the same
+    int64_t average
 
 
-cdef struct Reading:
+cdef struct Quantile:
+    Wanted wanted
     double amount  # NaN if the level lies beyond the table
     double average
+    double error  # of the amount
 
 
-cdef inline Reading read_off(
-    Task* task, const Goal* goal, const Sum* total, double lost_area
+cdef struct QuantileGoal:  # its amounts are less the task's shift
+    double level
+    double rtol
+    double slack
+    double mean  # NaN if no average is wanted
+    double most  # that can be paid
+    double ceiling  # a window that reaches it is wide enough, as some curve showed
+    int64_t windows
+    Quantile found
+
+
+cdef inline Wanted wanted_at(double level, double rtol, bint average) noexcept nogil:
+    cdef double slack = HALF * rtol * min(1.0 - level, max(level, LOWEST_LEVEL))
+    return Wanted(level, rtol, rtol, slack, average)
+
+
+cdef inline Quantile read_off(
+    Task* task, const QuantileGoal* goal, const Solver* solver, const Curve* curve
 ) noexcept nogil:
-    """The average is that amount, plus what the exact mean leaves above it."""
+    """The average is the amount, plus what the exact mean leaves above it."""
+    cdef Sum total = whole_curve(solver, curve)
     cdef const Cell* knot = cells(total.parts[0])
     cdef int64_t[MOST_PARTS] places
     cdef int64_t i, j, count = cell_count(total.parts[0])
-    cdef Reading reading = Reading(NAN, NAN)
+    cdef Quantile reading = Quantile(goal.found.wanted, NAN, NAN, NAN)
     cdef double value, reached = 0.0
     cdef int64_t first = 0  # the level stays reached from this knot on. Earlier ones may overshoot.
     for i in range(count + 1):
-        value = next_sum(total, i, places)
+        value = next_sum(&total, i, places)
         if not value >= goal.level:
             first = i + 1
         elif first == i:
@@ -91,13 +101,13 @@ cdef inline Reading read_off(
     cdef Buffer* last = &task.memory.scratch[0]
     if 0 < first <= count:
         last.size = 0
-        add_sum(task, total, knot[first - 1].left, knot[first].left, last)
+        add_sum(task, &total, knot[first - 1].left, knot[first].left, last)
         add_cell(task, last, level_cell(knot[first].left, reached))
         if going(task):
             make_monotone(last, 0.0)
             reading.amount = min(quantile_of_table(last, goal.level), goal.most)
     if reading.amount >= 0.0 and not libm.isnan(goal.mean):
-        value = lost_area - (total.size - 1) * reading.amount
+        value = curve.lost_area - (total.size - 1) * reading.amount
         for j in range(total.size):
             value += area_to(total.parts[j], reading.amount)
         reading.average = reading.amount + (goal.mean - value) / (1.0 - goal.level)
@@ -110,13 +120,13 @@ cdef inline double error_near(const Solver* solver, double x) noexcept nogil:
 
 
 cdef inline double excess_on_side(
-    const Task* task, const Goal* goal, const Sum* total, const Solver* solver, double error,
-    double amount, double side,
+    const Task* task, const QuantileGoal* goal, const Solver* solver, double amount, double side
 ) noexcept nogil:
     """The error just above or below the amount, over what the level's clearance there allows."""
+    cdef Sum total = whole_curve(solver, &solver.fine)
     cdef double reach = goal.rtol * (amount + task.shift), x = amount + side * HALF * reach
-    cdef double clearance = goal.slack - side * goal.level
-    cdef int64_t j, smooth = total.size - (solver != NULL and solver.jumps.size > 0)
+    cdef double clearance = goal.slack - side * goal.level, error = error_near(solver, x)
+    cdef int64_t j, smooth = total.size - (solver.jumps.size > 0)
     if x < 0.0 or x >= goal.most:
         return 0.0
     for j in range(smooth):
@@ -126,45 +136,43 @@ cdef inline double excess_on_side(
             return INFINITY
         reach = max(min(HALF * reach, reach - solver.plan.blur), 0.0)
         clearance += side * value_at(&solver.jumps, amount + side * reach)
-    if solver != NULL:
-        error = error_near(solver, x)
     return error / clearance if clearance > 0.0 else max(error / goal.slack, 1.0 / HALF)
 
 
 cdef inline double excess_at(
-    const Task* task, const Goal* goal, const Sum* total, const Solver* solver, double error,
-    double amount,
+    const Task* task, const QuantileGoal* goal, const Solver* solver, double amount
 ) noexcept nogil:
-    """At most 1 if the amount serves. Without a solver, the table has that error everywhere."""
-    return max(
-        excess_on_side(task, goal, total, solver, error, amount, 1.0),
-        excess_on_side(task, goal, total, solver, error, amount, -1.0),
-    )
+    """At most 1 if the amount serves."""
+    cdef double above = excess_on_side(task, goal, solver, amount, 1.0)
+    return max(above, excess_on_side(task, goal, solver, amount, -1.0))
 
 
-cdef inline Reading read_curve(
-    Task* task, const Goal* goal, const Solver* solver, const Curve* curve
+cdef inline double average_excess(
+    Task* task, const QuantileGoal* goal, const Solver* solver, Quantile reading
 ) noexcept nogil:
-    cdef Sum total = whole_curve(task, solver, curve)
-    return read_off(task, goal, &total, curve.lost_area)
-
-
-cdef inline double excess_of(
-    Task* task, const Goal* goal, const Solver* solver, Reading reading
-) noexcept nogil:
-    cdef Sum total = whole_curve(task, solver, &solver.fine)
-    cdef double excess = excess_at(task, goal, &total, solver, 0.0, reading.amount)
-    if libm.isnan(goal.mean) or reading.amount >= goal.most:
-        return excess
-    cdef double change = reading.average - read_curve(task, goal, solver, &solver.coarse).average
-    cdef double error = solver.safety * libm.fabs(change)
+    if libm.isnan(goal.mean) or reading.amount >= goal.most or solver.curves < 2:
+        return 0.0
+    cdef double change = reading.average - read_off(task, goal, solver, &solver.coarse).average
     cdef double unseen = (solver.fine.floor + solver.lost) * reading.amount + solver.fine.drift
-    error += unseen / (1.0 - goal.level)
-    error /= HALF * goal.rtol * libm.fabs(reading.average + task.shift)
-    return max(excess, libm.fmin(error, 1e300))
+    cdef double error = solver.safety * libm.fabs(change) + unseen / (1.0 - goal.level)
+    return libm.fmin(error / (HALF * goal.rtol * libm.fabs(reading.average + task.shift)), 1e300)
 
 
-cdef inline double surely_above(const Goal* goal, const Solver* solver) noexcept nogil:
+cdef inline Search* accept(
+    QuantileGoal* goal, Task* task, const Solver* solver, Quantile reading
+) noexcept nogil:
+    """The amount's error is the tolerance, unless the level's own slack is worth more there."""
+    cdef QuantileGoal strict = goal[0]
+    strict.slack, strict.rtol = 0.0, goal.rtol / HALF
+    while strict.rtol < 1.0 / HALF and excess_at(task, &strict, solver, reading.amount) > 1.0:
+        strict.rtol *= 2.0
+    goal.found = reading
+    goal.found.error = HALF * strict.rtol * (reading.amount + task.shift)
+    note_method(task.space, solver.method)
+    return NULL
+
+
+cdef inline double surely_above(const QuantileGoal* goal, const Solver* solver) noexcept nogil:
     """The first knot that is, for all the curve's error; or inf."""
     cdef int64_t i
     for i in range(knot_count(solver) - 1):
@@ -174,115 +182,126 @@ cdef inline double surely_above(const Goal* goal, const Solver* solver) noexcept
 
 
 cdef inline Window around_amount(
-    const Search* search, const Goal* goal, const Solver* solver
+    const Search* search, const QuantileGoal* goal, const Solver* solver
 ) noexcept nogil:
     """The narrowest window that surely holds it, and the tolerance above it."""
     cdef double high = surely_above(goal, solver)
-    if not search.window.low < high < INFINITY:
-        return search.window
-    cdef double low = empty_up_to(search, solver, high, goal.slack)
+    if not search.choice.window.low < high < INFINITY:
+        return search.choice.window
+    cdef double low = empty_up_to(&search.task, search.choice.window, solver, high, goal.slack)
     high += max(HEADROOM * (high - low), goal.rtol * (high + search.task.shift))
-    return Window(low, min(high, search.window.high))
+    return Window(low, min(high, search.choice.window.high))
 
 
-cdef inline Reading by_one_window(Search* search, const Goal* goal) noexcept nogil:
-    cdef Task* task = search.task
-    cdef double top = guess_top(task, HALF * (1.0 - goal.level)), blur = 0.0, doubt
-    cdef double ceiling = INFINITY  # a window that reaches it is wide enough, as some curve showed
-    cdef int64_t last, windows = 0
-    cdef Window narrower, window = Window(safe_start(task, top), top)
-    cdef Solver* solver
-    cdef Reading reading
+cdef inline Search* review_quantile(void* context, Search* search, Solver* solver) noexcept nogil:
+    cdef QuantileGoal* goal = <QuantileGoal*>context
+    cdef Task* task = &search.task
+    cdef Window narrower, window = search.choice.window
+    cdef Quantile reading = goal.found if solver == NULL else read_off(
+        task, goal, solver, &solver.fine
+    )
+    cdef double reach = goal.rtol * (reading.amount + task.shift)
+    if search.least_level:
+        return accept(goal, task, solver, reading) if reading.amount >= 0.0 else NULL
+    if not needs_grid(window):
+        if solver != NULL and solver.fine.floor <= task.tolerance:
+            if reading.amount >= 0.0 and excess_at(task, goal, solver, reading.amount) <= 1.0:
+                return accept(goal, task, solver, reading)
+            if task.shape.is_one_rank:  # no other solver does better
+                if not reading.amount >= 0.0 and last_knot(&solver.fine.table) >= LARGEST:
+                    goal.found.amount = goal.found.average = INFINITY
+                return NULL
+        if not (goal.slack > TOO_FAR * FINEST or goal.most < INFINITY):
+            return NULL
+        open_window(search, first_window(task, guess_top(task, HALF * (1.0 - goal.level))))
+        return search if needs_grid(search.choice.window) else NULL
+    if solver == NULL:
+        return NULL
+    cdef int64_t last = knot_count(solver) - 1
+    cdef double top = knots(solver)[last].left, doubt = knot_errors(solver)[last]
+    goal.ceiling = min(goal.ceiling, surely_above(goal, solver))
+    if libm.isnan(reading.amount) and (
+        knot_values(solver)[last] + doubt > goal.level + goal.slack
+        or (goal.ceiling <= top and doubt > goal.slack)
+    ):
+        note_excess(solver, doubt / goal.slack)  # the amount may lie in the window after all
+        return search
+    if not reading.amount + HALF * reach < top:
+        if window.high >= LARGEST:
+            goal.found.amount = goal.found.average = INFINITY
+            return NULL
+        window.high = min(wider_top(task, window), LARGEST)
+    else:
+        doubt = excess_at(task, goal, solver, reading.amount)
+        note_excess(solver, max(doubt, average_excess(task, goal, solver, reading)))
+        if solver.excess <= 1.0 or window.high < SMALLEST:
+            return accept(goal, task, solver, reading)
+        narrower = around_amount(search, goal, solver)
+        if narrower.high - narrower.low <= ZOOM * (window.high - window.low):
+            window = narrower
+        elif not solver.plan.blur or solver.plan.blur < reach:
+            if not search.choice.blur and reading.amount:
+                offer_all(search, Window(reading.amount, narrower.high), BLUR_SHARE * reach)
+            return search
+    goal.windows += 1
+    if goal.windows == MOST_WINDOWS or not (needs_grid(window) and window.low == window.low):
+        return NULL
+    note_leader(search, solver)
     open_window(search, window)
-    while True:
-        if windows == MOST_WINDOWS or libm.isnan(window.high - window.low):
-            return Reading(NAN, NAN)
-        solver = attempt(search)
-        if solver == NULL:
-            return Reading(NAN, NAN)
-        reading = read_curve(task, goal, solver, &solver.fine)
-        last = knot_count(solver) - 1
-        top, doubt = knots(solver)[last].left, knot_errors(solver)[last]
-        ceiling = min(ceiling, surely_above(goal, solver))
-        if libm.isnan(reading.amount) and (
-            knot_values(solver)[last] + doubt > goal.level + goal.slack
-            or (ceiling <= top and doubt > goal.slack)
-        ):
-            note_excess(solver, doubt / goal.slack)  # the amount may lie in the window after all
-            continue
-        if not reading.amount + HALF * goal.rtol * (reading.amount + task.shift) < top:
-            if window.high >= LARGEST:
-                return Reading(INFINITY, INFINITY)
-            window.high = min(wider_top(search), LARGEST)
-        else:
-            note_excess(solver, excess_of(task, goal, solver, reading))
-            if solver.excess <= 1.0 or window.high < SMALLEST:
-                return reading
-            narrower = around_amount(search, goal, solver)
-            if narrower.high - narrower.low <= ZOOM * (window.high - window.low):
-                window = narrower
-            elif (
-                not solver.plan.blur or solver.plan.blur < goal.rtol * (reading.amount + task.shift)
-            ):
-                if not blur and reading.amount:
-                    blur = BLUR_SHARE * goal.rtol * (reading.amount + task.shift)
-                    enlist_blurred(task, &search.team, reading.amount, narrower.high, blur)
-                continue
-        blur, windows = 0.0, windows + 1
-        note_leader(search, solver)
-        open_window(search, window)
+    return search
 
 
-cdef inline Reading solve_risk(Task* task, const Model* model, Goal goal) noexcept nogil:
-    cdef Reading reading = Reading(0.0, goal.mean / (1.0 - goal.level))
-    if goal.level <= task.zero or not take_off_floor(task, model):
-        return reading
-    goal.mean, goal.most = goal.mean - task.shift, goal.most - task.shift
-    cdef double error = exact_table(task)
-    cdef bint exact = error <= task.tolerance and going(task), too_large = False
+cdef inline Quantile solve_quantile(Aggregate* law, Wanted wanted, double mean) noexcept nogil:
+    cdef bint promised = wanted.rtol >= PROMISED_RTOL and wanted.slack >= HALF * PROMISED_SLACK
     cdef Search search
-    cdef Sum total
-    if exact:
-        total.size, total.parts[0] = 1, &task.memory.result
-        reading = read_off(task, &goal, &total, 0.0)
-        exact = reading.amount >= 0.0
-        too_large = not exact and last_knot(&task.memory.result) >= LARGEST
-        exact = exact and excess_at(task, &goal, &total, NULL, error, reading.amount) <= 1.0
-    if not exact:
-        reading = Reading(NAN, NAN)
-        if task.shape.is_one_rank:
-            return Reading(INFINITY, INFINITY) if too_large else reading
-        if not (goal.slack > TOO_FAR * FINEST or goal.most < INFINITY) or has_failed(task.space):
-            return reading
-        open_search(&search, task, goal.budget)
-        reading = by_one_window(&search, &goal)
-        release_search(&search)
-    return Reading(reading.amount + task.shift, reading.average + task.shift)
+    cdef bint ready = reopen_search(&search, &law.setting, law.choice) if (
+        law.is_frozen and law.choice.level
+    ) else open_search(
+        &search, &law.setting, max(wanted.slack, FINEST), False,
+        PROMISED_BUDGETS if promised else TRIAL_BUDGETS,
+    )
+    cdef double shift = search.task.shift
+    cdef QuantileGoal goal = QuantileGoal(
+        wanted.level, wanted.amount_rtol, wanted.slack, mean - shift, law.support.most - shift,
+        INFINITY, 0, Quantile(wanted, NAN, NAN, 0.0),
+    )
+    if ready and wanted.level <= search.zero:
+        goal.found, shift = Quantile(wanted, 0.0, mean / (1.0 - wanted.level), 0.0), 0.0
+        note_method(law.setting.space, Method.EXACT)
+    elif ready:
+        refine(&goal, review_quantile, &search)
+        law.choice = law.choice if law.is_frozen else search.choice
+    release_search(&search)
+    return Quantile(wanted, goal.found.amount + shift, goal.found.average + shift, goal.found.error)
 
 
-cdef inline double find_risk(
-    const Model* model, const Loops* loops, Wanted wanted, Workspace* space
-) noexcept nogil:
-    cdef double level = wanted.level, rtol = wanted.rtol
-    cdef bint average = wanted.average
-    cdef Support support = support_of(model, loops)
-    cdef double slack = HALF * rtol * min(1.0 - level, max(level, LOWEST_LEVEL))
-    cdef bint promised = rtol >= PROMISED_RTOL and slack >= HALF * PROMISED_SLACK
-    cdef double budget = RISK_BUDGET if promised else TRIAL_BUDGET
-    cdef Goal goal = Goal(level, wanted.amount_rtol, budget, slack, NAN, support.most)
-    cdef Reading reading = Reading(NAN, NAN)
-    cdef Task task
-    if open_task(&task, model, loops, space, max(slack, FINEST), small_for(max(slack, FINEST))):
-        if average:
-            goal.mean = loops.cumulant(model, model.covers, 1, space)
-        if level == 1.0 or goal.mean == INFINITY or has_failed(space):
-            reading = Reading(support.most, support.most)
-        elif level == 0.0:
-            reading = Reading(support.least, goal.mean)
-        else:
-            reading = solve_risk(&task, model, goal)
-    release_task(&task)
-    if libm.isnan(reading.amount):
-        return fail(&space.failure, Status.TOO_ROUGH, level, rtol)
-    reading.amount = min(max(reading.amount, support.least), support.most)
-    return min(max(reading.average, reading.amount), support.most) if average else reading.amount
+cdef inline Quantile quantile_of_law(Aggregate* law, Wanted wanted) noexcept nogil:
+    """One that was found before serves, if it is at least as accurate."""
+    cdef Quantile* known = <Quantile*>law.quantiles.data
+    cdef Failure* failure = &law.setting.space.failure
+    cdef int64_t i
+    for i in range(entries(&law.quantiles, sizeof(Quantile))):
+        if (
+            known[i].wanted.level == wanted.level and known[i].wanted.slack == wanted.slack
+            and known[i].wanted.amount_rtol <= wanted.amount_rtol
+            and known[i].wanted.average == wanted.average
+        ):
+            return known[i]
+    cdef double mean = cumulant_of(law, 1).value if wanted.average else NAN
+    cdef Quantile found = Quantile(wanted, law.support.most, law.support.most, 0.0)
+    if wanted.level == 0.0:
+        found = Quantile(wanted, law.support.least, mean, 0.0)
+    elif wanted.level < 1.0 and mean != INFINITY and failure.status == Status.OK:
+        found = solve_quantile(law, wanted, mean)
+    if libm.isnan(found.amount):
+        fail(failure, Status.TOO_ROUGH, wanted.level, wanted.rtol)
+    found.amount = min(max(found.amount, law.support.least), law.support.most)
+    found.average = min(max(found.average, found.amount), law.support.most)
+    known = <Quantile*>append(&law.quantiles, sizeof(Quantile), 1)
+    if known == NULL:
+        fail(failure, Status.NO_MEMORY, 0.0, 0.0)
+    elif failure.status == Status.OK:
+        known[0] = found
+    else:
+        known.wanted.level = NAN
+    return found

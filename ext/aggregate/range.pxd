@@ -5,56 +5,37 @@ a lattice takes over whose arithmetic never subtracts, so that its error is rela
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.stdlib cimport free
 
 from aggregate.integrand cimport Integral
-from aggregate.range_error cimport (
-    Reading, Sheet, mean_error, read_sheet, release_sheet, take_curves, take_table,
+from aggregate.refinement cimport note_excess
+from aggregate.search cimport BUDGET, Search, choose, open_search, open_window, release_search
+from aggregate.solution cimport (
+    Area, Solution, mean_error, read_solution, release_solution, take_curves,
 )
-from aggregate.search cimport (
-    Search, attempt, choose, note_excess, open_search, open_window, release_search,
-)
-from aggregate.solver cimport Solver
-from aggregate.windows cimport safe_start, take_off_floor
-from model.question cimport Model
-from runtime.workspace cimport Workspace, has_failed
-from solvers.claims.stretches cimport stretch_count
-from solvers.curve cimport Window
-from solvers.exact.solver cimport exact_table
-from solvers.loops.all cimport Loops
+from aggregate.windows cimport first_window
 from solvers.loops.distortion cimport Principle
-from solvers.table cimport add_cell, level_cell
-from solvers.task cimport FINEST, Task, going, release_task
-from solvers.year cimport open_task, small_for
+from solvers.solver cimport Solver, Window, needs_grid
+from solvers.task cimport FINEST, Setting, Task
 
 
 cdef extern from *:
-    const double RUNG_BUDGET "2e9"  # of work, for each of the two ways
-    const double COARSEST_RUNG "1e-4"  # tolerances
-    const double FINEST_RUNG "1e-270"
+    const double COARSEST_RANGE "1e-4"  # tolerances
+    const double FINEST_RANGE "1e-270"
     const double LEAST_CUT "1e-25"  # by which a tolerance is lowered at once
     const double FLOOR_ALLOWED "0.3"  # of the error allowed: a higher floor is lowered,
     const double FLOOR_WANTED "0.05"  # to this,
     const double FLOOR_SHOWS "0.1"  # if it is this much of the error
-    const double COSTLY "0.1"  # budgets: a sweep of so much work is given up
-    const double HOPELESS "20.0"  # if it would need so many to reach the goal
+    const double COSTLY "0.1"  # of its budget: a relative lattice of so much work is given up
+    const double UNAFFORDABLE "20.0"  # if it would need so many to reach the goal
 
 
-cdef struct Setting:
-    const Model* model
-    const Loops* loops
-    Workspace* space
-    double spent  # by all the rungs
-
-
-cdef struct Rung:
-    Sheet best
-    Sheet trial
-    Task task
-    Search search
-    bint opened
-    bint searching  # the task is no exact table
-    bint current  # the best sheet is the task's
+cdef struct Range:
+    Solution best
+    Solution trial
+    Search search  # it has no setting until it is opened
+    bint searching  # it has no exact table
+    bint current  # the best solution is the search's
     bint[2] used_up  # the absolute way, and the relative one
     # For the integral at hand:
     bint stuck
@@ -62,130 +43,96 @@ cdef struct Rung:
     double pull  # and how much the integral moves with that chance
 
 
-cdef inline void close_rung(Rung* rung) noexcept nogil:
-    if rung.opened:
-        rung.task.allowance = rung.task.spent  # a search that was given up is no failure
-        release_search(&rung.search)
-        release_task(&rung.task)
-    rung.opened = rung.searching = rung.current = False
+cdef inline void release_range(Range* part) noexcept nogil:
+    if part.search.setting != NULL:
+        release_search(&part.search)
+    release_solution(&part.best)
+    release_solution(&part.trial)
+    free(part)
 
 
-cdef inline void release_rung(Rung* rung) noexcept nogil:
-    close_rung(rung)
-    release_sheet(&rung.best)
-    release_sheet(&rung.trial)
-
-
-cdef inline void start_rung(Rung* rung, double low, double high) noexcept nogil:
-    memset(rung, 0, sizeof(Rung))
-    rung.best.low, rung.best.high = rung.trial.low, rung.trial.high = low, high
-
-
-cdef inline Reading read_with(
-    const Rung* rung, const Sheet* sheet, const Integral* integral, const Loops* loops
+cdef inline Area read_with(
+    const Range* part, const Solution* solution, const Integral* integral
 ) noexcept nogil:
-    cdef Reading reading = read_sheet(sheet, integral, loops)
-    if rung.pull and sheet.curves:
-        reading.floor += rung.pull * sheet.floor
-        reading.estimate.error += rung.pull * (
-            sheet.floor + mean_error(sheet, rung.probe, rung.probe)
+    cdef Area area = read_solution(solution, integral, part.search.task.loops)
+    if part.pull and solution.curves:
+        area.floor += part.pull * solution.floor
+        area.estimate.error += part.pull * (
+            solution.floor + mean_error(solution, part.probe, part.probe)
         )
-    return reading
+    return area
 
 
-cdef inline double weigh_trial(
-    Rung* rung, const Integral* integral, const Loops* loops
+cdef inline Search* open_range(
+    Range* part, Setting* setting, double tolerance, bint relative, double budgets
 ) noexcept nogil:
-    """It becomes the best sheet unless it is worse. Returns its error."""
-    cdef double error = read_with(rung, &rung.trial, integral, loops).estimate.error
-    if rung.trial.curves and (
-        not rung.best.curves or error <= read_with(rung, &rung.best, integral, loops).estimate.error
+    cdef Search* search = &part.search
+    if search.setting != NULL:
+        release_search(search)
+    part.searching = part.current = False
+    tolerance = min(libm.fmax(tolerance, FINEST_RANGE if relative else FINEST), COARSEST_RANGE)
+    if open_search(search, setting, tolerance, relative, budgets):
+        if part.best.high <= search.task.shift:
+            open_window(search, Window(0.0, 0.0))
+    search.settling = True
+    return search
+
+
+cdef inline void take_curve(
+    Range* part, Solver* solver, const Integral* integral, double allowed
+) noexcept nogil:
+    """What its search has given. That becomes the best solution unless it is worse."""
+    cdef Search* search = &part.search
+    cdef Task* task = &search.task
+    if not (needs_grid(search.choice.window) or solver != NULL and (
+        solver.fine.floor <= task.tolerance
+    )):
+        open_window(search, first_window(task, part.best.high - task.shift))
+        part.searching = True
+        return
+    if solver == NULL:
+        part.used_up[task.relative] = True
+        return
+    take_curves(search, &part.trial, solver)
+    cdef double error = read_with(part, &part.trial, integral).estimate.error
+    if part.trial.curves and (
+        not part.best.curves or error <= read_with(part, &part.best, integral).estimate.error
     ):
-        rung.best, rung.trial, rung.current = rung.trial, rung.best, True
-    return error
+        part.best, part.trial, part.current = part.trial, part.best, True
+    note_excess(solver, error / allowed)
+    # Such a lattice's work goes as the square of its points, and its error at best as their fourth.
+    if task.relative and solver.next_work > COSTLY * search.budget:
+        if solver.next_work * libm.sqrt(solver.excess) > UNAFFORDABLE * search.budget:
+            solver.next_work = INFINITY
 
 
-cdef inline double simple_table(Task* task, double top) noexcept nogil:
-    """As the task's result. Returns its error, or 1 if there is none."""
-    if top <= 0.0:  # the chance of paying so little is 0, and a relative table holds that less 1
-        add_cell(task, &task.memory.result, level_cell(0.0, 0.0 - task.relative))
-    elif not task.relative:
-        return exact_table(task)
-    elif stretch_count(task) and task.count.t:
-        return 1.0
-    else:
-        add_cell(task, &task.memory.result, level_cell(0.0, 0.0))
-    return 2.0 * task.small
-
-
-cdef inline void open_rung(
-    Rung* rung, Setting* setting, const Integral* integral, double tolerance, bint relative
-) noexcept nogil:
-    cdef Task* task = &rung.task
-    close_rung(rung)
-    memset(&rung.search, 0, sizeof(Search))
-    tolerance = min(libm.fmax(tolerance, FINEST_RUNG if relative else FINEST), COARSEST_RUNG)
-    rung.opened = True
-    cdef bint ready = open_task(
-        task, setting.model, setting.loops, setting.space, tolerance, small_for(tolerance)
-    ) and take_off_floor(task, setting.model)
-    task.relative = relative
-    cdef double top = rung.best.high - task.shift, error = simple_table(task, top) if ready else 1.0
-    if error <= tolerance and going(task):
-        take_table(task, &rung.trial, error)
-        weigh_trial(rung, integral, setting.loops)
-    elif ready and going(task):
-        open_search(&rung.search, task, RUNG_BUDGET)
-        rung.searching = rung.search.settling = True  # so that it never insists on a first curve
-        open_window(&rung.search, Window(0.0 if relative else safe_start(task, top), top))
-    setting.spent += task.spent
-
-
-cdef inline double next_work(Rung* rung) noexcept nogil:
+cdef inline double next_work(Range* part) noexcept nogil:
     """As far as it is foreseen."""
     cdef double unused
-    cdef Solver* solver = choose(&rung.search, &unused) if rung != NULL and rung.searching else NULL
+    cdef Solver* solver = choose(&part.search, &unused) if part != NULL and part.searching else NULL
     return solver.next_work if solver != NULL else 0.0
 
 
-cdef inline bint next_sheet(
-    Rung* rung, Setting* setting, const Integral* integral, double allowed
-) noexcept nogil:
-    """False if the search has no more to give."""
-    cdef double before = rung.task.spent
-    cdef Solver* solver = attempt(&rung.search) if rung.searching else NULL
-    if solver != NULL:
-        take_curves(&rung.task, &rung.trial, solver, &rung.search.spare)
-        note_excess(solver, weigh_trial(rung, integral, setting.loops) / allowed)
-        # A sweep's work goes as the square of its points, and its error at best as their fourth.
-        if rung.task.relative and solver.next_work > COSTLY * RUNG_BUDGET:
-            if solver.next_work * libm.sqrt(solver.excess) > HOPELESS * RUNG_BUDGET:
-                solver.next_work = INFINITY
-    setting.spent += rung.task.spent - before
-    return solver != NULL
-
-
-cdef inline void refine_rung(
-    Rung* rung, Setting* setting, const Integral* integral, double allowed
-) noexcept nogil:
-    """One step: a lower floor, a finer level, or the other way."""
-    cdef Reading reading = read_with(rung, &rung.best, integral, setting.loops)
-    cdef bint relative = rung.task.relative
-    cdef bint floored = reading.floor > max(
-        FLOOR_ALLOWED * allowed, FLOOR_SHOWS * reading.estimate.error
-    )
-    cdef double cut = FLOOR_WANTED * allowed / reading.floor, tolerance = rung.task.tolerance
-    if floored and (rung.current or not rung.searching):
+cdef inline Search* next_step(Range* part, const Integral* integral, double allowed) noexcept nogil:
+    """To a lower floor, a finer level, or the other way. NULL if it is stuck."""
+    cdef Area area = read_with(part, &part.best, integral)
+    cdef Search* search = &part.search
+    cdef bint relative = search.task.relative
+    cdef bint floored = area.floor > max(FLOOR_ALLOWED * allowed, FLOOR_SHOWS * area.estimate.error)
+    cdef double cut = FLOOR_WANTED * allowed / area.floor, tolerance = search.task.tolerance
+    if floored and (part.current or not part.searching):
         if integral.distortion.principle == Principle.PROPORTIONAL_HAZARDS:
             cut = libm.pow(cut, 1.0 + integral.distortion.loading)
         relative = relative or tolerance <= FINEST
-        rung.stuck = tolerance <= FINEST_RUNG or rung.used_up[relative]
-        if not rung.stuck:
-            open_rung(rung, setting, integral, tolerance * max(cut, LEAST_CUT), relative)
-    elif not next_sheet(rung, setting, integral, allowed) and not has_failed(setting.space):
-        rung.used_up[relative] = rung.searching
-        rung.stuck = not rung.searching or rung.used_up[not relative] or (
-            relative and reading.floor * FINEST > reading.estimate.error * rung.best.floor
+        part.stuck = tolerance <= FINEST_RANGE or part.used_up[relative]
+        tolerance *= max(cut, LEAST_CUT)
+    elif part.searching and not part.used_up[relative]:
+        return search
+    else:
+        part.stuck = not part.searching or part.used_up[not relative] or (
+            relative and area.floor * FINEST > area.estimate.error * part.best.floor
         )
-        if not rung.stuck:
-            open_rung(rung, setting, integral, tolerance, not relative)
+        relative = not relative
+    if part.stuck:
+        return NULL
+    return open_range(part, search.setting, tolerance, relative, search.budget / BUDGET)

@@ -1,105 +1,142 @@
-"""Chooses which solver takes the next step on a window, within a budget of work.
+"""The solvers that compete for a window, and which of them takes the next step.
 
-The next step is the one that seems nearest to the goal for its work. What a level takes is not
-modelled: it is foreseen from what the level before took, and it is given up if it takes far more.
+That is the one that seems nearest to the goal for its work.
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from aggregate.periodicity cimport Periodicity, find_periodicity
-from aggregate.plans cimport Team, enlist_all, enlist_relative
-from aggregate.solver cimport (
-    METHODS, Method, Solver, is_judged, judge, knot_count, knot_errors, knot_values, knots,
-    next_level, release_solver,
-)
+from aggregate.curve_error cimport is_judged
+from aggregate.periodicity cimport Periodicity
+from aggregate.windows cimport take_off_floor
 from runtime.buffer cimport release
+from runtime.options cimport METHODS, Method
 from runtime.status cimport Status, fail
-from runtime.workspace cimport has_failed
-from solvers.curve cimport Curve, Window
-from solvers.task cimport Task, going, shed_memory
+from runtime.workspace cimport may_use
+from solvers.all cimport interface_of
+from solvers.claims.stretches cimport stretch_count
+from solvers.solver cimport Candidates, Curve, Solver, Window, needs_grid, release_solver
+from solvers.task cimport Setting, Task, release_task, start_task
+from solvers.year cimport describe_year
 
 
 cdef extern from *:
-    const double PATIENCE "6.0"  # a level may take so many times the work foreseen,
-    const double LEAST_PATIENCE "2e6"  # or this much,
-    const double OVERDRAFT "1.1"  # and may pass the budget by this factor
-    const double LAST_RESORT "30.0"  # budgets, for a window that has no curve at all yet
-    const double LEAST_GROWTH "2.0"  # of the work, from one level to the next
-    const double MOST_GROWTH "4.0"
+    const double BUDGET "6.5e8"  # of work, or about a second. A goal may be worth several.
+    const double LAST_RESORT "30.0"  # times its budget, for a search that has no curve at all yet
+    const double QUICK "2e6"  # work that is never grudged
     const double MOST_DOUBT "16.0"  # the factors by which a solver's next work is weighed
     const double BEATEN_DOUBT "4.0"
-    const double STALLED "0.85"  # a level that leaves this share of the error
     const double SMOOTH_CLAIMS "12.0"  # with so many paid claims, a spectrum is tried first
-    const double EMPTY_SHARE "0.125"  # of the error allowed
-    const double HEAVY_INDEX "4.0"  # a window from 0 is widened faster below this tail index
-    const double HEAVY_WIDENING "4.0"
-    const double LIGHT_WIDENING "1.5"
 
 
 cdef enum:
+    JUDGED_CURVES = 3  # the most that an error is found from
     FAIR_TRIAL = 5  # curves, after which a solver that is far off is doubted the more
 
 
-cdef struct Search:
-    Task* task
-    double plenty  # the budget, before any rations that follow it
-    double budget
-    bint periodicity_known  # they take milliseconds, so they are found only once a curve may hide some
-    Periodicity periodicity
+cdef struct Choice:  # all that a frozen solution needs to get one curve again
+    double tolerance
+    int64_t relative
     Window window
+    Window blurred  # as it was offered with this blur, if it was
+    double blur
+    int64_t candidate
+    int64_t level  # 0 if there is no curve
+
+
+cdef struct Search:
+    Setting* setting
+    Task task
+    double zero  # the chance of paying nothing, whatever the task's shift
+    double budget
+    bint periodicity_known  # it takes milliseconds, so it is found only once a curve may hide some
+    Periodicity periodicity
+    Choice choice  # the window, and the last curve that was judged
+    int least_level  # of a curve that is judged
     Method leader  # it served last, and is tried first
     bint[METHODS] beaten  # tried on an earlier window, where another served
-    bint settling  # the former solver's curve covers the window, and can be fallen back on
+    bint settling  # there is something to fall back on, so a first curve is not insisted on
     bint insisting  # on the tolerance, so that a last resort is taken
-    Team team
+    Candidates candidates
     Solver former  # the one that served last
     Curve spare
 
 
-cdef inline void disband(Search* search) noexcept nogil:
-    cdef int64_t i
-    for i in range(search.team.size):
-        release_solver(&search.team.solvers[i])
-    search.team.size = 0
-
-
-cdef inline void release_search(Search* search) noexcept nogil:
-    disband(search)
-    release_solver(&search.former)
-    release(&search.spare.table)
-
-
-cdef inline void open_search(Search* search, Task* task, double budget) noexcept nogil:
-    """It must be released."""
-    cdef double claims = task.count.t - task.shape.rank
-    if not task.shape.pays_below:
-        claims = min(task.count.t, task.shape.rank)
-    memset(search, 0, sizeof(Search))
-    search.task, task.allowance = task, INFINITY
-    search.budget = search.plenty = budget
-    search.leader = Method.SPECTRAL if claims > SMOOTH_CLAIMS else Method.LATTICE
-
-
-cdef inline const Solver* note_leader(Search* search, Solver* solver) noexcept nogil:
-    """It has served this window, and leaves the team. Returns its new place."""
-    cdef int64_t i
-    for i in range(search.team.size):
-        if search.team.solvers[i].level or search.team.solvers[i].resting:
-            search.beaten[<int>search.team.solvers[i].method] = True
-    search.leader, search.beaten[<int>solver.method] = solver.method, False
-    search.former, solver[0] = solver[0], search.former
-    return &search.former
+cdef inline void offer_all(Search* search, Window window, double blur) noexcept nogil:
+    cdef int method
+    for method in range(<int>Method.EXACT, METHODS):
+        if method == Method.EXACT or stretch_count(&search.task) and may_use(
+            search.task.space, method
+        ):
+            interface_of(method).offer(&search.task, window, blur, &search.candidates)
+    search.choice.blurred, search.choice.blur = window, blur
 
 
 cdef inline void open_window(Search* search, Window window) noexcept nogil:
-    disband(search)
-    search.window = window
-    if search.task.relative:
-        enlist_relative(search.task, window.high, &search.team)
-    else:
-        enlist_all(search.task, window, &search.team)
+    cdef int64_t i
+    for i in range(search.candidates.size):
+        release_solver(&search.candidates.solvers[i])
+    search.candidates.size, search.choice.window = 0, window
+    offer_all(search, window, 0.0)
+
+
+cdef inline bint open_search(
+    Search* search, Setting* setting, double tolerance, bint relative, double budgets
+) noexcept nogil:
+    """For a law that needs no grid, until it is given a window. It must be released."""
+    cdef Task* task = &(<Search*>memset(search, 0, sizeof(Search))).task
+    start_task(task, setting, tolerance)
+    cdef bint ready = describe_year(task, &setting.model)
+    search.setting, search.zero, search.budget = setting, task.zero, budgets * BUDGET
+    search.choice.tolerance, search.choice.relative = tolerance, relative
+    if not (ready and take_off_floor(task, &setting.model)):
+        fail(&task.space.failure, Status.TOO_MUCH_WORK, 0.0, 0.0)
+        return False
+    cdef double claims = task.count.t - task.shape.rank
+    if not task.shape.pays_below:
+        claims = min(task.count.t, task.shape.rank)
+    search.leader = Method.SPECTRAL if claims > SMOOTH_CLAIMS else Method.LATTICE
+    task.relative, setting.spent = relative, setting.spent + task.spent
+    open_window(search, Window(0.0, INFINITY))
+    return True
+
+
+cdef inline void release_search(Search* search) noexcept nogil:
+    open_window(search, Window(0.0, 0.0))
+    release_solver(&search.former)
+    release(&search.spare.table)
+    release_task(&search.task)
+
+
+cdef inline bint reopen_search(Search* search, Setting* setting, Choice choice) noexcept nogil:
+    """With the one solver of a frozen solution, a few levels before its curve."""
+    cdef Solver* solver
+    cdef int64_t i
+    if not open_search(search, setting, choice.tolerance, choice.relative, INFINITY):
+        return False
+    open_window(search, choice.window)
+    if choice.blur:
+        offer_all(search, choice.blurred, choice.blur)
+    search.least_level, search.settling = choice.level, True
+    for i in range(search.candidates.size):
+        solver = &search.candidates.solvers[i]
+        solver.level = max(choice.level - JUDGED_CURVES - solver.plan.regular, 0)
+        solver.next_work = INFINITY if i != min(choice.candidate, search.candidates.size - 1) else (
+            LAST_RESORT * BUDGET
+        )
+    return True
+
+
+cdef inline const Solver* note_leader(Search* search, Solver* solver) noexcept nogil:
+    """It has served this window, and is no candidate any more. Returns its new place."""
+    cdef int64_t i
+    for i in range(search.candidates.size):
+        if search.candidates.solvers[i].level or search.candidates.solvers[i].resting:
+            search.beaten[<int>search.candidates.solvers[i].method] = True
+    search.leader, search.beaten[<int>solver.method] = solver.method, False
+    search.former, solver[0] = solver[0], search.former
+    return &search.former
 
 
 cdef inline double priority(const Search* search, const Solver* solver, bint begun) noexcept nogil:
@@ -110,8 +147,8 @@ cdef inline double priority(const Search* search, const Solver* solver, bint beg
         return solver.next_work * min(max(libm.sqrt(solver.excess), least), most)
     if solver.level and not solver.resting:
         return 0.0
-    if not begun and solver.method == search.leader and solver.next_work < LEAST_PATIENCE:
-        return solver.next_work / LEAST_PATIENCE
+    if not begun and solver.method == search.leader and solver.next_work < QUICK:
+        return solver.next_work / QUICK
     if solver.promising:
         return solver.next_work
     if search.beaten[<int>solver.method]:
@@ -123,20 +160,20 @@ cdef inline Solver* choose(Search* search, double* limit) noexcept nogil:
     """NULL if none can go on. `limit` gets the budget that holds."""
     cdef Solver* best = NULL
     cdef Solver* solver
-    cdef bint begun = False, judged = search.settling
+    cdef bint begun = False, judged = search.settling or not needs_grid(search.choice.window)
     cdef int64_t i
-    for i in range(search.team.size):
-        solver = &search.team.solvers[i]
+    for i in range(search.candidates.size):
+        solver = &search.candidates.solvers[i]
         begun, judged = begun or solver.level or solver.resting, judged or is_judged(solver)
     limit[0] = search.budget * (1.0 if judged else LAST_RESORT)
-    for i in range(search.team.size):
-        solver = &search.team.solvers[i]
-        if search.task.spent + solver.next_work <= limit[0] and (
+    for i in range(search.candidates.size):
+        solver = &search.candidates.solvers[i]
+        if search.task.spent + solver.next_work < limit[0] and (
             best == NULL or priority(search, solver, begun) < priority(search, best, begun)
         ):
             best = solver
-    for i in range(search.team.size if search.insisting else 0):
-        solver = &search.team.solvers[i]
+    for i in range(search.candidates.size if search.insisting else 0):
+        solver = &search.candidates.solvers[i]
         if solver.last_resort and not (solver.resting or is_judged(solver)):
             if best == NULL or solver.level:
                 limit[0] = INFINITY
@@ -144,66 +181,3 @@ cdef inline Solver* choose(Search* search, double* limit) noexcept nogil:
     if best == NULL and not judged:
         fail(&search.task.space.failure, Status.TOO_MUCH_WORK, 0.0, 0.0)
     return best
-
-
-cdef inline bint judge_in(Search* search, Solver* solver) noexcept nogil:
-    """False if the task has failed."""
-    cdef Task* task = search.task
-    cdef bint blurs = solver.fine.passband < INFINITY and not task.relative
-    if blurs and not search.periodicity_known:
-        search.periodicity_known = find_periodicity(task, &search.periodicity)
-    if going(task) and judge(task, solver, &search.periodicity if blurs else NULL):
-        return True
-    fail(&task.space.failure, Status.TOO_MUCH_WORK, 0.0, 0.0)
-    return False
-
-
-cdef inline Solver* attempt(Search* search) noexcept nogil:
-    """A solver with a newly judged curve. NULL if the task has failed, or the budget is spent."""
-    cdef Task* task = search.task
-    cdef Solver* solver
-    cdef double limit, before, granted, work, growth
-    while not has_failed(task.space):
-        solver = choose(search, &limit)
-        if solver == NULL:
-            break
-        before, granted = task.spent, max(PATIENCE * solver.next_work, LEAST_PATIENCE)
-        task.allowance = min(before + granted, OVERDRAFT * limit)
-        solver.resting = not next_level(task, solver, search.window, &search.spare)
-        task.allowance, work = INFINITY, task.spent - before
-        if solver.resting:
-            solver.next_work, solver.promising = granted, False
-            shed_memory(task)
-            continue
-        growth = work / (solver.last_work or work)
-        solver.next_work = work * min(max(growth, LEAST_GROWTH), MOST_GROWTH)
-        solver.last_work = work
-        if solver.curves >= 2:
-            return solver if judge_in(search, solver) else NULL
-    return NULL
-
-
-cdef inline void note_excess(Solver* solver, double excess) noexcept nogil:
-    """By what factor the curve's error is still too large."""
-    cdef bint stalled = solver.curves > 2 and excess > STALLED * solver.excess
-    solver.stalls = solver.stalls + 1 if stalled else 0
-    solver.excess = libm.fmin(excess, 1e300)
-
-
-cdef inline double empty_up_to(
-    const Search* search, const Solver* solver, double end, double error
-) noexcept nogil:
-    """Where a next window that ends at `end` may start, as hardly any probability lies below."""
-    cdef int64_t i = 0
-    while i + 1 < knot_count(solver) and (
-        libm.fabs(knot_values(solver)[i]) + knot_errors(solver)[i] < EMPTY_SHARE * error
-    ):
-        i += 1
-    # In a window narrower than one claim, the damping would take all of a claim's digits.
-    return max(search.window.low, min(knots(solver)[max(i - 1, 0)].left, end - search.task.lowest))
-
-
-cdef inline double wider_top(const Search* search) noexcept nogil:
-    cdef bint heavy = search.task.claim.size.tail.index < HEAVY_INDEX and not search.window.low
-    cdef double widening = HEAVY_WIDENING if heavy else LIGHT_WIDENING
-    return search.window.low + (search.window.high - search.window.low) * widening

@@ -1,4 +1,4 @@
-"""The part of an integral that lies above a ladder.
+"""The part of an integral that lies above the ranges that are solved.
 
 Far out, a heavy-tailed payment is its leading claim plus a constant. The constant is matched at two
 amounts, and their difference is one error. Another is that the year's other claims are no constant,
@@ -11,11 +11,12 @@ from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from aggregate.distribution cimport Ladder, leading_claim, list_breaks, rung_at, top_of
-from aggregate.integrand cimport Estimate, Integral, Span
-from aggregate.range cimport Rung
-from aggregate.range_error cimport Sheet, chance_at, mean_error
+from aggregate.distribution cimport Aggregate, leading_claim, list_breaks, range_at, top_of
+from aggregate.integrand cimport Integral, Span
+from aggregate.range cimport Range
+from aggregate.solution cimport Solution, chance_at, mean_error
 from aggregate.tail_formula cimport Decay, claim_with, decay_area, span_area, to_hazards
+from model.question cimport Estimate
 from solvers.loops.claim cimport ClaimValue
 from solvers.task cimport claim_value
 
@@ -29,7 +30,7 @@ cdef extern from *:
     const double MOST_MISMATCH "0.5"  # between two constants, over that between their amounts
     const double SPAN_TRIED "16.0"  # times its start: the part of a span that is tried for gaps
     const double USUAL_REST "0.5"  # of the years that pay
-    const double UNSEEN_FROM "2.0"  # times the ladder's width: the claims that it cannot show
+    const double UNSEEN_FROM "2.0"  # times the solved width: the claims that it cannot show
     const double UNSEEN_STEP "1.1"
 
 
@@ -41,27 +42,27 @@ cdef enum:
 cdef struct Beyond:
     Estimate estimate
     double wanted  # how far the integral needs a light tail, or 0
-    Rung* unclear  # one that is too rough for any match, or NULL
+    Range* unclear  # one that is too rough for any match, or NULL
 
 
-cdef inline double clear_chance(const Ladder* ladder, double x) noexcept nogil:
+cdef inline double clear_chance(const Aggregate* law, double x) noexcept nogil:
     """0 where it is lost in the errors."""
-    cdef const Sheet* sheet = &rung_at(ladder, x).best
-    if not sheet.curves:
+    cdef const Solution* own = &range_at(law, x).best
+    if not own.curves:
         return 0.0
-    cdef double chance = min(chance_at(sheet, x), 1.0)
-    cdef double least = CLEAR_OF_FLOOR * sheet.floor + CLEAR_OF_ERROR * mean_error(sheet, x, x)
+    cdef double chance = min(chance_at(own, x), 1.0)
+    cdef double least = CLEAR_OF_FLOOR * own.floor + CLEAR_OF_ERROR * mean_error(own, x, x)
     return chance if chance > least else 0.0
 
 
-cdef inline double last_clear(const Ladder* ladder) noexcept nogil:
-    cdef double middle, low = ladder.start, high = top_of(ladder)
+cdef inline double last_clear(const Aggregate* law) noexcept nogil:
+    cdef double middle, low = law.start, high = top_of(law)
     cdef int _step
-    if clear_chance(ladder, high):
+    if clear_chance(law, high):
         return high
     for _step in range(HALVINGS):
         middle = 0.5 * (low + high)
-        low, high = (middle, high) if clear_chance(ladder, middle) else (low, middle)
+        low, high = (middle, high) if clear_chance(law, middle) else (low, middle)
     return low
 
 
@@ -84,10 +85,10 @@ cdef inline double shifted_area(
 
 
 cdef inline double spread_error(
-    const Ladder* ladder, const Decay* decay, const Integral* integral, Span span
+    const Aggregate* law, const Decay* decay, const Integral* integral, Span span
 ) noexcept nogil:
     """How the area bends as the constant moves, times the chance that the rest is that far off."""
-    cdef double bend, chance, start = max(span.low, top_of(ladder)), error = 0.0
+    cdef double bend, chance, start = max(span.low, top_of(law)), error = 0.0
     cdef double spread = 0.5 * (start - decay.shift)
     cdef int _step
     if not (start < span.high and spread > 0.0):
@@ -99,21 +100,21 @@ cdef inline double spread_error(
         bend = 0.5 * (bend + shifted_area(decay[0], integral, &span, start, -spread)) - area
         spread *= 0.5
         chance = another_claim(decay, spread)
-        if decay.shift + spread < top_of(ladder):
-            chance = max(chance, clear_chance(ladder, max(decay.shift + spread, 0.0)))
+        if decay.shift + spread < top_of(law):
+            chance = max(chance, clear_chance(law, max(decay.shift + spread, 0.0)))
         error += chance * libm.fabs(bend)
-        if chance >= USUAL_REST * ladder.paying:
+        if chance >= USUAL_REST * law.paying:
             break
     return error
 
 
 cdef inline double slowest_rate(
-    const Ladder* ladder, const Decay* decay, double far, double start
+    const Aggregate* law, const Decay* decay, double far, double start
 ) noexcept nogil:
     """Of a sum's hazard, if it reaches `start` by repeating one claim from beyond `far`."""
-    cdef double hazard, rate = INFINITY, width = UNSEEN_FROM * (far - ladder.start)
-    while 0.0 < width < start - ladder.start:
-        hazard = ladder.start + width
+    cdef double hazard, rate = INFINITY, width = UNSEEN_FROM * (far - law.start)
+    while 0.0 < width < start - law.start:
+        hazard = law.start + width
         to_hazards(decay, &hazard, 1)
         rate, width = min(rate, hazard / width), max(UNSEEN_STEP * width, DBL_MIN)
     return rate
@@ -129,32 +130,32 @@ cdef inline double first_wanted(const Integral* integral, double top) noexcept n
     return start
 
 
-cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexcept nogil:
-    """It also tells the rung whose chance is matched how much depends on that."""
-    cdef double top = top_of(ladder), start = first_wanted(integral, top)
-    if start >= ladder.most:
+cdef inline Beyond beyond_ranges(Aggregate* law, const Integral* integral) noexcept nogil:
+    """It also tells the range whose chance is matched how much depends on that."""
+    cdef double top = top_of(law), start = first_wanted(integral, top)
+    if start >= law.support.most:
         return Beyond(Estimate(0.0, 0.0), 0.0, NULL)
-    cdef double far = last_clear(ladder), near = 0.5 * (ladder.start + far)
-    cdef double chance = clear_chance(ladder, far), before = clear_chance(ladder, near)
-    cdef Rung* rung = rung_at(ladder, far if before else near)
+    cdef double far = last_clear(law), near = 0.5 * (law.start + far)
+    cdef double chance = clear_chance(law, far), before = clear_chance(law, near)
+    cdef Range* part = range_at(law, far if before else near)
     if not (chance and before):
-        rung.probe, rung.pull = near, top
-        return Beyond(Estimate(0.0, INFINITY), 0.0, rung)
-    if not (chance < before and list_breaks(ladder)):
+        part.probe, part.pull = near, top
+        return Beyond(Estimate(0.0, INFINITY), 0.0, part)
+    if not (chance < before and list_breaks(law)):
         return Beyond(Estimate(0.0, INFINITY), 0.0, NULL)
 
-    cdef double noise = rung.best.floor + mean_error(&rung.best, far, far)
-    cdef Decay decay = matched(leading_claim(ladder), far, chance), exponential = decay
+    cdef double noise = part.best.floor + mean_error(&part.best, far, far)
+    cdef Decay decay = matched(leading_claim(law), far, chance), exponential = decay
     exponential.shift, exponential.hazard = far, -libm.log(min(chance + noise, 1.0))
     exponential.rate = libm.log(before / chance) / (far - near)
     cdef double heavy = decay_area(&decay, integral, top)
     if not heavy:
-        exponential.rate = min(exponential.rate, slowest_rate(ladder, &decay, far, start))
+        exponential.rate = min(exponential.rate, slowest_rate(law, &decay, far, start))
     cdef double light = decay_area(&exponential, integral, top)
     if libm.fabs(light) >= libm.fabs(heavy) and (
         libm.fabs(light) > MATCH_SAFETY * libm.fabs(heavy) or not heavy
     ):
-        start += min(LIGHT_FALL / exponential.rate, start - ladder.start)
+        start += min(LIGHT_FALL / exponential.rate, start - law.start)
         return Beyond(Estimate(light, PLATEAU_SAFETY * libm.fabs(light)), start, NULL)
     cdef Decay other = matched(decay, near, before)
     cdef double error = libm.fabs(decay_area(&other, integral, top) - heavy)
@@ -163,8 +164,8 @@ cdef inline Beyond beyond_ladder(Ladder* ladder, const Integral* integral) noexc
     if libm.fabs(decay.shift - other.shift) > MOST_MISMATCH * (far - near):
         error += libm.fabs(heavy) + libm.fabs(light)  # no single claim explains these chances
     for i in range(integral.size):
-        error += spread_error(ladder, &decay, integral, integral.spans[i])
+        error += spread_error(law, &decay, integral, integral.spans[i])
     if noise:
-        other, rung.probe = matched(decay, far, min(chance + noise, 1.0)), far
-        rung.pull = libm.fabs(decay_area(&other, integral, top) - heavy) / noise
+        other, part.probe = matched(decay, far, min(chance + noise, 1.0)), far
+        part.pull = libm.fabs(decay_area(&other, integral, top) - heavy) / noise
     return Beyond(Estimate(heavy, MATCH_SAFETY * error), 0.0, NULL)

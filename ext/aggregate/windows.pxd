@@ -1,18 +1,19 @@
-"""Where a year's payment begins and ends: exactly, and but for a small chance."""
+"""Where a window begins and ends: as first guessed, and from what a curve has shown."""
 from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from contract.shape cimport whole_band
-from model.cover cimport Band, Cover, pay
+from aggregate.curve_error cimport knot_count, knot_errors, knot_values, knots
+from contract.support cimport LARGEST
+from model.cover cimport Band
 from model.question cimport Model
 from solvers.claims.nodes cimport Nodes, place_nodes
 from solvers.claims.pivot cimport zone_end
-from solvers.loops.all cimport CountValue, Loops
-from solvers.loops.claim cimport Claim, ClaimValue
-from solvers.task cimport LARGEST, Task, to_chances, to_claim_values
+from solvers.loops.all cimport CountValue
+from solvers.loops.claim cimport ClaimValue
+from solvers.solver cimport Solver, Window
+from solvers.task cimport Task, to_chances, to_claim_values
 from solvers.year cimport describe_year
-from vector.vec cimport first, splat
 
 
 cdef extern from *:
@@ -20,6 +21,10 @@ cdef extern from *:
     const double GUESS_MARGIN "1.02"
     const double GUESS_OVERLAP "0.3"  # between a year's largest claim and its spread adding up
     const double GUESS_MIXING "0.7"  # of the exponential tail that overdispersion brings
+    const double EMPTY_SHARE "0.125"  # of the error allowed
+    const double HEAVY_INDEX "4.0"  # a window from 0 is widened faster below this tail index
+    const double HEAVY_WIDENING "4.0"
+    const double LIGHT_WIDENING "1.5"
     const double NARROW_TOP "3.0"  # the top over the floor, below which the floor is taken off
 
 
@@ -27,51 +32,6 @@ cdef enum:
     GUESS_POINTS = 96
     MANY_CLAIMS = 64  # with fewer, a window may as well start at 0
     MOST_DOUBLINGS = 40
-
-
-cdef struct Support:
-    double least
-    double most
-
-
-cdef inline double paid_on_two_sizes(
-    const Cover* cover, const double* amounts, double large, double small
-) noexcept nogil:
-    """On so many claims of the second amount, and of the first."""
-    cdef double before = 0.0, total = 0.0
-    cdef double[2] numbers
-    cdef double each
-    cdef int64_t i, j
-    for i in range(cover.size):
-        numbers[1] = max(min(cover.bands[i].last, large) - before, 0.0)
-        numbers[0] = max(min(cover.bands[i].last, large + small) - before, 0.0) - numbers[1]
-        for j in range(2):
-            each = first(pay(&cover.bands[i], splat(amounts[j])))
-            if each != 0.0 and numbers[j] > 0.0:
-                total += each * numbers[j]
-        before = cover.bands[i].last
-    return total
-
-
-cdef inline Support support_of(const Model* model, const Loops* loops) noexcept nogil:
-    """The extremes are paid in a year of equal claims, or with one gap."""
-    cdef const Cover* cover = model.covers
-    cdef Claim whole = Claim(model.size, whole_band(), 0.0)
-    cdef double[2] ends = [0.0, INFINITY]
-    loops.claim_values(&whole, ClaimValue.QUANTILE, ends, 2)
-    ends[1] = min(ends[1], LARGEST)
-    cdef double most = model.count.most if model.count.t else 0.0
-    cdef double depth = cover.bands[cover.size - 2].last if cover.size > 1 else 0.0
-    cdef double few = min(max(depth - 1.0, 0.0), most)
-    cdef bint fixed = model.count.spread == 0.0
-    cdef double highest = max(
-        paid_on_two_sizes(cover, ends, most, 0.0),
-        paid_on_two_sizes(cover, ends, few, most - few if fixed else 0.0),
-    )
-    return Support(
-        max(paid_on_two_sizes(cover, ends, 0.0, most), 0.0) if fixed else 0.0,
-        highest if highest < 1e-10 * LARGEST else INFINITY,
-    )
 
 
 cdef inline double guess_top(const Task* task, double rarity) noexcept nogil:
@@ -138,9 +98,34 @@ cdef inline bint take_off_floor(Task* task, const Model* model) noexcept nogil:
     if not largest or part.outside or part.more or task.short >= task.small:
         return True
     cdef double floor = task.lowest_pivot
+    if task.space.options.frozen:  # its windows must not move
+        return True
     if NARROW_TOP * floor * task.shape.rank < guess_top(task, task.tolerance):
         return True
     task.shift = floor * task.shape.rank
     task.shape.part.attachment += floor
     task.shape.part.limit = max(task.shape.part.limit - floor, 0.0)
     return describe_year(task, model)
+
+
+cdef inline Window first_window(Task* task, double top) noexcept nogil:
+    return Window(0.0 if task.relative else safe_start(task, top), top)
+
+
+cdef inline double empty_up_to(
+    const Task* task, Window window, const Solver* solver, double end, double error
+) noexcept nogil:
+    """Where a next window that ends at `end` may start, as hardly any probability lies below."""
+    cdef int64_t i = 0
+    while i + 1 < knot_count(solver) and (
+        libm.fabs(knot_values(solver)[i]) + knot_errors(solver)[i] < EMPTY_SHARE * error
+    ):
+        i += 1
+    # In a window narrower than one claim, the damping would take all of a claim's digits.
+    return max(window.low, min(knots(solver)[max(i - 1, 0)].left, end - task.lowest))
+
+
+cdef inline double wider_top(const Task* task, Window window) noexcept nogil:
+    cdef bint heavy = task.claim.size.tail.index < HEAVY_INDEX and not window.low
+    cdef double widening = HEAVY_WIDENING if heavy else LIGHT_WIDENING
+    return window.low + (window.high - window.low) * widening

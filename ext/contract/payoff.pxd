@@ -1,4 +1,4 @@
-"""A broken line from the origin: what is paid on a claim, or recovered of a year's payment."""
+"""A payoff: a broken line from the origin, for what is paid of one claim or of a year's total."""
 from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t

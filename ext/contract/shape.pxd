@@ -135,6 +135,11 @@ cdef inline Shape without_pivot(const Shape* shape) noexcept nogil:
     return every_claim(shape.upper if shape.cedes else shape.part)
 
 
+cdef inline bint is_one_layer(const Shape* shape) noexcept nogil:
+    """Of every claim."""
+    return not (shape.rank or shape.part.more) and shape.part.inside == 1.0
+
+
 cdef inline double paid_above(const Shape* shape, double x) noexcept nogil:
     """On a claim above the pivot."""
     return first(pay(&shape.upper, splat(x))) if shape.pays_above else 0.0

@@ -3,14 +3,14 @@
     count    (mean, dispersion, spread, most)
     size     (family, parameters, table or None, parts)
     cover    (form, numbers), where the numbers are the fields of its bands in turn
-    contract (terms, cover or None, parts), which may stand wherever a cover does
+    contract (terms, (rates, is_premium) or None, parts), which may stand wherever a cover does
 
 A number is a float or an array that broadcasts. An array in a tuple of its own is a list of
 numbers, along its last axis.
 """
 cimport numpy as cnp
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uintptr_t
 from libc.string cimport memset
 
 from faces.arrays cimport bind, doubles, lay_out
@@ -79,30 +79,31 @@ cdef inline int add_cover(Batch* batch, tuple cover, list kept) except -1:
     return 0
 
 
-cdef inline tuple add_contracts(Batch* batch, tuple contracts, list kept):
-    """Breadth first, which puts each node's parts side by side. Returns the terms of all."""
-    cdef list waiting = list(contracts), all_terms = []
-    cdef Node node
-    batch.contract_count = len(contracts)
-    for contract in waiting:
-        terms, cover, parts = contract if len(contract) == 3 else ((1, 0, INFINITY), contract, ())
-        node = Node(-1, len(waiting), len(parts))
-        if cover is not None:
-            node.cover = entries(&batch.covers, sizeof(CoverEntry))
-            add_cover(batch, cover, kept)
-        (<Node*>room_in(&batch.nodes, sizeof(Node), 1))[0] = node
-        waiting += parts
-        all_terms += terms
-    return tuple(all_terms)
+cdef inline int add_contract(Batch* batch, tuple contract, list terms, list kept) except -1:
+    cdef int64_t number = entries(&batch.nodes, sizeof(Node))
+    cdef Node node = Node(-1, 0, 0, 0, False)
+    room_in(&batch.nodes, sizeof(Node), 1)
+    if len(contract) == 2:
+        node.cover = entries(&batch.covers, sizeof(CoverEntry))
+        add_cover(batch, contract, kept)
+        contract = (1.0, 0.0, INFINITY), None, ()
+    if contract[1] is not None:
+        rates, node.is_premium = contract[1]
+        node.rate_count, node.rates = len(rates), <uintptr_t>doubles(rates, len(rates))
+    terms += contract[0]
+    for part in contract[2]:
+        add_contract(batch, part, terms, kept)
+    node.end = entries(&batch.nodes, sizeof(Node))
+    (<Node*>batch.nodes.data)[number] = node
+    return 0
 
 
 cdef inline list fill_batch(
     Batch* batch, const Family* families, dict numbers, tuple shape, tuple count, tuple size,
     tuple covers, tuple arguments,
 ):
-    """Returns the arrays that must be kept alive, as must the size, while the batch is in use."""
-    cdef list kept = []
-    cdef bint composed = False
+    """Returns the arrays that must be kept alive, as must the tuples, while the batch is in use."""
+    cdef list kept = [], terms = []
     lay_out(shape, &batch.layout)
     if count is not None:
         batch.count_slot = batch.slots.size
@@ -112,12 +113,12 @@ cdef inline list fill_batch(
         room_in(&batch.sizes, sizeof(SizeEntry), 1)
         add_size(batch, 0, size, families, numbers, kept)
     for cover in covers:
-        composed = composed or len(cover) == 3
-    if composed:
-        arguments += add_contracts(batch, covers, kept)
-    else:
-        for cover in covers:
+        batch.contract_count = len(covers) if len(cover) == 3 else batch.contract_count
+    for cover in covers:
+        if batch.contract_count:
+            add_contract(batch, cover, terms, kept)
+        else:
             add_cover(batch, cover, kept)
     batch.argument_slot = batch.slots.size
-    add_numbers(batch, arguments, Role.ARGUMENT, kept)
+    add_numbers(batch, arguments + tuple(terms) if terms else arguments, Role.ARGUMENT, kept)
     return kept

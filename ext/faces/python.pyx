@@ -4,14 +4,14 @@ from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy
 
 cimport closed_form.poisson_pareto as pp
-cimport faces.distributions as distributions
 cimport faces.grids as grids
 cimport model.contract as model_contract
-cimport model.cover as model_cover
 cimport runtime.platform as platform
+cimport aggregate.quantile as quantile
+cimport figures.distribution as distribution
 cimport figures.valuation as valuation
 from closed_form.grid_blocks cimport BOX_SIDE
 from closed_form.kernels cimport PUBLIC_FORMS
@@ -19,30 +19,26 @@ from closed_form.product_table cimport (
     ENTRIES_IN_UNIT, TABLE_ROWS, ProductTable, factor_count, table_at,
 )
 from faces.arrays cimport doubles, new_array
-from faces.asking cimport Questions, ask, find_question
 from faces.c.service cimport Service
 from faces.c.table cimport open_table
 from faces.calls cimport end_call, python_caller, thread_count
 from faces.engine cimport KERNELS, Engine
 from faces.models cimport fill_batch
 from faces.ufuncs cimport UfuncParts, make_ufunc
-from model.batch cimport (
-    Batch, Instance, close_instance, empty_batch, move_to, open_instance, release_batch,
-)
-from model.contract cimport Terms
+from figures.questions cimport Questions, ask, find_question
+from model.batch cimport Batch, empty_batch, release_batch
 from model.crew cimport Outcome
 from model.families.all cimport FAMILIES
 from model.question cimport Question
 from model.sample_table cimport fill_sample_table, sample_table_size
-from model.size cimport breaks_of
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, release
 from runtime.cpu cimport processor_lanes
 from runtime.messages cimport Wording, wording
+from runtime.options cimport METHODS, Options, method_name
 from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from runtime.pool cimport reset_pool, share
 from runtime.status cimport Status
-from runtime.work cimport Caller, Worker
-from runtime.workspace cimport Workspace, release_workspace
+from runtime.work cimport Caller
 from simulation.blocks cimport Simulation, simulate_batch
 from simulation.gamma_draws cimport build_ziggurats
 from simulation.seeds cimport POOL, Seed
@@ -80,6 +76,7 @@ cdef int check(Outcome outcome) except -1:
     raise error_for(
         <int>words.fault, words.text.decode(), outcome.failure.figures[0],
         outcome.failure.figures[1], outcome.element,
+        outcome.failure.status == Status.NO_SINGLE_LAW,
     )
 
 
@@ -95,14 +92,17 @@ cdef class Core:
     cdef readonly dict UFUNCS
     cdef readonly tuple API_KERNELS
     cdef readonly object C_API
+    cdef public int excluded
 
     MAX_RANK = int(pp.MAX_RANK)
     MAX_MEAN = pp.MAX_MEAN
     MIN_ALPHA = pp.MIN_ALPHA
     RANKS_TOGETHER = BOX_SIDE
-    CANCELLED = model_cover.CANCELLED
     DEEPEST_CONTRACT = model_contract.DEEPEST_CONTRACT
     TREATY_RTOL = valuation.TREATY_RTOL
+    USUAL_TOL = distribution.USUAL_TOL
+    RISK_RTOL = quantile.PROMISED_RTOL
+    METHOD_NAMES = tuple([method_name(i).decode() for i in range(METHODS)])
 
     def __init__(self, capsule):
         self.engine = <const Engine*>PyCapsule_GetPointer(capsule, "largeclaims.engine")
@@ -137,59 +137,52 @@ cdef class Core:
         platform.local_threads = count
         return previous
 
-    def answer(self, str question, tuple shape, count, size, covers=(), arguments=()):
-        cdef const char* name = PyUnicode_AsUTF8AndSize(question, NULL)
-        cdef const Question* asked
-        cdef cnp.ndarray out = new_array(shape) if shape else None
-        cdef double value
-        cdef double* values = <double*>cnp.PyArray_DATA(out) if shape else &value
+    def answer(
+        self, str question, tuple shape, count, size, covers=(), arguments=(), rtol=None,
+        cnp.ndarray table=None, bint details=False, bint frozen=False,
+    ):
+        cdef const Question* asked = find_question(
+            self.questions, PyUnicode_AsUTF8AndSize(question, NULL)
+        )
+        cdef cnp.ndarray out = new_array((2, *shape) if details else shape) if shape else None
+        cdef double[2] one
+        cdef double* values = <double*>cnp.PyArray_DATA(out) if shape else &one[0]
+        cdef Buffer kept = Buffer(NULL, 0, 0, False)
+        cdef Options options = Options(
+            rtol is not None, rtol or 0.0, details, self.excluded, frozen, NULL
+        )
         cdef Caller caller = python_caller()
+        cdef FloatState saved
         cdef Outcome outcome
         cdef Batch batch
-        cdef FloatState saved
+        if asked == NULL:
+            raise KeyError(question)
+        if table is not None:
+            options.kept, kept.size = &kept, cnp.PyArray_SIZE(table)
+            kept.data = doubles(table, kept.size) if kept.size else NULL
+        cdef bint fills = table is not None and not kept.size
         empty_batch(&batch)
         enter_default_floats(&saved)
         try:
-            _kept = fill_batch(
+            _alive = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, arguments
             )
-            asked = find_question(self.questions, name, &batch)
-            if asked == NULL:
-                raise KeyError(question)
+            batch.options = options
             with nogil:
                 outcome = ask(self.questions, asked, &batch, values, &caller)
+            check(outcome)
+            if fills:
+                table = new_array((kept.size,))
+                memcpy(cnp.PyArray_DATA(table), kept.data or values, kept.size * sizeof(double))
+                return table
         finally:
             restore_floats(&saved)
             release_batch(&batch)
-        check(outcome)
-        return out if shape else value
-
-    cdef list open_model(self, Batch* batch, Instance* instance, count, size, covers):
-        """Of scalar parameters. Returns what must be kept alive."""
-        kept = fill_batch(batch, self.engine.families, self.families, (), count, size, covers, ())
-        if not (open_instance(batch, instance) and move_to(batch, instance, NULL)):
-            raise MemoryError()
-        return kept
-
-    def breaks(self, size):
-        cdef const Buffer* found
-        cdef Instance instance
-        cdef Batch batch
-        cdef FloatState saved
-        empty_batch(&batch)
-        instance.slots = NULL
-        enter_default_floats(&saved)
-        try:
-            _kept = self.open_model(&batch, &instance, None, size, ())
-            found = breaks_of(instance.model.size)
-            end_call()
-            if found.failed:
-                raise MemoryError()
-            return [found.data[i] for i in range(found.size)]
-        finally:
-            restore_floats(&saved)
-            close_instance(&batch, &instance)
-            release_batch(&batch)
+            if fills:
+                release(&kept)
+        if details:
+            return *(out if shape else (one[0], one[1])), self.METHOD_NAMES[outcome.method]
+        return out if shape else one[0]
 
     def sample_table(self, cnp.ndarray amounts, cnp.ndarray masses):
         cdef int64_t count = cnp.PyArray_SIZE(amounts)
@@ -221,7 +214,7 @@ cdef class Core:
         empty_batch(&batch)
         enter_default_floats(&saved)
         try:
-            _kept = fill_batch(
+            _alive = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, ()
             )
             with nogil:
@@ -251,38 +244,3 @@ cdef class Core:
             )
             restore_floats(&saved)
         end_call()
-
-    def distribution(self, count, size, cover, double tolerance):
-        cdef Caller caller = python_caller()
-        cdef Worker worker = Worker(&caller, 0)
-        cdef FloatState saved
-        cdef Workspace space
-        cdef Outcome outcome
-        cdef Instance instance
-        cdef Batch batch
-        memset(&space, 0, sizeof(Workspace))
-        space.worker, instance.slots = &worker, NULL
-        empty_batch(&batch)
-        enter_default_floats(&saved)
-        try:
-            _kept = self.open_model(&batch, &instance, count, size, (cover,))
-            law = distributions.whole_law(
-                &instance.model, <const Terms*>(instance.slots + batch.argument_slot),
-                &self.engine.loops, tolerance, &space,
-            )
-        finally:
-            restore_floats(&saved)
-            release_workspace(&space)
-            close_instance(&batch, &instance)
-            release_batch(&batch)
-        outcome.failure, outcome.element = space.failure, 0
-        check(outcome)
-        return law
-
-    def read_table(self, table, function, values):
-        cdef FloatState saved
-        enter_default_floats(&saved)
-        try:
-            distributions.read_table(table, function, values)
-        finally:
-            restore_floats(&saved)

@@ -8,23 +8,24 @@ mean t and dispersion d, and with R the sum of h over the year's other claims,
 Where R is 0 that is the covariance of two plain covers. Each kink of f, at k, adds its change of
 slope times the integral of w(u) P(R > k - u), with w(u) = t E[p(X) + d E P; h(X) > u].
 """
+from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
-from aggregate.distribution cimport Ladder, list_breaks, open_ladder
+from aggregate.distribution cimport Aggregate, list_breaks, open_outline
 from aggregate.integral cimport integrate
-from aggregate.integrand cimport POWERS, Accuracy, Estimate, Integral, Span, undistorted
+from aggregate.integrand cimport POWERS, Accuracy, Integral, Span, undistorted
 from contract.payoff cimport Payoff, between, combined, height_at, piece_at
 from contract.plain cimport Plain, payoff_of, per_claim
-from contract.shape cimport Shape, find_shape
-from figures.laws cimport Law, Laws, law_of
-from figures.products cimport exactly
-from figures.programme cimport Recovery
+from contract.programme cimport Recovery
+from figures.valuation cimport Valuation, law_under
 from model.batch cimport entries
+from model.count cimport Count
 from model.cover cimport Band, Cover
-from model.question cimport Model, Points, model_of
+from model.question cimport Estimate, Model, model_of
 from runtime.arena cimport Arena
 from runtime.buffer cimport Buffer, release, sort_distinct
+from runtime.workspace cimport has_failed
 from solvers.loops.claim cimport ClaimValue
 from solvers.loops.transforms cimport SHORT_PANEL, Rule
 from solvers.task cimport Task, add_number, added, going, to_claim_values
@@ -35,38 +36,54 @@ cdef enum:
 
 
 cdef struct Coupling:
-    Ladder* ladder  # of S, whose task has the law of h(X) given that it is not 0
+    Aggregate* law  # of S, whose task has the law of h(X) given that it is not 0
     Band layer
     Payoff part
     double mixing  # d E P
     double claims  # to the layer
 
 
-cdef inline double plain_cumulant(const Laws* laws, Plain plain, int order) noexcept nogil:
+cdef inline Count other_claims(const Count* count) noexcept nogil:
+    """One trial fewer for a binomial count, and a shape higher by one for a negative binomial."""
+    cdef double growth = 1.0 + count.dispersion
+    if not count.dispersion:
+        return count[0]
+    if count.most <= 1.0:
+        return Count(0.0, 0.0, 1.0, INFINITY)
+    return Count(count.t * growth, count.dispersion / growth, count.spread, count.most - 1.0)
+
+
+cdef inline Estimate scaled(double factor, Estimate x) noexcept nogil:
+    return Estimate(factor * x.value, libm.fabs(factor) * x.error)
+
+
+cdef inline Estimate plain_cumulant(Valuation* job, Plain plain, int order) noexcept nogil:
+    cdef Model model = model_of(job.source.model, &plain.cover)
     if not plain.scale:
-        return 0.0
-    cdef Model model = model_of(laws.model, &plain.cover)
-    return plain.scale**order * laws.loops.cumulant(&model, &plain.cover, order, laws.space)
+        return Estimate(0.0, 0.0)
+    cdef double factor = plain.scale if order == 1 or plain.scale == 1.0 else plain.scale**order
+    return scaled(factor, job.loops.cumulant(&model, order, job.space))
 
 
-cdef inline double plain_covariance(const Laws* laws, Plain a, Plain b) noexcept nogil:
+cdef inline Estimate plain_covariance(
+    Valuation* job, Plain a, Plain b, double scale
+) noexcept nogil:
+    """`scale` is the product of their standard deviations, or NaN."""
     cdef Cover[2] covers
-    cdef Model model = model_of(laws.model, &covers[0])
-    cdef double value = 0.0
-    cdef Points one = Points(1, 0, NULL, 0, &value, NULL)
-    if a.scale and b.scale:
-        covers[0], covers[1] = a.cover, b.cover
-        model.cover_count = 1 if a.cover.bands == b.cover.bands else 2
-        laws.loops.cov(&model, &one, laws.space)
-    return a.scale * b.scale * value
-
-
-cdef inline bint can_couple(Plain plain, const Recovery* recovery, Band* layer) noexcept nogil:
-    cdef Shape shape
-    if plain.cover.size != 1 or not find_shape(&recovery.cover, &shape):
-        return False
-    layer[0] = shape.part
-    return not shape.rank and layer.inside == 1.0 and not layer.more
+    cdef Model model = model_of(job.source.model, &covers[0])
+    cdef double factor = a.scale * b.scale
+    if not factor:
+        return Estimate(0.0, 0.0)
+    covers[0], covers[1], model.cover_count = a.cover, b.cover, 2
+    if a.cover.bands == b.cover.bands:
+        return scaled(factor, job.loops.cumulant(&model, 2, job.space))
+    cdef Estimate found = job.loops.covariance(&model, scale / libm.fabs(factor), job.space)
+    if libm.isnan(found.value) and libm.isnan(scale) and not has_failed(job.space):
+        scale = libm.sqrt(plain_cumulant(job, a, 2).value) * libm.sqrt(
+            plain_cumulant(job, b, 2).value
+        )
+        return plain_covariance(job, a, b, scale if scale > 0.0 else 0.0)
+    return scaled(factor, found)
 
 
 cdef inline void fit_cubic(const Rule* rule, double width, double* c) noexcept nogil:
@@ -85,7 +102,7 @@ cdef inline double add_panel(
     Buffer* spans,
 ) noexcept nogil:
     """For u from `high` down. `above` is the mean of what P pays past it; returns that at `low`."""
-    cdef Task* task = &coupling.ladder.task
+    cdef Task* task = &coupling.law.task
     cdef const Rule* rule = &task.loops.short_rule
     cdef double[SHORT_PANEL] chances
     cdef double unused, paid, width = high - low, start = coupling.layer.attachment
@@ -110,8 +127,8 @@ cdef inline double add_panel(
 
 cdef inline void list_edges(const Coupling* coupling, double top, Buffer* edges) noexcept nogil:
     """From 0 to `top`."""
-    cdef Task* task = &coupling.ladder.task
-    cdef const Buffer* breaks = &coupling.ladder.breaks
+    cdef Task* task = &coupling.law.task
+    cdef const Buffer* breaks = &coupling.law.breaks
     cdef double x = breaks.data[breaks.size - 1]
     cdef int64_t i
     edges.size = 0
@@ -129,14 +146,15 @@ cdef inline void list_edges(const Coupling* coupling, double top, Buffer* edges)
 
 
 cdef inline void add_kink(
-    Arena* arena, const Laws* laws, const Coupling* coupling, double kink, double bend,
+    Valuation* job, const Coupling* coupling, double kink, double bend,
     Buffer* spans,
 ) noexcept nogil:
-    cdef Task* task = &coupling.ladder.task
+    cdef Arena* arena = &job.arena
+    cdef Task* task = &coupling.law.task
     cdef Buffer* edges = &task.memory.edges
     cdef double low, width, high = min(kink, coupling.layer.limit)
     cdef Payoff past = between(arena, coupling.part, coupling.layer.attachment + high, INFINITY, 0)
-    cdef double above = plain_cumulant(laws, per_claim(arena, past), 1)
+    cdef double above = plain_cumulant(job, per_claim(arena, past), 1).value
     cdef int64_t i, k
     list_edges(coupling, high, edges)
     for i in range(edges.size - 2 if going(task) else -1, -1, -1):
@@ -148,32 +166,34 @@ cdef inline void add_kink(
 
 
 cdef inline Estimate coupled(
-    Arena* arena, Laws* laws, Plain plain, const Recovery* recovery, Band layer, Accuracy accuracy
+    Valuation* job, Plain plain, const Recovery* recovery, Aggregate* own, Accuracy accuracy
 ) noexcept nogil:
-    cdef Payoff f = recovery.payoff
-    cdef Law* own = law_of(laws, &recovery.cover, False)
-    cdef Law* others = law_of(laws, &recovery.cover, True)
-    if own == NULL or others == NULL:
+    """For a cover of every claim, and a recovery of one layer of every claim."""
+    cdef Arena* arena = &job.arena
+    cdef Payoff f = recovery.payoff, part = payoff_of(arena, plain.cover.bands)
+    cdef Band layer = own.setting.shape.part
+    cdef double value, dispersion = own.count.dispersion
+    cdef Aggregate* others = law_under(job, &own.cover, other_claims(&own.count))
+    if others == NULL:
         return Estimate(NAN, INFINITY)
     cdef Plain alone = per_claim(arena, between(arena, f, 0.0, layer.limit, layer.attachment))
-    cdef double value = plain_covariance(laws, plain, alone)
-    cdef Integral integral = Integral(NULL, 0, undistorted(), exactly(value))
-    if not (open_ladder(&own.ladder) and list_breaks(&own.ladder)):
+    cdef Integral integral = Integral(
+        NULL, 0, undistorted(), plain_covariance(job, plain, alone, NAN)
+    )
+    if not (open_outline(own) and list_breaks(own)):
         return integral.constant
-    cdef double dispersion = laws.model.count.dispersion
-    cdef Payoff part = payoff_of(arena, plain.cover.bands)
     cdef Coupling coupling = Coupling(
-        &own.ladder, layer, combined(arena, plain.scale, part, 0.0, part),
-        dispersion and dispersion * plain_cumulant(laws, plain, 1), own.ladder.task.count.t,
+        own, layer, combined(arena, plain.scale, part, 0.0, part),
+        dispersion and dispersion * plain_cumulant(job, plain, 1).value, own.task.count.t,
     )
     cdef Buffer spans = Buffer(NULL, 0, 0, False)
     cdef int64_t i
     for i in range(1, f.size):
         value = f.pieces[i].slope - f.pieces[i - 1].slope
-        add_kink(arena, laws, &coupling, f.pieces[i].start, value, &spans)
+        add_kink(job, &coupling, f.pieces[i].start, value, &spans)
     integral.spans, integral.size = <const Span*>spans.data, entries(&spans, sizeof(Span))
     cdef Estimate found = Estimate(NAN, INFINITY)
-    if going(&own.ladder.task):
-        found = integrate(&others.ladder, &integral, accuracy)
+    if going(&own.task):
+        found = integrate(others, &integral, accuracy)
     release(&spans)
     return found

@@ -1,98 +1,223 @@
-"""The whole distribution of a contract, from that of the payment under it."""
+"""A contract's whole distribution as a table that a caller keeps, and the functions of that table.
+
+Pickles hold it, so its layout never changes: the `Facts`, the cells, and the area between the
+table and 1 up to each knot.
+"""
+from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
+from libc.string cimport memmove
 
-from aggregate.cdf cimport solve_whole
-from aggregate.reading cimport is_readable
-from contract.payoff cimport (
-    Payoff, amount_for, end_of, height_at, last_kink, last_slope, never_falls,
-)
-from figures.programme cimport Programme, Recovery, is_nothing, on_one_law, programme_of
-from figures.valuation cimport Valuation, close_desk, open_desk, refuse
-from model.contract cimport Terms
-from model.question cimport Model, model_of
-from runtime.buffer cimport Buffer
-from runtime.status cimport Status, fail
+from aggregate.cdf cimport solve_cdf
+from aggregate.distribution cimport Aggregate
+from aggregate.quantile cimport HALF, PROMISED_RTOL, PROMISED_SLACK, Wanted, wanted_at
+from aggregate.search cimport BUDGET
+from contract.payoff cimport Payoff, amount_for, height_at
+from contract.programme cimport growth_at
+from contract.support cimport Support
+from figures.valuation cimport TREATY_RTOL, Valuation, single_law
+from figures.value_at_risk cimport at_risk, stop_loss_of
+from model.batch cimport append
+from model.question cimport Estimate, Model, Points
+from runtime.buffer cimport Buffer, reserve
+from runtime.messages cimport Fault, wording
+from runtime.status cimport Failure, Status, demand, fail, fail_with
 from runtime.workspace cimport Workspace, has_failed
-from solvers.curve cimport Window
-from solvers.loops.all cimport Loops
 from solvers.table cimport (
-    Cell, Sum, add_cell, add_sum, cell_count, cells, last_knot, level_cell, value_at,
+    ROUNDED_CHANCE, Cell, area_in, cell_at, cell_count, cells, level_cell, quantile_of_table,
+    value_in,
 )
-from solvers.task cimport FINEST, Task, exchange, going, start_task
-from solvers.year cimport open_task, small_for
+from solvers.task cimport FINEST
 
 
-cdef struct Solution:  # beside the table
+cdef extern from *:
+    const double USUAL_TOL "1e-6"
+    const double COARSEST_TOL "0.01"
+    # A coarse tolerance can favour a solver that blurs a jump, where a finer one would not.
+    const double COARSE "1e-5"
+    const double SECOND_TRY "0.1"
+    const double CLEARANCE "100.0"  # errors between a quantile's probability and either end
+    const double NEARLY "(1.0 - 1e-9)"
+
+
+cdef struct Facts:
     double error
-    double zero  # the chance of paying nothing
+    double tol  # as it was given, or else the usual one or the error rounded up
+    double atom  # the chance of paying nothing
+    double index  # of the payment's tail, with which what is left above the table falls
+    Support support
 
 
-cdef inline void add_moved(Task* task, Buffer* table, Cell cell) noexcept nogil:
-    """It replaces a cell that has rounded away."""
-    if table.size and last_knot(table) >= cell.left:
-        table.size -= sizeof(Cell) // sizeof(double)
-    add_cell(task, table, cell)
+cdef enum:
+    FACTS = 6
+    KNOT_NUMBERS = 6  # a cell's, and its area
 
 
-cdef inline void apply_payoff(Task* task, Payoff f) noexcept nogil:
-    """To the task's result. Where the payoff is level, the probability gathers in an atom."""
-    cdef Buffer* part = &task.memory.scratch[0]
-    cdef Buffer* moved = &task.memory.scratch[1]
-    cdef double start, slope, height, top = last_knot(&task.memory.result)
-    cdef int64_t i, k
-    cdef Cell cell
-    cdef Sum total
-    total.size, total.parts[0], moved.size = 1, &task.memory.result, 0
-    for k in range(f.size):
-        start, slope, part.size = f.pieces[k].start, f.pieces[k].slope, 0
-        height = height_at(f, start)
-        if slope and start < top:
-            add_sum(task, &total, start, min(end_of(f, k), top), part)
-        for i in range(cell_count(part) + 1):
-            cell = cells(part)[i]
-            add_moved(task, moved, Cell(
-                height + slope * (cell.left - start), cell.start, cell.end,
-                cell.start_slope / slope, cell.end_slope / slope,
-            ))
-    cdef bint exhausted = not last_slope(f) and top >= last_kink(f)
-    add_moved(task, moved, level_cell(
-        height_at(f, top), 1.0 if exhausted else value_at(&task.memory.result, top)
-    ))
-    exchange(moved, &task.memory.result)
+cdef struct Stored:
+    const Facts* facts
+    Buffer table
+    double top  # the amount at which the table ends
+    double left  # the probability above it
 
 
-cdef inline Solution solve_contract(
-    Task* task, const Model* model, const Terms* terms, const Loops* loops, double tolerance,
-    Workspace* space,
+cdef inline double rounded_up(double x) noexcept nogil:
+    """To one digit."""
+    cdef double unit = libm.round(libm.pow(10.0, -libm.floor(libm.log10(x))))
+    return libm.ceil(x * unit) / unit
+
+
+cdef inline Estimate distribution(Valuation* job) noexcept nogil:
+    """The argument is the tolerance, or 0 for the usual one if that is within reach."""
+    cdef Buffer* kept = job.space.options.kept
+    cdef Failure* failure = &job.space.failure
+    cdef double tol = job.arguments[0], aim = max(tol or USUAL_TOL, FINEST)
+    cdef Facts facts = Facts(0.0, tol or USUAL_TOL, 1.0, INFINITY, Support(0.0, 0.0))
+    cdef Payoff f
+    cdef Aggregate* law = single_law(job, &f) if demand(
+        failure, 0.0 <= tol <= COARSEST_TOL, "tol must be above 0 and at most 0.01, got {a}", tol
+    ) else NULL
+    if law != NULL:
+        facts.error = solve_cdf(&law.setting, f, aim, kept)
+        if facts.error > aim >= COARSE and not has_failed(job.space):
+            facts.error = solve_cdf(&law.setting, f, SECOND_TRY * aim, kept)
+        facts.index = growth_at(&job.source, 0).rank * job.source.model.size.tail.index
+        facts.support = Support(height_at(f, law.support.least), height_at(f, law.support.most))
+    elif append(kept, sizeof(Cell), 1) != NULL:
+        cells(kept)[0] = level_cell(0.0, 1.0)
+    cdef int64_t i, count = cell_count(kept), size = kept.size
+    if has_failed(job.space) or not reserve(kept, FACTS + KNOT_NUMBERS * (count + 1)) or count < 0:
+        return Estimate(fail(failure, Status.NO_MEMORY, 0.0, 0.0), 0.0)
+    for i in range(size):
+        if not libm.isfinite(kept.data[i]):
+            fail(failure, Status.OUT_OF_RANGE, 0.0, 0.0)
+    if facts.error > facts.tol:
+        facts.tol = rounded_up(max(facts.error, FINEST) * (2.0 if tol else 1.0))
+    if tol and facts.error > tol:
+        fail_with(failure, Status.UNREACHED, <const char*>(
+            "tol={a:g} cannot be reached within the work limit; tol={b:g} can be. With no tol you "
+            "get what can be reached, and a value at risk needs no such accuracy"
+        ) if facts.tol <= COARSEST_TOL else <const char*>(
+            "tol={a:g} cannot be reached within the work limit; use {simulate}. With no tol you "
+            "get what can be reached, and a value at risk needs no such accuracy"
+        ), tol, facts.tol)
+    cdef double* areas = kept.data + size
+    areas[0], facts.atom = 0.0, cells(kept).start
+    for i in range(count):
+        areas[i + 1] = areas[i] + area_in(cells(kept) + i, INFINITY)
+    memmove(kept.data + <int>FACTS, kept.data, (size + count + 1) * sizeof(double))
+    (<Facts*>kept.data)[0], kept.size = facts, FACTS + size + count + 1
+    return Estimate(facts.error, 0.0)
+
+
+cdef inline Stored stored_in(const Workspace* space) noexcept nogil:
+    cdef const Buffer* kept = space.options.kept
+    cdef int64_t size = (kept.size - FACTS) // KNOT_NUMBERS * (KNOT_NUMBERS - 1)
+    cdef Buffer table = Buffer(kept.data + <int>FACTS, size, size, False)
+    cdef const Cell* last = cells(&table) + cell_count(&table)
+    return Stored(<const Facts*>kept.data, table, last.left, 1.0 - last.start)
+
+
+cdef inline double value_of(const Stored* law, double x, double* slope) noexcept nogil:
+    cdef double value = law.left * libm.pow(x / law.top, -law.facts.index) if x > law.top else 0.0
+    slope[0] = value and value * law.facts.index / x
+    if not 0.0 <= x <= law.top:
+        return 1.0 - value if x > 0.0 else 0.0
+    cdef int64_t i = cell_at(&law.table, x)
+    value = value_in(&law.table, i, x, slope)
+    return min(max(value, cells(&law.table)[i].start), cells(&law.table)[i].end)
+
+
+cdef inline double inverse_of(const Stored* law, double p) noexcept nogil:
+    if 1.0 - p < law.left - ROUNDED_CHANCE:
+        return law.top * libm.pow(law.left / (1.0 - p), 1.0 / law.facts.index)
+    return 0.0 if p <= law.facts.atom else quantile_of_table(&law.table, p)
+
+
+cdef inline void read_points(
+    const Model* model, const Points* points, Workspace* space
 ) noexcept nogil:
-    """Of the model's first contract or cover. The table is left as the task's result, if the task
-    is still going. The task must be released, whatever the outcome.
+    """The answer of the functions that need no model. The tools are the function's name."""
+    cdef Stored law = stored_in(space)
+    cdef char name = (<const char*>points.tools)[0]
+    cdef double x, slope
+    cdef int64_t i
+    for i in range(points.size):
+        x = points.columns[i]
+        x = inverse_of(&law, x) if name == c"i" else value_of(&law, x, &slope)
+        points.out[i] = 1.0 - x if name == c"s" else max(slope, 0.0) if name == c"p" else x
+
+
+cdef inline double excess_over(const Stored* law, double retention, double mean) noexcept nogil:
+    """The exact mean gives what lies above the table, however heavy the tail is."""
+    cdef double x = min(max(retention, 0.0), law.top)
+    cdef int64_t i = cell_at(&law.table, x)
+    cdef double area = law.table.data[law.table.size + i]
+    if retention >= law.facts.support.most:
+        return 0.0
+    area += area_in(cells(&law.table) + i, x) if i < cell_count(&law.table) else 0.0
+    if retention > x:
+        return max(mean - area, 0.0) * libm.pow(retention / x, min(1.0 - law.facts.index, 0.0))
+    return max(mean - area, 0.0) + max(-retention, 0.0)
+
+
+cdef inline bint forgive(Workspace* space) noexcept nogil:
+    """A tolerance that could not be reached. Returns whether that was the failure."""
+    cdef bint missed = has_failed(space) and wording(&space.failure).fault == Fault.TOLERANCE
+    space.failure.status = Status.OK if missed else space.failure.status
+    return missed
+
+
+cdef inline Estimate stop_loss(Valuation* job) noexcept nogil:
+    """The arguments are the retention and the mean. One that the table's error would swamp is found
+    as a treaty's mean is, if one budget for all the points reaches it.
     """
-    cdef Solution solution = Solution(0.0, 1.0)
-    cdef Recovery one
-    cdef Model own = model_of(model, &one.cover)
-    cdef Valuation valuation
-    open_desk(&valuation, model, loops, space)
-    valuation.source.terms, tolerance = terms, max(tolerance, FINEST)
-    start_task(task, loops, space)
-    cdef Programme programme = programme_of(&valuation.source, 0)
-    if is_nothing(&programme):
-        add_cell(task, &task.memory.result, level_cell(0.0, 1.0))
-    elif not (on_one_law(&valuation.source, &programme, &one) and never_falls(one.payoff)):
-        refuse(&valuation)
-    elif not has_failed(space) and open_task(
-        task, &own, loops, space, tolerance, small_for(tolerance)
-    ):
-        solution.zero = task.zero
-        solution.error = solve_whole(task, &own, Window(
-            amount_for(one.payoff, 0.0),
-            INFINITY if last_slope(one.payoff) else last_kink(one.payoff),
-        ))
-        if going(task) and (one.payoff.size > 1 or last_slope(one.payoff) != 1.0):
-            apply_payoff(task, one.payoff)
-            solution.zero = cells(&task.memory.result).start if going(task) else 1.0
-    if going(task) and not is_readable(&task.memory.result):
-        fail(&space.failure, Status.OUT_OF_RANGE, 0.0, 0.0)
-    close_desk(&valuation)
-    return solution
+    cdef Stored law = stored_in(job.space)
+    cdef double retention = job.arguments[0], error = law.facts.error
+    cdef Estimate own, found = Estimate(
+        excess_over(&law, retention, job.arguments[1]), error * retention
+    )
+    cdef Payoff f
+    if found.value * CLEARANCE >= retention or retention >= law.facts.support.most:
+        return found
+    cdef Aggregate* solved = single_law(job, &f)
+    if solved != NULL and solved.setting.spent < BUDGET:
+        job.accuracy.rtol, job.accuracy.budgets = max(error, TREATY_RTOL), 1.0
+        own = stop_loss_of(job, solved, f, amount_for(f, retention), job.accuracy)
+        if own.error < min(found.error, own.value) and not has_failed(job.space):
+            return own
+    forgive(job.space)
+    return found
+
+
+cdef inline Estimate at_probability(Valuation* job, bint average) noexcept nogil:
+    """The arguments are that and the mean. One too near to 0 or 1 for the table is solved alone."""
+    cdef Stored law = stored_in(job.space)
+    cdef double unused, x, p = job.arguments[0], most = law.facts.support.most
+    cdef double tail = min(p, 1.0 - p), error = law.facts.error
+    if p == 1.0 or most < INFINITY and p > value_of(&law, NEARLY * most, &unused) + error:
+        return Estimate(most, 0.0)
+    if p <= law.facts.atom or tail >= CLEARANCE * error * NEARLY:
+        x = inverse_of(&law, p) if p else law.facts.support.least
+        if average:
+            x = min(x + excess_over(&law, x, job.arguments[1]) / (1.0 - p), most)
+        return Estimate(x, 0.0)
+    cdef double rtol = min(max(PROMISED_SLACK / (1.0 - p), PROMISED_RTOL), 1.0 / CLEARANCE)
+    cdef Wanted wanted = wanted_at(p, rtol, average)
+    wanted.slack = min(wanted.slack, max(HALF * p / CLEARANCE, FINEST))
+    cdef Estimate found = at_risk(job, wanted)
+    if forgive(job.space):
+        found = at_risk(job, wanted_at(p, 1.0 / CLEARANCE, average))
+    if forgive(job.space):
+        fail_with(
+            &job.space.failure, Status.UNREACHED, "a tail probability of {a:.3g} is too far out",
+            tail, 0.0,
+        )
+    return found
+
+
+cdef inline Estimate ppf(Valuation* job) noexcept nogil:
+    return at_probability(job, False)
+
+
+cdef inline Estimate tvar(Valuation* job) noexcept nogil:
+    return at_probability(job, True)

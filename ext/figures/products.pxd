@@ -6,23 +6,19 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
+from aggregate.distribution cimport Aggregate, cumulant_of
 from aggregate.integral cimport integrate
 from aggregate.integrand cimport (
-    POWERS, Accuracy, Estimate, Integral, Span, excess_of, move_origin, undistorted,
+    POWERS, Accuracy, Integral, Span, excess_of, move_origin, undistorted,
 )
 from contract.payoff cimport Payoff, height_at, last_kink, last_slope, piece_at
-from figures.laws cimport Law, cumulant_of
 from model.cover cimport CANCELLED
+from model.question cimport MOMENT_ERROR, Estimate
 from runtime.arena cimport Arena, take
 
 
 cdef extern from *:
-    const double MOMENT_ERROR "1e-10"  # of an exact moment, at the most
     const double MOST_CANCELLED "1e-2"  # a result that is a smaller part of its terms is remote
-
-
-cdef inline Estimate exactly(double value) noexcept nogil:
-    return Estimate(value, MOMENT_ERROR * libm.fabs(value) if libm.isfinite(value) else 0.0)
 
 
 cdef struct Product:
@@ -92,19 +88,19 @@ cdef inline Integral integral_of(
     return integral
 
 
-cdef inline Estimate mean_of_last(Law* law, const Product* product) noexcept nogil:
+cdef inline Estimate mean_of_last(Aggregate* law, const Product* product) noexcept nogil:
     """Of the polynomial that the product ends as, from the payment's exact moments."""
     cdef double[POWERS] c
-    cdef double term, final = last_bend(product), mean = cumulant_of(law, 1)
+    cdef double term, final = last_bend(product), mean = cumulant_of(law, 1).value
     cdef int k
     expand(product, final, c)
     for k in range(POWERS - 1, 0, -1):
-        if c[k] and libm.isinf(cumulant_of(law, k)):
+        if c[k] and libm.isinf(cumulant_of(law, k).value):
             return Estimate(libm.copysign(INFINITY, c[k]), 0.0)
     move_origin(c, mean - final)
     cdef Estimate total = Estimate(c[0], MOMENT_ERROR * libm.fabs(c[1] * mean))
     for k in range(2, POWERS):
-        term = c[k] and c[k] * cumulant_of(law, k)
+        term = c[k] and c[k] * cumulant_of(law, k).value
         total = Estimate(total.value + term, total.error + MOMENT_ERROR * libm.fabs(term))
     return total
 
@@ -114,7 +110,7 @@ cdef inline Estimate better(const Accuracy* accuracy, Estimate a, Estimate b) no
 
 
 cdef inline Estimate mean_of_product(
-    Arena* arena, Law* law, const Product* product, Accuracy accuracy
+    Arena* arena, Aggregate* law, const Product* product, Accuracy accuracy
 ) noexcept nogil:
     """An unlimited one is taken from the exact moments, unless it is a small part of them."""
     cdef bint unlimited = False
@@ -125,7 +121,7 @@ cdef inline Estimate mean_of_product(
         unlimited = unlimited or last_slope(product.factors[i]) != 0.0
     cdef Integral direct = integral_of(arena, product, False)
     if not unlimited:
-        return integrate(&law.ladder, &direct, accuracy)
+        return integrate(law, &direct, accuracy)
     cdef Estimate found = mean_of_last(law, product)
     if libm.isinf(found.value):
         return found
@@ -135,10 +131,10 @@ cdef inline Estimate mean_of_product(
     cdef double size = found.error / MOMENT_ERROR
     rest.constant = Estimate(rest.constant.value + found.value, found.error)
     rough.atol = max(accuracy.atol, accuracy.rtol * MOST_CANCELLED * size)
-    found = integrate(&law.ladder, &rest, rough)
+    found = integrate(law, &rest, rough)
     cdef bint remote = libm.fabs(found.value) < MOST_CANCELLED * size
     if excess_of(&accuracy, found) > (1.0 if remote else accuracy.lenience):
-        found = better(&accuracy, found, integrate(&law.ladder, &direct, accuracy))
+        found = better(&accuracy, found, integrate(law, &direct, accuracy))
         if remote and excess_of(&accuracy, found) > accuracy.lenience:
-            found = better(&accuracy, found, integrate(&law.ladder, &rest, accuracy))
+            found = better(&accuracy, found, integrate(law, &rest, accuracy))
     return found

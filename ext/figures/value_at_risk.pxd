@@ -3,15 +3,15 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
+from aggregate.distribution cimport Aggregate
 from aggregate.integrand cimport Accuracy
-from aggregate.quantile cimport HALF, Wanted, find_risk
-from contract.payoff cimport Payoff, between, height_at, last_slope, never_falls
-from figures.laws cimport Law, law_of
-from figures.moments cimport central_moment
-from figures.programme cimport Programme, Recovery, is_nothing, on_one_law, programme_of
-from figures.valuation cimport Valuation, refuse, usual_accuracy, vouched
-from model.batch cimport append, entries
-from runtime.status cimport Status, fail
+from aggregate.quantile cimport HALF, PROMISED_RTOL, Quantile, Wanted, quantile_of_law, wanted_at
+from contract.payoff cimport Payoff, between, height_at, last_slope
+from figures.covariance cimport scaled
+from figures.products cimport Product, mean_of_product, power_of
+from figures.valuation cimport LENIENCE, UNDERFLOWED, Valuation, single_law, vouched
+from model.question cimport Estimate
+from runtime.status cimport demand
 from runtime.workspace cimport has_failed
 from solvers.task cimport SAME
 
@@ -19,32 +19,6 @@ from solvers.task cimport SAME
 cdef extern from *:
     const double FINEST_RTOL "1e-8"
     const double FINER "10.0"  # by which a tolerance is divided, where a kink is near
-
-
-cdef struct Quantile:
-    Wanted wanted
-    double value
-
-
-cdef inline double law_at_risk(Law* law, Wanted wanted) noexcept nogil:
-    """An earlier point's serves, if it is at least as accurate."""
-    cdef Quantile* known = <Quantile*>law.quantiles.data
-    cdef int64_t i
-    for i in range(entries(&law.quantiles, sizeof(Quantile))):
-        if (
-            known[i].wanted.level == wanted.level and known[i].wanted.rtol == wanted.rtol
-            and known[i].wanted.amount_rtol <= wanted.amount_rtol
-            and known[i].wanted.average == wanted.average
-        ):
-            return known[i].value
-    cdef double value = find_risk(
-        &law.model, law.ladder.setting.loops, wanted, law.ladder.setting.space
-    )
-    known = <Quantile*>append(&law.quantiles, sizeof(Quantile), 1)
-    if known == NULL:
-        return fail(&law.ladder.setting.space.failure, Status.NO_MEMORY, 0.0, 0.0)
-    known[0] = Quantile(wanted, value)
-    return value
 
 
 cdef inline double on_kink(Payoff f, double x) noexcept nogil:
@@ -56,56 +30,64 @@ cdef inline double on_kink(Payoff f, double x) noexcept nogil:
     return x
 
 
-cdef inline bint resolves(Payoff f, double x, double amount_rtol, double rtol) noexcept nogil:
+cdef inline double height_error(Payoff f, double x, double error) noexcept nogil:
     cdef double height = height_at(f, x)
-    return not (
-        height_at(f, x * (1.0 + amount_rtol)) - height > rtol * height * (1.0 + SAME / rtol)
-        or height - height_at(f, x * (1.0 - amount_rtol)) > rtol * height * (1.0 + SAME / rtol)
-    )
+    return max(height_at(f, x + error) - height, height - height_at(f, x - error))
 
 
-cdef inline double amount_at_risk(Law* law, Payoff f, Wanted wanted) noexcept nogil:
-    """So accurate that the payoff's height there has the tolerance, though it be near a kink."""
-    cdef double x = NAN, solved = INFINITY
-    while wanted.amount_rtol < solved and not has_failed(law.ladder.setting.space):
-        x, solved = on_kink(f, law_at_risk(law, wanted)), wanted.amount_rtol
-        while wanted.amount_rtol > FINER * FINEST_RTOL * (1.0 - SAME) and not resolves(
-            f, x, wanted.amount_rtol, wanted.rtol
+cdef inline Estimate stop_loss_of(
+    Valuation* job, Aggregate* law, Payoff f, double x, Accuracy accuracy
+) noexcept nogil:
+    """What a payoff gains on average above an amount of the payment."""
+    cdef Product product = power_of(between(&job.arena, f, x, INFINITY, 0.0), 0.0, 1)
+    return mean_of_product(&job.arena, law, &product, accuracy)
+
+
+cdef inline Estimate at_risk(Valuation* job, Wanted wanted) noexcept nogil:
+    cdef double x = NAN, edge = NAN, rtol = wanted.rtol, solved = INFINITY
+    cdef Quantile found = Quantile(wanted, NAN, NAN, NAN)
+    cdef Payoff f
+    cdef Aggregate* law = single_law(job, &f)
+    if law == NULL:
+        return Estimate(0.0, 0.0)
+    if f.size == 1:
+        found = quantile_of_law(law, wanted)
+        x = found.average if wanted.average else found.amount
+        edge = rtol * x if wanted.average and x < law.support.most else found.error
+        return scaled(last_slope(f), Estimate(x, edge if x < INFINITY else 0.0))
+    cdef bint average = wanted.average
+    wanted.average = False
+    while wanted.amount_rtol < solved and not has_failed(job.space):  # until the payoff has rtol
+        found, solved = quantile_of_law(law, wanted), wanted.amount_rtol
+        x = on_kink(f, found.amount)
+        edge = height_at(f, x)
+        while wanted.amount_rtol > FINER * FINEST_RTOL * (1.0 - SAME) and not law.is_frozen and (
+            height_error(f, x, wanted.amount_rtol * x) > edge * (rtol + SAME)
         ):
             wanted.amount_rtol /= FINER
-    return x
+    if has_failed(job.space) or not average or wanted.level == 1.0 or not x < INFINITY:
+        return Estimate(edge, height_error(f, x, found.error) if x < INFINITY else 0.0)
+    cdef Accuracy accuracy = Accuracy(HALF * HALF * rtol, 0.0, 1.0 / HALF, job.accuracy.budgets)
+    accuracy.atol = max(UNDERFLOWED, accuracy.rtol * edge * (1.0 - wanted.level))
+    accuracy.lenience *= LENIENCE if law.is_frozen else 1.0
+    cdef Estimate excess = vouched(job, accuracy, stop_loss_of(job, law, f, x, accuracy))
+    x = min(edge + max(excess.value, 0.0) / (1.0 - wanted.level), height_at(f, INFINITY))
+    return Estimate(x, max(rtol * x, excess.error / (1.0 - wanted.level)) if x < INFINITY else 0.0)
 
 
-cdef inline double at_risk(Valuation* valuation, bint average) noexcept nogil:
-    """The arguments are the level and the tolerance."""
-    cdef Wanted wanted = Wanted(
-        valuation.arguments[0], valuation.arguments[1], valuation.arguments[1], average
-    )
-    cdef Programme programme = programme_of(&valuation.source, 0)
-    cdef Recovery one
-    if is_nothing(&programme):
-        return 0.0
-    if not (on_one_law(&valuation.source, &programme, &one) and never_falls(one.payoff)):
-        return refuse(valuation)
-    cdef Law* law = law_of(&valuation.laws, &one.cover, False)
-    if law == NULL or one.payoff.size == 1:
-        return NAN if law == NULL else last_slope(one.payoff) * law_at_risk(law, wanted)
-    wanted.average = False
-    cdef double x = amount_at_risk(law, one.payoff, wanted), edge = height_at(one.payoff, x)
-    if not average or wanted.level == 1.0 or not x < INFINITY:
-        return edge
-    cdef double most = height_at(one.payoff, INFINITY)
-    cdef Accuracy accuracy = usual_accuracy()
-    accuracy.rtol, accuracy.lenience = HALF * HALF * wanted.rtol, 1.0 / HALF
-    accuracy.atol = max(accuracy.atol, accuracy.rtol * edge * (1.0 - wanted.level))
-    one.payoff = between(&valuation.arena, one.payoff, x, INFINITY, 0.0)
-    x = vouched(valuation, &accuracy, central_moment(valuation, &one, 0.0, 1, accuracy))
-    return min(edge + max(x, 0.0) / (1.0 - wanted.level), most)
+cdef inline Estimate at_level(Valuation* job, bint average) noexcept nogil:
+    """The argument is the level."""
+    cdef double level = job.arguments[0]
+    cdef double rtol = job.accuracy.rtol if job.space.options.has_rtol else PROMISED_RTOL
+    cdef const char* rule = "level must be a probability from 0 to 1, got {a}"
+    if not demand(&job.space.failure, 0.0 <= level <= 1.0, rule, level):
+        return Estimate(NAN, 0.0)
+    return at_risk(job, wanted_at(level, rtol, average))
 
 
-cdef inline double value_at_risk(Valuation* valuation) noexcept nogil:
-    return at_risk(valuation, False)
+cdef inline Estimate value_at_risk(Valuation* job) noexcept nogil:
+    return at_level(job, False)
 
 
-cdef inline double tail_value_at_risk(Valuation* valuation) noexcept nogil:
-    return at_risk(valuation, True)
+cdef inline Estimate tail_value_at_risk(Valuation* job) noexcept nogil:
+    return at_level(job, True)

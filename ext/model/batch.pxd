@@ -6,7 +6,7 @@ and prepares the size again only when one of the size's own numbers has changed.
 """
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from model.contract cimport Node
 from model.count cimport Count
@@ -15,6 +15,7 @@ from model.question cimport Model
 from model.size cimport Family, Size, prepare
 from runtime.broadcast cimport Layout, Operand, Place, entry
 from runtime.buffer cimport Buffer, release, reserve
+from runtime.options cimport Options
 
 
 cdef enum Role:
@@ -53,10 +54,11 @@ cdef struct Batch:  # `empty_batch` starts it
     Buffer bindings
     Buffer sizes  # the model's own comes first
     Buffer covers
-    Buffer nodes  # the contracts' own come first
+    Buffer nodes
     int64_t contract_count
     int64_t count_slot  # or -1
     int64_t argument_slot  # the arguments take the last slots
+    Options options
 
 
 cdef struct Instance:
@@ -86,6 +88,7 @@ cdef inline void empty_batch(Batch* batch) noexcept nogil:
     cdef Buffer empty = Buffer(NULL, 0, 0, False)
     batch.slots = batch.bindings = batch.sizes = batch.covers = batch.nodes = empty
     batch.count_slot, batch.contract_count = -1, 0
+    memset(&batch.options, 0, sizeof(Options))
 
 
 cdef inline void release_batch(Batch* batch) noexcept nogil:

@@ -1,17 +1,18 @@
-"""Contracts: covers that are added up, shared, or put under annual terms.
+"""Contracts: covers that are added up, shared, or put under annual terms. contract/ has the rules.
 
-A contract is a tree of nodes. A node takes what a cover pays, or the sum of what its parts pay,
-and applies its terms. The terms are a question's last arguments, so that all the points of a sweep
-over them have one model.
+A contract is a tree of nodes, each of which is followed by its parts. A node takes what a cover
+pays, or the sum of what its parts pay, and applies its terms. The terms are a question's last
+arguments, so that all the points of a sweep over them have one model.
 """
-from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 
 cdef struct Node:
     int64_t cover  # its number in the model, or -1
-    int64_t first_part  # the parts lie side by side, somewhere after it
-    int64_t part_count
+    int64_t end  # the number of the node after its last part
+    uint64_t rates  # the address of its reinstatements' rates
+    int64_t rate_count
+    int64_t is_premium  # it pays what those cost for an initial premium of 1, and no recovery
 
 
 cdef struct Terms:
@@ -23,13 +24,3 @@ cdef struct Terms:
 cdef enum:
     TERMS = 3  # arguments for each node
     DEEPEST_CONTRACT = 32  # nodes, as the walks over a tree are recursive
-
-
-cdef inline bint is_annual(const Terms* terms) noexcept nogil:
-    return terms.deductible > 0.0 or terms.limit < INFINITY
-
-
-cdef inline double under_terms(const Terms* terms, double paid) noexcept nogil:
-    if is_annual(terms):
-        paid = min(terms.limit, max(paid - terms.deductible, 0.0))
-    return terms.share * paid if terms.share else 0.0

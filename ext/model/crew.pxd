@@ -32,6 +32,7 @@ cdef struct Crew:
 cdef struct Outcome:
     Failure failure
     int64_t element  # the first that failed, or else how many there are
+    int method  # the least exact
 
 
 cdef inline Outcome success(int64_t elements) noexcept nogil:
@@ -49,7 +50,7 @@ cdef inline bint open_crew(Crew* crew, const Batch* batch, int64_t threads) noex
 cdef inline Seat* take_seat(Crew* crew, Worker* worker, int64_t element) noexcept nogil:
     """NULL if that element need not be done."""
     cdef Seat* seat = &crew.seats[worker.seat]
-    seat.space.worker = worker
+    seat.space.worker, seat.space.options = worker, &crew.batch.options
     return NULL if element >= atomic_get(&crew.failed_at) or has_failed(&seat.space) else seat
 
 
@@ -88,6 +89,7 @@ cdef inline Outcome close_crew(Crew* crew, const Caller* caller) noexcept nogil:
         seat = &crew.seats[i]
         if has_failed(&seat.space) and seat.failed_at == crew.failed_at and not caller.stopped:
             outcome.failure = seat.space.failure
+        outcome.method = max(outcome.method, seat.space.method)
         close_instance(crew.batch, &seat.instance)
         release_workspace(&seat.space)
         release(&seat.scratch)

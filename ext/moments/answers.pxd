@@ -3,11 +3,13 @@
 Elements that have the same model are asked together, as the points of one question, so that its
 vectors are full.
 """
+from libc.math cimport NAN
 from libc.stdint cimport int64_t
+from libc.stdlib cimport free
 
 from model.batch cimport Batch, Binding, CoverEntry, Instance, Role, SizeEntry, entries
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat
-from model.question cimport Points, Question
+from model.question cimport SOLUTION, Points, Question
 from runtime.broadcast cimport Operand, Place, advance, copy_elements, entry, locate
 from runtime.buffer cimport reserve
 from runtime.pool cimport share, threads_for
@@ -29,7 +31,9 @@ cdef struct Asking:
     const Question* question
     int64_t chunk  # elements
     int64_t steady  # so many elements in a row have one model
+    bint together  # they are asked as the points of one question, however many
     Operand out
+    Operand errors
 
 
 cdef inline void gather(
@@ -59,26 +63,32 @@ cdef inline void answer_chunk(void* context, int64_t chunk, Worker* worker) noex
     cdef Seat* seat = take_seat(&job.crew, worker, element)
     cdef Points points
     cdef Place place
+    cdef int64_t i
     if seat == NULL:
         return
     points.tools, points.arguments = job.question.tools, batch.slots.size - batch.argument_slot
     points.stride = min(<int64_t>RUN, job.steady, RUN_NUMBERS // (points.arguments + 1))
-    if job.question.at_once and batch.contract_count:
+    if job.together:
         points.stride = job.chunk
     points.stride += MOST_LANES - points.stride % MOST_LANES
-    reserve(&seat.scratch, (points.arguments + 1) * points.stride)
-    points.out, points.columns = seat.scratch.data, seat.scratch.data + points.stride
+    reserve(&seat.scratch, (points.arguments + 2) * points.stride + points.arguments)
+    points.out, points.errors = seat.scratch.data, seat.scratch.data + points.stride
+    points.columns = points.errors + points.stride
     locate(&batch.layout, element, &place)
     while element < stop and go_to(&job.crew, seat, &place, element):
         points.size = 1
-        if job.steady > 1 and (batch.contract_count or not job.question.at_once):
+        if job.steady > 1 and (job.together or not job.question.at_once):
             points.size = min(points.stride, job.steady - element % job.steady, stop - element)
         gather(batch, &seat.instance, &place, &points)
         seat.space.failure.point = 0
+        for i in range(points.size if batch.options.errors else 0):
+            points.errors[i] = NAN
         job.question.answer(&seat.instance.model, &points, &seat.space)
         if not succeeded(&job.crew, seat, element + seat.space.failure.point):
             return
         copy_elements(&job.out, &batch.layout, &place, points.out, points.size, True)
+        if batch.options.errors:
+            copy_elements(&job.errors, &batch.layout, &place, points.errors, points.size, True)
         element += points.size
         if points.size == 1:
             advance(&batch.layout, &place)
@@ -134,20 +144,26 @@ cdef inline int64_t element_work(const Batch* batch, const Question* question) n
         bands += covers[i].bands
     for i in range(entries(&batch.sizes, sizeof(SizeEntry)) if bands else 0):
         size += sizes[i].table_size // TABLE_ENTRIES
-    return question.work * (1 + size // 2) * (1 + bands // 4)
+    cdef int64_t work = SOLUTION if question.at_once and batch.contract_count else question.work
+    return work * (1 + size // 2) * (1 + bands // 4)
 
 
 cdef inline Outcome answer_batch(
     Batch* batch, const Question* question, double* out, Caller* caller
 ) noexcept nogil:
+    """If errors are wanted, they follow the values in `out`."""
     cdef int64_t work = element_work(batch, question), size = batch.layout.size
     cdef Asking job
     job.question = question
+    job.together = question.at_once and (batch.contract_count or batch.options.kept != NULL)
     order_axes(batch, &job, out)
+    if batch.options.errors:
+        job.errors = job.out
+        job.errors.data = <const char*>(out + size)
     job.chunk = max(min(CHUNK_WORK // work, size // (CHUNKS_A_THREAD * caller.threads)), 1)
     if size * work < CHUNK_WORK:
         job.chunk = max(size, 1)
-    if question.at_once and batch.contract_count:
+    if job.together:
         job.chunk = min(job.steady, <int64_t>LONG_RUN)
     cdef int64_t chunks = (size + job.chunk - 1) // job.chunk
     if open_crew(&job.crew, batch, threads_for(caller, chunks, job.chunk * work)):

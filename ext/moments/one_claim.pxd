@@ -47,7 +47,7 @@ cdef inline double integrate_layer(
     cdef Cumulant request = Cumulant(1, &cover, &cover, hazard_at(size, attachment), 0.0)
     if request.offset == INFINITY:
         return 0.0
-    return integrate(&count, size, request, <Workspace*>space)
+    return integrate(&count, size, request, <Workspace*>space).value
 
 
 cdef inline void layer_means(

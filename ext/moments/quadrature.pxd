@@ -5,19 +5,21 @@ from libc.stdint cimport int64_t
 
 from model.count cimport Count
 from model.cover cimport Band, Cover, kink_count, kink_of
+from model.question cimport Estimate, exactly
 from model.size cimport Size, breaks_of_part, hazard_at
 from moments.existence cimport (
     Growth, claim_hazard, claim_order, growth_of, infinity_from, tail_doubt,
 )
-from moments.grid cimport UNDERFLOW, PanelGrid, Panel, is_out_of_reach, is_stuck, lay_grid
+from moments.grid cimport UNDERFLOW, Panel, PanelGrid, is_out_of_reach, is_stuck, lay_grid
 from moments.integration cimport estimate
 from moments.nodes cimport set_nodes
 from moments.problem cimport Problem, Segment, set_ranks
 from moments.smooth_mean cimport smooth_mean
 from moments.state cimport Pass
 from runtime.buffer cimport Buffer, push, reserve, sort_distinct
+from runtime.options cimport Method
 from runtime.status cimport Status, fail
-from runtime.workspace cimport Workspace, carry_on, has_failed
+from runtime.workspace cimport Workspace, carry_on, has_failed, note_method
 
 
 cdef extern from *:
@@ -84,8 +86,10 @@ cdef inline double find_breaks(
     return last
 
 
-cdef inline double refine(const Problem* problem, double floor, Workspace* space) noexcept nogil:
-    """Halve the panels until the error is small. NaN with no failure asks for a floor."""
+cdef inline double refine(
+    const Problem* problem, double floor, Workspace* space, double* reached
+) noexcept nogil:
+    """Halve the panels until the error `reached` is small. NaN with no failure asks for a floor."""
     cdef Buffer* panels = &space.buffers[<int>PANELS]
     cdef double[2] measures  # the error, and the scale to judge it by
     cdef double value = NAN, error = NAN
@@ -119,6 +123,7 @@ cdef inline double refine(const Problem* problem, double floor, Workspace* space
         return fail(&space.failure, Status.OVERFLOWED, 0.0, 0.0)
     if error > PROMISED:
         return fail(&space.failure, Status.NOT_CONVERGED, error, PROMISED)
+    reached[0] = max(measures[0], WANTED * measures[1])
     return value
 
 
@@ -138,7 +143,7 @@ cdef inline double deepest_possible(const Count* count, const Cumulant* request)
 
 
 cdef inline double find_integral(
-    const Count* count, Size* size, const Cumulant* request, Workspace* space
+    const Count* count, Size* size, const Cumulant* request, Workspace* space, double* error
 ) noexcept nogil:
     cdef int order = request.order
     cdef Growth a = growth_of(request.a, count.most), b = growth_of(request.b, count.most)
@@ -169,17 +174,22 @@ cdef inline double find_integral(
             return fail(&space.failure, Status.UNSETTLED_TAIL, claim_order(order, a, b), doubt)
     cdef double value = smooth_mean(&problem, WANTED) if order == 1 else NAN
     if libm.isnan(value):
-        value = refine(&problem, request.floor, space)
+        value = refine(&problem, request.floor, space, error)
     # A variance of 0 may round below it.
     return 0.0 if value < 0.0 and order == 2 and request.a == request.b else value
 
 
-ctypedef double (*FindIntegral)(const Count*, Size*, const Cumulant*, Workspace*) noexcept nogil
+ctypedef double (*FindIntegral)(
+    const Count*, Size*, const Cumulant*, Workspace*, double*
+) noexcept nogil
 
 
-cdef inline double integrate(
+cdef inline Estimate integrate(
     const Count* count, Size* size, Cumulant request, Workspace* space
 ) noexcept nogil:
     """The mean of one cover, the covariance of two, or one's third cumulant."""
     cdef volatile FindIntegral one_copy = find_integral
-    return one_copy(count, size, &request, space)
+    cdef double error = 0.0
+    cdef Estimate found = exactly(one_copy(count, size, &request, space, &error))
+    note_method(space, Method.QUADRATURE)
+    return Estimate(found.value, max(found.error, error))

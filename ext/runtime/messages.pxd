@@ -24,6 +24,8 @@ cdef struct Wording:
 
 cdef inline Wording wording(const Failure* failure) noexcept nogil:
     cdef Status status = failure.status
+    if status == Status.REFUSED or status == Status.UNREACHED:
+        return Wording(INVALID if status == Status.REFUSED else TOLERANCE, failure.text)
     if status == Status.OVERFLOWED:
         return Wording(TOLERANCE, "the moment exists, but its integrand overflows a double")
     if status == Status.OUT_OF_RANGE:
@@ -83,6 +85,18 @@ cdef inline Wording wording(const Failure* failure) noexcept nogil:
             TOLERANCE,
             "this figure could be had to no digit at all, and {b:g} is promised. It rests on too "
             "rough a law, for which {simulate} serves, or on too remote years",
+        )
+    if status == Status.OVERLAP and failure.figures[0] == INFINITY:
+        return Wording(
+            INVALID,
+            "the cover could pay more than the claims, so it has no retention: its parts overlap, "
+            "and together they can take more than 100% of large claims",
+        )
+    if status == Status.OVERLAP:
+        return Wording(
+            INVALID,
+            "the cover could pay more than the claims, so it has no retention: its parts overlap, "
+            "and together they can take more than 100% of claims of {a:,.12g}",
         )
     if status == Status.TOO_MUCH_WORK:
         return Wording(

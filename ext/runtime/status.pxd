@@ -20,11 +20,15 @@ cdef enum Status:
     TOO_ROUGH  # for the work allowed. Figures: the level, and the rtol asked for
     YEARS_TOO_ROUGH  # figures: the years, and the error reached
     TREATY_TOO_ROUGH  # figures: the relative error reached, and that promised
+    OVERLAP  # figures: a claim that may be paid more than in full, or inf for any large one
+    REFUSED  # a term or an argument, in the words of the rule that it breaks
+    UNREACHED  # a tolerance, likewise
 
 
 cdef struct Failure:
     Status status
     double[2] figures
+    const char* text  # of the last two statuses
     int64_t point  # of the question, where its points may fail apart
 
 
@@ -33,3 +37,17 @@ cdef inline double fail(Failure* failure, Status status, double a, double b) noe
     if failure.status == OK:
         failure.status, failure.figures[0], failure.figures[1] = status, a, b
     return NAN
+
+
+cdef inline bint fail_with(
+    Failure* failure, Status status, const char* text, double a, double b
+) noexcept nogil:
+    """In words of its own, which are formatted as those of messages.pxd are. Returns False."""
+    if failure.status == OK:
+        failure.text = text
+    fail(failure, status, a, b)
+    return False
+
+
+cdef inline bint demand(Failure* failure, bint good, const char* text, double a) noexcept nogil:
+    return good or fail_with(failure, REFUSED, text, a, 0.0)

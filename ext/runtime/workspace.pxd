@@ -2,6 +2,7 @@
 from libc.stdint cimport int64_t
 
 from runtime.buffer cimport Buffer, release
+from runtime.options cimport Method, Options
 from runtime.status cimport Failure, Status, fail
 from runtime.work cimport Worker, keep_going
 
@@ -12,12 +13,22 @@ cdef enum:
 
 cdef struct Workspace:
     Worker* worker
+    const Options* options
+    int method  # the least exact so far
     Failure failure
     Buffer[BUFFERS] buffers  # each engine has its own names for these
 
 
 cdef inline bint has_failed(const Workspace* space) noexcept nogil:
     return space.failure.status != Status.OK
+
+
+cdef inline bint may_use(const Workspace* space, int method) noexcept nogil:
+    return not space.options.excluded >> method & 1
+
+
+cdef inline void note_method(Workspace* space, Method method) noexcept nogil:
+    space.method = max(space.method, <int>method)
 
 
 cdef inline bint carry_on(Workspace* space, int64_t work) noexcept nogil:

@@ -7,6 +7,9 @@ from libc.math cimport isfinite
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from closed_form.poisson_pareto cimport model
+from contract.payments cimport pay_contracts
+from contract.terms cimport Contracts
 from model.batch cimport Batch
 from model.contract cimport Terms
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat
@@ -17,7 +20,6 @@ from runtime.pool cimport share
 from runtime.status cimport Status, fail
 from runtime.work cimport Caller, Worker
 from runtime.workspace cimport Workspace, carry_on, has_failed
-from contract.payments cimport Years, pay_contracts
 from simulation.count_draws cimport draw_counts
 from simulation.plan cimport STREAMS, DrawPlan, make_plan
 from simulation.seeds cimport Generator, Seed, block_generator, next_word
@@ -76,7 +78,7 @@ cdef inline bint simulate_block(
     cdef int64_t size = min(plan.block, job.years - number * plan.block)
     cdef int64_t rows = model.cover_count if model.contract_count else 0
     cdef Block block
-    cdef Years years
+    cdef Contracts source
     block.model, block.plan, block.counts, block.years = model, plan, NULL, size
     block.out, block.stride = out, stride
     if reserve(&seat.scratch, (1 + rows) * size + STREAMS):
@@ -84,11 +86,9 @@ cdef inline bint simulate_block(
             block.out, block.stride = seat.scratch.data + size + <int>STREAMS, size
         draw_covers(job, seat, &block, number)
         if rows and not has_failed(&seat.space):
-            years = Years(
-                model, <const Terms*>(seat.instance.slots + job.crew.batch.argument_slot),
-                block.out, size,
-            )
-            pay_contracts(&years, size, out, stride)
+            source.model = model
+            source.terms = <const Terms*>(seat.instance.slots + job.crew.batch.argument_slot)
+            pay_contracts(&source, block.out, size, out, stride)
     return succeeded(&job.crew, seat, element)
 
 

@@ -78,14 +78,16 @@ cdef inline double cubic_slope(const Cubic* cubic, double s) noexcept nogil:
     return (cubic.terms[1] + s * (2.0 * cubic.terms[2] + 3.0 * s * cubic.terms[3])) / cubic.width
 
 
-cdef inline double cubic_area(const Cubic* cubic, double s) noexcept nogil:
-    """Between the cubic and 1."""
-    cdef const double* c = &cubic.terms[0]
-    return cubic.width * s * (1.0 - c[0] - s * (c[1] / 2.0 + s * (c[2] / 3.0 + s * c[3] / 4.0)))
-
-
 cdef inline double share_of(const Cell* cell, double x) noexcept nogil:
     return min(max((x - cell.left) / (cell[1].left - cell.left), 0.0), 1.0)
+
+
+cdef inline double area_in(const Cell* cell, double x) noexcept nogil:
+    """Between a cell and 1, up to x."""
+    cdef Cubic cubic = cubic_of(cell)
+    cdef const double* c = &cubic.terms[0]
+    cdef double s = share_of(cell, x)
+    return cubic.width * s * (1.0 - c[0] - s * (c[1] / 2.0 + s * (c[2] / 3.0 + s * c[3] / 4.0)))
 
 
 cdef inline int64_t cell_at(const Buffer* table, double x) noexcept nogil:
@@ -123,6 +125,12 @@ cdef inline double next_value(const Buffer* table, int64_t* i, double x) noexcep
     return value_in(table, i[0], x, &unused)
 
 
+cdef inline Sum sum_of(const Buffer* table) noexcept nogil:
+    cdef Sum total
+    total.size, total.parts[0], total.parts[1], total.parts[2] = 1, table, NULL, NULL
+    return total
+
+
 cdef inline double next_sum(const Sum* total, int64_t knot, int64_t* places) noexcept nogil:
     """At each knot of its first table in turn, from 0. `places` has room for MOST_PARTS."""
     cdef const Cell* cell = cells(total.parts[0]) + knot
@@ -139,12 +147,10 @@ cdef inline double area_to(const Buffer* table, double x) noexcept nogil:
     cdef const Cell* cell = cells(table)
     cdef double area = min(cell.left, x)
     cdef int64_t i, count = cell_count(table)
-    cdef Cubic cubic
     for i in range(count):
         if cell[i].left >= x:
             return area
-        cubic = cubic_of(&cell[i])
-        area += cubic_area(&cubic, share_of(&cell[i], x))
+        area += area_in(&cell[i], x)
     return area + max(x - cell[count].left, 0.0) * (1.0 - cell[count].start)
 
 
@@ -201,7 +207,7 @@ cdef inline double add_sum(
 
 
 cdef inline void limit_slopes(Cell* cell, double width) noexcept nogil:
-    """So that its cubic never falls, by Fritsch and Carlson's bound."""
+    """So that its cubic never falls, by the bound of Fritsch and Carlson (1980)."""
     cdef double steepest = 3.0 * max(cell.end - cell.start, 0.0) / width
     cell.start_slope = libm.fmin(libm.fmax(cell.start_slope, 0.0), steepest)
     cell.end_slope = libm.fmin(libm.fmax(cell.end_slope, 0.0), steepest)

@@ -10,6 +10,7 @@ from libc.string cimport memset
 
 from contract.shape cimport Shape
 from model.count cimport Count
+from model.question cimport Model
 from runtime.buffer cimport Buffer, grown, release, reserve
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, carry_on, has_failed
@@ -21,8 +22,8 @@ cdef extern from *:
     const double SAME "1e-12"  # amounts this close, relatively, are one: 0.1 + 0.2 is 0.3
     const double BESIDE_ATOM "4e-15"  # and one this far from an atom is clear of its rounding
     const double FINEST "1e-12"  # tolerance
-    const double LARGEST "1e290"  # amount
-    const double SMALLEST "1e-280"
+    const double SMALL_SHARE "1e-3"  # of the tolerance: a probability that may be dropped
+    const double SMALLEST "1e-280"  # amount
 
 
 cdef enum:
@@ -41,7 +42,6 @@ cdef struct Memory:  # every field is a buffer. These last as long as the task:
     Buffer one_claim
     Buffer waves
     Buffer roots
-    Buffer result
     # and these only while one curve is made.
     Buffer edges
     Buffer panels
@@ -64,6 +64,14 @@ cdef struct Memory:  # every field is a buffer. These last as long as the task:
     Buffer overflows
     Buffer atomic_law
     Buffer[3] scratch
+
+
+cdef struct Setting:  # what all the tasks on one payment share
+    Model model  # of a single plain cover
+    Shape shape
+    const Loops* loops
+    Workspace* space
+    double spent
 
 
 cdef struct Task:
@@ -95,9 +103,10 @@ cdef struct Task:
     double[SPILL] spill
 
 
-cdef inline void start_task(Task* task, const Loops* loops, Workspace* space) noexcept nogil:
+cdef inline void start_task(Task* task, const Setting* setting, double tolerance) noexcept nogil:
     memset(task, 0, sizeof(Task))
-    task.loops, task.space, task.allowance = loops, space, INFINITY
+    task.loops, task.space, task.allowance = setting.loops, setting.space, INFINITY
+    task.shape, task.tolerance, task.small = setting.shape, tolerance, SMALL_SHARE * tolerance
 
 
 cdef inline void release_task(Task* task) noexcept nogil:

@@ -1,30 +1,23 @@
-"""Opens a task on a model, and finds what is known of a year's payment without solving it."""
+"""What is known of a year's payment without solving it."""
 from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from contract.shape cimport find_shape, without_pivot
+from contract.shape cimport without_pivot
 from model.count cimport spread_of
 from model.cover cimport pays
 from model.question cimport Model
 from runtime.buffer cimport Buffer
-from runtime.status cimport Status, fail
-from runtime.workspace cimport Workspace
 from solvers.claims.pivot cimport find_zone
 from solvers.claims.stretches cimport Stretch, find_stretches, is_atom, stretch_count, stretches
-from solvers.loops.all cimport CountValue, Loops
+from solvers.loops.all cimport CountValue
 from solvers.loops.claim cimport Claim, ClaimValue
-from solvers.task cimport Task, chance, claim_value, last_hazard, room, start_task
+from solvers.task cimport Task, chance, claim_value, last_hazard, room
 
 
 cdef extern from *:
     const double NEVER "1e-17"  # a chance that is lost beside 1
-    const double SMALL_SHARE "1e-3"  # of the tolerance
     const double FEWEST_DEVIATIONS "9.0"  # no count lies this far below its mean
-
-
-cdef inline double small_for(double tolerance) noexcept nogil:
-    return SMALL_SHARE * tolerance
 
 
 cdef inline bint pays_nothing(const Task* task) noexcept nogil:
@@ -105,16 +98,3 @@ cdef inline bint describe_year(Task* task, const Model* model) noexcept nogil:
     task.highest = claim_value(task, ClaimValue.QUANTILE, last_hazard(task))
     task.zero = min(chance_of_nothing(task), 1.0)
     return True
-
-
-cdef inline bint open_task(
-    Task* task, const Model* model, const Loops* loops, Workspace* space, double tolerance,
-    double small,
-) noexcept nogil:
-    """For the model's first cover. The task must be released, whatever the outcome."""
-    start_task(task, loops, space)
-    task.tolerance, task.small = tolerance, small
-    if not find_shape(model.covers, &task.shape):
-        fail(&space.failure, Status.NO_SINGLE_LAW, 0.0, 0.0)
-        return False
-    return describe_year(task, model)

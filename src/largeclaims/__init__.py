@@ -21,6 +21,7 @@ __all__ = [
     "Empirical",
     "ExcessOfLoss",
     "Exponential",
+    "Figure",
     "Fit",
     "Gamma",
     "GeneralizedPareto",
@@ -104,6 +105,7 @@ from largeclaims._model.sizes.parametric import (
     Weibull,
 )
 from largeclaims._model.treaty import Treaty
+from largeclaims._portfolio.figure import Figure
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._version import __version__
 

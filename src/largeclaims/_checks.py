@@ -38,10 +38,14 @@ def require(name: str, values: Numbers, good: Any, allowed: str) -> None:
     if good is True or np.all(good):
         return
     values, good = np.broadcast_arrays(values, good)
-    index = np.unravel_index(np.argmin(good), good.shape)
-    place = f" at index {', '.join(map(str, index))}" if index else ""
-    shown = repr(float(values[index])).removesuffix(".0")
-    raise ValueError(f"{name} must be {allowed}, got {shown}{place}")
+    element = int(np.argmin(good))
+    shown = repr(float(values.flat[element])).removesuffix(".0")
+    raise ValueError(f"{name} must be {allowed}, got {shown}{place(element, good.shape)}")
+
+
+def place(element: int, shape: tuple[int, ...]) -> str:
+    """Where in an array it is, to end a message with."""
+    return f" at index {', '.join(map(str, np.unravel_index(element, shape)))}" if shape else ""
 
 
 def checked(name: str, value: ArrayLike, test: Callable[[Any], Any], allowed: str) -> Numbers:

@@ -47,6 +47,11 @@ cdef extern from "largeclaims.h":
         int threads
         double seconds
 
+    ctypedef struct Figure "lc_figure":
+        double value
+        double error
+        const char* method
+
     ctypedef struct Request "lc_request":
         int question
         const Count* count
@@ -191,6 +196,10 @@ cdef extern from "largeclaims.h" nogil:
     int batch "lc_batch"(
         size_t length, const Request* requests, const Limits* limits, double* out, int* statuses,
         Error* error,
+    ) noexcept
+    int figures "lc_figures"(
+        size_t length, const Request* requests, double rtol, const Limits* limits, Figure* out,
+        int* statuses, Error* error,
     ) noexcept
     int distribution_new "lc_distribution_new"(
         const Count* count, const Size* size, const Cover* cover, double tol, const Limits* limits,

@@ -182,7 +182,7 @@ def test_each_vector_path_has_its_own_table(exports, core, monkeypatch):
     compare_answers(c, COUNTS[1], LOGNORMAL, ("cover_retained", TOP))
     c.library.lc_vector_path.restype = ctypes.c_char_p
     assert lc._kernels.load(c.library.lc_vector_path().decode()) is core
-    assert c.library.lc_api_version() == 2
+    assert c.library.lc_api_version() == 3
 
 
 @pytest.mark.parametrize("principle", ["proportional_hazards", "wang"])

@@ -130,7 +130,7 @@ def test_with_no_tolerance_a_rough_law_says_what_it_reached():
     law = book.distribution(lc.Total())
     assert 1e-6 < law.error <= law.tol < 1e-3
     assert repr(law).endswith(".distribution(Total())")
-    assert law.__reduce__()[0](book).error == law.error
+    assert pickle.loads(pickle.dumps(law)).error == law.error
     level = 1 - law.error
     assert law.ppf([0.5, level])[1] == book.value_at_risk(lc.Total(), level)
     assert law.tvar(level) == book.tail_value_at_risk(lc.Total(), level)

@@ -1,29 +1,44 @@
-"""Reads handles into a batch of one element, as faces/models.pxd reads Python's tuples.
+"""Reads handles into a batch, as faces/models.pxd reads Python's tuples.
 
 A function returns False if there is no memory.
 """
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.stdint cimport int64_t, uintptr_t
+from libc.string cimport memcpy, memset
 
 from faces.c.handles cimport Handle
-from model.batch cimport Batch, CoverEntry, SizeEntry, append, empty_batch, entries
+from model.batch cimport Batch, Binding, CoverEntry, Role, SizeEntry, append, empty_batch, entries
 from model.contract cimport Node, Terms
 from model.cover cimport Band, Form
 from model.size cimport Family
 from runtime.buffer cimport Buffer, release
+from runtime.options cimport Options
 
 
-cdef struct Subject:  # of a question. The count or the size may be NULL.
+cdef struct Query:  # one question. The count or the size may be NULL.
+    const char* name
     const Handle* count
     const Handle* size
     const Handle* const* covers
     int64_t cover_count
+    double[3] arguments
+    int64_t argument_count
+    const double* list  # so many values of the first argument, or NULL for its one
+    int64_t length
+    Options options
+    double deadline
 
 
-cdef struct Waiting:  # a node of a contract. It is a whole number of doubles wide.
-    const Handle* cover
-    double unused
+cdef inline Query query_of(
+    const char* name, const void* count, const void* size, const void* covers
+) noexcept nogil:
+    """About one cover, unless there is none. It has no arguments yet."""
+    cdef Query query
+    memset(&query, 0, sizeof(Query))
+    query.name, query.count, query.size = name, <const Handle*>count, <const Handle*>size
+    query.covers, query.cover_count = <const Handle* const*>covers, covers != NULL
+    query.deadline = INFINITY
+    return query
 
 
 cdef inline bint add(Buffer* buffer, const void* items, size_t width, int64_t count) noexcept nogil:
@@ -65,64 +80,52 @@ cdef inline bint add_cover(Batch* batch, const Handle* cover) noexcept nogil:
     )
 
 
-cdef inline bint add_waiting(
-    Buffer* waiting, const Handle* const* covers, int64_t count
-) noexcept nogil:
-    cdef Waiting* room = <Waiting*>append(waiting, sizeof(Waiting), count)
-    cdef int64_t i
-    for i in range(count if room != NULL else 0):
-        room[i].cover = covers[i]
-    return room != NULL
-
-
-cdef inline bint add_contracts(Batch* batch, const Subject* subject, Buffer* terms) noexcept nogil:
-    """Breadth first, which puts each node's parts side by side."""
-    cdef Buffer waiting = Buffer(NULL, 0, 0, False)
-    cdef Terms whole = Terms(1.0, 0.0, INFINITY)
-    cdef bint good = add_waiting(&waiting, subject.covers, subject.cover_count)
-    cdef const Handle* cover
-    cdef int64_t done = 0
-    cdef Node node
-    batch.contract_count = subject.cover_count
-    while good and done < entries(&waiting, sizeof(Waiting)):
-        cover = (<Waiting*>waiting.data)[done].cover
-        node = Node(-1, entries(&waiting, sizeof(Waiting)), cover.part_count)
-        if not cover.part_count:
-            node.cover = entries(&batch.covers, sizeof(CoverEntry))
-        good = (
-            (cover.part_count or add_cover(batch, cover))
-            and add(&batch.nodes, &node, sizeof(Node), 1)
-            and add(terms, cover.numbers if cover.part_count else <double*>&whole, sizeof(Terms), 1)
-            and add_waiting(&waiting, <const Handle* const*>cover.parts, cover.part_count)
-        )
-        done += 1
-    release(&waiting)
-    return good
+cdef inline bint add_contract(Batch* batch, const Handle* cover, Buffer* terms) noexcept nogil:
+    cdef int64_t i, number = entries(&batch.nodes, sizeof(Node))
+    cdef Node node = Node(-1, number + cover.all_parts, <uintptr_t>cover.table, cover.table_size, 0)
+    cdef Terms own = (<Terms*>cover.numbers)[0] if cover.part_count else Terms(1.0, 0.0, INFINITY)
+    node.cover = -1 if cover.part_count else entries(&batch.covers, sizeof(CoverEntry))
+    cdef bint good = add(&batch.nodes, &node, sizeof(Node), 1) and add(
+        terms, &own, sizeof(Terms), 1
+    )
+    for i in range(cover.part_count):
+        good = good and add_contract(batch, cover.parts[i], terms)
+    return good and (cover.part_count or add_cover(batch, cover))
 
 
 cdef inline bint fill_batch(
-    Batch* batch, const Family* families, const Subject* subject, const double* arguments,
-    int64_t argument_count,
+    Batch* batch, const Family* families, const Query* query
 ) noexcept nogil:
-    """False if there is no memory. It must be released either way."""
+    """It must be released either way."""
     cdef Buffer terms = Buffer(NULL, 0, 0, False)
-    cdef bint good = True, composed = False
+    cdef bint good = True
+    cdef Binding bound
     cdef int64_t i
     empty_batch(batch)
-    batch.layout.axes, batch.layout.size = 0, 1
-    if subject.count != NULL:
-        batch.count_slot = 0
-        good = add_numbers(batch, subject.count.numbers, subject.count.number_count)
-    if subject.size != NULL:
+    batch.layout.axes, batch.layout.size, batch.options = 0, 1, query.options
+    if query.count != NULL:
+        batch.count_slot, good = 0, add_numbers(
+            batch, query.count.numbers, query.count.number_count
+        )
+    if query.size != NULL:
         good = good and append(&batch.sizes, sizeof(SizeEntry), 1) != NULL
-        good = good and add_size(batch, 0, subject.size, families)
-    for i in range(subject.cover_count):
-        composed = composed or subject.covers[i].part_count > 0
-    good = good and (not composed or add_contracts(batch, subject, &terms))
-    for i in range(0 if composed else subject.cover_count):
-        good = good and add_cover(batch, subject.covers[i])
+        good = good and add_size(batch, 0, query.size, families)
+    for i in range(query.cover_count):
+        if query.covers[i].part_count:
+            batch.contract_count = query.cover_count
+    for i in range(query.cover_count):
+        good = good and (
+            add_contract(batch, query.covers[i], &terms) if batch.contract_count
+            else add_cover(batch, query.covers[i])
+        )
     batch.argument_slot = batch.slots.size
-    good = good and add_numbers(batch, arguments, argument_count)
+    if query.list != NULL:
+        batch.layout.axes = 1
+        batch.layout.size = batch.layout.lengths[0] = query.length
+        bound.source.data, bound.source.strides[0] = <const char*>query.list, sizeof(double)
+        bound.slot, bound.length, bound.role = batch.argument_slot, 1, Role.ARGUMENT
+        good = good and add(&batch.bindings, &bound, sizeof(Binding), 1)
+    good = good and add_numbers(batch, query.arguments, query.argument_count)
     good = good and add_numbers(batch, terms.data, terms.size)
     release(&terms)
     return good

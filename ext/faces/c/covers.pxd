@@ -2,31 +2,29 @@
 
 A plain cover has bands and no parts. A contract has parts, and its numbers are its terms.
 """
-from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from closed_form.poisson_pareto cimport MAX_RANK
-from faces.c.batches cimport Subject
-from faces.c.checks cimport each, finite, non_negative, require, whole, width
-from faces.c.errors cimport go_on, no_memory, refuse
+from contract.terms cimport Term, is_allowed, reinstated_limit
+from faces.c.batches cimport Query, query_of
+from faces.c.checks cimport each, finite, non_negative, whole, width
+from faces.c.errors cimport no_memory, went_well
 from faces.c.handles cimport (
     MOST_PARTS, Handle, Kind, are_all, is_a, is_small, named, new_handle, release_handle,
 )
 from faces.c.header cimport Error, Recipe
-from faces.c.service cimport Service, ask, plain_query
+from faces.c.service cimport Service, answer
 from model.contract cimport TERMS, Terms
 from model.cover cimport Band, Form, layer_band
-
-
-cdef extern from *:
-    const double AGREEMENT "1e-9"  # between an aggregate limit and what the reinstatements give
+from model.crew cimport success
+from runtime.status cimport Failure, Status
 
 
 cdef enum:
-    MOST_REINSTATEMENTS = 10_000  # as a model of their premiums has three parts for each
+    MOST_REINSTATEMENTS = 10_000
 
 
 cdef enum Variety:
@@ -34,8 +32,6 @@ cdef enum Variety:
     ANY_BANDS
     SUM
     OTHER_CONTRACT
-    REINSTATED
-    RETENTION
 
 
 cdef inline Band* bands_of(const Handle* cover) noexcept nogil:
@@ -162,59 +158,32 @@ cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) n
     return cover
 
 
-cdef inline bint are_terms(Error* error, const Handle* cover, Terms terms) noexcept nogil:
-    return (
-        is_a(error, Kind.COVER, "cover", cover)
-        and require(
-            error, "share", terms.share, 0.0 <= terms.share <= 1.0,
-            "from 0 to 1, such as 0.6 for 60%",
-        )
-        and non_negative(error, "aggregate_deductible", terms.deductible)
-        and width(error, "aggregate_limit", terms.limit)
-    )
-
-
-cdef inline Handle* treaty(Error* error, Handle* cover, Terms terms) noexcept nogil:
-    if not are_terms(error, cover, terms):
-        return NULL
-    return new_contract(error, OTHER_CONTRACT, terms, 0, &cover, 1)
+cdef inline bint is_term(Error* error, Term term, double x) noexcept nogil:
+    cdef Failure failure = success(0).failure
+    return is_allowed(&failure, term, x) or went_well(&failure, error)
 
 
 cdef inline bint is_rate(Error* error, const char* name, double x) noexcept nogil:
-    return require(
-        error, name, x, 0.0 <= x < INFINITY,
-        "rates of 0 or more, such as [1, 0.5] for one at 100% and one at 50%",
-    )
+    return is_term(error, Term.REINSTATEMENT_RATE, x)
 
 
-cdef inline Handle* reinstated(
-    Error* error, Handle* cover, Terms terms, size_t length, const double* rates
+cdef inline Handle* treaty(
+    Error* error, Handle* cover, Terms terms, bint reinstated, size_t length, const double* rates
 ) noexcept nogil:
+    cdef Failure failure = success(0).failure
     if not (
-        are_terms(error, cover, terms)
+        is_a(error, Kind.COVER, "cover", cover) and is_term(error, Term.SHARE, terms.share)
+        and is_term(error, Term.AGGREGATE_DEDUCTIBLE, terms.deductible)
+        and is_term(error, Term.AGGREGATE_LIMIT, terms.limit)
         and whole(error, "length", <double>length, 0.0, MOST_REINSTATEMENTS)
         and each(error, is_rate, "reinstatements", rates, length)
     ):
         return NULL
-    cdef double implied = (<double>length + 1.0) * cover.width
-    if not cover.width < INFINITY:
-        refuse(
-            error,
-            "reinstatements need an ExcessOfLoss or a Largest with a finite limit. To cap the year "
-            "of another cover, give it an aggregate_limit",
-            0.0, 0.0,
-        )
+    if reinstated:
+        terms.limit = reinstated_limit(&failure, terms.limit, cover.width, length)
+    if not went_well(&failure, error):
         return NULL
-    if terms.limit < INFINITY and libm.fabs(terms.limit - implied) > AGREEMENT * implied:
-        refuse(
-            error,
-            "aggregate_limit={a:.12g} contradicts the reinstatements, with which a year pays at "
-            "most {b:.12g}",
-            terms.limit, implied,
-        )
-        return NULL
-    terms.limit = implied
-    cdef Handle* made = new_contract(error, REINSTATED, terms, length, &cover, 1)
+    cdef Handle* made = new_contract(error, OTHER_CONTRACT, terms, length, &cover, 1)
     if made != NULL and length:
         memcpy(made.table, rates, length * sizeof(double))
     return made
@@ -234,26 +203,6 @@ cdef inline Handle* retained_bands(Error* error, const Handle* cover) noexcept n
     return rest
 
 
-cdef inline bint has_retention(
-    const Service* service, Error* error, const Handle* cover
-) noexcept nogil:
-    cdef Subject subject = Subject(NULL, NULL, &cover, 1)
-    cdef double claim
-    if not ask(service, plain_query("overlap"), &subject, &claim, error):
-        return False
-    if libm.isnan(claim):
-        return True
-    refuse(
-        error,
-        "the cover could pay more than the claims, so it has no retention: its parts overlap, and "
-        "together they can take more than 100% of ",
-        0.0, 0.0,
-    )
-    if claim < INFINITY:
-        return go_on(error, "claims of {a:.12g}", claim, 0.0)
-    return go_on(error, "large claims", 0.0, 0.0)
-
-
 cdef inline Handle* retained(const Service* service, Error* error, Handle* cover) noexcept nogil:
     cdef Handle* parts[2]
     cdef Handle* rest = NULL
@@ -261,12 +210,14 @@ cdef inline Handle* retained(const Service* service, Error* error, Handle* cover
         return NULL
     if not cover.part_count:
         return retained_bands(error, cover)
-    if not has_retention(service, error, cover):
+    cdef Query query = query_of("overlap", NULL, NULL, &cover)
+    cdef double unused
+    if answer(service, &query, &unused, error).failure.status != Status.OK:
         return NULL
     parts[0] = total(error)
     parts[1] = new_contract(error, OTHER_CONTRACT, share_alone(-1.0), 0, &cover, 1)
     if parts[0] != NULL and parts[1] != NULL:
-        rest = new_contract(error, RETENTION, share_alone(1.0), 0, parts, 2)
+        rest = new_contract(error, OTHER_CONTRACT, share_alone(1.0), 0, parts, 2)
     release_handle(parts[0])
     release_handle(parts[1])
     return rest
@@ -294,9 +245,10 @@ cdef inline Handle* make_cover(
     if named(recipe, "Sum"):
         return sum_of(error, recipe.part_count, parts)
     if named(recipe, "Share"):
-        return treaty(error, parts[0], share_alone(x[0]))
-    if named(recipe, "Treaty"):
-        return treaty(error, parts[0], Terms(x[0], x[1], x[2]))
-    if named(recipe, "Reinstated"):
-        return reinstated(error, parts[0], Terms(x[0], x[1], x[2]), recipe.length, lists[0])
+        return treaty(error, parts[0], share_alone(x[0]), False, 0, NULL)
+    if named(recipe, "Treaty") or named(recipe, "Reinstated"):
+        return treaty(
+            error, parts[0], Terms(x[0], x[1], x[2]), named(recipe, "Reinstated"), recipe.length,
+            lists[0],
+        )
     return retained(service, error, parts[0]) if named(recipe, "Retained") else NULL

@@ -1,6 +1,6 @@
 """Writes a status and its message for a C caller. A function that fails returns False or NULL."""
 from libc cimport math as libm
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdio cimport snprintf
 from libc.stdlib cimport atoi, strtod
 from libc.string cimport memcpy, strchr, strcspn, strlen, strspn
@@ -120,3 +120,10 @@ cdef inline bint report_status(Error* error, Status status) noexcept nogil:
 
 cdef inline bint no_memory(Error* error) noexcept nogil:
     return report_status(error, Status.NO_MEMORY)
+
+
+cdef inline void spoil(const Error* error, double* out, size_t length) noexcept nogil:
+    """After a failure, every number is NaN."""
+    cdef size_t i
+    for i in range(length if error.status else 0):
+        out[i] = NAN

@@ -32,9 +32,9 @@ cdef struct Handle:
     int64_t variety  # a size's family, or how a cover was made
     int64_t form  # of a plain cover
     double width  # of a layer that can be reinstated, or NaN
-    double* numbers  # a count's fields, a size's parameters, a cover's bands or a contract's terms
+    double* numbers  # a count's fields, a size's parameters, bands, terms, or a distribution
     int64_t number_count
-    double* table  # a size's, a treaty's reinstatement rates, or a distribution's cells
+    double* table  # a size's, or a treaty's reinstatement rates
     int64_t table_size
     Handle** parts
     int64_t part_count
@@ -93,7 +93,7 @@ cdef inline Handle* new_handle(
     int64_t table_size, Handle* const* parts, int64_t part_count,
 ) noexcept nogil:
     """It holds its parts. Its table starts as zeros, as do its numbers if those are NULL."""
-    cdef int64_t i, depth = 0, all_parts = 1, all_numbers = number_count
+    cdef int64_t i, depth = 0, all_parts = 1, all_numbers = number_count * (kind != DISTRIBUTION)
     for i in range(part_count if kind != DISTRIBUTION else 0):
         depth = max(depth, parts[i].depth)
         all_parts, all_numbers = all_parts + parts[i].all_parts, all_numbers + parts[i].all_numbers

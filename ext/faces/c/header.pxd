@@ -6,19 +6,11 @@ from libc.stdint cimport uint64_t
 cdef extern from "../src/largeclaims/include/largeclaims/table.h" nogil:
     enum:
         API_VERSION "LARGECLAIMS_API_VERSION"
-
-    enum:
         MEAN "LARGECLAIMS_MEAN"
-        VAR "LARGECLAIMS_VAR"
-        STD "LARGECLAIMS_STD"
-        SKEWNESS "LARGECLAIMS_SKEWNESS"
         COV "LARGECLAIMS_COV"
         CORR "LARGECLAIMS_CORR"
         VALUE_AT_RISK "LARGECLAIMS_VALUE_AT_RISK"
         TAIL_VALUE_AT_RISK "LARGECLAIMS_TAIL_VALUE_AT_RISK"
-        INITIAL_PREMIUM "LARGECLAIMS_INITIAL_PREMIUM"
-        REINSTATEMENT_PREMIUM "LARGECLAIMS_REINSTATEMENT_PREMIUM"
-        PROPORTIONAL_HAZARDS_PREMIUM "LARGECLAIMS_PROPORTIONAL_HAZARDS_PREMIUM"
         WANG_PREMIUM "LARGECLAIMS_WANG_PREMIUM"
 
     ctypedef struct Error "lc_error":
@@ -37,6 +29,11 @@ cdef extern from "../src/largeclaims/include/largeclaims/table.h" nogil:
         const void* cover
         const void* other
         double[4] arguments
+
+    ctypedef struct Detailed "lc_figure":
+        double value
+        double error
+        const char* method
 
     ctypedef struct Recipe "lc_recipe_":
         const char* name
@@ -67,4 +64,7 @@ cdef extern from "../src/largeclaims/include/largeclaims/table.h" nogil:
         int (*simulate)(
             const Table*, const void*, const void*, size_t, const void*, size_t, uint64_t,
             const Limits*, double*, Error*,
+        ) noexcept nogil
+        int (*figures)(
+            const Table*, size_t, const Request*, double, const Limits*, Detailed*, int*, Error*
         ) noexcept nogil

@@ -6,6 +6,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from contract.support cimport LARGEST
 from model.batch cimport entries
 from runtime.buffer cimport Buffer
 from solvers.claims.pivot cimport LAST_ODDS
@@ -13,7 +14,7 @@ from solvers.claims.stretches cimport Stretch, is_atom, stretch_count, stretches
 from solvers.loops.claim cimport ClaimValue
 from solvers.loops.transforms cimport Rule
 from solvers.task cimport (
-    LARGEST, Task, added, first_odds, going, room, size_work, spend, to_claim_values, zeros,
+    Task, added, first_odds, going, room, size_work, spend, to_claim_values, zeros,
 )
 
 

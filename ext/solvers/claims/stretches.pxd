@@ -24,6 +24,7 @@ cdef extern from *:
     const double PROBE "0.02"  # of a stretch: if its amounts agree so far in, it is an atom
     const double PROBE_REACH "10.0"  # in the hazard
     const double LIGHTEST_ATOM "1e-15"
+    const double OVERRUN "1.0625"  # of a window: how far a lattice may run past it
     const double ON_LATTICE "2e-14"  # of the largest amount
 
 
@@ -55,7 +56,7 @@ cdef inline double hazard_of_odds(double z) noexcept nogil:
     return scalar_softplus(-z)
 
 
-cdef inline void list_breaks(Task* task, Buffer* breaks) noexcept nogil:
+cdef inline void list_hazards(Task* task, Buffer* breaks) noexcept nogil:
     """The hazards between the stretches, from 0 to inf. Slivers left by rounding are dropped."""
     cdef const Buffer* own = breaks_of(task.claim.size)
     cdef Claim whole = Claim(task.claim.size, whole_band(), task.claim.unpaid)
@@ -85,7 +86,7 @@ cdef inline void list_breaks(Task* task, Buffer* breaks) noexcept nogil:
 
 cdef inline bint find_stretches(Task* task) noexcept nogil:
     cdef Buffer* breaks = &task.memory.scratch[0]
-    list_breaks(task, breaks)
+    list_hazards(task, breaks)
     cdef int64_t i, count = breaks.size - 1
     cdef double* probes = room(task, &task.memory.scratch[1], 4 * count) if going(task) else NULL
     if probes == NULL:
@@ -148,9 +149,19 @@ cdef inline double common_step(const Buffer* amounts, double finest) noexcept no
     return top / steps if top / steps >= finest else 0.0
 
 
-cdef inline void list_exact_payments(Task* task, double top, Buffer* amounts) noexcept nogil:
+cdef inline double grid_step(const Task* task, const Buffer* amounts, double finest) noexcept nogil:
+    """A frozen solution may not rest on the common step of several, which nearby models lack."""
+    cdef int64_t i
+    for i in range(amounts.size if task.space.options.frozen else 0):
+        if amounts.data[i] != amounts.data[0]:
+            return 0.0
+    return common_step(amounts, finest)
+
+
+cdef inline Buffer* list_exact_payments(Task* task, double top) noexcept nogil:
     """Those up to `top` that one claim brings with a probability of their own."""
     cdef const Stretch* stretch = stretches(task)
+    cdef Buffer* amounts = &task.memory.scratch[0]
     cdef double x
     cdef int64_t i
     amounts.size = 0
@@ -168,3 +179,4 @@ cdef inline void list_exact_payments(Task* task, double top, Buffer* amounts) no
             add_number(task, amounts, paid_above(&task.shape, x))
     if task.shape.cedes and 0.0 < task.shape.upper.attachment <= top:
         add_number(task, amounts, task.shape.upper.attachment)
+    return amounts

@@ -6,6 +6,7 @@ from libc cimport math as libm
 from libc.stdint cimport int64_t
 
 from contract.shape cimport paid_on_ties
+from contract.support cimport LARGEST
 from model.batch cimport entries
 from runtime.buffer cimport Buffer
 from solvers.claims.discretisation cimport (
@@ -13,7 +14,7 @@ from solvers.claims.discretisation cimport (
 )
 from solvers.exact.formulas cimport chance_of_one
 from solvers.table cimport add_cell, level_cell
-from solvers.task cimport LARGEST, SAME, Task, added, exchange, going, room, spend
+from solvers.task cimport SAME, Task, added, exchange, going, room, spend
 
 
 cdef extern from *:

@@ -3,6 +3,7 @@ from libc cimport math as libm
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
+from contract.support cimport LARGEST
 from runtime.buffer cimport Buffer, sort_distinct
 from solvers.claims.smooth_part cimport find_pieces, piece_count, pieces
 from solvers.claims.stretches cimport is_atom, stretch_count, stretches
@@ -12,7 +13,7 @@ from solvers.table cimport (
     Cell, Cubic, add_cell, cell_count, cells, cubic_of, cubic_value, level_cell, limit_slopes,
 )
 from solvers.task cimport (
-    BESIDE_ATOM, LARGEST, SAME, SMALLEST, Task, add_number, chance, claim_value, exchange, going,
+    BESIDE_ATOM, SAME, SMALLEST, Task, add_number, chance, claim_value, exchange, going,
     last_hazard, room, size_work, spend, to_chances, to_claim_values,
 )
 
@@ -36,7 +37,7 @@ ctypedef void (*CdfFormula)(const Task*, double* values, double* slopes, int64_t
 cdef inline void rank_formula(
     const Task* task, double* values, double* slopes, int64_t size
 ) noexcept nogil:
-    """Franckx's: the pivot is at most x when fewer claims than its rank are above x."""
+    """Berliner's (2): the pivot is at most x when fewer claims than its rank are above x."""
     cdef int64_t i
     to_chances(task, CountValue.FEWER, task.shape.rank, values, size)
     to_chances(task, CountValue.EXACTLY, task.shape.rank, slopes, size)

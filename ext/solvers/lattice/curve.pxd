@@ -1,8 +1,9 @@
 """The distribution function from a lattice, for the places where it is rough.
 
-Sharing each claim between two points keeps its mean, so the cumulative law on the lattice is the
-true one's average over each cell, to second order. The years that pay on one claim are left to a
-formula. Those that pay on atoms alone can be left to a lattice of their own.
+Sharing each claim between two points keeps its mean (Gerber, 1982), so the cumulative law on the
+lattice is the true one's average over each cell, to second order. Richardson's rule removes that
+order (Gruebel and Hermesmeier, 2000). The years that pay on one claim are left to a formula. Those
+that pay on atoms alone can be left to a lattice of their own.
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
@@ -12,9 +13,9 @@ from runtime.buffer cimport Buffer
 from solvers.claims.discretisation cimport Lattice, Sharing
 from solvers.claims.smooth_part cimport cell_averages, smooth_end
 from solvers.claims.stretches cimport is_discrete
-from solvers.curve cimport UNSEEN_SHARE, Curve
 from solvers.exact.enumeration cimport enumerate_years
 from solvers.lattice.probabilities cimport lattice_law
+from solvers.solver cimport LISTED, UNSEEN_SHARE, Curve, Plan
 from solvers.table cimport (
     Cell, Cubic, add_steps, area_to, cell_count, cells, cubic_of, cubic_slope, cubic_value,
     level_cell,
@@ -29,23 +30,6 @@ cdef enum:
     BLURRING_CLAIMS = 12  # so many damp a wave of one radian a step by the factor e
     NODE_LAG = 2  # levels by which any Gauss nodes may be coarser
     KNOT_WORK = 100  # to make a cell of a table, and to judge it
-
-
-cdef enum Apart:  # how the years that pay on atoms alone are found
-    AMONG_THE_REST
-    OWN_LATTICE
-    LISTED
-
-
-cdef struct Plan:
-    double step  # at level 0
-    double cells  # a multiple of STENCIL
-    double unit  # kinks may lie on its multiples, which are points; or 0
-    double swept  # how far above the lowest an ECOMOR's pivots are swept, at the least
-    Apart atoms
-    double atom_step  # of their own lattice
-    double blur  # how far that may move a payment
-    bint regular  # the error goes as the step squared
 
 
 cdef inline int64_t split_of(const Task* task) noexcept nogil:
@@ -84,7 +68,7 @@ cdef inline double third_difference(const double* a) noexcept nogil:
 cdef inline int64_t best_stencil(
     const double* averages, int64_t cell, int64_t first, int64_t last
 ) noexcept nogil:
-    """The central one, unless another is far smoother, as it is beside a kink."""
+    """The central one, unless one is far smoother, as by a kink (Harten and others, 1987)."""
     cdef int64_t[4] backs = [1, 2, 0, 3]
     cdef double[4] handicaps = [1.0, 3.0, 9.0, 9.0]
     cdef double score, least = INFINITY

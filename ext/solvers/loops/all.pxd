@@ -6,9 +6,8 @@ from libc.stdint cimport int64_t
 
 from model.count cimport Count
 from model.count_tails cimport Tails
-from model.cover cimport Cover
-from model.question cimport Answer, Model
-from moments.cover_moments cimport cov, find_cumulant
+from model.question cimport Estimate, Model
+from moments.cover_moments cimport closed_correlation, find_covariance, find_cumulant
 from moments.nodes cimport OddsNode, node_at
 from moments.rank_laws cimport Thinned, claims_beyond, mass_of, tails_of
 from runtime.workspace cimport Workspace
@@ -43,8 +42,9 @@ cdef struct Loops:
     void (*gather_taps)(double*, int64_t, int64_t, const Tap*, int64_t) noexcept nogil
     void (*distort_hazards)(Distortion, double*, int64_t) noexcept nogil
     void (*distort_chances)(Distortion, double*, int64_t) noexcept nogil
-    double (*cumulant)(const Model*, const Cover*, int order, Workspace*) noexcept nogil
-    Answer cov
+    Estimate (*cumulant)(const Model*, int order, Workspace*) noexcept nogil
+    Estimate (*covariance)(const Model*, double scale, Workspace*) noexcept nogil
+    bint (*closed_correlation)(const Model*, double* value) noexcept nogil
     Rule short_rule
     Rule full_rule
 
@@ -86,19 +86,8 @@ cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexce
 
 
 cdef inline void list_loops(Loops* loops) noexcept nogil:
-    loops.claim_values = claim_values
-    loops.count_values = count_values
-    loops.from_odds = from_odds
-    loops.fill_exponentials = fill_exponentials
-    loops.fft = fft
-    loops.start_terms = start_terms
-    loops.sum_payments = sum_payments
-    loops.add_pivot_years = add_pivot_years
-    loops.add_compound = add_compound
-    loops.gather_taps = gather_taps
-    loops.distort_hazards = distort_hazards
-    loops.distort_chances = distort_chances
-    loops.cumulant = find_cumulant
-    loops.cov = cov
-    make_rule(&loops.short_rule, SHORT_PANEL)
-    make_rule(&loops.full_rule, FULL_PANEL)
+    loops[0] = Loops(
+        claim_values, count_values, from_odds, fill_exponentials, fft, start_terms, sum_payments,
+        add_pivot_years, add_compound, gather_taps, distort_hazards, distort_chances, find_cumulant,
+        find_covariance, closed_correlation, make_rule(SHORT_PANEL), make_rule(FULL_PANEL),
+    )

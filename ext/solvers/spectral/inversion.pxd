@@ -1,19 +1,19 @@
 """The distribution function from a few damped frequencies of its transform.
 
 Damping keeps a heavy tail from wrapping round. Where the transform has not died away by the
-last frequency, a smooth filter confines the error to the places where the law is rough.
+last frequency, a smooth filter confines the error to the places where the law is rough. This is
+the Fourier-series method of Abate and Whitt (1992), with a filter as in Gottlieb and Shu (1997).
 """
 from libc cimport math as libm
-from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from solvers.curve cimport UNSEEN_SHARE, Curve, Window
 from solvers.fourier cimport Fourier, open_points, run_inverse_fft, windows_in_period
 from solvers.loops.all cimport CountValue
 from solvers.loops.transforms cimport BLOCK
+from solvers.solver cimport UNSEEN_SHARE, Curve, Window
 from solvers.spectral.spectrum cimport Frame, Spectrum, find_block, open_spectrum
 from solvers.table cimport Cell, add_cell, area_to, level_cell
-from solvers.task cimport Task, chance, going, power_of_two, room
+from solvers.task cimport Task, chance, going, room
 from vector.complex_vec cimport TURN
 from vector.fft cimport Signal
 
@@ -29,7 +29,6 @@ cdef extern from *:
 
 cdef enum:
     QUIET = 8  # the last 8 frequencies, or the last eighth, show that a transform has died away
-    LAST_NARROW_LEVEL = 3
 
 
 cdef inline Frame frame_for(Window window, int level, double tolerance) noexcept nogil:
@@ -46,6 +45,11 @@ cdef inline double last_heights(const Frame* frame, Signal values, int64_t count
     for k in range(count - max(<int64_t>QUIET, count // QUIET), count):
         square = max(square, values.re[k] * values.re[k] + values.im[k] * values.im[k])
     return libm.sqrt(square) * libm.exp(frame.damping * frame.reach / REACH)
+
+
+cdef inline bint is_dead(const Task* task, double left) noexcept nogil:
+    """A frozen solution keeps all its frequencies, and its filter."""
+    return left < DEAD_SHARE * task.tolerance and not task.space.options.frozen
 
 
 cdef inline Signal spectrum_room(Task* task, int64_t frequencies) noexcept nogil:
@@ -82,7 +86,7 @@ cdef inline int64_t find_transform(
         for k in range(count, count + BLOCK):
             values.re[k] += counted
         count += BLOCK
-        if until_dead and last_heights(&frame, values, count) < DEAD_SHARE * task.tolerance:
+        if until_dead and is_dead(task, last_heights(&frame, values, count)):
             break
     return count
 
@@ -97,16 +101,16 @@ cdef inline void set_pair(
 
 
 cdef inline bint invert(
-    Task* task, const Frame* frame, Signal values, int64_t count, double tolerance, double zero,
-    Curve* curve,
+    Task* task, const Frame* frame, Signal values, int64_t count, double zero, Curve* curve
 ) noexcept nogil:
     """The function with so many values of its transform, raised by `zero`."""
+    cdef double tolerance = task.tolerance
     cdef double knots = KNOTS_A_WAVE * libm.pow(max(KNOTS_TOLERANCE / tolerance / 4.0, 1.0), 0.25)
     cdef Fourier fourier
     if not open_points(task, &fourier, knots * frame.frequencies):
         return False
     cdef double left = last_heights(frame, values, count)
-    cdef bint dead = left < DEAD_SHARE * tolerance
+    cdef bint dead = is_dead(task, left)
     cdef double steepness = libm.sqrt(libm.log(FILTER_DEPTH / tolerance))
     cdef int64_t k, quarters, windows = windows_in_period(tolerance), size = fourier.size // windows
     cdef double decay = frame.damping * frame.period, area = 0.0
@@ -147,54 +151,3 @@ cdef inline bint invert(
     cdef double wrapping = min(1.0, 0.1 + libm.fabs(1.0 - cell.end))
     curve.floor = UNSEEN_SHARE * tolerance * wrapping + (left if dead else 0.0)
     return True
-
-
-cdef inline bint spectral_curve(Task* task, Window window, int level, Curve* curve) noexcept nogil:
-    cdef bint widened = level > LAST_NARROW_LEVEL and window.low > 0.0
-    if widened:  # it may be what lies below the window that keeps the levels apart
-        window.low = max(2.0 * window.low - window.high, 0.0)
-    cdef Frame frame = frame_for(window, level, task.tolerance)
-    frame.frequencies <<= widened
-    cdef Signal values = spectrum_room(task, frame.frequencies)
-    cdef double doubt, zero = 0.0 if window.low else task.zero
-    cdef int64_t count = find_transform(task, frame, True, values, &doubt)
-    if not (count and invert(task, &frame, values, count, task.tolerance, zero, curve)):
-        return False
-    curve.floor += doubt
-    return True
-
-
-cdef inline double comb_points(const Task* task, Window window, double unit) noexcept nogil:
-    return windows_in_period(task.tolerance) * ((window.high - window.low) / unit + 2.0)
-
-
-cdef inline bint comb_curve(
-    Task* task, Window window, double unit, int level, Curve* curve
-) noexcept nogil:
-    """Where every payment is a multiple of `unit`: from every frequency of that lattice."""
-    cdef int64_t k, points = power_of_two(max(comb_points(task, window, unit), 2.0 * BLOCK))
-    cdef double first = libm.floor(window.low / unit), doubt
-    cdef int64_t size = <int64_t>(window.high / unit - first) + 2
-    cdef Frame frame = frame_for(Window(first * unit, window.high), level, task.tolerance)
-    frame.damping *= frame.period / (points * unit)
-    frame.period, frame.frequencies, frame.reach = points * unit, points // 2 + BLOCK, size * unit
-    cdef Signal values = spectrum_room(task, frame.frequencies)
-    cdef Fourier fourier
-    if not find_transform(task, frame, False, values, &doubt):
-        return False
-    if not open_points(task, &fourier, points):
-        return False
-    for k in range(points // 2 + 1):
-        set_pair(&fourier, k, values.re[k], values.im[k], 0.0, 0.0)
-    if not run_inverse_fft(task, &fourier, fourier.values):
-        return False
-    cdef double total = 0.0 if first else task.zero
-    for k in range(size, points):  # the end of the period holds what lies below the window
-        total += fourier.values.re[k] * libm.exp(frame.damping * unit * (k - points)) / points
-    curve.table.size = 0
-    for k in range(size):
-        total += fourier.values.re[k] * libm.exp(frame.damping * unit * k) / points
-        add_cell(task, &curve.table, level_cell((first + k) * unit, total))
-    curve.floor, curve.passband = doubt + 2.0 * UNSEEN_SHARE * task.tolerance, INFINITY
-    curve.lost_area, curve.drift, curve.reach = 0.0, 0.0, 1
-    return going(task)

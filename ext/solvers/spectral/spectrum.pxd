@@ -1,7 +1,8 @@
 """The Laplace transform of a year's payment, good for one window of amounts.
 
 A claim so large that its year must end above the window counts as infinite. So the nodes need
-only follow exp(-s x) across about one window, however heavy the tail is.
+only follow exp(-s x) across about one window, however heavy the tail is. Given the pivot, the
+transform is Ammeter's (1964) truncated convolution, summed over the number of claims.
 """
 from libc cimport math as libm
 from libc.math cimport INFINITY

@@ -14,8 +14,8 @@ from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Retained
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Capped
+from largeclaims._portfolio.effort import has_annual_terms
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.questions import has_annual_terms
 
 _EXPERIENCES = 2000
 _LEVELS = 4  # of exposure, at which years are simulated

@@ -11,8 +11,8 @@ from largeclaims._checks import Array, Numbers, unwrap
 from largeclaims._fitting import screening, simulated
 from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.broadcasting import shape_of
+from largeclaims._portfolio.effort import has_annual_terms
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.questions import has_annual_terms
 
 GLANCE = 0.2  # the effort for one of several means that are only compared
 _FEWEST_YEARS = 10_000  # for all the elements together

@@ -13,7 +13,7 @@ import numpy as np
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._doubts import Percentage
-from largeclaims._errors import ToleranceError
+from largeclaims._kernels.errors import has_no_exact_answer
 from largeclaims._listing.burning import deepest_rank
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import NthLargest, Ranked
@@ -29,11 +29,6 @@ _HUGE = 2.0**400  # a claim beside which every term of a contract vanishes
 _ROUNDING = 1e-12
 
 _Answer = TypeVar("_Answer")
-
-
-def has_no_exact_answer(error: ValueError) -> bool:
-    """Whether the solver declined a sound question, so that simulation can answer it."""
-    return isinstance(error, ToleranceError) or "use Portfolio.simulate" in str(error)
 
 
 def exactly(question: Callable[..., _Answer], *arguments: Any, **options: Any) -> _Answer | None:

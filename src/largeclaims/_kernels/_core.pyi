@@ -26,14 +26,18 @@ class Core:
 
     API_KERNELS: tuple[str, ...]
     C_API: object
-    CANCELLED: float
     DEEPEST_CONTRACT: int
     MAX_RANK: int
     MAX_MEAN: float
+    METHOD_NAMES: tuple[str, ...]
     MIN_ALPHA: float
     RANKS_TOGETHER: int
+    RISK_RTOL: float
     TREATY_RTOL: float
     UFUNCS: dict[str, np.ufunc]
+    USUAL_TOL: float
+    excluded: int
+    """A bit for each of the METHOD_NAMES that may not be used."""
 
     def __init__(self, engine: object) -> None: ...
     def get_threads(self) -> int: ...
@@ -49,11 +53,17 @@ class Core:
         size: _Structure | None,
         covers: tuple[_Structure, ...] = (),
         arguments: tuple[float | _Array, ...] = (),
-    ) -> float | _Array:
-        """One of the core's questions.pxd, at every element of the shape. A float for ()."""
+        rtol: float | None = None,
+        table: _Array | None = None,
+        details: bool = False,
+        frozen: bool = False,
+    ) -> Any:
+        """One of ext/figures/questions.pxd, at every element of the shape. A float for ().
 
-    def breaks(self, size: _Structure) -> list[float]:
-        """The hazards at which the quantile of a size with scalar parameters is not smooth."""
+        With `details` it is the values, their errors and the method's name. `table` is that of a
+        distribution, or of a `frozen` solution. Give an empty one, for one element, to get the
+        table that the question makes.
+        """
 
     def sample_table(self, amounts: _Array, masses: _Array) -> _Array:
         """The table of an empirical size, of distinct ascending amounts with masses above 0."""
@@ -80,11 +90,3 @@ class Core:
 
     def fill_product_table(self, out: _Array, alpha: float, t: float) -> None:
         """Fill a C-contiguous square array, for a valid alpha and t > 0."""
-
-    def distribution(
-        self, count: _Structure, size: _Structure, cover: _Structure, tolerance: float
-    ) -> tuple[_Array, float, float]:
-        """The cells of ext/distribution/table.pxd, the error reached, and the chance of 0."""
-
-    def read_table(self, table: _Array, function: str, values: _Array) -> None:
-        """Turn amounts into the table's "value", "slope" or "area", or find its "quantile"."""

@@ -21,10 +21,9 @@ from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
 from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model import display
-from largeclaims._model.structures import CoverStructure, Form
+from largeclaims._model.structures import Charges, CoverStructure, Form
+from largeclaims._model.terms import Term, Terms, paid_by
 from largeclaims._model.value import Value
-
-_CANCELLED = core.CANCELLED  # of a term: what rounding may leave of a sum that is 0
 
 Row: TypeAlias = tuple[Numbers, Numbers, Numbers, Numbers]
 """A band that pays nothing outside its layer: its last rank, share, attachment and limit."""
@@ -70,26 +69,6 @@ class Bands(NamedTuple):
 NOTHING: Row = (np.inf, 0.0, 0.0, np.inf)
 
 
-class Terms(NamedTuple):
-    share: Numbers = 1.0
-    deductible: Numbers = 0.0
-    limit: Numbers = np.inf
-
-    @property
-    def are_annual(self) -> NDArray[np.bool_]:
-        return np.asarray((self.deductible > 0) | (self.limit < np.inf))
-
-    def on(self, paid: Numbers) -> Array:
-        """What is recovered of a year's payment."""
-        layer = core.UFUNCS["band_payment"](paid, self.share, 0.0, self.deductible, self.limit)
-        return np.where(self.are_annual, layer, self.share * paid)
-
-
-def checked_share(share: ArrayLike) -> Numbers:
-    allowed = "from 0 to 1, such as 0.6 for 60%"
-    return checks.checked("share", share, lambda x: (x >= 0) & (x <= 1), allowed)
-
-
 class Cover(Value, ABC):
     """What a contract pays on a year's claims. A claim of a rank that the year lacks is 0.
 
@@ -111,6 +90,15 @@ class Cover(Value, ABC):
         return Terms()
 
     @property
+    def _charges(self) -> Charges | None:
+        return None
+
+    @property
+    def _is_charged(self) -> bool:
+        """Whether it has reinstatements that are paid for. A retention has none."""
+        return bool(np.any(core.answer("charged", self._shape, None, None, (self._structure(),))))
+
+    @property
     def _depth(self) -> int:
         return 1 + max((part._depth for part in self._parts), default=0)
 
@@ -128,7 +116,7 @@ class Cover(Value, ABC):
     def __mul__(self, share: ArrayLike) -> "Cover":
         if not isinstance(share, Real | list | tuple) and not hasattr(share, "__array__"):
             return NotImplemented
-        return Share(checked_share(share), self)
+        return Share(Term.share.checked(share), self)
 
     __rmul__ = __mul__
 
@@ -151,7 +139,7 @@ class Cover(Value, ABC):
     @in_default_floats
     def _describe(self) -> CoverStructure:
         if parts := self._parts:
-            return self._terms, None, tuple(part._structure() for part in parts)
+            return self._terms, self._charges, tuple(part._structure() for part in parts)
         return Form.BANDED, ((self._bands().fields(),),)
 
     @in_default_floats
@@ -181,10 +169,8 @@ class Cover(Value, ABC):
     def _paid(self, claims: Array) -> Array:
         """On claims that descend along the last axis."""
         if self._parts:
-            total = np.zeros(())
-            for paid in (part._paid(claims) for part in self._parts):
-                total = np.where(abs(total + paid) < _CANCELLED * abs(paid), 0.0, total + paid)
-            return self._terms.on(total)
+            paid = (leaf._paid(claims) for leaf in self._leaves())
+            return paid_by(self._structure(), self._shape, *paid)
         bands = self._bands()
         ranks = np.arange(1, claims.shape[-1] + 1)
         if self._shape:

@@ -33,9 +33,13 @@ class Form(IntEnum):
     NTH_LARGEST = 7
 
 
+Charges: TypeAlias = tuple[Array, bool]
+"""The rates of reinstatements, and whether their premium is paid in place of the recovery."""
+
 CoverStructure: TypeAlias = (
-    tuple[Form, tuple[Field, ...]] | tuple[tuple[Numbers, ...], None, tuple["CoverStructure", ...]]
+    tuple[Form, tuple[Field, ...]]
+    | tuple[tuple[Numbers, ...], Charges | None, tuple["CoverStructure", ...]]
 )
 """A plain cover has the fields of `Bands` and a 0, for each band in turn. A contract has its
-`Terms` and its parts.
+`Terms`, its charges and its parts.
 """

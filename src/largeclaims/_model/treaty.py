@@ -6,20 +6,11 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._doubts import warn_if_percent
-from largeclaims._model.cover_base import (
-    Contract,
-    Cover,
-    Share,
-    Sum,
-    Terms,
-    as_cover,
-    checked_share,
-)
-from largeclaims._model.covers import ExcessOfLoss, Largest, always
+from largeclaims._model.cover_base import Contract, Cover, as_cover
+from largeclaims._model.covers import ExcessOfLoss, Largest
 from largeclaims._model.display import short
-from largeclaims._words import counted
-
-_AGREEMENT = 1e-9  # between an aggregate limit and what the reinstatements give
+from largeclaims._model.structures import Charges
+from largeclaims._model.terms import Term, Terms, reinstated_limit
 
 
 class Treaty(Contract):
@@ -59,6 +50,7 @@ class Treaty(Contract):
     aggregate_deductible: Numbers
     aggregate_limit: Numbers
     reinstatements: Array | None
+    _limit: Numbers | None = None  # that the reinstatements give
 
     def __init__(
         self,
@@ -71,38 +63,23 @@ class Treaty(Contract):
     ) -> None:
         self._freeze(
             cover=as_cover(cover),
-            share=checked_share(share),
-            aggregate_deductible=checks.non_negative("aggregate_deductible", aggregate_deductible),
-            aggregate_limit=checks.width("aggregate_limit", aggregate_limit),
+            share=Term.share.checked(share),
+            aggregate_deductible=Term.aggregate_deductible.checked(aggregate_deductible),
+            aggregate_limit=Term.aggregate_limit.checked(aggregate_limit),
             reinstatements=None if reinstatements is None else _rates(reinstatements),
         )
         if self.reinstatements is not None:
-            self._check_limit(len(self.reinstatements))
+            limit = self._reinstated_limit(len(self.reinstatements))
             doubt = warn_if_percent("A reinstatement rate", reinstatements, self.reinstatements)
-            self._freeze(_doubt=doubt)
+            self._freeze(_limit=limit, _doubt=doubt)
 
-    def _check_limit(self, reinstatements: int) -> None:
-        given, implied = self.aggregate_limit, self._terms.limit
-        wrong = np.asarray((given < np.inf) & (np.abs(given - implied) > _AGREEMENT * implied))
-        if wrong.any():
-            given, implied = (np.broadcast_to(x, wrong.shape)[wrong][0] for x in (given, implied))
-            raise ValueError(
-                f"aggregate_limit={given:.12g} contradicts "
-                f"{counted(reinstatements, 'reinstatement')} of a limit of "
-                f"{implied / (reinstatements + 1):.12g}, with which a year pays at most "
-                f"{implied:.12g}: leave it out, or give aggregate_limit={implied:.12g}"
-            )
-
-    @property
-    def _width(self) -> Numbers:
-        """Of the layer that is reinstated."""
-        if isinstance(self.cover, ExcessOfLoss | Largest) and always(self.cover.limit < np.inf):
-            return self.cover.limit
-        raise ValueError(
-            f"reinstatements need a layer with a finite limit, such as ExcessOfLoss(attachment=5, "
-            f"limit=10) or Largest(3, limit=10), got {short(self.cover)}. To cap its year, give "
-            "aggregate_limit"
-        )
+    def _reinstated_limit(self, reinstatements: int) -> Numbers:
+        width = self.cover.limit if isinstance(self.cover, ExcessOfLoss | Largest) else np.nan
+        try:
+            return reinstated_limit(self.aggregate_limit, width, reinstatements)
+        except ValueError as error:
+            got = "" if np.all(width < np.inf) else f", got {short(self.cover)}"
+            raise ValueError(f"{error}{got}") from None
 
     @property
     def _parts(self) -> tuple[Cover, ...]:
@@ -110,26 +87,12 @@ class Treaty(Contract):
 
     @property
     def _terms(self) -> Terms:
-        limit = self.aggregate_limit
-        if self.reinstatements is not None:
-            limit = (len(self.reinstatements) + 1) * self._width
+        limit = self.aggregate_limit if self._limit is None else self._limit
         return Terms(self.share, self.aggregate_deductible, limit)
 
     @property
-    def _is_charged(self) -> bool:
-        return self.reinstatements is not None and any(self.reinstatements.tolist())
-
-    def _charges(self) -> Cover | None:
-        """A cover that pays the year's reinstatement premium, for an initial premium of 1."""
-        if self.reinstatements is None or not self._is_charged:
-            return None
-        width, layers = self._width, []
-        scale = 1 / (width + (width == 0))  # a layer of no width is never used
-        for k, rate in enumerate(self.reinstatements.tolist()):
-            start = self.aggregate_deductible + k * width
-            used = Treaty(self.cover, aggregate_deductible=start, aggregate_limit=width)
-            layers.append(Share(rate * scale, used))
-        return Sum(tuple(layers))
+    def _charges(self) -> Charges | None:
+        return None if self.reinstatements is None else (self.reinstatements, False)
 
     def reinstatement_premium(self, amounts: ArrayLike, premium: ArrayLike = 1) -> Numbers:
         """The reinstatement premium on one year's actual claims, pro rata to amount.
@@ -147,17 +110,35 @@ class Treaty(Contract):
         >>> round(layer.reinstatement_premium([22, 12], premium=2), 10)
         2.2
         """
-        premium, nothing = checks.non_negative("premium", premium), 0 * self.apply(amounts)
-        checks.common_shape({"premium": np.shape(premium), "the payment": np.shape(nothing)})
-        charges = self._charges()
-        return checks.unwrap(premium * (nothing + (charges.apply(amounts) if charges else 0.0)))
+        premium = checks.non_negative("premium", premium)
+        charged = ReinstatementPremium(self).apply(amounts)
+        checks.common_shape({"premium": np.shape(premium), "the payment": np.shape(charged)})
+        return checks.unwrap(premium * charged)
+
+
+class ReinstatementPremium(Contract):
+    """What a treaty's reinstatements cost in a year, for an initial premium of 1."""
+
+    treaty: Treaty
+
+    def __init__(self, treaty: Treaty) -> None:
+        self._freeze(treaty=treaty)
+
+    @property
+    def _parts(self) -> tuple[Cover, ...]:
+        return self.treaty._parts
+
+    @property
+    def _terms(self) -> Terms:
+        return self.treaty._terms._replace(share=float(self._charges is not None))
+
+    @property
+    def _charges(self) -> Charges | None:
+        return None if self.treaty.reinstatements is None else (self.treaty.reinstatements, True)
 
 
 def _rates(reinstatements: ArrayLike) -> Array:
-    allowed = "rates of 0 or more, such as [1, 0.5] for one at 100% and one at 50%"
-    rates = checks.checked(
-        "reinstatements", reinstatements, lambda x: (x >= 0) & (x < np.inf), allowed
-    )
+    rates = Term.reinstatements.checked(reinstatements)
     if not isinstance(rates, np.ndarray) or rates.ndim != 1:
         raise ValueError(
             "reinstatements must be a list with one rate for each, such as [1, 1] for two at "

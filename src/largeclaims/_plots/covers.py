@@ -15,7 +15,6 @@ from largeclaims._model.covers import Ecomor, Largest, Retained, Total
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.reinstatements import is_charged
 from largeclaims._quote import risk
 
 if TYPE_CHECKING:
@@ -116,7 +115,7 @@ def distribution(
     laws = [_law(model, loss, least) for loss in (Total(), net)]
     ends = np.array([law.ppf([0.01, 1 - least]) for law in laws])
     ax = canvas.axes(ax, "Gross and retained loss", "a year's loss", "chance of more")
-    if is_charged(cover):
+    if cover._is_charged:
         ax.set_xlabel(f"{ax.get_xlabel()}, without reinstatement premiums")
     _caution(ax, book, cover)
     low, high = ends.min(), ends.max()

@@ -22,8 +22,13 @@ class Slow(NamedTuple):
 _asked = ContextVar[list[Slow] | None]("slow questions", default=None)
 
 
-def note_slow(count: Value, size: Value, *covers: Cover) -> None:
-    if (asked := _asked.get()) is not None:
+def has_annual_terms(cover: Cover) -> bool:
+    """Whether its moments need a distribution, and so are slower and have fewer digits."""
+    return bool(cover._terms.are_annual.any()) or any(map(has_annual_terms, cover._parts))
+
+
+def note_slow(count: Value, size: Value, covers: tuple[Cover, ...], needs_law: bool) -> None:
+    if (asked := _asked.get()) is not None and (needs_law or any(map(has_annual_terms, covers))):
         leaves = (leaf for cover in covers for leaf in cover._leaves())
         has_terms = any(cover._parts for cover in covers)
         asked.append(Slow(math.prod(shape_of(count, size, *leaves)), has_terms))

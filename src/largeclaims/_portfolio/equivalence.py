@@ -71,9 +71,9 @@ def _lowered(book: Book, ground_up: Treaty, mean: Array, highest: Array) -> Arra
     def falling(share: Array, rows: Any) -> Array:
         terms = treaty._take(rows)._arguments()
         terms["cover"] = ExcessOfLoss(attachment=share * highests[rows], limit=terms["cover"].limit)
-        model = count._take(rows), size._take(rows), Treaty(**terms)
+        model = count._take(rows), size._take(rows), (Treaty(**terms),)
         errors = {"rtol": questions.TREATY_RTOL, "atol": questions.TREATY_RTOL * means[rows]}
-        return np.asarray(-questions.from_law("mean", *model, **errors) / means[rows])
+        return np.asarray(-questions.ask("rough_mean", *model, errors) / means[rows])
 
     return highest * solve_increasing(falling, -np.ones(mean.shape), 0, 1, _ROUNDING, _MATCHED)
 

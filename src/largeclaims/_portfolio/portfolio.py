@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -16,8 +17,11 @@ from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.display import short
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.from_scipy import HoldsSizes, as_size
-from largeclaims._portfolio import equivalence, principles, questions, reinstatements
+from largeclaims._portfolio import equivalence, principles, questions
 from largeclaims._portfolio.broadcasting import Argument, in_blocks, shape_of
+from largeclaims._portfolio.effort import has_annual_terms
+from largeclaims._portfolio.figure import Figure, question
+from largeclaims._portfolio.lists import Covers, over_lists
 from largeclaims._portfolio.seeds import seed_words
 from largeclaims._words import counted
 
@@ -27,8 +31,8 @@ if TYPE_CHECKING:
 Principle: TypeAlias = Literal[
     "expected", "std", "variance", "capital", "proportional_hazards", "wang"
 ]
+Arguments: TypeAlias = dict[str, Numbers]
 PRINCIPLES: tuple[Principle, ...] = get_args(Principle)
-_RTOLS = (1e-8, 0.1)
 _MOST_SIMULATED = 2**31  # numbers in one result: 17 GB
 
 
@@ -37,7 +41,8 @@ class Portfolio(HoldsSizes):
 
     Every numeric parameter of the count, the size and the covers broadcasts, so a sweep is
     the same call as one price. Scalars in give a float out. A moment that does not exist is
-    inf, and a correlation with such a moment is nan.
+    inf, and a correlation with such a moment is nan. In place of a cover, a question takes a list
+    of them, which adds a first axis.
 
     Parameters
     ----------
@@ -66,9 +71,21 @@ class Portfolio(HoldsSizes):
             )
         self._freeze(count=count, size=size, _size=as_size("size", size))
 
-    def _joint_moment(self, question: str, a: Cover, b: Cover) -> Numbers:
-        covers = (a,) if as_cover(a) == as_cover(b) else (a, b)
-        return questions.moment(question, self.count, self._size, *covers)
+    def _ask(
+        self, name: str, cover: Covers, arguments: Arguments | None, rtol: Any, details: bool
+    ) -> Any:
+        if isinstance(cover, Cover):
+            return questions.ask(name, self.count, self._size, (cover,), arguments, rtol, details)
+        others = (Argument(*each) for each in (arguments or {}).items())
+        ask = partial(self._ask, name, arguments=arguments, rtol=rtol, details=details)
+        return over_lists(ask, [cover], details, self, *others)
+
+    def _joint_moment(self, name: str, a: Covers, b: Covers, rtol: Any, details: bool) -> Any:
+        def ask(a: Cover, b: Cover) -> Any:
+            covers = (a,) if a == b else (a, b)
+            return questions.ask(name, self.count, self._size, covers, None, rtol, details)
+
+        return over_lists(ask, [a, b], details, self)
 
     @in_default_floats
     def _combine(
@@ -78,8 +95,8 @@ class Portfolio(HoldsSizes):
 
         def compute(count: Count, size: Size, *values: Any) -> Numbers:
             results = (
-                np.asarray(questions.moment(question, count, size, cover))
-                for (question, _), cover in zip(moments, values, strict=False)
+                np.asarray(questions.ask(name, count, size, (cover,)))
+                for (name, _), cover in zip(moments, values, strict=False)
             )
             return formula(*results, *(extra.value for extra in values[len(moments) :]))
 
@@ -87,79 +104,105 @@ class Portfolio(HoldsSizes):
         extras = (Argument(name, value) for name, value in arrays.items())
         return in_blocks(compute, self.count, self._size, *covers, *extras)
 
-    def mean(self, cover: Cover) -> Numbers:
+    @question
+    def mean(self, cover: Covers, *, rtol: float | None = None, details: bool = False) -> Any:
         """The mean yearly payment: the cover's pure premium.
 
         Parameters
         ----------
         cover : cover
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
+        rtol : float, optional
+            The relative error allowed, from 1e-10 to 0.1. It is met, or a `ToleranceError` is
+            raised. With none, a figure under annual terms aims at 1e-6, and any other is good to
+            1e-9.
+        details : bool, optional
+            Give a `Figure`, which also has the error and the method.
         """
-        return questions.moment("mean", self.count, self._size, as_cover(cover))
+        return self._ask("mean", cover, None, rtol, details)
 
     def _rough_mean(self, cover: Cover, rtol: float, atol: Numbers) -> Numbers:
         """Annual terms are priced only to the larger of these errors."""
-        if not questions.has_annual_terms(cover):
+        if not has_annual_terms(cover):
             return self.mean(cover)
-        return questions.from_law("mean", self.count, self._size, cover, rtol=rtol, atol=atol)
+        return checks.unwrap(
+            self._ask("rough_mean", cover, {"rtol": rtol, "atol": atol}, None, False)
+        )
 
-    def var(self, cover: Cover) -> Numbers:
+    @question
+    def var(self, cover: Covers, *, rtol: float | None = None, details: bool = False) -> Any:
         """The variance of the yearly payment.
 
         Parameters
         ----------
         cover : cover
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
+        rtol, details : optional
+            As for `mean`.
         """
-        return questions.moment("var", self.count, self._size, as_cover(cover))
+        return self._ask("var", cover, None, rtol, details)
 
-    def std(self, cover: Cover) -> Numbers:
+    @question
+    def std(self, cover: Covers, *, rtol: float | None = None, details: bool = False) -> Any:
         """The standard deviation of the yearly payment.
 
         Parameters
         ----------
         cover : cover
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
+        rtol, details : optional
+            As for `mean`.
         """
-        return questions.moment("std", self.count, self._size, as_cover(cover))
+        return self._ask("std", cover, None, rtol, details)
 
-    def skewness(self, cover: Cover) -> Numbers:
+    @question
+    def skewness(self, cover: Covers, *, rtol: float | None = None, details: bool = False) -> Any:
         """The third central moment of the yearly payment, over the cubed standard deviation.
 
         Parameters
         ----------
         cover : cover
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
+        rtol, details : optional
+            As for `mean`.
 
         Returns
         -------
         float or ndarray
             inf where the third moment does not exist, and nan where the payment is constant.
         """
-        return questions.moment("skewness", self.count, self._size, as_cover(cover))
+        return self._ask("skewness", cover, None, rtol, details)
 
-    def cov(self, a: Cover, b: Cover) -> Numbers:
+    @question
+    def cov(self, a: Covers, b: Covers, *, rtol: float | None = None, details: bool = False) -> Any:
         """The covariance of two covers' payments in one year.
 
         Parameters
         ----------
         a, b : cover
             Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``.
+        rtol, details : optional
+            As for `mean`.
 
         Returns
         -------
         float or ndarray
             It can be finite where one of the variances is not.
         """
-        return self._joint_moment("cov", a, b)
+        return self._joint_moment("cov", a, b, rtol, details)
 
-    def corr(self, a: Cover, b: Cover) -> Numbers:
+    @question
+    def corr(
+        self, a: Covers, b: Covers, *, rtol: float | None = None, details: bool = False
+    ) -> Any:
         """The correlation of two covers' payments in one year.
 
         Parameters
         ----------
         a, b : cover
             Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``.
+        rtol, details : optional
+            As for `mean`.
 
         Returns
         -------
@@ -172,11 +215,18 @@ class Portfolio(HoldsSizes):
         >>> round(book.corr(lc.Largest(3), lc.Total()), 4)  # Berliner's rho
         0.7566
         """
-        return self._joint_moment("corr", a, b)
+        return self._joint_moment("corr", a, b, rtol, details)
 
+    @question
     def premium(
-        self, cover: Cover, principle: Principle = "std", loading: ArrayLike = 0.2
-    ) -> Numbers:
+        self,
+        cover: Covers,
+        principle: Principle = "std",
+        loading: ArrayLike = 0.2,
+        *,
+        rtol: float | None = None,
+        details: bool = False,
+    ) -> Any:
         """The mean payment plus a loading.
 
         Parameters
@@ -195,28 +245,41 @@ class Portfolio(HoldsSizes):
             normal score, and is finite wherever the mean is.
         loading : array_like, optional
             From 0. With 0 the premium is the mean, even where the variance is infinite.
+        rtol, details : optional
+            As for `mean`.
         """
         checks.one_of("principle", principle, PRINCIPLES)
         given, loading = loading, checks.non_negative("loading", loading)
         if principle != "variance":  # whose loading depends on the unit of money
             warn_if_percent("A loading", given, loading)
-        if principle in ("proportional_hazards", "wang"):
-            terms = self.count, self._size, as_cover(cover)
-            return questions.from_law(principle, *terms, loading=loading)
-        if principle == "capital":
-            shape_of(self, as_cover(cover), Argument("loading", loading))
-            edge = self.value_at_risk(cover, principles.CAPITAL_LEVEL)
-            return self._combine(principles.capital, ("mean", cover), edge=edge, loading=loading)
-        if principle == "expected":
-            return self._combine(
-                lambda mean, loading: principles.loaded(mean, mean, loading),
-                ("mean", cover),
-                loading=loading,
-            )
-        risk = "std" if principle == "std" else "var"
-        return self._combine(principles.loaded, ("mean", cover), (risk, cover), loading=loading)
+        if principle not in principles.RISKS:
+            return self._ask(principle, cover, {"loading": loading}, rtol, details)
+        charge = Argument("loading", loading)
+        ask = partial(self._loaded, principle=principle, loading=charge, rtol=rtol, details=details)
+        return over_lists(ask, [cover], details, self, charge)
 
-    def initial_premium(self, cover: Cover) -> Numbers:
+    @in_default_floats
+    def _loaded(
+        self, cover: Cover, principle: str, loading: Argument, rtol: Any, details: bool
+    ) -> Numbers | Figure:
+        def compute(count: Count, size: Size, cover: Cover, loading: Argument) -> Figure:
+            def ask(name: str) -> Figure:
+                level = {"level": principles.CAPITAL_LEVEL} if name == "value_at_risk" else None
+                found = questions.ask(name, count, size, (cover,), level, rtol, details)
+                return found if isinstance(found, Figure) else Figure(found, 0.0, "closed form")
+
+            return principles.premium(principle, ask, loading.value)
+
+        model = self.count, self._size, cover, loading
+        if not details:
+            return in_blocks(lambda *block: compute(*block).value, *model)
+        shape_of(*model)
+        return compute(*model)
+
+    @question
+    def initial_premium(
+        self, cover: Covers, *, rtol: float | None = None, details: bool = False
+    ) -> Any:
         """The premium at the start of the year that, with the reinstatement premiums that it is
         expected to bring, pays for the mean recovery.
 
@@ -225,6 +288,8 @@ class Portfolio(HoldsSizes):
         cover : cover
             A `Treaty`, or a programme, whose parts are priced one by one. Where nothing is paid
             for reinstatements, this is the `mean`.
+        rtol, details : optional
+            As for `mean`.
 
         Examples
         --------
@@ -233,17 +298,22 @@ class Portfolio(HoldsSizes):
         >>> round(book.initial_premium(layer), 3), round(book.reinstatement_premium(layer), 3)
         (24.98, 6.956)
         """
-        return reinstatements.premium(self.count, self._size, as_cover(cover), is_initial=True)
+        return self._ask("initial_premium", cover, None, rtol, details)
 
-    def reinstatement_premium(self, cover: Cover) -> Numbers:
+    @question
+    def reinstatement_premium(
+        self, cover: Covers, *, rtol: float | None = None, details: bool = False
+    ) -> Any:
         """The reinstatement premium that is expected in a year, at the `initial_premium`.
 
         Parameters
         ----------
         cover : cover
             A `Treaty`, or a programme. The two premiums add up to its `mean`.
+        rtol, details : optional
+            As for `mean`.
         """
-        return reinstatements.premium(self.count, self._size, as_cover(cover), is_initial=False)
+        return self._ask("reinstatement_premium", cover, None, rtol, details)
 
     def equivalent_layer(
         self,
@@ -293,11 +363,12 @@ class Portfolio(HoldsSizes):
             raise ValueError(f"a layer with {next(iter(terms))} is matched only with match='mean'")
         return equivalence.with_highest_correlation(self, as_cover(cover), limit)
 
-    def _rank_law(self, question: str, n: ArrayLike, x: ArrayLike) -> Numbers:
-        n, x = checks.whole("n", n, 1), checks.amount("x", x)
-        return questions.rank_law(question, self.count, self._size, n=n, x=x)
+    def _rank_law(self, name: str, n: ArrayLike, x: ArrayLike, details: bool) -> Any:
+        points = {"n": checks.whole("n", n, 1), "x": checks.amount("x", x)}
+        return questions.ask(name, self.count, self._size, (), points, None, details)
 
-    def rank_cdf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
+    @question
+    def rank_cdf(self, n: ArrayLike, x: ArrayLike, *, details: bool = False) -> Any:
         """The probability that the n-th largest claim is at most x: Berliner's (2).
 
         Parameters
@@ -306,10 +377,13 @@ class Portfolio(HoldsSizes):
             The rank, from 1. The claim counts as 0 in a year with fewer than n.
         x : array_like
             The amount.
+        details : bool, optional
+            As for `mean`.
         """
-        return self._rank_law("rank_cdf", n, x)
+        return self._rank_law("rank_cdf", n, x, details)
 
-    def rank_sf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
+    @question
+    def rank_sf(self, n: ArrayLike, x: ArrayLike, *, details: bool = False) -> Any:
         """The probability that the n-th largest claim is above x.
 
         Parameters
@@ -318,10 +392,13 @@ class Portfolio(HoldsSizes):
             The rank, from 1.
         x : array_like
             The amount.
+        details : bool, optional
+            As for `mean`.
         """
-        return self._rank_law("rank_sf", n, x)
+        return self._rank_law("rank_sf", n, x, details)
 
-    def rank_pdf(self, n: ArrayLike, x: ArrayLike) -> Numbers:
+    @question
+    def rank_pdf(self, n: ArrayLike, x: ArrayLike, *, details: bool = False) -> Any:
         """The density of the n-th largest claim: Berliner's (19).
 
         It leaves out the probability of having fewer than n claims, and that of a size's atoms.
@@ -332,12 +409,14 @@ class Portfolio(HoldsSizes):
             The rank, from 1.
         x : array_like
             The amount.
+        details : bool, optional
+            As for `mean`.
         """
-        return self._rank_law("joint_pdf", n, x)
+        return self._rank_law("joint_pdf", n, x, details)
 
     def _joint_law(
-        self, question: str, listed: Sequence[int], amounts: Sequence[ArrayLike]
-    ) -> Numbers:
+        self, name: str, listed: Sequence[int], amounts: Sequence[ArrayLike], details: bool
+    ) -> Any:
         order = np.asarray(checks.whole("ranks", listed, 1))
         if order.ndim != 1 or not order.size or (np.diff(order) <= 0).any():
             raise ValueError(f"ranks must be a strictly ascending list, got {listed!r}")
@@ -347,9 +426,12 @@ class Portfolio(HoldsSizes):
             )
         ranks = {f"ranks[{i}]": rank for i, rank in enumerate(order.tolist())}
         arrays = {f"amounts[{i}]": checks.amount("amounts", x) for i, x in enumerate(amounts)}
-        return questions.rank_law(question, self.count, self._size, **ranks, **arrays)
+        return questions.ask(name, self.count, self._size, (), ranks | arrays, None, details)
 
-    def joint_cdf(self, ranks: Sequence[int], amounts: Sequence[ArrayLike]) -> Numbers:
+    @question
+    def joint_cdf(
+        self, ranks: Sequence[int], amounts: Sequence[ArrayLike], *, details: bool = False
+    ) -> Any:
         """The probability that each of several ranks is at most its amount: Berliner's (4).
 
         Parameters
@@ -358,6 +440,8 @@ class Portfolio(HoldsSizes):
             Ascending, from 1.
         amounts : sequence of array_like
             One for each rank. They broadcast.
+        details : bool, optional
+            As for `mean`.
 
         Examples
         --------
@@ -365,9 +449,12 @@ class Portfolio(HoldsSizes):
         >>> round(book.joint_cdf([1, 3], [4.0, 2.0]), 6)
         0.771241
         """
-        return self._joint_law("joint_cdf", ranks, amounts)
+        return self._joint_law("joint_cdf", ranks, amounts, details)
 
-    def joint_pdf(self, ranks: Sequence[int], amounts: Sequence[ArrayLike]) -> Numbers:
+    @question
+    def joint_pdf(
+        self, ranks: Sequence[int], amounts: Sequence[ArrayLike], *, details: bool = False
+    ) -> Any:
         """The joint density of several ranks. For ranks 1 to n it is Berliner's (8).
 
         Parameters
@@ -376,19 +463,20 @@ class Portfolio(HoldsSizes):
             Ascending, from 1.
         amounts : sequence of array_like
             One for each rank. They broadcast. The density is 0 unless they descend.
+        details : bool, optional
+            As for `mean`.
         """
-        return self._joint_law("joint_pdf", ranks, amounts)
+        return self._joint_law("joint_pdf", ranks, amounts, details)
 
-    def _at_risk(self, question: str, cover: Cover, level: ArrayLike, rtol: float) -> Numbers:
-        (finest, coarsest), level = _RTOLS, checks.probability("level", level)
-        allowed = f"from {finest:g} to {coarsest:g}"
-        good = checks.checked("rtol", rtol, lambda x: (x >= finest) & (x <= coarsest), allowed)
-        terms = self.count, self._size, as_cover(cover)
-        return questions.from_law(question, *terms, level=level, rtol=checks.single("rtol", good))
-
+    @question
     def value_at_risk(
-        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = questions.RTOL
-    ) -> Numbers:
+        self,
+        cover: Covers,
+        level: ArrayLike = 0.995,
+        *,
+        rtol: float | None = None,
+        details: bool = False,
+    ) -> Any:
         """The least amount that the yearly payment stays within, with the chance `level`.
 
         Parameters
@@ -398,8 +486,10 @@ class Portfolio(HoldsSizes):
         level : array_like, optional
             From 0 to 1. It broadcasts with the parameters.
         rtol : float, optional
-            The relative error allowed in the amount, from 1e-8 to 0.1. The chance of paying
-            more may be off by the same share of itself.
+            The relative error allowed in the amount, from 1e-8 to 0.1, or else 1e-4. The chance of
+            paying more may be off by the same share of itself.
+        details : bool, optional
+            As for `mean`.
 
         Returns
         -------
@@ -411,11 +501,19 @@ class Portfolio(HoldsSizes):
         >>> book.value_at_risk(lc.Retained(lc.Largest([0, 1, 3]))).round()
         array([274., 228., 209.])
         """
-        return self._at_risk("value_at_risk", cover, level, rtol)
+        return self._ask(
+            "value_at_risk", cover, {"level": checks.probability("level", level)}, rtol, details
+        )
 
+    @question
     def tail_value_at_risk(
-        self, cover: Cover, level: ArrayLike = 0.995, *, rtol: float = questions.RTOL
-    ) -> Numbers:
+        self,
+        cover: Covers,
+        level: ArrayLike = 0.995,
+        *,
+        rtol: float | None = None,
+        details: bool = False,
+    ) -> Any:
         """The average of `value_at_risk` over the levels from `level` to 1.
 
         Parameters
@@ -425,14 +523,22 @@ class Portfolio(HoldsSizes):
         level : array_like, optional
             From 0 to 1. It broadcasts with the parameters.
         rtol : float, optional
-            The relative error allowed, from 1e-8 to 0.1.
+            The relative error allowed, from 1e-8 to 0.1, or else 1e-4.
+        details : bool, optional
+            As for `mean`.
 
         Returns
         -------
         float or ndarray
             inf where the mean is.
         """
-        return self._at_risk("tail_value_at_risk", cover, level, rtol)
+        return self._ask(
+            "tail_value_at_risk",
+            cover,
+            {"level": checks.probability("level", level)},
+            rtol,
+            details,
+        )
 
     def distribution(self, cover: Cover, tol: float | None = None) -> "Distribution":
         """The whole distribution of a cover's yearly payment.

@@ -1,8 +1,11 @@
 """The premium principles that load the mean."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from largeclaims._checks import Array, Numbers
+from largeclaims._checks import Array, Numbers, unwrap
+from largeclaims._portfolio.figure import Figure, least_exact
 
 CAPITAL_LEVEL = 0.995  # of the value at risk that sets the capital, as in Solvency II
 
@@ -17,3 +20,16 @@ def capital(mean: Numbers, at_risk: Numbers, loading: Numbers) -> Array:
     """The mean, and the cost of the capital that covers a bad year. Infinite where the mean is."""
     with np.errstate(invalid="ignore"):
         return loaded(mean, np.where(np.isinf(mean), 0.0, at_risk - mean), loading)
+
+
+RISKS = {"expected": "mean", "std": "std", "variance": "var", "capital": "value_at_risk"}
+"""The question whose figure each principle loads."""
+
+
+def premium(principle: str, ask: Callable[[str], Figure], loading: Numbers) -> Figure:
+    mean = ask("mean")
+    risk = mean if principle == "expected" else ask(RISKS[principle])
+    value = (capital if principle == "capital" else loaded)(mean.value, risk.value, loading)
+    weight: Numbers = np.abs(1 - loading) if principle == "capital" else 1.0
+    error = np.where(np.isfinite(value), weight * mean.error + loading * risk.error, 0.0)
+    return Figure(unwrap(value), unwrap(error), least_exact(mean.method, risk.method))

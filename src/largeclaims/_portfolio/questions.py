@@ -1,9 +1,11 @@
 """Puts a question about a count, a size and covers to the core, in one call."""
 
-from typing import NoReturn
+from collections.abc import Mapping
+from typing import Any, NoReturn
 
 import numpy as np
 
+from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
 from largeclaims._kernels.errors import failed_element
@@ -13,8 +15,9 @@ from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio.broadcasting import Argument, shape_of
 from largeclaims._portfolio.effort import note_slow
+from largeclaims._portfolio.figure import Figure
 
-RTOL = 1e-4  # of a value at risk, unless another is given
+RTOL = core.RISK_RTOL  # of a value at risk, unless another is given
 TREATY_RTOL = core.TREATY_RTOL  # of a moment under annual terms
 _ANY_NUMBER = Poisson(1.0)
 
@@ -22,51 +25,45 @@ _ANY_NUMBER = Poisson(1.0)
 def _raise_at(error: ValueError, shape: tuple[int, ...], *values: Value) -> NoReturn:
     """Say which element of an array it was."""
     element = failed_element(error)
-    if element is not None and shape:
+    if element is not None and shape and element < np.prod(shape):
         index = tuple(map(int, np.unravel_index(element, shape)))
         error.args = (f"{error} (at {', '.join(str(value._part(index)) for value in values)})",)
     raise error
 
 
-def has_annual_terms(cover: Cover) -> bool:
-    """Whether its moments need a distribution, and so are slower and have fewer digits."""
-    return bool(cover._terms.are_annual.any()) or any(map(has_annual_terms, cover._parts))
-
-
-def moment(question: str, count: Count, size: Size, *covers: Cover) -> Numbers:
-    """The mean, var, std or skewness of one cover, or the cov or corr of one or two."""
-    a, b = covers[0], covers[-1]
-    scalar = not (count._shape or size._shape or a._shape or b._shape)
-    shape = () if scalar else shape_of(count, size, *covers)
-    terms = (a._structure(),) if len(covers) == 1 else (a._structure(), b._structure())
-    if (terms[0][1] is None or terms[-1][1] is None) and any(map(has_annual_terms, covers)):
-        note_slow(count, size, *covers)
+def ask(
+    question: str,
+    count: Count,
+    size: Size,
+    covers: tuple[Cover, ...],
+    arguments: Mapping[str, Numbers] | None = None,
+    rtol: Any = None,
+    details: bool = False,
+    frozen: Array | None = None,
+) -> Any:
+    """The figure's values, or with `details` a `Figure`. The arguments are in the core's order."""
+    shape: tuple[int, ...] = ()
+    if arguments or count._shape or size._shape or covers[0]._shape or covers[-1]._shape:
+        named = (arguments or {}).items()
+        arrays = (Argument(name, x) for name, x in named if isinstance(x, np.ndarray))
+        shape = shape_of(count, size, *covers, *arrays)
+    terms = (covers[0]._structure(),) if len(covers) == 1 else tuple(x._structure() for x in covers)
+    if covers and (arguments or len(terms[0]) == 3 or len(terms[-1]) == 3):
+        note_slow(count, size, covers, bool(arguments))
+    if rtol is not None:
+        rtol = checks.single("rtol", checks.unwrap(checks.to_array("rtol", rtol)))
+    points = tuple(arguments.values()) if arguments else ()
+    model = count._structure(), size._structure()
     try:
-        return core.answer(question, shape, count._structure(), size._structure(), terms)
+        if frozen is None and rtol is None and not details:
+            return core.answer(question, shape, *model, terms, points)
+        is_frozen = frozen is not None
+        found = core.answer(
+            question, shape, *model, terms, points, rtol, frozen, details, is_frozen
+        )
     except ValueError as error:
         _raise_at(error, shape, count, size, *covers)
-
-
-def rank_law(question: str, count: Count, size: Size, **arguments: Numbers) -> Numbers:
-    """The arguments are the ranks, and then the amounts."""
-    arrays = (Argument(name, x) for name, x in arguments.items() if isinstance(x, np.ndarray))
-    shape = shape_of(count, size, *arrays)
-    points = tuple(arguments.values())
-    return core.answer(question, shape, count._structure(), size._structure(), (), points)
-
-
-def from_law(
-    question: str, count: Count, size: Size, cover: Cover, **arguments: Numbers
-) -> Numbers:
-    """A figure that needs a distribution, such as the value at risk of a level and an rtol."""
-    arrays = (Argument(name, x) for name, x in arguments.items() if isinstance(x, np.ndarray))
-    shape = shape_of(count, size, cover, *arrays)
-    terms = count._structure(), size._structure(), (cover._structure(),)
-    note_slow(count, size, cover)
-    try:
-        return core.answer(question, shape, *terms, tuple(arguments.values()))
-    except ValueError as error:
-        _raise_at(error, shape, count, size, cover)
+    return Figure(*found) if details else found
 
 
 def simulate(count: Count, size: Size, covers: list[Cover], seed: bytes, years: int) -> Array:
@@ -84,5 +81,5 @@ def leading_rank(cover: Cover, count: Count = _ANY_NUMBER) -> Numbers:
 
     The payment's tail index is that rank times the size's.
     """
-    shape = shape_of(count, cover)
-    return core.answer("leading_rank", shape, count._structure(), None, (cover._structure(),))
+    terms = count._structure(), None, (cover._structure(),)
+    return checks.unwrap(core.answer("leading_rank", shape_of(count, cover), *terms))

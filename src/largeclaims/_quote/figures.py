@@ -9,7 +9,8 @@ import numpy as np
 from largeclaims._checks import Array
 from largeclaims._fitting import simulated
 from largeclaims._model.cover_base import Cover
-from largeclaims._portfolio.questions import RTOL, TREATY_RTOL, has_annual_terms
+from largeclaims._portfolio.effort import has_annual_terms
+from largeclaims._portfolio.questions import RTOL, TREATY_RTOL
 
 MOMENT_RTOL = 1e-9  # what the quadrature promises
 RISK_RTOL = RTOL  # what is asked of a VaR or TVaR, and of a premium that distorts the chances

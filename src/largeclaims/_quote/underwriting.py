@@ -10,9 +10,8 @@ from largeclaims._checks import Array
 from largeclaims._fitting import means, simulated
 from largeclaims._model.cover_base import Cover, Share
 from largeclaims._model.covers import ExcessOfLoss, Largest
-from largeclaims._model.treaty import Treaty
+from largeclaims._model.treaty import ReinstatementPremium, Treaty
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._portfolio.reinstatements import is_charged
 from largeclaims._quote import figures
 from largeclaims._quote.figures import Figure
 from largeclaims._quote.losses import Loss
@@ -122,7 +121,8 @@ def _chances(loss: Loss, slip: _Slip) -> Iterator[_Entries]:
 def _reinstatement_premium(book: Portfolio, cover: Cover, seed: Any) -> Array:
     if (exact := simulated.exactly(book.reinstatement_premium, cover)) is not None:
         return np.array([exact])
-    if isinstance(cover, Treaty) and (charges := cover._charges()):
+    if isinstance(cover, Treaty) and cover.reinstatements is not None:
+        charges = ReinstatementPremium(cover)
         mean, charged = (means.replicates(book, each, seed) for each in (cover, charges))
         return np.asarray(mean * charged / (1 + charged))
     parts = sum(_reinstatement_premium(book, part, seed) for part in cover._parts)
@@ -132,7 +132,7 @@ def _reinstatement_premium(book: Portfolio, cover: Cover, seed: Any) -> Array:
 def _premiums(loss: Loss, line: float, premium: Figure, rtol: float) -> Iterator[_Entries]:
     """The loaded initial premium is to the premium as the pure one is to the mean."""
     pure = Figure.of(loss.mean)
-    if is_charged(loss.cover):
+    if loss.cover._is_charged:
         try:
             later = _reinstatement_premium(loss.book, loss.cover, loss.seed)
         except ValueError:  # annual terms lie over the reinstatements, and leave it unclear

@@ -70,4 +70,4 @@ class BuiltIn(Size):
         return self._ask("rate", self._as_family(), x)
 
     def _breaks(self) -> Array:
-        return np.array(core.breaks(self._as_family()), dtype=np.float64)
+        return np.asarray(core.answer("breaks", (), None, self._as_family(), table=np.empty(0)))

@@ -500,6 +500,17 @@ LARGECLAIMS_API int lc_batch(
     return lc_not_imported_(NULL, length, out, error);
 }
 
+LARGECLAIMS_API int lc_figures(
+    size_t length, const lc_request *requests, double rtol, const lc_limits *limits, lc_figure *out,
+    int *statuses, lc_error *error) {
+    const lc_table_ *table = lc_current_();
+    const lc_figure none = {NAN, NAN, ""};
+    size_t i;
+    if (table) return table->figures(table, length, requests, rtol, limits, out, statuses, error);
+    for (i = 0; out && i < length; i++) out[i] = none;
+    return lc_batch(length, requests, limits, NULL, statuses, error);
+}
+
 LARGECLAIMS_API int lc_distribution_new(
     const lc_count *count, const lc_size *size, const lc_cover *cover, double tol,
     const lc_limits *limits, lc_distribution **out, lc_error *error) {

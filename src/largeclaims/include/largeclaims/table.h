@@ -56,6 +56,10 @@ struct lc_table_ {
     int (*simulate)(const lc_table_ *, const void *count, const void *size, size_t length,
                     const void *covers, size_t years, uint64_t seed, const lc_limits *, double *out,
                     lc_error *);
+
+    /* From version 3. */
+    int (*figures)(const lc_table_ *, size_t length, const lc_request *, double rtol,
+                   const lc_limits *, lc_figure *out, int *statuses, lc_error *);
 };
 
 #ifdef __cplusplus

@@ -7,11 +7,12 @@ from libc.stdint cimport int64_t
 
 from contract.payoff cimport Payoff, height_at, last_slope, layer_of, never_falls, snapped_sum
 from contract.plain cimport Plain, band_of, no_plain, payoff_of, plain_sum
-from figures.programme cimport Contracts, Programme, Recovery, unfolded
+from contract.programme cimport Programme, Recovery, unfolded
+from contract.terms cimport Contracts
 from model.cover cimport Band, Cover, Form, far_share, pay
 from runtime.arena cimport Arena, take
 from runtime.buffer cimport Buffer, push, release, reserve, sort_distinct
-from runtime.status cimport Status, fail
+from runtime.status cimport Status, fail, fail_with
 from runtime.workspace cimport Workspace, carry_on
 from vector.vec cimport first, splat
 
@@ -103,8 +104,7 @@ cdef inline double overpaid_claim(Arena* arena, Plain plain, Workspace* space) n
     return claim
 
 
-cdef inline double find_overlap(const Contracts* source, Workspace* space) noexcept nogil:
-    """A claim that may be paid more than in full: inf for any large one, and NaN for none."""
+cdef inline bint has_retention(const Contracts* source, Workspace* space) noexcept nogil:
     cdef Programme programme = unfolded(source, 0, steepest_chord)
     cdef double claim = NAN
     cdef Plain bound
@@ -117,5 +117,5 @@ cdef inline double find_overlap(const Contracts* source, Workspace* space) noexc
             )
         claim = overpaid_claim(source.arena, bound, space)
         if isnan(claim):
-            break
-    return claim
+            return True
+    return fail_with(&space.failure, Status.OVERLAP, NULL, claim, 0.0)

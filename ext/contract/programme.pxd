@@ -3,29 +3,25 @@
 Annual terms on annual terms make one payoff again, and recoveries of one payment add up to one.
 So a stop loss in several layers, or what it leaves, still rests on a single law.
 """
+from libc cimport math as libm
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memcmp
 
-from aggregate.windows cimport support_of
 from contract.payoff cimport Payoff, combined, last_slope, layer_of, never_falls, straight, within
 from contract.plain cimport Plain, in_standard_form, no_plain, plain_sum, same_cover
 from contract.shape cimport Shape, find_shape
-from model.contract cimport Node, Terms, is_annual
-from model.cover cimport Cover
+from contract.support cimport support_of
+from contract.terms cimport Contracts, is_annual, layer_paid
+from model.contract cimport Node, Terms
+from model.cover cimport Cover, Layer
 from model.question cimport Model, model_of
-from runtime.arena cimport Arena, take
-from solvers.loops.all cimport Loops
+from moments.existence cimport Growth, growth_of
+from runtime.arena cimport take
 
 
 cdef enum:
     HAS_LAW = -1
-
-
-cdef struct Contracts:  # at one point
-    const Model* model
-    const Terms* terms  # of each node
-    const Loops* loops
-    Arena* arena
 
 
 cdef struct Recovery:
@@ -42,10 +38,9 @@ cdef struct Programme:
 
 cdef inline int64_t annual_nodes(const Contracts* source, int64_t number) noexcept nogil:
     """At that one and below it."""
-    cdef const Node* node = source.model.nodes + number
-    cdef int64_t k, count = is_annual(source.terms + number)
-    for k in range(node.part_count):
-        count += annual_nodes(source, node.first_part + k)
+    cdef int64_t k, count = 0
+    for k in range(number, source.model.nodes[number].end):
+        count += is_annual(source.terms + k)
     return count
 
 
@@ -53,18 +48,14 @@ cdef inline bint take_the_same(const Contracts* source, int64_t one, int64_t oth
     """Whether two nodes are written alike, but for their own terms."""
     cdef const Node* a = source.model.nodes + one
     cdef const Node* b = source.model.nodes + other
-    cdef int64_t k, i, j
-    if a.part_count != b.part_count:
-        return False
-    if not a.part_count:
-        return same_cover(source.model.covers + a.cover, source.model.covers + b.cover)
-    for k in range(a.part_count):
-        i, j = a.first_part + k, b.first_part + k
-        if memcmp(source.terms + i, source.terms + j, sizeof(Terms)):
+    cdef const Cover* covers = source.model.covers
+    cdef int64_t k, below = a.end - one - 1
+    for k in range(below + 1):
+        if a[k].end - one != b[k].end - other or (
+            a[k].cover >= 0 and not same_cover(covers + a[k].cover, covers + b[k].cover)
+        ):
             return False
-        if not take_the_same(source, i, j):
-            return False
-    return True
+    return not memcmp(source.terms + one + 1, source.terms + other + 1, below * sizeof(Terms))
 
 
 cdef inline bint on_one_payment(
@@ -100,7 +91,7 @@ cdef inline void add_recovery(
             break
     new.payoff = combined(source.arena, 1.0, before, share, new.payoff)
     if new.node == HAS_LAW and model.size != NULL:
-        new.payoff = within(new.payoff, support_of(&model, source.loops).most)
+        new.payoff = within(new.payoff, support_of(&model, source.claim_ends).most)
     if new.node == HAS_LAW and new.payoff.size == 1:
         add_plain(source, programme, last_slope(new.payoff), new.cover)
     elif new.payoff.size and programme.recoveries != NULL:
@@ -147,41 +138,49 @@ cdef inline void add_parts(
 ) noexcept nogil:
     """What a node takes, before its own terms."""
     cdef const Node* node = source.model.nodes + number
-    cdef int64_t k
+    cdef int64_t part = number + 1
     if node.cover >= 0:
         add_plain(source, programme, share, source.model.covers[node.cover])
-    for k in range(node.part_count):
-        add_node(source, programme, share, node.first_part + k)
+    while part < node.end:
+        add_node(source, programme, share, part, source.model.nodes[part].is_premium)
+        part = source.model.nodes[part].end
 
 
 cdef inline void add_node(
-    const Contracts* source, Programme* programme, double share, int64_t number
+    const Contracts* source, Programme* programme, double share, int64_t number, bint premium
 ) noexcept nogil:
     cdef const Terms* terms = source.terms + number
-    cdef Programme taken
+    cdef Payoff paid = Payoff(NULL, 0), part
     cdef Recovery recovery
-    share *= terms.share
-    if not share:
+    cdef Layer layer
+    cdef int64_t k
+    if not (share and (premium or terms.share)):
         return
     if not is_annual(terms):
-        add_parts(source, programme, share, number)
+        add_parts(source, programme, share * terms.share, number)
         return
-    taken = open_programme(source, number)
+    cdef Programme taken = open_programme(source, number)
     add_parts(source, &taken, 1.0, number)
     if is_nothing(&taken):
         return
     if not (as_one(source, &taken, &recovery) and never_falls(recovery.payoff)):
         recovery = Recovery(straight(source.arena, 1.0), no_plain().cover, number)
-    recovery.payoff = layer_of(source.arena, recovery.payoff, terms.deductible, terms.limit)
+    for k in range(source.model.nodes[number].rate_count if premium else 1):
+        layer = layer_paid(source, number, premium, k)
+        part = layer_of(source.arena, recovery.payoff, layer.attachment, layer.limit)
+        paid = combined(source.arena, 1.0, paid, layer.share, part)
+    recovery.payoff = paid
     add_recovery(source, programme, share, recovery)
 
 
-cdef inline Programme programme_of(const Contracts* source, int64_t number) noexcept nogil:
-    """Of one of the model's contracts, or of its covers if it has none."""
+cdef inline Programme programme_of(
+    const Contracts* source, int64_t number, bint premium
+) noexcept nogil:
+    """Of what a node pays, or of its reinstatement premium. With no nodes, of a model's cover."""
     if not source.model.node_count:
         return Programme(Plain(1.0, source.model.covers[number]), NULL, 0)
     cdef Programme programme = open_programme(source, number)
-    add_node(source, &programme, 1.0, number)
+    add_node(source, &programme, 1.0, number, premium or source.model.nodes[number].is_premium)
     return programme
 
 
@@ -222,7 +221,7 @@ cdef inline Programme unfolded(const Contracts* source, int64_t number, Slope sl
 
     The outermost go first, as what they are made of may cancel the others.
     """
-    cdef Programme programme = programme_of(source, number)
+    cdef Programme programme = programme_of(source, number, False)
     cdef int64_t i, height, highest, chosen
     cdef Recovery recovery
     while not has_laws(&programme):
@@ -245,3 +244,13 @@ cdef inline Plain far_out(const Contracts* source, int64_t number) noexcept nogi
         recovery = &programme.recoveries[i]
         add_plain(source, &programme, last_slope(recovery.payoff), recovery.cover)
     return programme.plain
+
+
+cdef inline Growth growth_at(const Contracts* source, int64_t number) noexcept nogil:
+    """Of a contract's payment with the claims."""
+    cdef Plain far = far_out(source, number)
+    cdef Growth growth = Growth(False, INFINITY, 1.0, 0.0)
+    if far.scale:
+        growth = growth_of(&far.cover, source.model.count.most)
+        growth.sign *= libm.copysign(1.0, far.scale)
+    return growth

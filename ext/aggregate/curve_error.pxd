@@ -1,0 +1,83 @@
+"""The error of a solver's curve at each knot, from how far it moved since the level before."""
+from libc cimport math as libm
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from aggregate.periodicity cimport Periodicity, find_unseen
+from runtime.buffer cimport Buffer
+from solvers.solver cimport Curve, Solver
+from solvers.table cimport MOST_PARTS, Cell, Sum, cell_count, cells, next_sum, next_value, sum_of
+from solvers.task cimport Task, room
+
+
+cdef inline bint is_judged(const Solver* solver) noexcept nogil:
+    return solver.judged.size > 0
+
+
+cdef inline const Cell* knots(const Solver* solver) noexcept nogil:
+    return cells(&solver.fine.table)
+
+
+cdef inline int64_t knot_count(const Solver* solver) noexcept nogil:
+    return solver.judged.size // 2
+
+
+cdef inline const double* knot_values(const Solver* solver) noexcept nogil:
+    return solver.judged.data
+
+
+cdef inline const double* knot_errors(const Solver* solver) noexcept nogil:
+    return solver.judged.data + knot_count(solver)
+
+
+cdef inline Sum whole_curve(const Solver* solver, const Curve* curve) noexcept nogil:
+    """With the parts that are solved apart. The jumps come last."""
+    cdef Sum total = sum_of(&curve.table)
+    if solver.formula != NULL:
+        total.parts[1], total.size = solver.formula, 2
+    if solver.jumps.size:
+        total.parts[total.size] = &solver.jumps
+        total.size += 1
+    return total
+
+
+cdef inline void spread_largest(double* x, int64_t count, int64_t reach) noexcept nogil:
+    """Each becomes the largest within that reach."""
+    cdef int64_t i, step, done = 0
+    while done < reach:
+        step = min(done + 1, reach - done)
+        for i in range(count - step):
+            x[i] = max(x[i], x[i + step])
+        for i in range(count - 1, step - 1, -1):
+            x[i] = max(x[i], x[i - step])
+        done += step
+
+
+cdef inline bint judge(Task* task, Solver* solver, const Periodicity* periodicity) noexcept nogil:
+    """`periodicity` is NULL if the curves hide none."""
+    cdef int64_t i, count = cell_count(&solver.fine.table) + 1, before = 0
+    cdef double* changes = room(task, &task.memory.scratch[0], count)
+    cdef double* values = room(task, &solver.judged, 2 * count) if changes != NULL else NULL
+    if values == NULL:
+        solver.judged.size = 0
+        return False
+    cdef double* errors = values + count
+    cdef const Cell* knot = knots(solver)
+    cdef Sum total = whole_curve(solver, &solver.fine)
+    cdef int64_t[MOST_PARTS] places
+    cdef const Buffer* coarse = &solver.coarse.table if solver.curves > 1 else &solver.fine.table
+    cdef double change, first = cells(coarse).left
+    for i in range(count):
+        values[i] = next_sum(&total, i, places)
+        change = libm.fabs(knot[i].start - next_value(coarse, &before, knot[i].left))
+        changes[i] = 0.0 if knot[i].left < first else libm.fmin(change, 1.0)
+    if periodicity == NULL:
+        memset(errors, 0, count * sizeof(double))
+    else:
+        find_unseen(task, periodicity, &solver.fine, solver.jumps.size > 0, errors)
+    spread_largest(changes, count, solver.caution * solver.fine.reach)
+    for i in range(count):
+        change = solver.safety * changes[i] + solver.fine.floor + solver.lost
+        change += solver.fine.drift * libm.fabs(knot[max(min(i, count - 2), 0)].start_slope)
+        errors[i] = libm.fmin(errors[i] + change, 1.0)
+    return True
