@@ -74,7 +74,9 @@ cdef inline bint judge(Task* task, Solver* solver, const Periodicity* periodicit
     if periodicity == NULL:
         memset(errors, 0, count * sizeof(double))
     else:
-        find_unseen(task, periodicity, &solver.fine, solver.jumps.size > 0, errors)
+        find_unseen(
+            task, periodicity, &solver.fine, solver.jumps.size and not solver.plan.lightest, errors
+        )
     spread_largest(changes, count, solver.caution * solver.fine.reach)
     for i in range(count):
         change = solver.safety * changes[i] + solver.fine.floor + solver.lost

@@ -124,7 +124,8 @@ cdef inline double value_of(const Stored* law, double x, double* slope) noexcept
         return 1.0 - value if x > 0.0 else 0.0
     cdef int64_t i = cell_at(&law.table, x)
     value = value_in(&law.table, i, x, slope)
-    return min(max(value, cells(&law.table)[i].start), cells(&law.table)[i].end)
+    cdef const Cell* cell = cells(&law.table) + i
+    return min(max(value, cell.start if cell.left <= x else 0.0), cell.end)
 
 
 cdef inline double inverse_of(const Stored* law, double p) noexcept nogil:

@@ -5,7 +5,6 @@ vectors are full.
 """
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
-from libc.stdlib cimport free
 
 from model.batch cimport Batch, Binding, CoverEntry, Instance, Role, SizeEntry, entries
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat

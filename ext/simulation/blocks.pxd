@@ -7,7 +7,6 @@ from libc.math cimport isfinite
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from closed_form.poisson_pareto cimport model
 from contract.payments cimport pay_contracts
 from contract.terms cimport Contracts
 from model.batch cimport Batch

@@ -52,6 +52,7 @@ cdef struct Plan:  # of a lattice. A spectrum uses only the unit.
     Apart atoms
     double atom_step  # of their own lattice
     double blur  # how far that may move a payment
+    double lightest  # atom among those, if the others are left among the rest
     bint regular  # the error goes as the step squared
 
 

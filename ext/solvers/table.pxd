@@ -101,14 +101,19 @@ cdef inline int64_t cell_at(const Buffer* table, double x) noexcept nogil:
 
 
 cdef inline double value_in(const Buffer* table, int64_t i, double x, double* slope) noexcept nogil:
-    cdef const Cell* cell = cells(table) + i
+    """If x is just before that cell, only the jumps on the way there count, and not the rise."""
+    cdef const Cell* cell = cells(table)
+    cdef double jumps = 0.0
+    while i and x < cell[i].left and cell[i - 1].start != cell[i - 1].end:
+        i, jumps = i - 1, jumps + (cell[i].start - cell[i - 1].end)
+    cell += i
     slope[0] = 0.0
     if i == cell_count(table):
         return cell.start
     cdef Cubic cubic = cubic_of(cell)
     cdef double s = share_of(cell, x)
     slope[0] = cubic_slope(&cubic, s)
-    return cubic_value(&cubic, s)
+    return cubic_value(&cubic, s) + jumps
 
 
 cdef inline double value_at(const Buffer* table, double x) noexcept nogil:

@@ -327,3 +327,24 @@ def test_a_coarse_tolerance_is_reached_where_a_finer_one_is(tol):
     coarse, fine = book.distribution(cover, tol), book.distribution(cover)
     x = np.linspace(0, 12, 500)
     assert coarse.cdf(x) == pytest.approx(fine.cdf(x), abs=coarse.error + fine.error)
+
+
+@pytest.mark.parametrize("t", [1e14, 1e16, 1e19, 1e21])
+def test_a_huge_total_is_within_its_error_at_every_amount(t):
+    law = lc.Portfolio(lc.Poisson(t), lc.Empirical([1, 2])).distribution(lc.Total())
+    x = 1.5 * t + np.linspace(-5, 5, 4001) * np.sqrt(2.5 * t)
+    right = stats.norm.cdf(x, 1.5 * t, np.sqrt(2.5 * t))
+    assert abs(law.cdf(x) - right).max() <= law.error + t**-0.5
+
+
+@pytest.mark.parametrize(("attachment", "limit"), [(2, 3), (1.5, 10)])
+def test_a_layers_retention_on_few_observed_claims(attachment, limit):
+    """The attachment is one heavy atom among many light ones."""
+    amounts = 1 + np.random.default_rng(0).pareto(1.5, 150)
+    size = lc.Spliced(lc.Empirical(amounts), lc.Pareto(2, 1.01 * amounts.max()), 0.1)
+    book = lc.Portfolio(lc.Poisson(1.7), size)
+    net = lc.Retained(lc.ExcessOfLoss(attachment=attachment, limit=limit))
+    law, paid = book.distribution(net), np.sort(book.simulate(net, 4_000_000, seed=1))
+    x = np.outer(np.append(paid[::2000], attachment * np.arange(6)), [1 - 1e-9, 1 + 1e-9]).ravel()
+    assert law.error < 1e-2
+    assert abs(law.cdf(x) - np.searchsorted(paid, x, "right") / paid.size).max() < law.error + 1e-3

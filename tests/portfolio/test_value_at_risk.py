@@ -273,9 +273,7 @@ def test_claims_that_are_tiny_beside_their_total_still_add_up(t, error):
     book = lc.Portfolio(lc.Poisson(t), lc.Empirical([1, 2]))
     law, z = book.distribution(lc.Total()), np.array([-1, 0, 1])
     found = law.cdf(1.5 * t + z * np.sqrt(2.5 * t))
-    slack, same = law.error + t**-0.5, 1e-12 * 1.5 * t / np.sqrt(2.5 * t)  # amounts so near are one
-    assert (stats.norm.cdf(z) - slack <= found).all()
-    assert (found <= stats.norm.cdf(z + same) + slack).all()
+    assert found == pytest.approx(stats.norm.cdf(z), abs=law.error + t**-0.5)
     assert law.error < error
 
 

@@ -49,6 +49,7 @@ cdef struct Lattice:
     int64_t length
     bint atoms_only  # of the years that pay on nothing but atoms
     Sharing sharing
+    double lightest  # atom that then counts as one
 
 
 cdef inline Group* groups(const Task* task) noexcept nogil:
@@ -162,7 +163,7 @@ cdef inline void list_atoms(Task* task, const Lattice* lattice) noexcept nogil:
     cdef int64_t i
     for i in range(stretch_count(task)):
         stretch = stretches(task) + i
-        if is_atom(stretch):
+        if is_atom(stretch) and stretch.mass >= lattice.lightest:
             add_group(task, lattice, stretch.low, stretch.mass)
             continue
         group = <Group*>added(task, &task.memory.groups, sizeof(Group))

@@ -124,11 +124,13 @@ cdef inline void add_ties(
                 )
 
 
-cdef inline double list_years(Task* task, double top, Buffer* listed) noexcept nogil:
+cdef inline double list_years(
+    Task* task, double top, double lightest, Buffer* listed
+) noexcept nogil:
     """Those that pay on atoms alone, and no more than `top`. Returns the chance of the others."""
     cdef Buffer* before = &task.memory.scratch[0]
     cdef Listing listing = Listing(top, 0.0, &task.memory.scratch[1], listed)
-    cdef Lattice lattice = Lattice(1.0, 0, True, Sharing.KEEP_MEAN)
+    cdef Lattice lattice = Lattice(1.0, 0, True, Sharing.KEEP_MEAN, lightest)
     cdef int64_t i, start, end
     before.size = listed.size = 0
     add_year(task, before, Year(0.0, 0.0, 1.0))
@@ -152,13 +154,13 @@ cdef inline double list_years(Task* task, double top, Buffer* listed) noexcept n
 
 
 cdef inline double enumerate_years(
-    Task* task, double top, bint but_one, Buffer* table
+    Task* task, double top, double lightest, bint but_one, Buffer* table
 ) noexcept nogil:
     """`but_one` leaves out the years that pay on one claim. Returns the probability that was lost,
     which is 1 if the task's allowance ran out.
     """
     cdef Buffer* listed = &task.memory.scratch[2]
-    cdef double lost = 1.0 - list_years(task, top, listed), nothing = 0.0, total = 0.0
+    cdef double lost = 1.0 - list_years(task, top, lightest, listed), nothing = 0.0, total = 0.0
     cdef double single = chance_of_one(task) if but_one else 0.0, before = 0.0, paid, share
     cdef int64_t i
     if task.shape.deducts:  # what rounding leaves of equal claims

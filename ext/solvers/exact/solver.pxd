@@ -50,5 +50,5 @@ cdef inline bint refine_exact(
         task.allowance = task.spent + (
             LONG_LISTING if task.space.options.excluded else BRIEF_LISTING
         )
-        curve.floor = enumerate_years(task, LARGEST, False, &curve.table)
+        curve.floor = enumerate_years(task, LARGEST, 0.0, False, &curve.table)
     return going(task)

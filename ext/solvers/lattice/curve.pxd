@@ -46,11 +46,11 @@ cdef inline double find_jumps(Task* task, const Plan* plan, Buffer* jumps) noexc
     cdef const double* law
     cdef Lattice lattice
     if plan.atoms == LISTED:
-        lost = enumerate_years(task, top * (1.0 + 2.0 * SAME), True, jumps)
+        lost = enumerate_years(task, top * (1.0 + 2.0 * SAME), plan.lightest, True, jumps)
     else:
         length = libm.floor(top / plan.atom_step) + 2.0
         if spend(task, length * <double>STENCIL):
-            lattice = Lattice(plan.atom_step, <int64_t>length, True, Sharing.DROP)
+            lattice = Lattice(plan.atom_step, <int64_t>length, True, Sharing.DROP, 0.0)
             if plan.blur:
                 lattice.sharing = Sharing.BLUR
             law = lattice_law(task, lattice, 0, 0.0, &task.memory.law)
@@ -172,7 +172,7 @@ cdef inline bint lattice_curve(
     Task* task, const Plan* plan, int level, Curve* curve
 ) noexcept nogil:
     """Of the years that are not left to a formula, or to the atoms' lattice."""
-    cdef bint empty = plan.atoms and is_discrete(task)
+    cdef bint empty = plan.atoms and not plan.lightest and is_discrete(task)
     cdef double cell_number = libm.ldexp(plan.cells, level), step = libm.ldexp(plan.step, -level)
     cdef double* data = NULL
     if spend(task, cell_number * <double>KNOT_WORK):
@@ -180,7 +180,9 @@ cdef inline bint lattice_curve(
     if data == NULL:
         return False
     cdef int64_t i, j, count = <int64_t>cell_number, split = split_of(task)
-    cdef Lattice lattice = Lattice(step / split, count * split, False, Sharing.KEEP_MEAN)
+    cdef Lattice lattice = Lattice(
+        step / split, count * split, False, Sharing.KEEP_MEAN, plan.lightest
+    )
     cdef double* law = NULL
     cdef const double* atomic = NULL
     if not empty:

@@ -31,6 +31,7 @@ cdef extern from *:
     const double LATTICE_SAFETY "3.0"
     const double LATTICE_JUMP_SAFETY "6.5"
     const double BLUR_DEVIATIONS "4.0"
+    const double HEAVY_ATOM "10.0"  # the heaviest atom over the lightest that counts as heavy
     const double MOST_SUMMED "1e16"  # claims on a lattice: of more, each is lost in rounding
 
 
@@ -57,7 +58,7 @@ cdef inline double lattice_work(const Task* task, double cells, double groups) n
 cdef inline void offer_plan(
     const Task* task, Candidates* to, Plan plan, double work
 ) noexcept nogil:
-    cdef bint jumps = not (plan.regular or plan.atoms)
+    cdef bint jumps = plan.lightest or not (plan.regular or plan.atoms)
     if task.shape.pays_below and task.count.t > MOST_SUMMED:
         work = INFINITY
     cdef Solver* solver = offer(
@@ -91,9 +92,8 @@ cdef inline double offer_ways(
 
 
 cdef inline Plan free_plan(double high) noexcept nogil:
-    return Plan(
-        high / <double>FIRST_CELLS, FIRST_CELLS, 0.0, 0.0, Apart.AMONG_THE_REST, 0.0, 0.0, False
-    )
+    cdef double step = high / <double>FIRST_CELLS
+    return Plan(step, FIRST_CELLS, 0.0, 0.0, Apart.AMONG_THE_REST, 0.0, 0.0, 0.0, False)
 
 
 cdef inline Plan aligned_plan(double high, double unit, double atom_step) noexcept nogil:
@@ -102,7 +102,7 @@ cdef inline Plan aligned_plan(double high, double unit, double atom_step) noexce
     step = min(step, unit / <double>STENCIL)
     cdef double cells = <double>STENCIL * libm.ceil(high / step / <double>STENCIL - 1e-9)
     cdef Apart atoms = Apart.OWN_LATTICE if atom_step else Apart.AMONG_THE_REST
-    return Plan(step, cells, unit, 0.0, atoms, atom_step, 0.0, True)
+    return Plan(step, cells, unit, 0.0, atoms, atom_step, 0.0, 0.0, True)
 
 
 cdef inline double anchor_of(const Task* task, double low, double high) noexcept nogil:
@@ -127,6 +127,18 @@ cdef inline Plan anchored_plan(const Task* task, double high, Apart atoms) noexc
         plan = aligned_plan(high, anchor, 0.0)
     plan.atoms, plan.regular = atoms, False
     return plan
+
+
+cdef inline int64_t count_heavy_atoms(const Task* task, double* lightest) noexcept nogil:
+    """Where a few outweigh many, as a layer's attachment does, their years alone can be listed."""
+    cdef int64_t i, heavy = 0, light = 0
+    cdef const Stretch* stretch = stretches(task)
+    for i in range(stretch_count(task)):
+        lightest[0] = max(lightest[0], is_atom(stretch + i) * stretch[i].mass / HEAVY_ATOM)
+    for i in range(stretch_count(task)):
+        heavy += is_atom(stretch + i) and stretch[i].mass >= lightest[0]
+        light += is_atom(stretch + i) and stretch[i].mass < lightest[0]
+    return heavy if heavy < light else 0
 
 
 cdef inline void offer_absolute(Task* task, double high, Candidates* to) noexcept nogil:
@@ -160,6 +172,9 @@ cdef inline void offer_absolute(Task* task, double high, Candidates* to) noexcep
         if 0.0 < atoms <= <double>MOST_LISTED and atom_step < high / <double>COARSE_CELLS:
             plan.atoms = Apart.LISTED
             offer_ways(task, to, plan, atoms)
+        if not atom_step and count_heavy_atoms(task, &plan.lightest):
+            plan.atoms = Apart.LISTED
+            offer_ways(task, to, plan, count_heavy_atoms(task, &plan.lightest))
 
 
 cdef inline void offer_relative(Task* task, double high, Candidates* to) noexcept nogil:

@@ -21,6 +21,7 @@ from vector.fft cimport Signal
 cdef extern from *:
     const double REACH "1.35"  # claims are followed so many windows: their cut is not felt inside
     const double DAMPING_STEP "0.3"  # between levels, so that comparing them shows what wraps round
+    const double START_ROUNDING "1e-15"  # of a window's start: how far the phases may move it
     const double DEAD_SHARE "0.2"  # of the tolerance: a transform with less left needs no filter
     const double FILTER_DEPTH "2000.0"  # over the tolerance: how far the filter falls
     const double KNOTS_A_WAVE "8.0"  # at the highest frequency, for this tolerance:
@@ -146,7 +147,7 @@ cdef inline bint invert(
     area = area * top
     area = (area - libm.exp(-decay) * area - wrapped) * frame.period + zero * width
     curve.lost_area = cell.left - area - area_to(&curve.table, cell.left)
-    curve.drift, curve.reach = 0.0, fourier.size // frame.frequencies // 2
+    curve.drift, curve.reach = START_ROUNDING * frame.start, fourier.size // frame.frequencies // 2
     curve.passband = TURN * (count - 1) / frame.period * (1.0 if dead else 0.5)
     cdef double wrapping = min(1.0, 0.1 + libm.fabs(1.0 - cell.end))
     curve.floor = UNSEEN_SHARE * tolerance * wrapping + (left if dead else 0.0)
