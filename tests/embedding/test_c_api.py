@@ -130,7 +130,7 @@ def test_an_older_library_is_refused_and_a_newer_one_is_not(probe_file, tmp_path
     wrap = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p)
     capsule = wrap(("PyCapsule_New", ctypes.pythonapi))(ctypes.addressof(version), name, None)
     monkeypatch.setattr(_c_api, "table", capsule)
-    with pytest.raises(ImportError, match=r"built for version 2 .* has version 0: upgrade"):
+    with pytest.raises(ImportError, match=r"built for version 3 .* has version 0: upgrade"):
         fresh.import_kernels()
     version.value = 99
     assert fresh.import_kernels() == 0

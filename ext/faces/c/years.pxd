@@ -34,7 +34,7 @@ cdef inline void simulate(
     const Service* service, Query query, size_t length, size_t years, uint64_t seed,
     const Limits* limits, double* out, Error* error,
 ) noexcept nogil:
-    cdef uint32_t[POOL] words = [<uint32_t>seed, <uint32_t>(seed >> 32), 0, 0]
+    cdef uint32_t[POOL] words
     cdef double numbers = <double>length * <double>years
     cdef TimedCaller timed
     cdef Simulation job
@@ -52,6 +52,7 @@ cdef inline void simulate(
     query.cover_count = length
     if is_a_model(&query, error) and read_limits(limits, &timed, error) and numbers:
         job.draw_block, job.years, job.out = service.engine.draw_block, years, out
+        words[0], words[1], words[2], words[3] = <uint32_t>seed, <uint32_t>(seed >> 32), 0, 0
         job.seed = Seed(&words[0], POOL)
         if fill_batch(&batch, service.engine.families, &query) or no_memory(error):
             outcome = simulate_batch(&batch, &job, &timed.caller)

@@ -86,8 +86,12 @@ cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexce
 
 
 cdef inline void list_loops(Loops* loops) noexcept nogil:
-    loops[0] = Loops(
-        claim_values, count_values, from_odds, fill_exponentials, fft, start_terms, sum_payments,
-        add_pivot_years, add_compound, gather_taps, distort_hazards, distort_chances, find_cumulant,
-        find_covariance, closed_correlation, make_rule(SHORT_PANEL), make_rule(FULL_PANEL),
-    )
+    loops.claim_values, loops.count_values, loops.from_odds = claim_values, count_values, from_odds
+    loops.fill_exponentials, loops.fft, loops.start_terms = fill_exponentials, fft, start_terms
+    loops.sum_payments, loops.add_pivot_years = sum_payments, add_pivot_years
+    loops.add_compound, loops.gather_taps = add_compound, gather_taps
+    loops.distort_hazards, loops.distort_chances = distort_hazards, distort_chances
+    loops.cumulant, loops.covariance = find_cumulant, find_covariance
+    loops.closed_correlation = closed_correlation
+    make_rule(&loops.short_rule, SHORT_PANEL)
+    make_rule(&loops.full_rule, FULL_PANEL)

@@ -56,15 +56,13 @@ cdef struct Transform:
     double period
 
 
-cdef inline Rule make_rule(int order) noexcept nogil:
-    cdef Rule rule
+cdef inline void make_rule(Rule* rule, int order) noexcept nogil:
     cdef int i, j
     rule.order = order
     gauss_rule(order, rule.nodes, rule.weights)
     for i in range(order):
         for j in range(order):
             rule.running[i * order + j] = running_share(order, rule.nodes[i], rule.nodes[j])
-    return rule
 
 
 cdef inline void start_terms(
