@@ -5,15 +5,16 @@ from libc.stdint cimport int64_t
 from runtime.broadcast cimport MAX_AXES, Layout, Operand
 
 
+cdef inline double* data_of(cnp.ndarray array) noexcept:
+    return <double*>cnp.PyArray_DATA(array)
+
+
 cdef inline double* doubles(cnp.ndarray array, Py_ssize_t size) except? NULL:
     """The data of a C-contiguous array of exactly that many doubles."""
-    if (
-        cnp.PyArray_TYPE(array) != cnp.NPY_DOUBLE
-        or not cnp.PyArray_ISCARRAY_RO(array)
-        or cnp.PyArray_SIZE(array) != size
-    ):
+    cdef bint plain = cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE and cnp.PyArray_ISCARRAY_RO(array)
+    if not plain or cnp.PyArray_SIZE(array) != size:
         raise ValueError(f"expected a contiguous array of {size} doubles")
-    return <double*>cnp.PyArray_DATA(array)
+    return data_of(array)
 
 
 cdef inline cnp.ndarray new_array(tuple shape):

@@ -7,18 +7,20 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 cimport closed_form.poisson_pareto as pp
-cimport faces.grids as grids
 cimport model.contract as model_contract
 cimport runtime.platform as platform
 cimport aggregate.quantile as quantile
 cimport figures.distribution as distribution
 cimport figures.valuation as valuation
+from closed_form.grid cimport solve_grid
 from closed_form.grid_blocks cimport BOX_SIDE
-from closed_form.kernels cimport PUBLIC_FORMS
+from closed_form.grid_plan cimport Grid
+from closed_form.kernels cimport CLOSED_FORMS, PUBLIC_FORMS
 from closed_form.product_table cimport (
     ENTRIES_IN_UNIT, TABLE_ROWS, ProductTable, factor_count, table_at,
 )
-from faces.arrays cimport doubles, new_array
+from closed_form.runs cimport FORM_INPUTS
+from faces.arrays cimport bind, data_of, doubles, lay_out, new_array
 from faces.c.service cimport Service
 from faces.c.table cimport open_table
 from faces.calls cimport end_call, python_caller, thread_count
@@ -30,7 +32,8 @@ from model.batch cimport Batch, empty_batch, release_batch
 from model.crew cimport Outcome
 from model.families.all cimport FAMILIES
 from model.question cimport Question
-from model.sample_table cimport fill_sample_table, sample_table_size
+from model.sample_table cimport fill_sample_table, merge_claims, sample_table_size
+from runtime.broadcast cimport Layout, Operand
 from runtime.buffer cimport Buffer, release
 from runtime.cpu cimport processor_lanes
 from runtime.messages cimport Wording, wording
@@ -48,7 +51,7 @@ from largeclaims._kernels.errors import error_for
 
 
 cdef class DefaultFloats:
-    """Not for the calls below: Python cannot be called while a Ctrl-C is pending."""
+    """Not around a job: Python cannot be called while a Ctrl-C is pending."""
     cdef FloatState saved
 
     def __enter__(self):
@@ -137,102 +140,114 @@ cdef class Core:
         platform.local_threads = count
         return previous
 
-    def answer(
-        self, str question, tuple shape, count, size, covers=(), arguments=(), rtol=None,
-        cnp.ndarray table=None, bint details=False, bint frozen=False,
-    ):
-        cdef const Question* asked = find_question(
-            self.questions, PyUnicode_AsUTF8AndSize(question, NULL)
-        )
-        cdef cnp.ndarray out = new_array((2, *shape) if details else shape) if shape else None
-        cdef double[2] one
-        cdef double* values = <double*>cnp.PyArray_DATA(out) if shape else &one[0]
-        cdef Buffer kept = Buffer(NULL, 0, 0, False)
-        cdef Options options = Options(
-            rtol is not None, rtol or 0.0, details, self.excluded, frozen, NULL
-        )
+    cdef Outcome run(
+        self, const Question* asked, Simulation* years, tuple shape, count, size, covers, arguments,
+        Options options, double* out,
+    ) except *:
+        """A question, or else a simulation."""
         cdef Caller caller = python_caller()
         cdef FloatState saved
         cdef Outcome outcome
         cdef Batch batch
-        if asked == NULL:
-            raise KeyError(question)
-        if table is not None:
-            options.kept, kept.size = &kept, cnp.PyArray_SIZE(table)
-            kept.data = doubles(table, kept.size) if kept.size else NULL
-        cdef bint fills = table is not None and not kept.size
         empty_batch(&batch)
-        enter_default_floats(&saved)
         try:
             _alive = fill_batch(
                 &batch, self.engine.families, self.families, shape, count, size, covers, arguments
             )
             batch.options = options
             with nogil:
-                outcome = ask(self.questions, asked, &batch, values, &caller)
-            check(outcome)
-            if fills:
-                table = new_array((kept.size,))
-                memcpy(cnp.PyArray_DATA(table), kept.data or values, kept.size * sizeof(double))
-                return table
+                enter_default_floats(&saved)
+                if asked == NULL:
+                    outcome = simulate_batch(&batch, years, &caller)
+                else:
+                    outcome = ask(self.questions, asked, &batch, out, &caller)
+                restore_floats(&saved)
         finally:
-            restore_floats(&saved)
             release_batch(&batch)
-            if fills:
+        check(outcome)
+        return outcome
+
+    def answer(
+        self, str question, tuple shape, count, size, covers=(), arguments=(), rtol=None,
+        cnp.ndarray table=None, bint details=False, bint frozen=False,
+    ):
+        cdef const char* name = PyUnicode_AsUTF8AndSize(question, NULL)
+        cdef const Question* asked = find_question(self.questions, name)
+        cdef cnp.ndarray out = new_array((2, *shape) if details else shape) if shape else None
+        cdef double[2] one
+        cdef double* values = data_of(out) if shape else &one[0]
+        cdef Buffer kept = Buffer(NULL, 0 if table is None else cnp.PyArray_SIZE(table), 0, False)
+        cdef Options options = Options(False, rtol or 0.0, details, self.excluded, frozen, &kept)
+        options.has_rtol, options.kept = rtol is not None, &kept if table is not None else NULL
+        if asked == NULL:
+            raise KeyError(question)
+        if table is not None and not kept.size:
+            try:
+                self.run(asked, NULL, shape, count, size, covers, arguments, options, values)
+                table = new_array((kept.size,))
+                memcpy(data_of(table), kept.data or values, kept.size * sizeof(double))
+                return table
+            finally:
                 release(&kept)
+        kept.data = doubles(table, kept.size) if kept.size else NULL
+        outcome = self.run(asked, NULL, shape, count, size, covers, arguments, options, values)
         if details:
             return *(out if shape else (one[0], one[1])), self.METHOD_NAMES[outcome.method]
         return out if shape else one[0]
 
-    def sample_table(self, cnp.ndarray amounts, cnp.ndarray masses):
-        cdef int64_t count = cnp.PyArray_SIZE(amounts)
-        if not count:
-            raise ValueError("expected an amount")
-        cdef cnp.ndarray table = new_array((sample_table_size(count),))
-        cdef const double* values = doubles(amounts, count)
-        cdef const double* weights = doubles(masses, count)
-        cdef FloatState saved
-        enter_default_floats(&saved)
-        fill_sample_table(values, weights, count, <double*>cnp.PyArray_DATA(table))
-        restore_floats(&saved)
-        return table
-
     def simulate(self, tuple shape, count, size, tuple covers, bytes seed, int64_t years):
         cdef cnp.ndarray out = new_array((len(covers), *shape, years))
-        cdef Caller caller = python_caller()
-        cdef FloatState saved
+        cdef Options usual = Options(False, 0.0, False, 0, False, NULL)
         cdef Simulation job
-        cdef Outcome outcome
-        cdef Batch batch
         job.draw_block, job.years = self.engine.draw_block, years
-        job.out = <double*>cnp.PyArray_DATA(out)
+        job.out = data_of(out)
         job.seed = Seed(<const uint32_t*><const char*>seed, len(seed) // sizeof(uint32_t))
         if job.seed.size < POOL:
             raise ValueError("expected a longer seed")
-        if not cnp.PyArray_SIZE(out):
-            return out
-        empty_batch(&batch)
-        enter_default_floats(&saved)
-        try:
-            _alive = fill_batch(
-                &batch, self.engine.families, self.families, shape, count, size, covers, ()
-            )
-            with nogil:
-                outcome = simulate_batch(&batch, &job, &caller)
-        finally:
-            restore_floats(&saved)
-            release_batch(&batch)
-        check(outcome)
+        if cnp.PyArray_SIZE(out):
+            self.run(NULL, &job, shape, count, size, covers, (), usual, NULL)
         return out
 
-    def grid(self, name, inputs, shape, columns=0):
-        return grids.grid(self.engine, tuple(self.UFUNCS).index(name), inputs, shape, columns)
+    def sample_table(self, cnp.ndarray amounts, cnp.ndarray weights):
+        cdef int64_t count = cnp.PyArray_SIZE(amounts)
+        cdef cnp.ndarray table
+        with DefaultFloats():
+            count = merge_claims(doubles(amounts, count), doubles(weights, count), count)
+            if not count:
+                raise ValueError("expected an amount")
+            table = new_array((sample_table_size(count),))
+            fill_sample_table(data_of(amounts), data_of(weights), count, data_of(table))
+        return table
+
+    def grid(self, name, inputs, tuple shape, int64_t columns=0):
+        cdef int i, form = tuple(self.UFUNCS).index(name)
+        cdef Operand[FORM_INPUTS] operands
+        cdef Caller caller = python_caller()
+        cdef FloatState saved
+        cdef Layout layout
+        cdef Grid job
+        if form >= CLOSED_FORMS or len(inputs) != self.engine.kernels[form].inputs:
+            raise ValueError("expected a closed form and its inputs")
+        cdef cnp.ndarray out = new_array(shape)
+        cdef list alive = []
+        lay_out(shape, &layout)
+        for i in range(len(inputs)):
+            alive.append(bind(inputs[i], False, &layout, &operands[i]))
+            job.inputs[i] = &operands[i]
+        job.kernel, job.solve_run = &self.engine.kernels[form], self.engine.solve_run
+        job.form, job.layout, job.threshold, job.whole_columns = form, &layout, NULL, columns
+        job.degree, job.root, job.out = 0, False, data_of(out)
+        with nogil:
+            enter_default_floats(&saved)
+            solve_grid(&job, &caller)
+            restore_floats(&saved)
+        end_call()
+        return out
 
     def fill_product_table(self, cnp.ndarray out, double alpha, double t):
         cdef int64_t size = cnp.PyArray_DIM(out, 0)
-        cdef int64_t room = factor_count(size)
-        cdef cnp.ndarray factors = new_array((room,))
-        cdef ProductTable table = table_at(size, doubles(out, size * size), doubles(factors, room))
+        cdef cnp.ndarray factors = new_array((factor_count(size),))
+        cdef ProductTable table = table_at(size, doubles(out, size * size), data_of(factors))
         cdef Caller caller = python_caller()
         cdef FloatState saved
         with nogil:

@@ -16,6 +16,23 @@ cdef inline int64_t sample_table_size(int64_t amounts) noexcept nogil:
     return <int>Column.COLUMNS * (amounts + 1)
 
 
+cdef inline int64_t merge_claims(double* amounts, double* weights, int64_t length) noexcept nogil:
+    """Of ascending amounts, in place. Returns how many distinct ones have some weight."""
+    cdef int64_t i, count = 0
+    cdef double mass = 0.0
+    cdef int exponent
+    for i in range(length):
+        mass = max(mass, weights[i])
+    libm.frexp(mass, &exponent)
+    for i in range(length):
+        mass = libm.ldexp(weights[i], -exponent)  # which is exact, and keeps the sums in range
+        if mass > 0.0 and count and amounts[i] == amounts[count - 1]:
+            weights[count - 1] += mass
+        elif mass > 0.0:
+            amounts[count], weights[count], count = amounts[i], mass, count + 1
+    return count
+
+
 cdef inline void fill_sample_table(
     const double* values, const double* masses, int64_t count, double* table
 ) noexcept nogil:

@@ -188,8 +188,7 @@ def test_without_matplotlib_a_call_names_the_extra(monkeypatch):
 
 def test_matplotlib_and_pyplot_load_only_when_needed():
     code = """
-import sysfrom support.plots import CLAIMS, TOP3, Figure, curve
-
+import sys
 import largeclaims as lc
 from largeclaims._plots.page import page
 lc.plot.hill

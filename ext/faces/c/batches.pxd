@@ -13,6 +13,7 @@ from model.cover cimport Band, Form
 from model.size cimport Family
 from runtime.buffer cimport Buffer, release
 from runtime.options cimport Options
+from simulation.blocks cimport Simulation
 
 
 cdef struct Query:  # one question. The count or the size may be NULL.
@@ -26,7 +27,7 @@ cdef struct Query:  # one question. The count or the size may be NULL.
     const double* list  # so many values of the first argument, or NULL for its one
     int64_t length
     Options options
-    double deadline
+    Simulation* years  # or NULL
 
 
 cdef inline Query query_of(
@@ -37,7 +38,6 @@ cdef inline Query query_of(
     memset(&query, 0, sizeof(Query))
     query.name, query.count, query.size = name, <const Handle*>count, <const Handle*>size
     query.covers, query.cover_count = <const Handle* const*>covers, covers != NULL
-    query.deadline = INFINITY
     return query
 
 
@@ -72,9 +72,8 @@ cdef inline bint add_size(
 
 
 cdef inline bint add_cover(Batch* batch, const Handle* cover) noexcept nogil:
-    cdef CoverEntry own = CoverEntry(
-        <Form>cover.form, batch.slots.size, cover.number_count * sizeof(double) // sizeof(Band)
-    )
+    cdef int64_t bands = cover.number_count * sizeof(double) // sizeof(Band)
+    cdef CoverEntry own = CoverEntry(<Form>cover.variety, batch.slots.size, bands)
     return add_numbers(batch, cover.numbers, cover.number_count) and add(
         &batch.covers, &own, sizeof(CoverEntry), 1
     )

@@ -12,48 +12,26 @@ cdef extern from *:
     const double MOST_MIXED "1e15"  # the mean of a count that is not Poisson
 
 
-cdef inline Handle* new_count(Error* error, Count count) noexcept nogil:
-    return new_handle(
-        error, Kind.COUNT, 0, <double*>&count, sizeof(Count) // sizeof(double), 0, NULL, 0
-    )
-
-
-cdef inline Handle* poisson(Error* error, double mean) noexcept nogil:
-    if 0.0 <= mean <= MAX_MEAN:
-        return new_count(error, Count(mean, 0.0, 1.0, INFINITY))
-    refuse_number(error, "mean", mean, "a number from 0 to {a:g}", MAX_MEAN, 0.0)
-    return NULL
-
-
-cdef inline Handle* negative_binomial(Error* error, double mean, double variance) noexcept nogil:
-    if not 0.0 < mean <= MOST_MIXED:
-        refuse_number(
-            error, "mean", mean, "above 0 and at most {a:.0e} (use Poisson(0) for no claims)",
-            MOST_MIXED, 0.0,
-        )
-    elif non_negative(error, "variance", variance) and require(
-        error, "variance", variance, variance > mean,
+cdef inline Handle* make_count(Error* error, const Recipe* recipe) noexcept nogil:
+    """NULL if the recipe is not a count's, or after a failure."""
+    cdef double a = recipe.numbers[0], b = recipe.numbers[1]
+    cdef Count count
+    if named(recipe, "Poisson") and require(
+        error, "mean", a, 0.0 <= a <= MAX_MEAN, "a number from 0 to 1e+100"
+    ):
+        count = Count(a, 0.0, 1.0, INFINITY)
+    elif named(recipe, "NegativeBinomial") and require(
+        error, "mean", a, 0.0 < a <= MOST_MIXED,
+        "above 0 and at most 1e+15 (use Poisson(0) for no claims)",
+    ) and non_negative(error, "variance", b) and require(
+        error, "variance", b, b > a,
         "above the mean (use Poisson where they are equal, and Binomial where it is below)",
     ):
-        return new_count(
-            error, Count(mean, (variance - mean) / mean / mean, variance / mean, INFINITY)
-        )
-    return NULL
-
-
-cdef inline Handle* binomial(Error* error, double trials, double p) noexcept nogil:
-    if not (whole(error, "trials", trials, 0.0, MOST_MIXED) and probability(error, "p", p)):
+        count = Count(a, (b - a) / a / a, b / a, INFINITY)
+    elif named(recipe, "Binomial") and whole(error, "trials", a, 0.0, MOST_MIXED) and (
+        probability(error, "p", b)
+    ):
+        count = Count(a * b, -1.0 / max(a, 1.0), 1.0 - b if a else 1.0, a)
+    else:
         return NULL
-    return new_count(
-        error, Count(trials * p, -1.0 / max(trials, 1.0), 1.0 - p if trials else 1.0, trials)
-    )
-
-
-cdef inline Handle* make_count(const Recipe* recipe, Error* error) noexcept nogil:
-    """NULL with no error, if the recipe is not a count's."""
-    cdef const double* x = &recipe.numbers[0]
-    if named(recipe, "Poisson"):
-        return poisson(error, x[0])
-    if named(recipe, "NegativeBinomial"):
-        return negative_binomial(error, x[0], x[1])
-    return binomial(error, x[0], x[1]) if named(recipe, "Binomial") else NULL
+    return new_handle(error, Kind.COUNT, 0, &count.t, sizeof(Count) // sizeof(double), 0, NULL, 0)

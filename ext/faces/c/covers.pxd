@@ -1,6 +1,7 @@
 """Handles of covers, as the package's _model describes them to the core.
 
-A plain cover has bands and no parts. A contract has parts, and its numbers are its terms.
+A plain cover has bands and no parts, and its variety is its form. A contract has parts, and its
+numbers are its terms.
 """
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
@@ -11,12 +12,12 @@ from closed_form.poisson_pareto cimport MAX_RANK
 from contract.terms cimport Term, is_allowed, reinstated_limit
 from faces.c.batches cimport Query, query_of
 from faces.c.checks cimport each, finite, non_negative, whole, width
-from faces.c.errors cimport no_memory, went_well
+from faces.c.errors cimport report, went_well
 from faces.c.handles cimport (
     MOST_PARTS, Handle, Kind, are_all, is_a, is_small, named, new_handle, release_handle,
 )
 from faces.c.header cimport Error, Recipe
-from faces.c.service cimport Service, answer
+from faces.c.service cimport Visit, answer
 from model.contract cimport TERMS, Terms
 from model.cover cimport Band, Form, layer_band
 from model.crew cimport success
@@ -25,13 +26,9 @@ from runtime.status cimport Failure, Status
 
 cdef enum:
     MOST_REINSTATEMENTS = 10_000
-
-
-cdef enum Variety:
-    FEW_BANDS  # whose retention has a form of its own
-    ANY_BANDS
-    SUM
-    OTHER_CONTRACT
+    BAND_NUMBERS = 6
+    SUM = -1  # the varieties of contracts
+    OTHER_CONTRACT = -2
 
 
 cdef inline Band* bands_of(const Handle* cover) noexcept nogil:
@@ -39,42 +36,21 @@ cdef inline Band* bands_of(const Handle* cover) noexcept nogil:
 
 
 cdef inline Handle* new_plain(
-    Error* error, Variety variety, Form form, const Band* bands, int64_t count
+    Error* error, Form form, const Band* bands, int64_t count
 ) noexcept nogil:
-    cdef Handle* cover = new_handle(
-        error, Kind.COVER, variety, <const double*>bands, count * sizeof(Band) // sizeof(double), 0,
-        NULL, 0,
+    return new_handle(
+        error, Kind.COVER, form, <const double*>bands, count * BAND_NUMBERS, 0, NULL, 0
     )
-    if cover != NULL:
-        cover.form = form
-    return cover
 
 
-cdef inline Band whole_claims(double last, double share) noexcept nogil:
-    return Band(last, share, 0.0, 0.0, INFINITY, 0)
-
-
-cdef inline Handle* total(Error* error) noexcept nogil:
-    cdef Band band = whole_claims(INFINITY, 1.0)
-    return new_plain(error, FEW_BANDS, Form.TOTAL, &band, 1)
-
-
-cdef inline Handle* two_bands(Error* error, Form form, Band first, Band second) noexcept nogil:
+cdef inline Handle* around_rank(
+    Error* error, Form form, double n, double before, double share
+) noexcept nogil:
+    """It pays one share of the claims before rank n, and another of that rank."""
     cdef Band[3] bands
-    bands[0], bands[1], bands[2] = first, second, whole_claims(INFINITY, 0.0)
-    return new_plain(error, FEW_BANDS, form, bands, 3)
-
-
-cdef inline Handle* nth_largest(Error* error, double n) noexcept nogil:
-    if not whole(error, "n", n, 1.0, MAX_RANK):
-        return NULL
-    return two_bands(error, Form.NTH_LARGEST, whole_claims(n - 1.0, 0.0), whole_claims(n, 1.0))
-
-
-cdef inline Handle* ecomor(Error* error, double n) noexcept nogil:
-    if not whole(error, "n", n, 0.0, MAX_RANK):
-        return NULL
-    return two_bands(error, Form.ECOMOR, whole_claims(n, 1.0), whole_claims(n + 1.0, 0.0 - n))
+    bands[0], bands[1] = Band(n - 1.0, before, 0, 0, INFINITY, 0), Band(n, share, 0, 0, INFINITY, 0)
+    bands[2] = layer_band(0.0, 0.0, INFINITY)
+    return new_plain(error, form, bands, 3)
 
 
 cdef inline Handle* layer(
@@ -85,10 +61,10 @@ cdef inline Handle* layer(
     cdef Band[2] bands
     if not (non_negative(error, "attachment", attachment) and width(error, "limit", limit)):
         return NULL
-    bands[0], bands[1] = Band(last, 1.0, 0.0, attachment, limit, 0), whole_claims(INFINITY, 0.0)
+    bands[0], bands[1] = Band(last, 1.0, 0.0, attachment, limit, 0), layer_band(0.0, 0.0, INFINITY)
     if last < INFINITY:
         form = Form.LARGEST if attachment == 0.0 and limit == INFINITY else Form.BANDED
-    cdef Handle* cover = new_plain(error, FEW_BANDS, form, bands, 2 if last < INFINITY else 1)
+    cdef Handle* cover = new_plain(error, form, bands, 2 if last < INFINITY else 1)
     if cover != NULL:
         cover.width = limit
     return cover
@@ -106,7 +82,7 @@ cdef inline Handle* ranked(
         and (limits == NULL or each(error, width, "limits", limits, length))
     ):
         return NULL
-    cdef Handle* cover = new_plain(error, ANY_BANDS, Form.BANDED, NULL, length + 1)
+    cdef Handle* cover = new_plain(error, Form.BANDED, NULL, length + 1)
     if cover == NULL:
         return NULL
     for i in range(length):
@@ -119,13 +95,9 @@ cdef inline Handle* ranked(
 
 
 cdef inline Handle* new_contract(
-    Error* error, Variety variety, Terms terms, int64_t rates, Handle* const* parts, int64_t count
+    Error* error, int variety, Terms terms, int64_t rates, Handle* const* parts, int64_t count
 ) noexcept nogil:
-    return new_handle(error, Kind.COVER, variety, <double*>&terms, TERMS, rates, parts, count)
-
-
-cdef inline Terms share_alone(double share) noexcept nogil:
-    return Terms(share, 0.0, INFINITY)
+    return new_handle(error, Kind.COVER, variety, &terms.share, TERMS, rates, parts, count)
 
 
 cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) noexcept nogil:
@@ -143,7 +115,7 @@ cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) n
         return NULL
     cdef Handle** parts = <Handle**>calloc(count, sizeof(Handle*))
     if parts == NULL:
-        no_memory(error)
+        report(error, Status.NO_MEMORY)
         return NULL
     count = 0
     for i in range(length):
@@ -153,7 +125,7 @@ cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) n
         else:
             parts[count] = covers[i]
             count += 1
-    cdef Handle* cover = new_contract(error, SUM, share_alone(1.0), 0, parts, count)
+    cdef Handle* cover = new_contract(error, SUM, Terms(1.0, 0.0, INFINITY), 0, parts, count)
     free(parts)
     return cover
 
@@ -189,66 +161,57 @@ cdef inline Handle* treaty(
     return made
 
 
-cdef inline Handle* retained_bands(Error* error, const Handle* cover) noexcept nogil:
-    cdef int64_t i, count = cover.number_count * sizeof(double) // sizeof(Band)
-    cdef Form form = Form.BANDED
-    if cover.variety == FEW_BANDS and count == 1:
-        form = Form.PER_CLAIM
-    elif cover.form == Form.LARGEST:
-        form = Form.RETAINED_LARGEST
-    cdef Handle* rest = new_plain(error, ANY_BANDS, form, bands_of(cover), count)
-    for i in range(count if rest != NULL else 0):
-        bands_of(rest)[i].inside = 1.0 - bands_of(cover)[i].inside
-        bands_of(rest)[i].outside = 1.0 - bands_of(cover)[i].outside
-    return rest
-
-
-cdef inline Handle* retained(const Service* service, Error* error, Handle* cover) noexcept nogil:
+cdef inline Handle* retained(Visit* call, Handle* cover) noexcept nogil:
+    cdef Query query = query_of("overlap", NULL, NULL, &cover)
+    cdef Band total = layer_band(1.0, 0.0, INFINITY)
     cdef Handle* parts[2]
     cdef Handle* rest = NULL
-    if not is_a(error, Kind.COVER, "cover", cover):
-        return NULL
-    if not cover.part_count:
-        return retained_bands(error, cover)
-    cdef Query query = query_of("overlap", NULL, NULL, &cover)
+    cdef int64_t i, count = cover.number_count // BAND_NUMBERS
+    cdef Form form = Form.RETAINED_LARGEST if cover.variety == Form.LARGEST else Form.BANDED
     cdef double unused
-    if answer(service, &query, &unused, error).failure.status != Status.OK:
-        return NULL
-    parts[0] = total(error)
-    parts[1] = new_contract(error, OTHER_CONTRACT, share_alone(-1.0), 0, &cover, 1)
-    if parts[0] != NULL and parts[1] != NULL:
-        rest = new_contract(error, OTHER_CONTRACT, share_alone(1.0), 0, parts, 2)
-    release_handle(parts[0])
-    release_handle(parts[1])
+    if not cover.part_count:
+        form = Form.PER_CLAIM if count == 1 and bands_of(cover).inside == 1.0 else form
+        rest = new_plain(call.error, form, bands_of(cover), count)
+        for i in range(count if rest != NULL else 0):
+            bands_of(rest)[i].inside = 1.0 - bands_of(cover)[i].inside
+            bands_of(rest)[i].outside = 1.0 - bands_of(cover)[i].outside
+    elif answer(call, &query, &unused):
+        parts[0] = new_plain(call.error, Form.TOTAL, &total, 1)
+        parts[1] = new_contract(call.error, OTHER_CONTRACT, Terms(-1, 0, INFINITY), 0, &cover, 1)
+        if not call.error.status:
+            rest = new_contract(call.error, OTHER_CONTRACT, Terms(1.0, 0.0, INFINITY), 0, parts, 2)
+        release_handle(parts[0])
+        release_handle(parts[1])
     return rest
 
 
-cdef inline Handle* make_cover(
-    const Service* service, const Recipe* recipe, Error* error
-) noexcept nogil:
-    """NULL with no error, if the recipe is not a cover's."""
+cdef inline Handle* make_cover(Visit* call, const Recipe* recipe) noexcept nogil:
+    """NULL if the recipe is not a cover's, or after a failure."""
     cdef const double* x = &recipe.numbers[0]
-    cdef const double* const* lists = &recipe.lists[0]
     cdef Handle** parts = <Handle**>recipe.parts
+    cdef Band total = layer_band(1.0, 0.0, INFINITY)
+    cdef Error* error = call.error
     if named(recipe, "Total"):
-        return total(error)
-    if named(recipe, "Largest"):
-        return layer(error, x[0], x[1], x[2]) if whole(error, "n", x[0], 0.0, MAX_RANK) else NULL
-    if named(recipe, "NthLargest"):
-        return nth_largest(error, x[0])
-    if named(recipe, "Ecomor"):
-        return ecomor(error, x[0])
+        return new_plain(error, Form.TOTAL, &total, 1)
+    if named(recipe, "Largest") and whole(error, "n", x[0], 0.0, MAX_RANK):
+        return layer(error, x[0], x[1], x[2])
+    if named(recipe, "NthLargest") and whole(error, "n", x[0], 1.0, MAX_RANK):
+        return around_rank(error, Form.NTH_LARGEST, x[0], 0.0, 1.0)
+    if named(recipe, "Ecomor") and whole(error, "n", x[0], 0.0, MAX_RANK):
+        return around_rank(error, Form.ECOMOR, x[0] + 1.0, 1.0, 0.0 - x[0])
     if named(recipe, "ExcessOfLoss"):
         return layer(error, INFINITY, x[0], x[1])
     if named(recipe, "Ranked"):
-        return ranked(error, recipe.length, lists[0], lists[1], lists[2])
+        return ranked(error, recipe.length, recipe.lists[0], recipe.lists[1], recipe.lists[2])
     if named(recipe, "Sum"):
         return sum_of(error, recipe.part_count, parts)
     if named(recipe, "Share"):
-        return treaty(error, parts[0], share_alone(x[0]), False, 0, NULL)
+        return treaty(error, parts[0], Terms(x[0], 0.0, INFINITY), False, 0, NULL)
     if named(recipe, "Treaty") or named(recipe, "Reinstated"):
         return treaty(
             error, parts[0], Terms(x[0], x[1], x[2]), named(recipe, "Reinstated"), recipe.length,
-            lists[0],
+            recipe.lists[0],
         )
-    return retained(service, error, parts[0]) if named(recipe, "Retained") else NULL
+    if named(recipe, "Retained") and is_a(error, Kind.COVER, "cover", parts[0]):
+        return retained(call, parts[0])
+    return NULL

@@ -1,17 +1,13 @@
 """Writes a status and its message for a C caller. A function that fails returns False or NULL."""
 from libc cimport math as libm
-from libc.math cimport INFINITY, NAN
 from libc.stdio cimport snprintf
 from libc.stdlib cimport atoi, strtod
 from libc.string cimport memcpy, strchr, strcspn, strlen, strspn
 
 from faces.c.header cimport Error
+from model.crew cimport success
 from runtime.messages cimport Fault, Wording, wording
 from runtime.status cimport Failure, Status
-
-
-cdef inline void clear(Error* error) noexcept nogil:
-    error.status, error.element, error.message[0] = Fault.NO_FAULT, 0, 0
 
 
 cdef inline void add_bytes(Error* error, const char* text, size_t length) noexcept nogil:
@@ -44,12 +40,9 @@ cdef inline void add_number(Error* error, double x, const char* field) noexcept 
     cdef int places = atoi(point + 1) if point != NULL and point < end else 6
     cdef char[48] digits
     cdef char style = (end - 1)[0]
-    if libm.isnan(x):
-        add_text(error, "nan")
-        return
-    if libm.fabs(x) == INFINITY:
+    if not libm.isfinite(x):
         add_bytes(error, "-", x < 0.0)
-        add_text(error, "inf")
+        add_text(error, <const char*>"inf" if libm.isinf(x) else <const char*>"nan")
         return
     if end == field:
         for places in range(15, 18):
@@ -60,11 +53,9 @@ cdef inline void add_number(Error* error, double x, const char* field) noexcept 
         snprintf(digits, sizeof(digits), "%.*e", places, x)
     elif style == c"f" and libm.fabs(x) < 1e20:
         snprintf(digits, sizeof(digits), "%.*f", places, x)
-        add_digits(error, digits, field[1] == c",")
-        return
     else:
         snprintf(digits, sizeof(digits), "%.*g", places, x)
-    add_digits(error, digits, False)
+    add_digits(error, digits, field[1] == c"," and strchr(digits, c"e") == NULL)
 
 
 cdef inline void add_format(Error* error, const char* text, double a, double b) noexcept nogil:
@@ -93,37 +84,22 @@ cdef inline bint go_on(Error* error, const char* text, double a, double b) noexc
     return False
 
 
-cdef inline bint report(
-    Error* error, Fault fault, const char* text, double a, double b
-) noexcept nogil:
-    error.status, error.message[0] = fault, 0
-    return go_on(error, text, a, b)
-
-
 cdef inline bint refuse(Error* error, const char* text, double a, double b) noexcept nogil:
-    return report(error, Fault.INVALID, text, a, b)
+    error.status, error.message[0] = Fault.INVALID, 0
+    return go_on(error, text, a, b)
 
 
 cdef inline bint went_well(const Failure* failure, Error* error) noexcept nogil:
     if failure.status == Status.OK:
         return True
     cdef Wording words = wording(failure)
-    return report(error, words.fault, words.text, failure.figures[0], failure.figures[1])
+    refuse(error, words.text, failure.figures[0], failure.figures[1])
+    error.status = words.fault
+    return False
 
 
-cdef inline bint report_status(Error* error, Status status) noexcept nogil:
+cdef inline bint report(Error* error, Status status) noexcept nogil:
     """One that has no figures."""
-    cdef Failure failure
-    failure.status, failure.figures[0], failure.figures[1] = status, 0.0, 0.0
+    cdef Failure failure = success(0).failure
+    failure.status = status
     return went_well(&failure, error)
-
-
-cdef inline bint no_memory(Error* error) noexcept nogil:
-    return report_status(error, Status.NO_MEMORY)
-
-
-cdef inline void spoil(const Error* error, double* out, size_t length) noexcept nogil:
-    """After a failure, every number is NaN."""
-    cdef size_t i
-    for i in range(length if error.status else 0):
-        out[i] = NAN

@@ -8,10 +8,11 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, strcmp
 
 from faces.c.checks cimport at_index, given
-from faces.c.errors cimport go_on, no_memory, refuse
+from faces.c.errors cimport go_on, refuse, report
 from faces.c.header cimport Error, Recipe
 from model.contract cimport DEEPEST_CONTRACT
 from runtime.platform cimport atomic_add
+from runtime.status cimport Status
 
 
 cdef enum Kind:  # numbers that other memory is unlikely to begin with
@@ -29,8 +30,7 @@ cdef enum:
 cdef struct Handle:
     int64_t kind
     int64_t holders
-    int64_t variety  # a size's family, or how a cover was made
-    int64_t form  # of a plain cover
+    int64_t variety  # a size's family, or a cover's form
     double width  # of a layer that can be reinstated, or NaN
     double* numbers  # a count's fields, a size's parameters, bands, terms, or a distribution
     int64_t number_count
@@ -109,11 +109,11 @@ cdef inline Handle* new_handle(
     )
     cdef Handle* handle = <Handle*>memory
     if handle == NULL:
-        no_memory(error)
+        report(error, Status.NO_MEMORY)
         return NULL
     memory += room
     handle[0] = Handle(
-        kind, 1, variety, 0, NAN, memory, number_count, memory + number_count, table_size,
+        kind, 1, variety, NAN, memory, number_count, memory + number_count, table_size,
         <Handle**>(memory + number_count + table_size), part_count, depth + 1, all_parts,
         all_numbers,
     )

@@ -5,103 +5,114 @@ from libc.stdint cimport int64_t
 cimport faces.c.header as api
 from faces.c.batches cimport Query, query_of
 from faces.c.checks cimport LONGEST_LIST, given, whole
-from faces.c.errors cimport clear, report_status
+from faces.c.errors cimport report
 from faces.c.handles cimport Handle, Kind, are_equal, is_a
-from faces.c.header cimport Detailed, Error, Limits, Request
-from faces.c.limits cimport TimedCaller, is_past, read_limits
-from faces.c.service cimport Service, answer, is_a_subject
+from faces.c.header cimport Detailed, Error, Limits, Request, Table
+from faces.c.service cimport Visit, answer, enter, has_book, is_late, leave, read_limits
 from model.question cimport INTEGRAL, SOLUTION
 from runtime.options cimport method_name
 from runtime.platform cimport atomic_replace, atomic_swap, give_way
 from runtime.pool cimport share
 from runtime.status cimport Status
-from runtime.work cimport Worker
+from runtime.work cimport CLOCK_WORK, Worker
 
 
 cdef struct Requests:
-    const Service* service
+    Visit* call  # whose error is the first
     const Request* requests
     double rtol  # or 0
-    double* values  # where the answers go, unless
-    Detailed* figures  # this is not NULL
+    void* out
+    bint detailed  # whether that is of figures, or of doubles
     int* statuses  # or NULL
-    Error* error  # the first
-    double deadline
-    int64_t locked  # by the thread that is writing that
+    int64_t locked  # by the thread that is writing the error
 
 
-cdef inline Detailed answer_request(
-    const Requests* job, const Request* request, Error* error
+cdef inline bint answer_request(
+    Visit* call, const Request* request, double rtol, bint errors, double* out
 ) noexcept nogil:
     cdef int question = request.question
     cdef bint paired = question == api.COV or question == api.CORR
-    cdef const void* covers[2]
-    cdef double[2] out
-    covers[0], covers[1] = request.cover, request.other
     if not (
-        whole(error, "question", question, api.MEAN, api.WANG_PREMIUM)
-        and is_a_subject(error, request.count, request.size, request.cover)
-        and (not paired or is_a(error, Kind.COVER, "other", request.other))
+        whole(call.error, "question", question, api.MEAN, api.WANG_PREMIUM)
+        and has_book(call.error, request.count, request.size)
+        and is_a(call.error, Kind.COVER, "cover", request.cover)
+        and (not paired or is_a(call.error, Kind.COVER, "other", request.other))
     ):
-        return Detailed(NAN, NAN, "")
-    cdef const char* name = job.service.questions.questions[question - <int>api.MEAN].name
+        return False
+    cdef const char* name = call.service.questions.questions[question - <int>api.MEAN].name
+    cdef const void* covers[2]
+    covers[0], covers[1] = request.cover, request.other
     cdef Query query = query_of(name, request.count, request.size, covers)
     query.cover_count += paired and not are_equal(query.covers[0], query.covers[1])
     query.arguments[0], query.argument_count = request.arguments[0], question > api.CORR
-    query.options.rtol, query.deadline = job.rtol, job.deadline
     if question == api.VALUE_AT_RISK or question == api.TAIL_VALUE_AT_RISK:
-        query.options.rtol = request.arguments[1] or job.rtol
-    query.options.has_rtol, query.options.errors = query.options.rtol != 0.0, job.figures != NULL
-    cdef int method = answer(job.service, &query, out, error).method
-    return Detailed(NAN, NAN, "") if error.status else Detailed(out[0], out[1], method_name(method))
-
-
-cdef inline void hand_in(Requests* job, int64_t number, Detailed found, int status) noexcept nogil:
-    if job.figures != NULL:
-        job.figures[number] = found
-    elif job.values != NULL:
-        job.values[number] = found.value
-    if job.statuses != NULL:
-        job.statuses[number] = status
+        rtol = request.arguments[1] or rtol
+    query.options.has_rtol, query.options.rtol, query.options.errors = rtol != 0.0, rtol, errors
+    return answer(call, &query, out)
 
 
 cdef inline void answer_one(void* context, int64_t number, Worker* worker) noexcept nogil:
     cdef Requests* job = <Requests*>context
     cdef Detailed found = Detailed(NAN, NAN, "")
-    cdef Error error
-    clear(&error)
-    if is_past(job.deadline):
-        report_status(&error, Status.INTERRUPTED)
-    else:
-        found = answer_request(job, job.requests + number, &error)
-    hand_in(job, number, found, error.status)
-    error.element = number
-    if error.status:
+    cdef double[2] out
+    cdef Visit call
+    cdef Error* error = enter(&call, &job.call.service.table, NULL)
+    call.deadline = job.call.deadline
+    if job.requests == NULL:
+        error.status = job.call.error.status
+    elif is_late(&call.caller, CLOCK_WORK):
+        report(error, Status.INTERRUPTED)
+    elif answer_request(&call, job.requests + number, job.rtol, job.detailed, out):
+        found = Detailed(out[0], out[1], method_name(call.method))
+    if job.out != NULL and job.detailed:
+        (<Detailed*>job.out)[number] = found
+    elif job.out != NULL:
+        (<double*>job.out)[number] = found.value
+    if job.statuses != NULL:
+        job.statuses[number] = error.status
+    if leave(&call) and job.requests != NULL:
         while not atomic_replace(&job.locked, 0, 1):
             give_way()
-        if not job.error.status or error.element < job.error.element:
-            job.error[0] = error
+        if not job.call.error.status or <size_t>number < job.call.error.element:
+            job.call.error[0], job.call.error.element = error[0], number
         atomic_swap(&job.locked, 0)
 
 
-cdef inline void answer_requests(Requests job, size_t length, const Limits* limits) noexcept nogil:
-    cdef const void* out = <const void*>job.values if job.figures == NULL else job.figures
+cdef inline int answer_requests(
+    const Table* table, Requests job, size_t length, const Limits* limits, Error* error
+) noexcept nogil:
     cdef int64_t work = 0  # a guess, which decides only whether they are shared
     cdef const Handle* cover
-    cdef TimedCaller timed
+    cdef Visit call
     cdef size_t i
-    if not whole(job.error, "length", <double>length, 0.0, LONGEST_LIST):
-        return
-    if not (read_limits(limits, &timed, job.error) and length and (
-        given(job.error, "requests", job.requests) and given(job.error, "out", out)
+    error, job.call = enter(&call, table, error), &call
+    if not whole(error, "length", <double>length, 0.0, LONGEST_LIST):
+        return leave(&call)
+    if not (read_limits(&call, limits) and length and given(error, "requests", job.requests) and (
+        given(error, "out", job.out)
     )):
-        for i in range(length):
-            hand_in(&job, i, Detailed(NAN, NAN, ""), job.error.status)
-        return
-    for i in range(length):
+        job.requests = NULL  # so that each gets this failure
+    for i in range(length if job.requests != NULL else 0):
         cover = <const Handle*>job.requests[i].cover
         work += SOLUTION if job.requests[i].question > api.CORR or (
             cover != NULL and cover.part_count
         ) else INTEGRAL
-    job.deadline, timed.caller.interrupted = timed.deadline, NULL  # each request watches the clock
-    share(answer_one, &job, length, work // <int64_t>length, &timed.caller)
+    call.caller.interrupted = NULL  # each request watches the clock
+    share(answer_one, &job, length, work // max(<int64_t>length, 1), &call.caller)
+    return leave(&call)
+
+
+cdef inline int api_batch(
+    const Table* table, size_t length, const Request* requests, const Limits* limits, double* out,
+    int* statuses, Error* error,
+) noexcept nogil:
+    cdef Requests job = Requests(NULL, requests, 0.0, out, False, statuses, 0)
+    return answer_requests(table, job, length, limits, error)
+
+
+cdef inline int api_figures(
+    const Table* table, size_t length, const Request* requests, double rtol, const Limits* limits,
+    Detailed* out, int* statuses, Error* error,
+) noexcept nogil:
+    cdef Requests job = Requests(NULL, requests, rtol, out, True, statuses, 0)
+    return answer_requests(table, job, length, limits, error)

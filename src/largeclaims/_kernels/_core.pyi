@@ -65,8 +65,8 @@ class Core:
         table that the question makes.
         """
 
-    def sample_table(self, amounts: _Array, masses: _Array) -> _Array:
-        """The table of an empirical size, of distinct ascending amounts with masses above 0."""
+    def sample_table(self, amounts: _Array, weights: _Array) -> _Array:
+        """The table of an empirical size, of ascending amounts. It overwrites both arrays."""
 
     def simulate(
         self,

@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array
 from largeclaims._kernels import core
-from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.sizes.built_in import BuiltIn
 from largeclaims._model.structures import Field
 
@@ -37,7 +36,6 @@ class Empirical(BuiltIn):
     amounts: Array
     weights: Array | None
 
-    @in_default_floats
     def __init__(self, amounts: ArrayLike, weights: ArrayLike | None = None) -> None:
         amounts, weights = checks.aligned(amounts=amounts, weights=weights)
         amounts = np.asarray(checks.non_negative("amounts", amounts))
@@ -47,16 +45,12 @@ class Empirical(BuiltIn):
                 "(without data, use a parametric size such as Pareto)"
             )
         given = None if weights is None else _checked_weights(weights, amounts.size)
-        values, which = np.unique(amounts, return_inverse=True)
-        # A power of two scales exactly, and keeps the sums in range.
-        scaled = None if given is None else np.ldexp(given, -np.frexp(given.max())[1])
-        masses = np.bincount(which, scaled).astype(np.float64)
-        values, masses = values[masses > 0], masses[masses > 0]
-        self._freeze(
-            amounts=amounts,
-            weights=given,
-            _table=core.sample_table(values, masses),
-        )
+        if given is None:
+            table = core.sample_table(np.sort(amounts), np.ones(amounts.size))
+        else:
+            order = np.argsort(amounts, kind="stable")
+            table = core.sample_table(amounts[order], given[order])
+        self._freeze(amounts=amounts, weights=given, _table=table)
 
     def _parameters(self) -> tuple[Field, ...]:
         return ()
