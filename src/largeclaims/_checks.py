@@ -13,7 +13,7 @@ from largeclaims._kernels import core
 Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = float | Array
 """A float where the input was a scalar."""
-Shapes: TypeAlias = dict[str, tuple[int, ...]]
+NamedShapes: TypeAlias = dict[str, tuple[int, ...]]
 
 EXACT_INTEGERS = 2**53  # a double holds every whole number below it
 
@@ -121,9 +121,9 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
-def common_shape(named: Shapes | Iterable[tuple[str, tuple[int, ...]]]) -> tuple[int, ...]:
+def common_shape(named: NamedShapes | Iterable[tuple[str, tuple[int, ...]]]) -> tuple[int, ...]:
     """The shape to which the named shapes broadcast. In a list, a name may come again."""
-    shapes: Shapes = {}
+    shapes: NamedShapes = {}
     for name, shape in named.items() if isinstance(named, dict) else named:
         while shapes.setdefault(name, shape) != shape:
             name = f"another {name}"

@@ -7,7 +7,8 @@ import pytest
 from support.release_samples import listing
 
 import largeclaims as lc
-from largeclaims._fitting import means, screening, simulated
+from largeclaims._fitting import screening
+from largeclaims._portfolio.simulated import means, sampling
 
 LAYER = lc.ExcessOfLoss(attachment=10, limit=10)
 CLAIMS = lc.Claims([22, 12, 30, 15, 40, 25, 8], [2020] * 2 + [2021] * 4 + [2023])
@@ -17,8 +18,8 @@ NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
 
 @pytest.fixture
 def little_work(monkeypatch):
-    monkeypatch.setattr(simulated, "USUAL_YEARS", 100_000)
-    monkeypatch.setattr(simulated, "USUAL_CLAIMS", 10**6)
+    monkeypatch.setattr(sampling, "USUAL_YEARS", 100_000)
+    monkeypatch.setattr(sampling, "USUAL_CLAIMS", 10**6)
 
 
 def test_burning_costs_by_hand():

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -120,8 +121,25 @@ def test_only_the_faces_know_python():
     assert {name.split(".")[0] for name, text in sources if python.search(text)} == {"faces"}
 
 
+def repeated(names):
+    return {name for name, times in Counter(names).items() if times > 1}
+
+
+def test_no_type_of_the_core_is_declared_twice():
+    """So that a name means one thing, wherever it is read."""
+    declarations = re.compile(
+        r"""^\s*(?:cdef\ |ctypedef\ )?(?:packed\ )?(?:struct|union|enum|class|fused)\ ([A-Z]\w*)
+        |^\s*ctypedef\ [^(\n]*\(\*(\w+)\)
+        |^\s*ctypedef\ [^(\n:"]*[ *\]](\w+)(?:\[\w+\])?(?:\ ".*")?\ *(?:\#.*)?$""",
+        re.MULTILINE | re.VERBOSE,
+    )
+    names = ["".join(found) for found in declarations.findall("".join(core_sources().values()))]
+    assert {"Batch", "Status", "Answer"} < set(names)
+    assert repeated(names) == set()
+
+
 def test_no_constant_of_the_core_is_defined_twice():
     """They are C macros, so the later one would silently replace the other."""
     names = re.findall(r"#define (LC_\w+)", "".join(core_sources().values()))
     assert names
-    assert {name for name in names if names.count(name) > 1} == set()
+    assert repeated(names) == set()

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import largeclaims as lc
-from largeclaims._fitting import simulated
-from largeclaims._quote import figures, risk
-from largeclaims._quote.figures import Figure
-from largeclaims._quote.losses import Loss, Simulations
+from largeclaims._portfolio.simulated import risk, sampling
+from largeclaims._portfolio.simulated.estimate import Estimate
+from largeclaims._portfolio.simulated.losses import Loss, Simulations
+from largeclaims._quote import figures
 
 SEEDS = 60
 NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
@@ -17,7 +17,7 @@ NEAR = 1 - 1e-13  # a share that keeps a cover from having an exact distribution
 
 @pytest.fixture
 def few_years(monkeypatch):
-    monkeypatch.setattr(simulated, "USUAL_YEARS", 20_000)
+    monkeypatch.setattr(sampling, "USUAL_YEARS", 20_000)
 
 
 def at_risk(book, cover, level, seed):
@@ -49,7 +49,7 @@ def test_an_infinite_mean_gives_an_infinite_tvar_that_is_not_simulated(few_years
     book = lc.Portfolio(lc.Poisson(5), lc.Pareto(0.9))
     edge, beyond = at_risk(book, lc.Ranked([1, 0.5]), 0.99, 0)
     assert 0 < edge.std_error < edge.value < math.inf
-    assert beyond == Figure(math.inf)
+    assert beyond == Estimate(math.inf)
 
 
 def test_a_cover_that_no_simulated_year_reaches_keeps_its_tvar(few_years):
@@ -74,18 +74,18 @@ def test_the_years_suit_the_work_and_the_level():
 @pytest.mark.parametrize(
     ("figure", "shown", "kept"),
     [
-        (Figure(20_033_417.0), 20_030_000, {"x": 20_033_000}),
-        (Figure(0.00123456), 0.001235, {"x": 0.0012346}),
-        (Figure(7_403_217.0, 23_456.0), 7_400_000, {"x": 7_403_000, "x_std_error": 23_000}),
-        (Figure(7_463_217.0, 61_000.0), 7_500_000, {"x": 7_460_000, "x_std_error": 61_000}),
-        (Figure(341.0, 900.0), 300, {"x": 340, "x_std_error": 900}),
-        (Figure(5e6, 0.0), 5e6, {"x": 5e6, "x_std_error": 0}),
-        (Figure(0.0), 0, {"x": 0}),
-        (Figure(math.inf), math.inf, {"x": math.inf}),
+        (Estimate(20_033_417.0), 20_030_000, {"x": 20_033_000}),
+        (Estimate(0.00123456), 0.001235, {"x": 0.0012346}),
+        (Estimate(7_403_217.0, 23_456.0), 7_400_000, {"x": 7_403_000, "x_std_error": 23_000}),
+        (Estimate(7_463_217.0, 61_000.0), 7_500_000, {"x": 7_460_000, "x_std_error": 61_000}),
+        (Estimate(341.0, 900.0), 300, {"x": 340, "x_std_error": 900}),
+        (Estimate(5e6, 0.0), 5e6, {"x": 5e6, "x_std_error": 0}),
+        (Estimate(0.0), 0, {"x": 0}),
+        (Estimate(math.inf), math.inf, {"x": math.inf}),
     ],
 )
 def test_the_digits_kept(figure, shown, kept):
-    assert figures.rounded(figure.value, figure.doubt(1e-4)) == shown
+    assert figures.rounded(figure.value, figures.doubt(figure, 1e-4)) == shown
     assert figures.entries("x", figure, 1e-4) == kept
 
 

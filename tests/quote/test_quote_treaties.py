@@ -14,11 +14,11 @@ from support.release_samples import listing
 
 import largeclaims as lc
 from largeclaims._cli import main
-from largeclaims._fitting import simulated
 from largeclaims._plots import page
+from largeclaims._portfolio.simulated import sampling
+from largeclaims._portfolio.simulated.estimate import Estimate
+from largeclaims._portfolio.simulated.losses import Loss, Simulations
 from largeclaims._quote import underwriting
-from largeclaims._quote.figures import Figure
-from largeclaims._quote.losses import Loss, Simulations
 
 EXAMPLE, TOML = (str(ROOT / "examples" / x) for x in ("synthetic_claims.csv", "programme.toml"))
 FIT = lc.fit(listing(lc.Pareto(3, 10)), threshold=10)
@@ -32,8 +32,8 @@ SEEDS = 40
 @pytest.fixture(scope="module", autouse=True)
 def _little_work():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(simulated, "USUAL_YEARS", 20_000)
-        patch.setattr(simulated, "USUAL_CLAIMS", 10**6)
+        patch.setattr(sampling, "USUAL_YEARS", 20_000)
+        patch.setattr(sampling, "USUAL_CLAIMS", 10**6)
         patch.setattr("largeclaims._fitting.result._DRAWS", 100)
         yield
 
@@ -56,7 +56,7 @@ def run(capsys):
 
 
 def read_by_underwriter(book, cover, premium=1.0):
-    return underwriting.entries(Loss(Simulations(book, 0), cover), Figure(premium), 0.0)
+    return underwriting.entries(Loss(Simulations(book, 0), cover), Estimate(premium), 0.0)
 
 
 def test_a_plain_layer_by_hand():
@@ -115,14 +115,14 @@ def test_a_chance_too_small_to_resolve_is_not_given_as_0():
 def figures_of(book, cover, seed):
     years = Simulations(book, seed, (cover, lc.Total()))
     loss, gross = Loss(years, cover), Loss(years, lc.Total())
-    chances = underwriting.entries(loss, Figure(1.0), 0.0)
+    chances = underwriting.entries(loss, Estimate(1.0), 0.0)
     return {
-        "mean": Figure.of(loss.mean),
-        "std": Figure.of(loss.std),
-        "corr": Figure.of(loss.total_corr()),
-        "betterment": Figure.of(loss.betterment(gross)),
+        "mean": Estimate.of(loss.mean),
+        "std": Estimate.of(loss.std),
+        "corr": Estimate.of(loss.total_corr()),
+        "betterment": Estimate.of(loss.betterment(gross)),
         "tvar": loss.tail_value_at_risk(0.99),
-        "attaching": Figure(
+        "attaching": Estimate(
             chances["attachment_chance"], chances.get("attachment_chance_std_error")
         ),
         "std premium": loss.premium("std", 0.2),
@@ -133,7 +133,7 @@ def figures_of(book, cover, seed):
 
 @pytest.mark.parametrize(("alpha", "limit"), [(2.3, math.inf), (1.4, math.inf), (0.8, 40)])
 def test_simulated_figures_lie_within_their_standard_errors(alpha, limit, monkeypatch):
-    monkeypatch.setattr(simulated, "USUAL_YEARS", 10_000)
+    monkeypatch.setattr(sampling, "USUAL_YEARS", 10_000)
     book, terms = lc.Portfolio(lc.Poisson(4), lc.Pareto(alpha)), {"aggregate_deductible": 6}
     hard, twin = (
         lc.Treaty(cover, aggregate_limit=limit, **terms)
@@ -144,7 +144,7 @@ def test_simulated_figures_lie_within_their_standard_errors(alpha, limit, monkey
     for name, (value, error) in truth.items():
         values, errors = zip(*(each[name] for each in found), strict=True)
         if not math.isfinite(value):
-            assert {repr(each[name]) for each in found} == {repr(Figure(value))}, name
+            assert {repr(each[name]) for each in found} == {repr(Estimate(value))}, name
         elif error is None and any(errors):
             misses = (np.array(values) - value) / errors
             assert abs(misses.mean()) < 4 / math.sqrt(SEEDS), name
@@ -283,15 +283,15 @@ def test_a_programme_is_priced_without_scipy():
     arguments = ["price", EXAMPLE, "--programme", TOML, "--k", "330", "--principle", "wang"]
     result = run_python(
         "import sys; from largeclaims._cli import main; from largeclaims._fitting import result;"
-        "result._DRAWS = 100; result.means.simulated.USUAL_CLAIMS = 10**5;"
+        "result._DRAWS = 100; result.means.sampling.USUAL_CLAIMS = 10**5;"
         f"sys.exit(main({arguments}) or 'scipy' in sys.modules)"
     )
     assert result.returncode == 0, result.stderr
 
 
 def test_the_page_of_a_programme(monkeypatch):
-    monkeypatch.setattr(simulated, "USUAL_CLAIMS", 10**5)
-    monkeypatch.setattr("largeclaims._fitting.ladder._RUNGS", 2)
+    monkeypatch.setattr(sampling, "USUAL_CLAIMS", 10**5)
+    monkeypatch.setattr("largeclaims._fitting.threshold_prices._THRESHOLDS", 2)
     axes = page.page(FIT, TREATY + STOP_LOSS).get_axes()
     assert not any("Not drawn" in text.get_text() for ax in axes for text in ax.texts)
     assert "simulated" in axes[4].get_legend().get_texts()[1].get_text()
@@ -304,4 +304,4 @@ def test_a_simulated_mean_of_nothing_has_the_error_of_one_exhausted_year():
     quote = lc.price(ROOT / "examples/synthetic_claims.csv", remote, threshold=2.5e6)
     (row,) = quote.to_dict()["covers"]
     assert row["mean"] == 0
-    assert row["mean_std_error"] == pytest.approx(1e8 / simulated.USUAL_YEARS, rel=0.02)
+    assert row["mean_std_error"] == pytest.approx(1e8 / sampling.USUAL_YEARS, rel=0.02)

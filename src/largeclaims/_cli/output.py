@@ -33,7 +33,7 @@ class Report(NamedTuple):
     table: Callable[[], str]
 
 
-Form: TypeAlias = Callable[[Report, Output], None]
+Writer: TypeAlias = Callable[[Report, Output], None]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -73,7 +73,7 @@ def _as_csv(report: Report, output: Output) -> None:
         print(f"largeclaims: {printable(remark)}", file=sys.stderr)
 
 
-_FORMS: dict[str, Form] = {".json": _as_json, ".csv": _as_csv}
+_FORMS: dict[str, Writer] = {".json": _as_json, ".csv": _as_csv}
 """By the suffix that asks for each. A new format needs only an entry here."""
 
 
@@ -86,7 +86,7 @@ def _either(words: Collection[str]) -> str:
     return f"{', '.join(first)} or {last}"
 
 
-def form(args: argparse.Namespace) -> Form:
+def form(args: argparse.Namespace) -> Writer:
     flag = "json" if args.json else "csv" if args.csv else None
     suffix = _suffix(args.output)
     if suffix in _FORMS:

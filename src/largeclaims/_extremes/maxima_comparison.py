@@ -23,7 +23,7 @@ _NAMED_LAYERS = 3  # a warning counts the rest
 
 
 @runtime_checkable
-class Listing(Protocol):
+class ClaimsByYear(Protocol):
     """Every claim, with its year. It may also have a `period`: a first and a last year."""
 
     @property
@@ -68,7 +68,7 @@ class PremiumComparison:
     warnings: tuple[str, ...]
 
 
-def yearly_record(listing: Listing) -> Record:
+def yearly_record(listing: ClaimsByYear) -> Record:
     """Each year's largest claim and number of claims."""
     if listing.years is None:
         raise ValueError("claims must have the year of each claim, got years=None")
@@ -131,7 +131,7 @@ def _layer_warnings(start: Array, width: Array, maxima: Array) -> list[str]:
 
 
 def compare_premiums(
-    claims: Listing | ArrayLike,
+    claims: ClaimsByYear | ArrayLike,
     attachment: ArrayLike,
     limit: ArrayLike = np.inf,
     *,
@@ -185,7 +185,7 @@ def compare_premiums(
     start, width = checked_layer(attachment, limit)
     if isinstance(bases, str) or not isinstance(bases, Sequence) or not bases:
         raise ValueError(f"bases must be a list of one or more bases, got {short(bases)}")
-    if isinstance(claims, Listing):
+    if isinstance(claims, ClaimsByYear):
         if counts is not None:
             raise ValueError("counts must be None with a full listing, which has its own counts")
         record = yearly_record(claims)
@@ -199,7 +199,7 @@ def compare_premiums(
     fits, graves = zip(*(fit_record(record, base, method) for base in bases), strict=True)
     factor = claims_per(per, fits[0].mean_count)
     empirical = None
-    if isinstance(claims, Listing):
+    if isinstance(claims, ClaimsByYear):
         each = empirical_premium(claims.amounts, start, width)
         empirical = EmpiricalPremium(
             read_only(each.value * factor), read_only(each.std_error * factor)

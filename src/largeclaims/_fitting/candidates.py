@@ -38,13 +38,13 @@ class Candidate(NamedTuple):
 rehome("largeclaims", Candidate)
 
 
-class Choice(NamedTuple):
+class TailChoice(NamedTuple):
     pieces: pieces.Pieces
     weighed: weighing.Weighed
     families: tuple[str, ...]
 
     @classmethod
-    def of(cls, sample: Sample, steps: Steps, years: int) -> "Choice":
+    def of(cls, sample: Sample, steps: Steps, years: int) -> "TailChoice":
         cut = pieces.cut(sample, steps, years)
         return cls(cut, weighing.weigh(cut), tuple(family.name for family in families.FAMILIES))
 
@@ -53,7 +53,7 @@ class Choice(NamedTuple):
         return self.pieces._asdict() | self.weighed._asdict() | {"families": self.families}
 
     @classmethod
-    def loaded(cls, stored: Mapping[str, Any]) -> "Choice":
+    def loaded(cls, stored: Mapping[str, Any]) -> "TailChoice":
         return cls(
             pieces.Pieces(*map(stored.__getitem__, pieces.Pieces._fields)),
             weighing.Weighed(stored["weights"], stored["alphas"]),

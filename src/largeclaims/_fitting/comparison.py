@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._fitting import counting, means
+from largeclaims._fitting import counting
 from largeclaims._listing import burning
 from largeclaims._listing.claims import Claims
 from largeclaims._model.cover_base import Cover
@@ -16,6 +16,7 @@ from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Capped
 from largeclaims._portfolio.effort import has_annual_terms
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.simulated import means
 
 _EXPERIENCES = 2000
 _LEVELS = 4  # of exposure, at which years are simulated

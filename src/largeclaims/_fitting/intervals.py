@@ -6,12 +6,13 @@ import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
-from largeclaims._fitting import comparison, counting, means, pooling, resampling
+from largeclaims._fitting import comparison, counting, pooling, resampling, screening
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Capped, Spliced
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.simulated import means
 
 
 class Sizes(NamedTuple):
@@ -72,5 +73,5 @@ def of_mean(
         with np.errstate(all="ignore"):
             correction = np.nan_to_num(np.divide(price[..., 0], rough), nan=1, posinf=1)
     books = Portfolio(_for_unreported(count, sizes, past), capped(sizes.drawn, limit))
-    low, high = means.ends(books, cover, [(1 - level) / 2, (1 + level) / 2], price, effort)
+    low, high = screening.mean_ends(books, cover, [(1 - level) / 2, (1 + level) / 2], price, effort)
     return checks.unwrap(low * correction), checks.unwrap(high * correction)

@@ -19,7 +19,7 @@ from largeclaims._fitting import (
     limits,
     reporting,
 )
-from largeclaims._fitting.candidates import Choice
+from largeclaims._fitting.candidates import TailChoice
 from largeclaims._fitting.result import Fit
 from largeclaims._fitting.sample import Sample
 from largeclaims._listing.claims import Claims
@@ -39,7 +39,7 @@ class _Sized(NamedTuple):
     cut: likelihood.Cut
     given: float
     """The threshold below which the caller left claims out, or 0."""
-    choice: Choice | None = None
+    choice: TailChoice | None = None
 
 
 def _censored(listed: Claims, limit: float | None) -> tuple[Flags, list[str]]:
@@ -76,7 +76,7 @@ def _weighed(sample: Sample, threshold: float | None, k: int | None, years: int)
             f"{': lower the threshold' * (threshold is not None)}"
         )
     steps = sample.steps()
-    choice = Choice.of(sample, steps, years)
+    choice = TailChoice.of(sample, steps, years)
     tail = choice.tail()
     point = float(tail.thresholds[0])
     cut = likelihood.Cut("auto", point, int((sample.amounts > point).sum()), modelled)

@@ -17,14 +17,13 @@ from largeclaims._fitting import (
     experience,
     goodness,
     intervals,
-    means,
     reach,
     resampling,
     stored,
     summary,
     verdicts,
 )
-from largeclaims._fitting.candidates import Candidate, Choice
+from largeclaims._fitting.candidates import Candidate, TailChoice
 from largeclaims._fitting.sample import Sample
 from largeclaims._listing.burning import Cost
 from largeclaims._listing.claims import Claims, Integers
@@ -37,6 +36,7 @@ from largeclaims._model.sizes.composite import Spliced
 from largeclaims._model.value import Value
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.seeds import seed_sequence
+from largeclaims._portfolio.simulated import means
 from largeclaims._public import rehome
 
 BASES = ("raw", "indexed", "scaled")
@@ -358,8 +358,8 @@ class Fit(Value):
         return Sample(self._listed_amounts, self._listed_thresholds, self._listed_censored)
 
     @property
-    def _weighing(self) -> Choice | None:
-        return Choice.loaded(self._choice) if self._choice else None
+    def _weighing(self) -> TailChoice | None:
+        return TailChoice.loaded(self._choice) if self._choice else None
 
     @property
     def _experience(self) -> comparison.Experience:
@@ -384,7 +384,7 @@ class Fit(Value):
             return None
         steps = sample.steps()
         with suppress(ValueError):
-            tail = Choice.of(sample, steps, self.claims._length).tail()
+            tail = TailChoice.of(sample, steps, self.claims._length).tail()
             size = steps.below(tail, float(tail.thresholds[0]), _CANDIDATE_STEPS)
             return intervals.capped(size, self.policy_limit)
         return None

@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from largeclaims._checks import Array
-from largeclaims._fitting.simulated import exactly
 from largeclaims._model.cover_base import Cover
+from largeclaims._portfolio.effort import has_annual_terms
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.questions import exactly
+from largeclaims._portfolio.simulated import means
 
 _PILOTS_A_FEATURE = 4
+_ROUGH_RTOL = 1e-3  # far below the noise of an interval's end
 _MARGIN = 2  # a guess may be out by so many times the worst miss so far
 _CLAIMS_ABOVE = (10, 2, 0.4, 0.05)  # in a year, for the amounts at which the tails are compared
 
@@ -25,11 +28,11 @@ def _features(books: Portfolio, cover: Cover) -> Array:
     count, size = books.count, books._size
     chances = np.minimum(np.divide(_CLAIMS_ABOVE, max(np.median(count.mean), 1e-9)), 0.9)
     amounts = np.median(size.ppf(1 - chances[:, None]), axis=-1)
-    means = (exactly(books.mean, leaf) for leaf in dict.fromkeys(cover._leaves()))
+    parts = (exactly(books.mean, leaf) for leaf in dict.fromkeys(cover._leaves()))
     figures = count.mean, 1 + count._dispersion * count.mean, *np.asarray(size.sf(amounts[:, None]))
     with np.errstate(all="ignore"):
         columns = np.log(
-            np.broadcast_arrays(math.e, *figures, *(x for x in means if x is not None))
+            np.broadcast_arrays(math.e, *figures, *(x for x in parts if x is not None))
         )
     return np.asarray(columns[np.isfinite(columns).all(axis=1)].T)
 
@@ -60,3 +63,25 @@ def screened_ends(
             prices[~is_priced] = np.exp(guesses[~is_priced])
         wanted = ~is_priced & (gaps <= reach)
     return ends(prices, levels)
+
+
+def mean_ends(
+    books: Portfolio, cover: Cover, levels: Sequence[float], price: Array, effort: float
+) -> Array:
+    """Quantiles of the means of portfolios along one axis. `price` has the fit's own replicates."""
+    wide = means.widened(cover)
+    if not has_annual_terms(cover):
+        return ends(np.asarray(books.mean(wide)), levels)
+    atol = _ROUGH_RTOL * np.nan_to_num(abs(price[..., :1]), posinf=0)
+
+    def solved(some: Portfolio) -> Array:
+        return np.asarray(some._rough_mean(wide, _ROUGH_RTOL, atol))
+
+    def exact() -> Array:
+        if cover._shape:
+            return ends(solved(books), levels)
+        return screened_ends(books, cover, solved, levels)
+
+    if price.shape[-1] == 1 and (found := exactly(exact)) is not None:
+        return found
+    return ends(means.of_whole(books, wide, 0, effort)[..., 0], levels)

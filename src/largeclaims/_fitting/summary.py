@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from largeclaims import _words as words
-from largeclaims._fitting.candidates import Choice
+from largeclaims._fitting.candidates import TailChoice
 from largeclaims._model.counts import Count, NegativeBinomial
 from largeclaims._model.sizes.parametric import GeneralizedPareto, Pareto
 
@@ -40,7 +40,7 @@ def _shares(names: Iterable[str], weights: Iterable[float]) -> str:
     return "; ".join(f"{name} {weight:.0%}" for name, weight in pairs if weight >= _LEAST_SHOWN)
 
 
-def weights(choice: Choice) -> dict[str, str]:
+def weights(choice: TailChoice) -> dict[str, str]:
     thresholds = [
         f"{words.amount(amount, 4)} ({words.counted(claims, 'claim')})"
         for amount, claims in zip(choice.pieces.thresholds, choice.claims, strict=True)

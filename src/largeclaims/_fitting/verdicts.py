@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from largeclaims import _words as words
-from largeclaims._fitting import means
 from largeclaims._fitting.comparison import Experience
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Retained
 from largeclaims._model.sizes.base import Size
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.simulated import means
 
 UNLIKELY = 0.05  # the chance of an experience as low, or of one as high
 _LEAST_CHANCE_SHOWN = 0.001

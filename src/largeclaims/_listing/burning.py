@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from largeclaims._checks import Array, Numbers, unwrap
 from largeclaims._kernels import core
 from largeclaims._model.counts import Binomial
-from largeclaims._model.cover_base import Cover
+from largeclaims._model.cover_base import Cover, deepest_rank
 from largeclaims._model.value import blocks
 
 _PAYMENTS_AT_ONCE = 1 << 20
@@ -32,12 +32,6 @@ class Cost(NamedTuple):
         datings = paid.shape[-1]
         error = unwrap(paid.std(axis=-1) / math.sqrt(datings - 1) / years) if datings > 1 else None
         return cls(unwrap(paid.mean(axis=-1) / years), error)
-
-
-def deepest_rank(cover: Cover) -> float:
-    """The last rank on which the cover pays anything."""
-    every = (leaf._bands() for leaf in cover._leaves())
-    return max(float(np.where(bands.pays, bands.last, 0).max(initial=0)) for bands in every)
 
 
 def paid_by_year(cover: Cover, amounts: Array, years: NDArray[np.int64]) -> Array:

@@ -25,7 +25,7 @@ from largeclaims._model.structures import Charges, CoverStructure, Form
 from largeclaims._model.terms import Term, Terms, paid_by
 from largeclaims._model.value import Value
 
-Row: TypeAlias = tuple[Numbers, Numbers, Numbers, Numbers]
+Band: TypeAlias = tuple[Numbers, Numbers, Numbers, Numbers]
 """A band that pays nothing outside its layer: its last rank, share, attachment and limit."""
 
 
@@ -39,7 +39,7 @@ class Bands(NamedTuple):
     limit: Array
 
     @classmethod
-    def of(cls, *rows: Row) -> "Bands":
+    def of(cls, *rows: Band) -> "Bands":
         shape = np.broadcast_shapes(*(np.shape(entry) for row in rows for entry in row))
         bands = cls(*np.zeros((5, *shape, len(rows))))
         columns = bands.last, bands.inside, bands.attachment, bands.limit
@@ -66,7 +66,7 @@ class Bands(NamedTuple):
         return np.stack(columns, axis=-1).reshape(*shape, len(columns) * bands)
 
 
-NOTHING: Row = (np.inf, 0.0, 0.0, np.inf)
+NOTHING: Band = (np.inf, 0.0, 0.0, np.inf)
 
 
 class Cover(Value, ABC):
@@ -187,6 +187,12 @@ def as_cover(cover: object) -> Cover:
             f"cover must be a cover, such as Largest(3) or Total(), got {display.short(cover)}"
         )
     return cover
+
+
+def deepest_rank(cover: Cover) -> float:
+    """The last rank on which the cover pays anything."""
+    every = (leaf._bands() for leaf in cover._leaves())
+    return max(float(np.where(bands.pays, bands.last, 0).max(initial=0)) for bands in every)
 
 
 class Contract(Cover):

@@ -10,7 +10,7 @@ from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._doubts import warn_if_percent
 from largeclaims._kernels import core
-from largeclaims._model.cover_base import NOTHING, Bands, Cover, Row, Share, as_cover
+from largeclaims._model.cover_base import NOTHING, Band, Bands, Cover, Share, as_cover
 from largeclaims._model.overlap import overlap_in
 from largeclaims._model.structures import CoverStructure, Form
 from largeclaims._words import counted
@@ -25,7 +25,7 @@ class _FewBands(Cover):
         return type(self)._bands is not _FewBands._bands
 
     @abstractmethod
-    def _rows(self) -> tuple[Form, tuple[Row, ...]]: ...
+    def _rows(self) -> tuple[Form, tuple[Band, ...]]: ...
 
     def _bands(self) -> Bands:
         return Bands.of(*self._rows()[1])
@@ -50,7 +50,7 @@ class Total(_FewBands):
     def __init__(self) -> None:
         self._freeze()
 
-    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+    def _rows(self) -> tuple[Form, tuple[Band, ...]]:
         return Form.TOTAL, ((np.inf, 1.0, 0.0, np.inf),)
 
 
@@ -68,7 +68,7 @@ class NthLargest(_FewBands):
     def __init__(self, n: ArrayLike) -> None:
         self._freeze(n=checks.whole("n", n, 1))
 
-    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+    def _rows(self) -> tuple[Form, tuple[Band, ...]]:
         rows = (self.n - 1, 0.0, 0.0, np.inf), (self.n, 1.0, 0.0, np.inf), NOTHING
         return Form.NTH_LARGEST, rows
 
@@ -99,7 +99,7 @@ class Largest(_FewBands):
             limit=checks.width("limit", limit),
         )
 
-    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+    def _rows(self) -> tuple[Form, tuple[Band, ...]]:
         whole = always(self.attachment == 0) and always(self.limit == np.inf)
         rows = (self.n, 1.0, self.attachment, self.limit), NOTHING
         return Form.LARGEST if whole else Form.BANDED, rows
@@ -120,7 +120,7 @@ class Ecomor(_FewBands):
     def __init__(self, n: ArrayLike) -> None:
         self._freeze(n=checks.whole("n", n))
 
-    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+    def _rows(self) -> tuple[Form, tuple[Band, ...]]:
         rows = (self.n, 1.0, 0.0, np.inf), (self.n + 1, -self.n, 0.0, np.inf), NOTHING
         return Form.ECOMOR, rows
 
@@ -145,7 +145,7 @@ class ExcessOfLoss(_FewBands):
             limit=checks.width("limit", limit),
         )
 
-    def _rows(self) -> tuple[Form, tuple[Row, ...]]:
+    def _rows(self) -> tuple[Form, tuple[Band, ...]]:
         form = Form.UNLIMITED_LAYER if always(self.limit == np.inf) else Form.PER_CLAIM
         return form, ((np.inf, 1.0, self.attachment, self.limit),)
 

@@ -9,14 +9,14 @@ from largeclaims._numba.tools import cgutils, ir, llvm
 _ENTRIES = "scalar array product_table path make release batch solve read simulate"
 
 
-class _Table(ctypes.Structure):
+class _ApiTable(ctypes.Structure):
     """lc_table_ of largeclaims/table.h."""
 
     _fields_ = (("version", ctypes.c_int), *((name, ctypes.c_void_p) for name in _ENTRIES.split()))
 
 
 def add_symbols() -> None:
-    prototype = ctypes.PYFUNCTYPE(ctypes.POINTER(_Table), ctypes.py_object, ctypes.c_char_p)
+    prototype = ctypes.PYFUNCTYPE(ctypes.POINTER(_ApiTable), ctypes.py_object, ctypes.c_char_p)
     unwrap = prototype(("PyCapsule_GetPointer", ctypes.pythonapi))
     table = unwrap(_c_api.table, b"largeclaims._c_api.table").contents
     llvm.add_symbol("largeclaims_table", ctypes.addressof(table))

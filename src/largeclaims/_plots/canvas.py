@@ -17,8 +17,8 @@ DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3.5, "mark
 LARGE_DOTS: dict[str, Any] = DOTS | {"markersize": 5.5}
 GUIDE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
-Place: TypeAlias = Literal["upper left", "upper right", "lower left", "lower right"]
-_CORNERS: dict[Place, tuple[int, int]] = {
+Corner: TypeAlias = Literal["upper left", "upper right", "lower left", "lower right"]
+_CORNERS: dict[Corner, tuple[int, int]] = {
     "upper left": (0, 1),
     "upper right": (1, 1),
     "lower left": (0, 0),

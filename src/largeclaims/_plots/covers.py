@@ -9,13 +9,13 @@ from largeclaims import _checks as checks
 from largeclaims import _words as words
 from largeclaims._checks import Array
 from largeclaims._fitting.result import Fit, scalar_cover
-from largeclaims._fitting.simulated import exactly
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Ecomor, Largest, Retained, Total
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GUIDE, LARGE_DOTS, RED
 from largeclaims._portfolio.portfolio import Portfolio
-from largeclaims._quote import risk
+from largeclaims._portfolio.questions import exactly
+from largeclaims._portfolio.simulated import risk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

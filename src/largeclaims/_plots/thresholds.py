@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from largeclaims._fitting import means
-from largeclaims._fitting.ladder import ladder
 from largeclaims._fitting.result import Fit, scalar_cover
+from largeclaims._fitting.threshold_prices import threshold_prices
 from largeclaims._model.cover_base import Cover
 from largeclaims._plots import canvas
 from largeclaims._plots.canvas import BLUE, GREEN, GREY, RED
 from largeclaims._plots.tails import checked_fit, checked_level
+from largeclaims._portfolio.simulated import means
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,25 +41,25 @@ def price_by_threshold(
     matplotlib.axes.Axes
     """
     fit, cover, (level, band) = checked_fit(fit), scalar_cover(cover), checked_level(level)
-    rungs = ladder(fit, cover, level)
+    pareto = threshold_prices(fit, cover, level)
     replicates = means.replicates(fit.portfolio, cover)
     price, cost = float(replicates[0]), float(fit.burning_cost(cover))
     low, high = map(float, fit.interval(cover, level))
-    shown = np.array([price, cost, high, *rungs.prices, *rungs.high])
+    shown = np.array([price, cost, high, *pareto.prices, *pareto.high])
     shown = shown[np.isfinite(shown)]
     top = min(shown.max(), _TALLEST * (max(price if price < np.inf else 0, cost) or np.inf))
     top = 1.05 * top if top > 0 else 1.0
 
     label = "mean payment" + " (simulated)" * (len(replicates) > 1)
     ax = canvas.axes(ax, "Price against the threshold", "threshold", label)
-    at, rivals = rungs.thresholds, [each.threshold for each in fit.candidates]
+    at, rivals = pareto.thresholds, [each.threshold for each in fit.candidates]
     every = [*at, *rivals, fit.threshold]
     ends = np.array([min(every) / 1.05, max(every) * 1.05])
-    under, over = np.minimum([rungs.low, rungs.high], top)
+    under, over = np.minimum([pareto.low, pareto.high], top)
     ax.fill_between(at, under, over, color=BLUE, alpha=0.15, linewidth=0)
-    seen = np.where(rungs.prices <= top, rungs.prices, np.nan)
+    seen = np.where(pareto.prices <= top, pareto.prices, np.nan)
     ax.plot(at, seen, color=BLUE, marker=".", linewidth=1.2, label=f"one Pareto, {band}")
-    if (beyond := rungs.prices > top).any():
+    if (beyond := pareto.prices > top).any():
         ax.plot(at[beyond], [top] * beyond.sum(), "^", color=BLUE, label="higher, or infinite")
     if rivals:
         weights, prices = np.array([x.weight for x in fit.candidates]), fit.candidate_prices(cover)

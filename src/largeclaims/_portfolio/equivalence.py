@@ -26,7 +26,7 @@ _ROUNDING = 1e-12  # of a mean
 _MATCHED = 1e-8  # of a treaty's mean
 
 
-class Book(Protocol):
+class Pricer(Protocol):
     """What is needed of the portfolio."""
 
     count: Count
@@ -43,7 +43,7 @@ def _require_finite(word: str, value: Numbers, most: Numbers) -> None:
     checks.require(f"a layer's {word}", most, most < np.inf, "finite (give a finite limit)")
 
 
-def with_same_mean(book: Book, cover: Cover, limit: ArrayLike, terms: Mapping[str, Any]) -> Cover:
+def with_same_mean(book: Pricer, cover: Cover, limit: ArrayLike, terms: Mapping[str, Any]) -> Cover:
     """With terms, it is a treaty."""
     ground_up = ExcessOfLoss(attachment=0, limit=limit)
     widest = Treaty(ground_up, **terms) if terms else ground_up
@@ -63,7 +63,7 @@ def with_same_mean(book: Book, cover: Cover, limit: ArrayLike, terms: Mapping[st
     return Treaty(ExcessOfLoss(attachment=attachment, limit=limit), **terms)
 
 
-def _lowered(book: Book, ground_up: Treaty, mean: Array, highest: Array) -> Array:
+def _lowered(book: Pricer, ground_up: Treaty, mean: Array, highest: Array) -> Array:
     """Where a treaty has the mean that, without its annual terms, it has at `highest`."""
     count, size = book.count._flat(mean.shape), book._size._flat(mean.shape)
     treaty, means, highests = ground_up._flat(mean.shape), mean.ravel(), highest.ravel()
@@ -78,7 +78,7 @@ def _lowered(book: Book, ground_up: Treaty, mean: Array, highest: Array) -> Arra
     return highest * solve_increasing(falling, -np.ones(mean.shape), 0, 1, _ROUNDING, _MATCHED)
 
 
-def with_highest_correlation(book: Book, cover: Cover, limit: ArrayLike) -> ExcessOfLoss:
+def with_highest_correlation(book: Pricer, cover: Cover, limit: ArrayLike) -> ExcessOfLoss:
     ground_up = ExcessOfLoss(attachment=0, limit=limit)
     shape = shape_of(book.count, book._size, cover, ground_up)
     _require_finite("variance", book.var(cover), book.var(ground_up))

@@ -1,14 +1,14 @@
 """Puts a question about a count, a size and covers to the core, in one call."""
 
-from collections.abc import Mapping
-from typing import Any, NoReturn
+from collections.abc import Callable, Mapping
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._kernels import core
-from largeclaims._kernels.errors import failed_element
+from largeclaims._kernels.errors import failed_element, has_no_exact_answer
 from largeclaims._model.counts import Count, Poisson
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.base import Size
@@ -20,6 +20,7 @@ from largeclaims._portfolio.figure import Figure
 RTOL = core.RISK_RTOL  # of a value at risk, unless another is given
 TREATY_RTOL = core.TREATY_RTOL  # of a moment under annual terms
 _ANY_NUMBER = Poisson(1.0)
+_Answer = TypeVar("_Answer")
 
 
 def _raise_at(error: ValueError, shape: tuple[int, ...], *values: Value) -> NoReturn:
@@ -64,6 +65,16 @@ def ask(
     except ValueError as error:
         _raise_at(error, shape, count, size, *covers)
     return Figure(*found) if details else found
+
+
+def exactly(question: Callable[..., _Answer], *arguments: Any, **options: Any) -> _Answer | None:
+    """None where it has no exact answer."""
+    try:
+        return question(*arguments, **options)
+    except ValueError as error:
+        if not has_no_exact_answer(error):
+            raise
+        return None
 
 
 def simulate(count: Count, size: Size, covers: list[Cover], seed: bytes, years: int) -> Array:

@@ -8,10 +8,11 @@ from typing import Any, TypeAlias
 from largeclaims import _words as words
 from largeclaims._model.cover_base import Cover
 from largeclaims._portfolio.principles import CAPITAL_LEVEL
+from largeclaims._portfolio.simulated.estimate import Estimate
 from largeclaims._quote import facts, figures, records, text
-from largeclaims._quote.figures import MOMENT_RTOL, RISK_RTOL, Figure
+from largeclaims._quote.figures import MOMENT_RTOL, RISK_RTOL
 from largeclaims._quote.names import Programme, name_lines
-from largeclaims._quote.rendering import Layout, Table
+from largeclaims._quote.rendering import Layout, TextTable
 
 _Entry: TypeAlias = Mapping[str, Any]
 _Rows: TypeAlias = Iterator[list[str]]
@@ -52,12 +53,12 @@ class _Columns:
     def __init__(self, entries: Sequence[_Entry], rtols: Sequence[float], decimals: int) -> None:
         self.entries, self.rtols, self.decimals = entries, rtols, decimals
 
-    def cell(self, figure: Figure, rtol: float) -> str:
-        unit = figure.doubt(rtol)
+    def cell(self, figure: Estimate, rtol: float) -> str:
+        unit = figures.doubt(figure, rtol)
         places = min(self.decimals, max(-round(math.log10(unit)), 0)) if unit else self.decimals
         return text.money(figures.rounded(figure.value, unit), places)
 
-    def _figures(self, key: str) -> list[Figure | None]:
+    def _figures(self, key: str) -> list[Estimate | None]:
         return [figures.figure_in(entry, key) if key in entry else None for entry in self.entries]
 
     def _rows(self, label: str, key: str, cells: list[str], is_percent: bool = False) -> _Rows:
@@ -71,10 +72,10 @@ class _Columns:
         return self._rows(label, key, [self.cell(x, rtol) if x else "" for x, rtol in pairs])
 
     def ratios(self, label: str, key: str, show: Callable[[float], str]) -> _Rows:
-        def cell(figure: Figure) -> str:
+        def cell(figure: Estimate) -> str:
             if not math.isfinite(figure.value):
                 return text.money(figure.value, 0)
-            shown, unit = show(figure.value), figure.doubt(0)
+            shown, unit = show(figure.value), figures.doubt(figure, 0)
             scale = 100 if shown.endswith("%") else 1
             places = max(-round(math.log10(scale * unit)), 0) if unit else math.inf
             if len(shown.removesuffix("%").partition(".")[2]) <= places > 0:
@@ -120,7 +121,7 @@ class _Columns:
         yield from self.amounts(f"TVaR {words.percent(level)}", "tail_value_at_risk", rtols)
 
 
-def _errors(label: str, row: Sequence[Figure | None], is_percent: bool = False) -> _Rows:
+def _errors(label: str, row: Sequence[Estimate | None], is_percent: bool = False) -> _Rows:
     """The row under that label, if any of its figures is simulated."""
     show = words.percent if is_percent else words.amount
     errors = (figure.std_error if figure else None for figure in row)
@@ -146,7 +147,7 @@ def _underwriting(ceded: _Columns, principle: str, loading: float) -> _Rows:
     yield from ceded.ratios("  loaded", "loaded_rate_on_line", _percent)
 
 
-def _part(title: str, rows: _Rows) -> Table:
+def _part(title: str, rows: _Rows) -> TextTable:
     listed = list(rows)
     return [[title], *listed] if listed else []
 
@@ -171,7 +172,7 @@ def _retained(report: _Entry, ceded: _Columns, retained: _Columns) -> _Rows:
     yield from ceded.ratios("credibility betterment", "betterment", _ratio(".1%"))
 
 
-def _prices(report: _Entry, covers: Sequence[Cover], decimals: int) -> Table:
+def _prices(report: _Entry, covers: Sequence[Cover], decimals: int) -> TextTable:
     entries, rtols = records.priced(report), [*map(figures.moment_rtol, covers)]
     ceded = _Columns([*entries, report["gross"]], [*rtols, MOMENT_RTOL], decimals)
     retained = _Columns([entry["retained"] for entry in entries], rtols, decimals)
@@ -198,7 +199,7 @@ def _candidates(report: _Entry, decimals: int) -> _Rows:
         yield [f"  {len(slight)} more, each under {_LEAST_WEIGHT:.0%}", "", f"{sum(slight):.0%}"]
 
 
-def _head(columns: Sequence[Sequence[str]]) -> Table:
+def _head(columns: Sequence[Sequence[str]]) -> TextTable:
     return [list(row) for row in zip_longest(*columns, fillvalue="")]
 
 
@@ -208,7 +209,7 @@ def laid_out(report: _Entry, covers: Sequence[Cover]) -> Layout:
     typical = [entry["burning_cost"] for entry in entries if entry["burning_cost"] > 0]
     decimals = text.decimals_for(min(typical, default=report["gross"]["burning_cost"]))
     head = _head([[], *map(name_lines, every), ["Gross"]])
-    tables: list[Table] = [[*head, *_prices(report, every, decimals)]]
+    tables: list[TextTable] = [[*head, *_prices(report, every, decimals)]]
     if report["candidates"]:
         labels = ["Mean under each candidate tail"], ["claims"], ["weight"]
         tables.append([*_head([*labels, *map(name_lines, covers)]), *_candidates(report, decimals)])

@@ -6,7 +6,6 @@ from typing import Any
 
 from largeclaims import _words as words
 from largeclaims._fitting.result import Fit
-from largeclaims._fitting.simulated import tail_index
 from largeclaims._listing.cells import option
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Retained
@@ -14,7 +13,9 @@ from largeclaims._model.treaty import Treaty
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.principles import CAPITAL_LEVEL
 from largeclaims._portfolio.questions import leading_rank
-from largeclaims._quote import distortions, figures, risk
+from largeclaims._portfolio.simulated import distortions, risk
+from largeclaims._portfolio.simulated.sampling import tail_index
+from largeclaims._quote import figures
 from largeclaims._quote.names import cover_name, loss_name
 from largeclaims._quote.settings import Settings
 

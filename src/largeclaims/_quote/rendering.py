@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from largeclaims._quote import text
 
-Table: TypeAlias = list[list[str]]
+TextTable: TypeAlias = list[list[str]]
 """The first row has the headings, which go on in rows with no label.
 
 Spaces indent a row's label, and a lone label starts a part.
@@ -18,7 +18,7 @@ _LABEL_WIDTH = 11
 class Layout(NamedTuple):
     facts: list[tuple[str, str]]
     """A label, which is empty where a fact goes on, and its line."""
-    tables: list[Table]
+    tables: list[TextTable]
     notes: list[str]
     warnings: list[str]
 

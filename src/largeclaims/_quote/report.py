@@ -10,9 +10,10 @@ from largeclaims._fitting.result import Fit
 from largeclaims._fitting.verdicts import retention
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import Total
+from largeclaims._portfolio.simulated.estimate import Estimate
+from largeclaims._portfolio.simulated.losses import Loss, Simulations
 from largeclaims._quote import figures, notes, underwriting
-from largeclaims._quote.figures import RISK_RTOL, Figure
-from largeclaims._quote.losses import Loss, Simulations
+from largeclaims._quote.figures import RISK_RTOL
 from largeclaims._quote.names import Programme, loss_name
 from largeclaims._quote.settings import Settings
 
@@ -63,7 +64,8 @@ def _candidates(fit: Fit, covers: Sequence[Cover]) -> list[dict[str, Any]]:
     if not fit.candidates:
         return []
     prices = (
-        [Figure.of(row) for rows in fit._candidate_means(cover) for row in rows] for cover in covers
+        [Estimate.of(row) for rows in fit._candidate_means(cover) for row in rows]
+        for cover in covers
     )
     return [
         {
@@ -79,21 +81,23 @@ def _candidates(fit: Fit, covers: Sequence[Cover]) -> list[dict[str, Any]]:
 
 def _loss(fit: Fit, loss: Loss, level: float) -> dict[str, float]:
     entry = {
-        **figures.entries("mean", Figure.of(loss.mean)),
-        **figures.entries("std", Figure.of(loss.std)),
+        **figures.entries("mean", Estimate.of(loss.mean)),
+        **figures.entries("std", Estimate.of(loss.std)),
         **figures.entries("value_at_risk", loss.value_at_risk(level), RISK_RTOL),
         **figures.entries("tail_value_at_risk", loss.tail_value_at_risk(level), RISK_RTOL),
     }
     for key, basis in _BURNING_COSTS.items():
         cost, error = fit._cost(loss.cover, basis)
-        entry |= figures.entries(key, Figure(float(cost), None if error is None else float(error)))
+        entry |= figures.entries(
+            key, Estimate(float(cost), None if error is None else float(error))
+        )
     return entry
 
 
 def _premiums(loss: Loss, settings: Settings) -> dict[str, float]:
     """With what an underwriter reads, some of which rests on the premium."""
 
-    def charged(principle: str, loading: float) -> tuple[Figure, float]:
+    def charged(principle: str, loading: float) -> tuple[Estimate, float]:
         premium = loss.premium(principle, loading)
         return premium, figures.premium_rtol(principle, loading, premium.value, loss.mean[0])
 
@@ -140,7 +144,7 @@ class _Pricing:
             **measures,
             "interval": [*map(float, fit.interval(cover, CONFIDENCE, seed=settings.seed))],
             **_premiums(ceded, settings),
-            **figures.entries("total_corr", Figure.of(ceded.total_corr())),
+            **figures.entries("total_corr", Estimate.of(ceded.total_corr())),
         }
         self.warnings += *notes.about_terms(cover), *notes.about_price(fit, cover)
         if settings.principle == "capital" or entry["premium"] == math.inf:
@@ -152,7 +156,7 @@ class _Pricing:
             return entry | {"retained": {}}
         retained, measures = self._measured(years, net)
         self._note(retained)
-        betterment = figures.entries("betterment", Figure.of(retained.betterment(self.gross)))
+        betterment = figures.entries("betterment", Estimate.of(retained.betterment(self.gross)))
         return entry | betterment | {"retained": measures}
 
 

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._fitting import means, simulated
 from largeclaims._model.cover_base import Cover, Share
 from largeclaims._model.covers import ExcessOfLoss, Largest
 from largeclaims._model.treaty import ReinstatementPremium, Treaty
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.questions import exactly
+from largeclaims._portfolio.simulated import means
+from largeclaims._portfolio.simulated.estimate import Estimate
+from largeclaims._portfolio.simulated.losses import Loss
 from largeclaims._quote import figures
-from largeclaims._quote.figures import Figure
-from largeclaims._quote.losses import Loss
 
 _JUST_BELOW = 1 - 1e-9  # of the most that a year can pay
 _CLEARANCE = 100  # a chance that is given is so many times the error of its distribution
@@ -62,12 +63,12 @@ def _slip(cover: Cover) -> _Slip:
     return _Slip(share, annual, layer, layer_share)
 
 
-def _chance(name: str, chance: Figure, rtol: float = 0.0) -> _Entries:
+def _chance(name: str, chance: Estimate, rtol: float = 0.0) -> _Entries:
     """With its return period, which a chance that is simulated as 0 does not give."""
     value, error = chance
-    period = Figure(1 / value if value else math.inf)
+    period = Estimate(1 / value if value else math.inf)
     if error is not None:
-        period = Figure(period.value, error / value**2) if value else Figure(math.nan)
+        period = Estimate(period.value, error / value**2) if value else Estimate(math.nan)
     return {
         **figures.entries(f"{name}_chance", chance, rtol),
         **figures.entries(f"{name}_return_period", period, rtol),
@@ -75,20 +76,20 @@ def _chance(name: str, chance: Figure, rtol: float = 0.0) -> _Entries:
 
 
 def _of_paying_over(loss: Loss, amounts: dict[str, float]) -> Iterator[_Entries]:
-    law = simulated.exactly(loss.book.distribution, loss.cover)
+    law = exactly(loss.book.distribution, loss.cover)
     if law and min(map(law.sf, amounts.values())) < _CLEARANCE * law.error:
-        law = simulated.exactly(loss.book.distribution, loss.cover, _FINER) or law
+        law = exactly(loss.book.distribution, loss.cover, _FINER) or law
     for name, amount in amounts.items():
         if law is None:
             paid = loss.years().paid[loss.cover]
             value = float(np.mean(paid > amount))
             error = math.sqrt(max(value * (1 - value), 1 / len(paid)) / len(paid))
-            yield _chance(name, Figure(value, error))
+            yield _chance(name, Estimate(value, error))
         elif (value := float(law.sf(amount))) > _CLEARANCE * law.error:
-            yield _chance(name, Figure(value), max(law.error / value, figures.MOMENT_RTOL))
+            yield _chance(name, Estimate(value), max(law.error / value, figures.MOMENT_RTOL))
         else:
-            most = simulated.exactly(law.ppf, 1.0)
-            yield _chance(name, Figure(0.0 if most is not None and most <= amount else math.nan))
+            most = exactly(law.ppf, 1.0)
+            yield _chance(name, Estimate(0.0 if most is not None and most <= amount else math.nan))
 
 
 def _claims_to(book: Portfolio, layer: ExcessOfLoss | Largest) -> float:
@@ -101,7 +102,7 @@ def _chances(loss: Loss, slip: _Slip) -> Iterator[_Entries]:
     layer, amounts = slip.layer, dict[str, float]()
 
     def of_a_claim_over(name: str, amount: float) -> _Entries:
-        return _chance(name, Figure(float(loss.book.rank_sf(1, amount))))
+        return _chance(name, Estimate(float(loss.book.rank_sf(1, amount))))
 
     if layer and not (slip.annual and slip.annual.aggregate_deductible):
         yield of_a_claim_over("attachment", float(layer.attachment))
@@ -119,7 +120,7 @@ def _chances(loss: Loss, slip: _Slip) -> Iterator[_Entries]:
 
 
 def _reinstatement_premium(book: Portfolio, cover: Cover, seed: Any) -> Array:
-    if (exact := simulated.exactly(book.reinstatement_premium, cover)) is not None:
+    if (exact := exactly(book.reinstatement_premium, cover)) is not None:
         return np.array([exact])
     if isinstance(cover, Treaty) and cover.reinstatements is not None:
         charges = ReinstatementPremium(cover)
@@ -129,29 +130,29 @@ def _reinstatement_premium(book: Portfolio, cover: Cover, seed: Any) -> Array:
     return np.asarray(cover._terms.share * parts)
 
 
-def _premiums(loss: Loss, line: float, premium: Figure, rtol: float) -> Iterator[_Entries]:
+def _premiums(loss: Loss, line: float, premium: Estimate, rtol: float) -> Iterator[_Entries]:
     """The loaded initial premium is to the premium as the pure one is to the mean."""
-    pure = Figure.of(loss.mean)
+    pure = Estimate.of(loss.mean)
     if loss.cover._is_charged:
         try:
             later = _reinstatement_premium(loss.book, loss.cover, loss.seed)
         except ValueError:  # annual terms lie over the reinstatements, and leave it unclear
             return
-        mean, pure = pure.value, Figure.of(loss.mean - later)
+        mean, pure = pure.value, Estimate.of(loss.mean - later)
         share = pure.value / mean if 0 < mean < math.inf else 1.0
         premium = premium.times(share)
-        if (error := Figure.of(later).std_error) and premium.value < math.inf:
+        if (error := Estimate.of(later).std_error) and premium.value < math.inf:
             error *= premium.value / pure.value
-            premium = Figure(premium.value, error + (premium.std_error or 0))
+            premium = Estimate(premium.value, error + (premium.std_error or 0))
         yield figures.entries("initial_premium", pure)
-        yield figures.entries("reinstatement_premium", Figure.of(later))
+        yield figures.entries("reinstatement_premium", Estimate.of(later))
         yield figures.entries("loaded_initial_premium", premium, rtol)
     if 0 < line < math.inf:
         yield figures.entries("rate_on_line", pure.times(1 / line))
         yield figures.entries("loaded_rate_on_line", premium.times(1 / line), rtol)
 
 
-def entries(loss: Loss, premium: Figure, rtol: float) -> _Entries:
+def entries(loss: Loss, premium: Estimate, rtol: float) -> _Entries:
     """`rtol` is what the premium is rounded by, if it is exact."""
     slip = _slip(loss.cover)
     pays = slip.line > 0 and not (isinstance(slip.layer, Largest) and slip.layer.n == 0)

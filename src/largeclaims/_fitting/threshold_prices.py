@@ -1,39 +1,40 @@
-"""What one Pareto would have charged from each of a ladder of thresholds."""
+"""What one Pareto would have charged from each of a range of thresholds."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._fitting import counting, intervals, means
+from largeclaims._fitting import counting, intervals
 from largeclaims._fitting.result import Fit
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.sizes.parametric import Pareto
 from largeclaims._portfolio.portfolio import Portfolio
+from largeclaims._portfolio.simulated import means
 
-_RUNGS = 16
+_THRESHOLDS = 16
 _FEWEST = 8  # claims above the highest, in a listing of at least twice as many
 _LOWEST = 0.3  # of the median claim, unless the fit's own threshold is lower
 _DRAWS = 200
 _BODY_STEPS = 40
-_EFFORT = 1 / _RUNGS  # where a price is simulated
+_EFFORT = 1 / _THRESHOLDS  # where a price is simulated
 
 
-class Ladder(NamedTuple):
+class ThresholdPrices(NamedTuple):
     thresholds: Array
     prices: Array
     low: Array
     high: Array
 
 
-def ladder(fit: Fit, cover: Cover, level: float) -> Ladder:
+def threshold_prices(fit: Fit, cover: Cover, level: float) -> ThresholdPrices:
     """Each has the listed claims below it as its body, and the fit's count and policy limit."""
     sample = fit._sample
     if not sample.entries.any():
         sample = sample.largest(max(len(fit.claims), int((sample.amounts >= fit.floor).sum())))
     exact, steps = sample.exact, sample.steps()
     fewest = _FEWEST if len(exact) >= 2 * _FEWEST else 1
-    at = np.unique(exact[np.geomspace(fewest, len(exact) - 1, _RUNGS).round().astype(np.intp)])
+    at = np.unique(exact[np.geomspace(fewest, len(exact) - 1, _THRESHOLDS).round().astype(np.intp)])
     at = at[(at < exact[0]) & (at >= min(fit.threshold, _LOWEST * np.median(exact)))]
     if not len(at):
         raise ValueError("this picture needs uncensored claims that are not all equal")
@@ -54,7 +55,7 @@ def ladder(fit: Fit, cover: Cover, level: float) -> Ladder:
         counts = counting.drawn(float(count.mean), exposure, weighed, _DRAWS, random)
         claims = int(above), int((sample.amounts > threshold).sum()), len(sample.amounts)
         sizes = intervals.around_one_tail(size, *claims, _DRAWS, random)
-        rung = past._replace(book=book, reported=reported)
-        ends = intervals.of_mean(rung, counts, sizes, fit.policy_limit, cover, level, _EFFORT)
+        experience = past._replace(book=book, reported=reported)
+        ends = intervals.of_mean(experience, counts, sizes, fit.policy_limit, cover, level, _EFFORT)
         rows.append([means.mean(book, cover, _EFFORT), *ends])
-    return Ladder(at, *np.array(rows).T)
+    return ThresholdPrices(at, *np.array(rows).T)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from largeclaims._checks import Array
-from largeclaims._fitting import simulated
 from largeclaims._model.cover_base import Cover
 from largeclaims._model.covers import NthLargest
 from largeclaims._model.treaty import Treaty
+from largeclaims._portfolio.questions import exactly
+from largeclaims._portfolio.simulated import sampling
 
 PRINCIPLES = ("proportional_hazards", "wang")
 _SCORES = np.linspace(-6, 6, 4001)  # normal ones, beyond the chance of any simulated year
@@ -34,10 +35,10 @@ def _of_sample(paid: Array, distorted: Array) -> Array:
     gaps, influence = np.diff(paid[order]), np.empty_like(paid)
     influence[order] = np.append(0, np.cumsum(gaps * -np.gradient(distorted) * len(paid)))
     value = paid[order[0]] + gaps @ distorted
-    return np.asarray(value + simulated.average(influence - influence.mean()))
+    return np.asarray(value + sampling.average(influence - influence.mean()))
 
 
-def premium(years: simulated.Years, loss: Cover, principle: str, loading: float) -> Array:
+def premium(years: sampling.Years, loss: Cover, principle: str, loading: float) -> Array:
     """The replicates of a finite premium. The leading claim's exact one gives its far tail.
 
     It is nan where that is refused too, as the years alone would give far too little.
@@ -49,7 +50,7 @@ def premium(years: simulated.Years, loss: Cover, principle: str, loading: float)
         return whole
     rank, start = years.ranks[loss].start, float(far.cover.attachments)
     excess = Treaty(NthLargest(rank), aggregate_deductible=start)
-    known = simulated.exactly(years.book.premium, excess, principle, loading)
+    known = exactly(years.book.premium, excess, principle, loading)
     if known is None:
         return np.array([np.nan])
     sampled = _of_sample(np.maximum(years.claims[rank] - start, 0), distorted)

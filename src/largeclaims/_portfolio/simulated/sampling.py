@@ -1,4 +1,4 @@
-"""Figures from simulated years, for covers that have no exact ones.
+"""Simulated years, and the means and covariances that they give.
 
 A figure is an array of *replicates* along its last axis: its value, and then the same with each
 batch of years left out in turn. An exact figure has only the first. Any formula can be applied to
@@ -6,16 +6,14 @@ such arrays, and the jackknife gives the standard error of the result.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from largeclaims._checks import Array, Numbers
 from largeclaims._doubts import Percentage
-from largeclaims._kernels.errors import has_no_exact_answer
-from largeclaims._listing.burning import deepest_rank
-from largeclaims._model.cover_base import Cover
+from largeclaims._model.cover_base import Cover, deepest_rank
 from largeclaims._model.covers import NthLargest, Ranked
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.questions import leading_rank
@@ -27,18 +25,6 @@ BATCHES = 100
 _MOST_LEADERS = 8
 _HUGE = 2.0**400  # a claim beside which every term of a contract vanishes
 _ROUNDING = 1e-12
-
-_Answer = TypeVar("_Answer")
-
-
-def exactly(question: Callable[..., _Answer], *arguments: Any, **options: Any) -> _Answer | None:
-    """None where it has no exact answer."""
-    try:
-        return question(*arguments, **options)
-    except ValueError as error:
-        if not has_no_exact_answer(error):
-            raise
-        return None
 
 
 def tail_index(book: Portfolio, loss: Cover) -> float:

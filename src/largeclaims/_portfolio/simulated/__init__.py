@@ -1,0 +1,1 @@
+"""Figures from simulated years, for the covers that the solvers decline."""
