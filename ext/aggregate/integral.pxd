@@ -23,13 +23,13 @@ from solvers.task cimport FINEST
 
 
 cdef extern from *:
-    const double POLISHING "0.077"  # budgets times the excess, once that is within the lenience
+    const double POLISHING "0.08"  # budgets times the excess, once that is within the lenience
     const double WORTH_REFINING "0.02"  # of the error
     const double FORMULA_ERROR "1e-13"  # of a quadrature over one rank's law
     const double FIRST_RANGE_SHARE "0.1"  # of the chance at its start, times rtol: its tolerance
     const double LATER_RANGE_SHARE "0.01"
     const double HOPELESS_RANGE "1e-8"  # of the finest absolute tolerance
-    const double SEARCH_SHARE "(1.0 / 3.0)"  # of the budget, for one way on one range
+    const double MOST_SEARCHES "3.0"  # whose budgets one integral may spend
 
 
 cdef struct IntegralGoal:
@@ -54,7 +54,7 @@ cdef inline Search* add_range(IntegralGoal* goal, double wanted) noexcept nogil:
     goal.part, goal.allowed = new_range(law, high), INFINITY
     return NULL if goal.part == NULL else open_range(
         goal.part, &law.setting, tolerance, tolerance < HOPELESS_RANGE * FINEST,
-        SEARCH_SHARE * goal.accuracy.budgets,
+        goal.accuracy.budgets,
     )
 
 
@@ -89,7 +89,7 @@ cdef inline bint survey(IntegralGoal* goal, double* wanted) noexcept nogil:
     return not (
         law.is_frozen or least <= 1.0 or not worst >= WORTH_REFINING * total.error
         or goal.integral.constant.error > accuracy.lenience * allowed_for(accuracy, reach)
-        or work > accuracy.budgets
+        or work > MOST_SEARCHES * accuracy.budgets
         or least <= accuracy.lenience and work + next_work(goal.part) / BUDGET > POLISHING * least
     )
 

@@ -32,7 +32,7 @@ cdef struct Accuracy:  # the error allowed is the larger of the two
     double rtol
     double atol
     double lenience  # so many times that will do, if it is hard to get
-    double budgets  # of work, for one integral
+    double budgets  # of work, for each search
 
 
 cdef inline double allowed_for(const Accuracy* accuracy, double value) noexcept nogil:

@@ -30,10 +30,8 @@ from solvers.task cimport FINEST, SMALLEST, Task, going
 
 
 cdef extern from *:
-    const double PROMISED_BUDGETS "46.0"  # at the promised tolerances, which go down to these:
-    const double PROMISED_RTOL "1e-4"
+    const double PROMISED_RTOL "1e-4"  # the promised tolerances go down to these
     const double PROMISED_SLACK "1e-10"
-    const double TRIAL_BUDGETS "2.3"  # and at finer ones
     const double TOO_FAR "0.01"  # of the finest tolerance: a slack that is not even tried
     const double HALF "0.5"  # of each tolerance is used, so that together they make one
     const double LOWEST_LEVEL "1e-3"  # the slack is relative to a low level too, down to this
@@ -258,7 +256,7 @@ cdef inline Quantile solve_quantile(Aggregate* law, Wanted wanted, double mean) 
         law.is_frozen and law.choice.level
     ) else open_search(
         &search, &law.setting, max(wanted.slack, FINEST), False,
-        PROMISED_BUDGETS if promised else TRIAL_BUDGETS,
+        LAST_RESORT if promised else EARNEST,
     )
     cdef double shift = search.task.shift
     cdef QuantileGoal goal = QuantileGoal(

@@ -22,8 +22,12 @@ from solvers.year cimport describe_year
 
 
 cdef extern from *:
-    const double BUDGET "6.5e8"  # of work, or about a second. A goal may be worth several.
-    const double LAST_RESORT "30.0"  # times its budget, for a search that has no curve at all yet
+    # A search's budget is a multiple of this work, which takes about a second. It gets one for the
+    # best that can be had, EARNEST for a tolerance, and LAST_RESORT for one that is promised. It
+    # gets LAST_RESORT times its own while it has no curve at all.
+    const double BUDGET "6.5e8"
+    const double EARNEST "3.0"
+    const double LAST_RESORT "45.0"
     const double QUICK "2e6"  # work that is never grudged
     const double MOST_DOUBT "16.0"  # the factors by which a solver's next work is weighed
     const double BEATEN_DOUBT "4.0"

@@ -93,10 +93,8 @@ cdef inline double search_years(
 cdef inline double overpaid_claim(Arena* arena, Plain plain, Workspace* space) noexcept nogil:
     cdef Buffer kinks = Buffer(NULL, 0, 0, False)
     cdef double claim = NAN
-    cdef int64_t i
     if plain.scale and list_kinks(arena, &plain, &kinks) and reserve(&kinks, 2 * kinks.size):
-        for i in range(kinks.size):
-            kinks.data[kinks.size + i] = 0.0
+        memset(kinks.data + kinks.size, 0, kinks.size * sizeof(double))
         claim = search_years(&plain, kinks.data, kinks.data + kinks.size, kinks.size, space)
     if kinks.failed:
         fail(&space.failure, Status.NO_MEMORY, 0.0, 0.0)

@@ -76,11 +76,12 @@ cdef int check(Outcome outcome) except -1:
     if outcome.failure.status == Status.OK:
         return 0
     cdef Wording words = wording(&outcome.failure)
-    raise error_for(
-        <int>words.fault, words.text.decode(), outcome.failure.figures[0],
-        outcome.failure.figures[1], outcome.element,
-        outcome.failure.status == Status.NO_SINGLE_LAW,
-    )
+    cdef const double* figures = outcome.failure.figures
+    cdef char[MESSAGE_BYTES] message
+    message[0] = 0
+    add_format(message, words.text, figures[0], figures[1], "Portfolio.simulate")
+    cdef bint needs_joint_law = outcome.failure.status == Status.NO_SINGLE_LAW
+    raise error_for(<int>words.fault, message.decode(), outcome.element, needs_joint_law)
 
 
 def vector_lanes():
@@ -234,7 +235,7 @@ cdef class Core:
         for i in range(len(inputs)):
             alive.append(bind(inputs[i], False, &layout, &operands[i]))
             job.inputs[i] = &operands[i]
-        job.kernel, job.solve_run = &self.engine.kernels[form], self.engine.solve_run
+        job.kernel, job.solve_run = self.questions.kernels + form, self.engine.solve_run
         job.form, job.layout, job.threshold, job.whole_columns = form, &layout, NULL, columns
         job.degree, job.root, job.out = 0, False, data_of(out)
         with nogil:

@@ -182,7 +182,7 @@ cdef inline Estimate stop_loss(Valuation* job) noexcept nogil:
         return found
     cdef Aggregate* solved = single_law(job, &f)
     if solved != NULL and solved.setting.spent < BUDGET:
-        job.accuracy.rtol, job.accuracy.budgets = max(error, TREATY_RTOL), 1.0
+        job.accuracy.rtol, job.accuracy.budgets = max(error, TREATY_RTOL), 1.0 / MOST_SEARCHES
         own = stop_loss_of(job, solved, f, amount_for(f, retention), job.accuracy)
         if own.error < min(found.error, own.value) and not has_failed(job.space):
             return own

@@ -28,7 +28,6 @@ from solvers.loops.claim cimport Claim, ClaimValue
 cdef extern from *:
     const double TREATY_RTOL "1e-6"  # of a moment under annual terms, unless another is given
     const double LENIENCE "10.0"  # and so many times that will then do
-    const double INTEGRAL_BUDGETS "9.25"
     const double UNDERFLOWED "1e-250"  # an error that is always allowed. It can make a figure 0.
 
 
@@ -179,7 +178,7 @@ cdef inline void value_points(
     for i in range(points.size):
         if not go_to_point(&job, points, i):
             break
-        job.accuracy = Accuracy(TREATY_RTOL, UNDERFLOWED, LENIENCE, INTEGRAL_BUDGETS)
+        job.accuracy = Accuracy(TREATY_RTOL, UNDERFLOWED, LENIENCE, EARNEST)
         if options.has_rtol:  # a frozen solution cannot be refined to meet it again
             job.accuracy.rtol = options.rtol
             job.accuracy.lenience = LENIENCE if options.frozen and options.kept.size else 1.0

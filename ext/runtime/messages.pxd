@@ -1,8 +1,7 @@
 """Each failure in words, for Python and for C.
 
-A text is a format string of Python's. The failure's figures are `a` and `b`, and `simulate` is
-that function's name in the caller's language. `years`, which only Python meets, is `a` with its
-noun.
+A text has fields as in Python's format strings, which text.pxd fills. The failure's figures are `a`
+and `b`, and `simulate` is that function's name in the caller's language.
 """
 from libc.math cimport INFINITY
 
@@ -111,8 +110,8 @@ cdef inline Wording wording(const Failure* failure) noexcept nogil:
     if status == Status.YEARS_TOO_ROUGH:
         return Wording(
             TOLERANCE,
-            "the chance for {years} could be had only to {b:.1g}, as their sum is too rough: use "
-            "method='normal', or {simulate}",
+            "the chance for a {a:,.0f}-year total could be had only to {b:.1g}, as that is too "
+            "rough: use method='normal', or {simulate}",
         )
     if status == Status.INTERRUPTED:
         return Wording(TIME, "the time limit was reached")

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY
 
 from closed_form.poisson_pareto cimport MAX_MEAN
-from faces.c.checks cimport non_negative, probability, refuse_number, require, whole
+from faces.c.checks cimport non_negative, probability, require, whole
 from faces.c.handles cimport Handle, Kind, named, new_handle
 from faces.c.header cimport Error, Recipe
 from model.count cimport Count

@@ -15,7 +15,6 @@ from faces.c.years cimport api_simulate
 from faces.engine cimport Engine
 from figures.questions cimport Questions, list_figures, put
 from moments.questions cimport QUESTIONS
-from vector.elementwise cimport Kernel
 
 
 cdef inline int api_make(
@@ -46,8 +45,7 @@ cdef inline const Table* open_table(Service* service, const Engine* engine) noex
     cdef Questions* questions = &service.questions
     cdef int i
     service.engine, questions.size, questions.loops = engine, 0, &engine.loops
-    questions.kernels = engine.kernels
-    questions.solve_run = engine.solve_run
+    questions.kernels, questions.solve_run = (<Engine*>engine).kernels, engine.solve_run
     list_figures(questions)
     for i in range(QUESTIONS):
         put(questions, engine.questions[i])
