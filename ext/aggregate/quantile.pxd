@@ -12,7 +12,8 @@ from aggregate.curve_error cimport knot_count, knot_errors, knot_values, knots, 
 from aggregate.distribution cimport Aggregate, cumulant_of
 from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport (
-    Search, note_leader, offer_all, open_search, open_window, release_search, reopen_search,
+    EARNEST, LAST_RESORT, Search, note_leader, offer_all, open_search, open_window, release_search,
+    reopen_search,
 )
 from aggregate.windows cimport empty_up_to, first_window, guess_top, wider_top
 from contract.support cimport LARGEST

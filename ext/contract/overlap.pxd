@@ -4,6 +4,7 @@ Each recovery is bounded by a plain cover, and the worst year for their sum is t
 """
 from libc.math cimport INFINITY, NAN, isnan
 from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 from contract.payoff cimport Payoff, height_at, last_slope, layer_of, never_falls, snapped_sum
 from contract.plain cimport Plain, band_of, no_plain, payoff_of, plain_sum

@@ -41,6 +41,7 @@ from runtime.options cimport METHODS, Options, method_name
 from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from runtime.pool cimport reset_pool, share
 from runtime.status cimport Status
+from runtime.text cimport MESSAGE_BYTES, add_format
 from runtime.work cimport Caller
 from simulation.blocks cimport Simulation, simulate_batch
 from simulation.gamma_draws cimport build_ziggurats

@@ -10,6 +10,7 @@ from libc.string cimport memmove
 
 from aggregate.cdf cimport solve_cdf
 from aggregate.distribution cimport Aggregate
+from aggregate.integral cimport MOST_SEARCHES
 from aggregate.quantile cimport HALF, PROMISED_RTOL, PROMISED_SLACK, Wanted, wanted_at
 from aggregate.search cimport BUDGET
 from contract.payoff cimport Payoff, amount_for, height_at

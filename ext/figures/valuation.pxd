@@ -7,6 +7,7 @@ from libc.string cimport memcmp, memset
 from aggregate.distribution cimport Aggregate, expect, release_aggregate
 from aggregate.frozen cimport freeze, thaw
 from aggregate.integrand cimport Accuracy, excess_of
+from aggregate.search cimport EARNEST
 from contract.payoff cimport Payoff, last_kink, never_falls
 from contract.plain cimport copy_of, same_cover
 from contract.programme cimport HAS_LAW, Programme, Recovery, is_nothing, on_one_law, programme_of

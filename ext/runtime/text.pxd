@@ -57,7 +57,9 @@ cdef inline void add_figure(char* message, double x, const char* field) noexcept
     add_digits(message, digits, field[1] == c"," and strchr(digits, c"e") == NULL)
 
 
-cdef inline void add_format(char* message, const char* text, double a, double b, const char* simulate) noexcept nogil:
+cdef inline void add_format(
+    char* message, const char* text, double a, double b, const char* simulate
+) noexcept nogil:
     """Of a text as messages.pxd has them, with its two figures."""
     cdef size_t plain
     while True:

@@ -1,13 +1,9 @@
 """Writes a status and its message for a C caller. A function that fails returns False or NULL."""
-from libc cimport math as libm
-from libc.stdio cimport snprintf
-from libc.stdlib cimport atoi, strtod
-from libc.string cimport memcpy, strchr, strcspn, strlen, strspn
-
 from faces.c.header cimport Error
 from model.crew cimport success
 from runtime.messages cimport Fault, Wording, wording
 from runtime.status cimport Failure, Status
+from runtime.text cimport add_format
 
 
 ctypedef void (*Format)(char*, const char*, double, double, const char*) noexcept nogil
