@@ -12,7 +12,7 @@ cimport figures.value_at_risk as risk
 from closed_form.batches cimport answer_as_grid
 from closed_form.runs cimport RunSolver
 from figures.credibility cimport coverage
-from figures.valuation cimport Figure, Tools, value_points
+from figures.valuation cimport FindFigure, Tools, value_points
 from model.batch cimport Batch
 from model.crew cimport Outcome, success
 from model.question cimport INTEGRAL, MOMENT_ERROR, SOLUTION, Question, exactly
@@ -47,7 +47,7 @@ cdef inline void put(Questions* table, Question question) noexcept nogil:
 
 
 cdef inline void put_figure(
-    Questions* table, const char* name, Figure figure, int64_t work, bint at_once
+    Questions* table, const char* name, FindFigure figure, int64_t work, bint at_once
 ) noexcept nogil:
     """`work` is for a plain cover."""
     table.tools[table.size] = Tools(table.loops, figure)

@@ -48,12 +48,12 @@ cdef struct Valuation:
     int64_t law_count
 
 
-ctypedef Estimate (*Figure)(Valuation* job) noexcept nogil
+ctypedef Estimate (*FindFigure)(Valuation* job) noexcept nogil
 
 
 cdef struct Tools:  # of a question that is a figure
     const Loops* loops
-    Figure figure
+    FindFigure figure
 
 
 cdef inline Estimate without_law(Valuation* job) noexcept nogil:

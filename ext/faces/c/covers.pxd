@@ -17,7 +17,7 @@ from faces.c.handles cimport (
     MOST_PARTS, Handle, Kind, are_all, is_a, is_small, named, new_handle, release_handle,
 )
 from faces.c.header cimport Error, Recipe
-from faces.c.service cimport Visit, answer
+from faces.c.service cimport ApiCall, answer
 from model.contract cimport TERMS, Terms
 from model.cover cimport Band, Form, layer_band
 from model.crew cimport success
@@ -161,7 +161,7 @@ cdef inline Handle* treaty(
     return made
 
 
-cdef inline Handle* retained(Visit* call, Handle* cover) noexcept nogil:
+cdef inline Handle* retained(ApiCall* call, Handle* cover) noexcept nogil:
     cdef Query query = query_of("overlap", NULL, NULL, &cover)
     cdef Band total = layer_band(1.0, 0.0, INFINITY)
     cdef Handle* parts[2]
@@ -185,7 +185,7 @@ cdef inline Handle* retained(Visit* call, Handle* cover) noexcept nogil:
     return rest
 
 
-cdef inline Handle* make_cover(Visit* call, const Recipe* recipe) noexcept nogil:
+cdef inline Handle* make_cover(ApiCall* call, const Recipe* recipe) noexcept nogil:
     """NULL if the recipe is not a cover's, or after a failure."""
     cdef const double* x = &recipe.numbers[0]
     cdef Handle** parts = <Handle**>recipe.parts

@@ -30,7 +30,7 @@ cdef extern from "../src/largeclaims/include/largeclaims/table.h" nogil:
         const void* other
         double[4] arguments
 
-    ctypedef struct Detailed "lc_figure":
+    ctypedef struct Figure "lc_figure":
         double value
         double error
         const char* method
@@ -66,5 +66,5 @@ cdef extern from "../src/largeclaims/include/largeclaims/table.h" nogil:
             const Limits*, double*, Error*,
         ) noexcept nogil
         int (*figures)(
-            const Table*, size_t, const Request*, double, const Limits*, Detailed*, int*, Error*
+            const Table*, size_t, const Request*, double, const Limits*, Figure*, int*, Error*
         ) noexcept nogil

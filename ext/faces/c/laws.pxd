@@ -6,7 +6,7 @@ from faces.c.batches cimport Query, query_of
 from faces.c.checks cimport amount, each, given, is_output, probability
 from faces.c.handles cimport Handle, Kind, is_a, new_handle
 from faces.c.header cimport Error, Limits, Table
-from faces.c.service cimport Visit, answer, enter, has_book, leave, leave_with, read_limits
+from faces.c.service cimport ApiCall, answer, enter, has_book, leave, leave_with, read_limits
 from figures.distribution cimport Facts
 from runtime.buffer cimport Buffer, release
 
@@ -19,7 +19,7 @@ cdef inline int api_solve(
     cdef Query query = query_of("distribution", count, size, &cover)
     cdef Handle* law = NULL
     cdef Handle* parts[3]
-    cdef Visit call
+    cdef ApiCall call
     error = enter(&call, table, error)
     parts[0], parts[1], parts[2] = <Handle*>count, <Handle*>size, <Handle*>cover
     query.arguments[0], query.argument_count, query.options.kept = tol, 1, &kept
@@ -37,7 +37,7 @@ cdef inline int api_read(
     double* out, Error* error,
 ) noexcept nogil:
     cdef const Handle* law = <const Handle*>held
-    cdef Visit call
+    cdef ApiCall call
     if not (is_output(enter(&call, table, error), out, length) and length):
         return leave(&call)
     if not is_a(call.error, Kind.DISTRIBUTION, "distribution", law):

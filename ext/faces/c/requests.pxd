@@ -7,8 +7,8 @@ from faces.c.batches cimport Query, query_of
 from faces.c.checks cimport LONGEST_LIST, given, whole
 from faces.c.errors cimport report
 from faces.c.handles cimport Handle, Kind, are_equal, is_a
-from faces.c.header cimport Detailed, Error, Limits, Request, Table
-from faces.c.service cimport Visit, answer, enter, has_book, is_late, leave, read_limits
+from faces.c.header cimport Error, Figure, Limits, Request, Table
+from faces.c.service cimport ApiCall, answer, enter, has_book, is_late, leave, read_limits
 from model.question cimport INTEGRAL, SOLUTION
 from runtime.options cimport method_name
 from runtime.platform cimport atomic_replace, atomic_swap, give_way
@@ -18,7 +18,7 @@ from runtime.work cimport CLOCK_WORK, Worker
 
 
 cdef struct Requests:
-    Visit* call  # whose error is the first
+    ApiCall* call  # whose error is the first
     const Request* requests
     double rtol  # or 0
     void* out
@@ -28,7 +28,7 @@ cdef struct Requests:
 
 
 cdef inline bint answer_request(
-    Visit* call, const Request* request, double rtol, bint errors, double* out
+    ApiCall* call, const Request* request, double rtol, bint errors, double* out
 ) noexcept nogil:
     cdef int question = request.question
     cdef bint paired = question == api.COV or question == api.CORR
@@ -53,9 +53,9 @@ cdef inline bint answer_request(
 
 cdef inline void answer_one(void* context, int64_t number, Worker* worker) noexcept nogil:
     cdef Requests* job = <Requests*>context
-    cdef Detailed found = Detailed(NAN, NAN, "")
+    cdef Figure found = Figure(NAN, NAN, "")
     cdef double[2] out
-    cdef Visit call
+    cdef ApiCall call
     cdef Error* error = enter(&call, &job.call.service.table, NULL)
     call.deadline = job.call.deadline
     if job.requests == NULL:
@@ -63,9 +63,9 @@ cdef inline void answer_one(void* context, int64_t number, Worker* worker) noexc
     elif is_late(&call.caller, CLOCK_WORK):
         report(error, Status.INTERRUPTED)
     elif answer_request(&call, job.requests + number, job.rtol, job.detailed, out):
-        found = Detailed(out[0], out[1], method_name(call.method))
+        found = Figure(out[0], out[1], method_name(call.method))
     if job.out != NULL and job.detailed:
-        (<Detailed*>job.out)[number] = found
+        (<Figure*>job.out)[number] = found
     elif job.out != NULL:
         (<double*>job.out)[number] = found.value
     if job.statuses != NULL:
@@ -83,7 +83,7 @@ cdef inline int answer_requests(
 ) noexcept nogil:
     cdef int64_t work = 0  # a guess, which decides only whether they are shared
     cdef const Handle* cover
-    cdef Visit call
+    cdef ApiCall call
     cdef size_t i
     error, job.call = enter(&call, table, error), &call
     if not whole(error, "length", <double>length, 0.0, LONGEST_LIST):
@@ -112,7 +112,7 @@ cdef inline int api_batch(
 
 cdef inline int api_figures(
     const Table* table, size_t length, const Request* requests, double rtol, const Limits* limits,
-    Detailed* out, int* statuses, Error* error,
+    Figure* out, int* statuses, Error* error,
 ) noexcept nogil:
     cdef Requests job = Requests(NULL, requests, rtol, out, True, statuses, 0)
     return answer_requests(table, job, length, limits, error)

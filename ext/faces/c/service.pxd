@@ -24,7 +24,7 @@ cdef struct Service:  # of one vector path
     questions.Questions questions
 
 
-cdef struct Visit:
+cdef struct ApiCall:
     Caller caller  # first, as `is_late` is given only its address
     const Service* service
     Error* error
@@ -39,12 +39,12 @@ ctypedef void (*Switch)(FloatState*) noexcept nogil
 
 
 cdef inline bint is_late(Caller* caller, int64_t work) noexcept nogil:
-    cdef Visit* call = <Visit*>caller
+    cdef ApiCall* call = <ApiCall*>caller
     call.work = call.work + work if call.work + work < CLOCK_WORK else 0
     return not call.work and call.deadline < INFINITY and seconds() >= call.deadline
 
 
-cdef inline Error* enter(Visit* call, const Table* table, Error* error) noexcept nogil:
+cdef inline Error* enter(ApiCall* call, const Table* table, Error* error) noexcept nogil:
     """On the calling thread alone, with no time limit."""
     cdef volatile Switch opaque = enter_default_floats  # so that no arithmetic moves past it
     opaque(&call.floats)
@@ -54,13 +54,13 @@ cdef inline Error* enter(Visit* call, const Table* table, Error* error) noexcept
     return call.error
 
 
-cdef inline int leave(Visit* call) noexcept nogil:
+cdef inline int leave(ApiCall* call) noexcept nogil:
     cdef volatile Switch opaque = <Switch>restore_floats
     opaque(&call.floats)
     return call.error.status
 
 
-cdef inline bint read_limits(Visit* call, const Limits* limits) noexcept nogil:
+cdef inline bint read_limits(ApiCall* call, const Limits* limits) noexcept nogil:
     if limits != NULL and whole(call.error, "threads", limits.threads, 0.0, MOST_THREADS) and (
         require(call.error, "seconds", limits.seconds, limits.seconds >= 0.0, "0 or more")
     ):
@@ -73,7 +73,7 @@ cdef inline bint has_book(Error* error, const void* count, const void* size) noe
     return is_a(error, Kind.COUNT, "count", count) and is_a(error, Kind.SIZE, "size", size)
 
 
-cdef inline bint answer(Visit* call, const Query* query, double* out) noexcept nogil:
+cdef inline bint answer(ApiCall* call, const Query* query, double* out) noexcept nogil:
     """Or simulate, if the query is a simulation's."""
     cdef const questions.Questions* table = &call.service.questions
     cdef Outcome outcome = success(0)
@@ -91,7 +91,7 @@ cdef inline bint answer(Visit* call, const Query* query, double* out) noexcept n
     return went_well(&outcome.failure, call.error)
 
 
-cdef inline int leave_with(Visit* call, double* out, size_t length) noexcept nogil:
+cdef inline int leave_with(ApiCall* call, double* out, size_t length) noexcept nogil:
     """After a failure, every number is NaN."""
     cdef size_t i
     for i in range(length if call.error.status else 0):

@@ -15,7 +15,7 @@ from faces.c.handles cimport (
     MOST_NUMBERS, MOST_PARTS, Handle, Kind, are_all, is_a, named, new_handle, release_handle,
 )
 from faces.c.header cimport Recipe
-from faces.c.service cimport Visit, answer
+from faces.c.service cimport ApiCall, answer
 from model.sample_table cimport fill_sample_table, merge_claims, sample_table_size
 from runtime.buffer cimport ascending
 from runtime.status cimport Status
@@ -26,7 +26,7 @@ cdef extern from *:
 
 
 cdef inline Handle* new_size(
-    Visit* call, const char* family, const double* parameters, int64_t count, int64_t table_size,
+    ApiCall* call, const char* family, const double* parameters, int64_t count, int64_t table_size,
     Handle* const* parts, int64_t part_count,
 ) noexcept nogil:
     cdef int64_t i = 0
@@ -36,7 +36,7 @@ cdef inline Handle* new_size(
 
 
 cdef inline Handle* parametric(
-    Visit* call, const char* family, const double* x, const char* names
+    ApiCall* call, const char* family, const double* x, const char* names
 ) noexcept nogil:
     """Each name ends with a 0 byte, and starts with + for above 0, = for 0 too, or * for any."""
     cdef int64_t count = 0
@@ -50,7 +50,7 @@ cdef inline Handle* parametric(
 
 
 cdef inline Handle* generalized_pareto(
-    Visit* call, double xi, double scale, double threshold
+    ApiCall* call, double xi, double scale, double threshold
 ) noexcept nogil:
     cdef double[3] x
     x[0], x[1], x[2] = xi, scale, threshold
@@ -58,7 +58,7 @@ cdef inline Handle* generalized_pareto(
 
 
 cdef inline Handle* around(
-    Visit* call, const char* family, const double* x, int64_t count, Handle* made, Handle* tail
+    ApiCall* call, const char* family, const double* x, int64_t count, Handle* made, Handle* tail
 ) noexcept nogil:
     """A size whose first part was made for it, and is NULL after a failure."""
     cdef Handle* parts[2]
@@ -71,7 +71,7 @@ cdef inline Handle* around(
     return made
 
 
-cdef inline Handle* log_gamma(Visit* call, double shape, double alpha) noexcept nogil:
+cdef inline Handle* log_gamma(ApiCall* call, double shape, double alpha) noexcept nogil:
     cdef double[3] x
     x[0], x[1], x[2] = alpha, shape, 1.0
     cdef Handle* logarithm = parametric(call, "gamma", &x[1], "+shape\0+scale\0")
@@ -81,7 +81,7 @@ cdef inline Handle* log_gamma(Visit* call, double shape, double alpha) noexcept 
 
 
 cdef inline Handle* piecewise_pareto(
-    Visit* call, size_t length, const double* alphas, const double* thresholds
+    ApiCall* call, size_t length, const double* alphas, const double* thresholds
 ) noexcept nogil:
     cdef const char* rule = "strictly ascending (sort them, and the alphas with them)"
     cdef size_t i
@@ -108,7 +108,7 @@ cdef inline int by_amount(const void* one, const void* other) noexcept nogil:
 
 
 cdef inline Handle* empirical(
-    Visit* call, size_t length, const double* amounts, const double* weights
+    ApiCall* call, size_t length, const double* amounts, const double* weights
 ) noexcept nogil:
     cdef Handle* size = NULL
     cdef size_t i
@@ -137,7 +137,7 @@ cdef inline Handle* empirical(
     return size
 
 
-cdef inline double ask_size(Visit* call, const char* name, Handle* size, double x) noexcept nogil:
+cdef inline double ask_size(ApiCall* call, const char* name, Handle* size, double x) noexcept nogil:
     """NaN after a failure."""
     cdef Query query = query_of(name, NULL, size, NULL)
     query.arguments[0], query.argument_count = x, 1
@@ -145,7 +145,7 @@ cdef inline double ask_size(Visit* call, const char* name, Handle* size, double 
 
 
 cdef inline Handle* truncated(
-    Visit* call, Handle* size, const char* name, double upper, const char* rule
+    ApiCall* call, Handle* size, const char* name, double upper, const char* rule
 ) noexcept nogil:
     cdef double hazard = ask_size(call, "hazard", size, upper)
     if call.error.status or not require(call.error, name, upper, hazard > 0.0, rule):
@@ -153,7 +153,9 @@ cdef inline Handle* truncated(
     return new_size(call, "truncated", &upper, 1, 0, &size, 1)
 
 
-cdef inline Handle* spliced(Visit* call, Handle* body, Handle* tail, double weight) noexcept nogil:
+cdef inline Handle* spliced(
+    ApiCall* call, Handle* body, Handle* tail, double weight
+) noexcept nogil:
     if not (
         is_a(call.error, Kind.SIZE, "body", body) and is_a(call.error, Kind.SIZE, "tail", tail)
         and probability(call.error, "tail_weight", weight)
@@ -166,7 +168,7 @@ cdef inline Handle* spliced(Visit* call, Handle* body, Handle* tail, double weig
 
 
 cdef inline Handle* constant_excess(
-    Visit* call, Handle* tail, double lower, double upper
+    ApiCall* call, Handle* tail, double lower, double upper
 ) noexcept nogil:
     if not (
         is_a(call.error, Kind.SIZE, "tail", tail) and non_negative(call.error, "lower", lower)
@@ -184,7 +186,7 @@ cdef inline Handle* constant_excess(
 
 
 cdef inline Handle* mixture(
-    Visit* call, size_t length, Handle* const* sizes, const double* weights
+    ApiCall* call, size_t length, Handle* const* sizes, const double* weights
 ) noexcept nogil:
     cdef double total = 0.0
     cdef size_t i
@@ -205,7 +207,7 @@ cdef inline Handle* mixture(
     return size
 
 
-cdef inline Handle* make_size(Visit* call, const Recipe* recipe) noexcept nogil:
+cdef inline Handle* make_size(ApiCall* call, const Recipe* recipe) noexcept nogil:
     """NULL if the recipe is not a size's, or after a failure."""
     cdef const double* x = &recipe.numbers[0]
     cdef Handle** parts = <Handle**>recipe.parts

@@ -9,7 +9,7 @@ from faces.c.handles cimport Handle, release_handle
 from faces.c.header cimport API_VERSION, Error, Recipe, Table
 from faces.c.laws cimport api_read, api_solve
 from faces.c.requests cimport api_batch, api_figures
-from faces.c.service cimport Service, Visit, enter, leave
+from faces.c.service cimport ApiCall, Service, enter, leave
 from faces.c.sizes cimport make_size
 from faces.c.years cimport api_simulate
 from faces.engine cimport Engine
@@ -21,7 +21,7 @@ cdef inline int api_make(
     const Table* table, const Recipe* recipe, void* out, Error* error
 ) noexcept nogil:
     cdef Handle* made
-    cdef Visit call
+    cdef ApiCall call
     error = enter(&call, table, error)
     if given(error, "out", out):
         made = make_count(error, recipe) or make_size(&call, recipe) or make_cover(&call, recipe)

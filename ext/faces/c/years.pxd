@@ -6,7 +6,7 @@ from faces.c.checks cimport given, whole
 from faces.c.errors cimport refuse
 from faces.c.handles cimport MOST_PARTS, Kind, are_all, is_small
 from faces.c.header cimport Error, Limits, Table
-from faces.c.service cimport Visit, answer, enter, has_book, leave, leave_with, read_limits
+from faces.c.service cimport ApiCall, answer, enter, has_book, leave, leave_with, read_limits
 from simulation.blocks cimport Simulation
 from simulation.seeds cimport POOL, Seed
 
@@ -24,7 +24,7 @@ cdef inline int api_simulate(
     cdef int64_t i, parts = 0, fields = 0
     cdef uint32_t[POOL] words
     cdef Simulation job
-    cdef Visit call
+    cdef ApiCall call
     error = enter(&call, table, error)
     if not (
         whole(error, "length", <double>length, 0.0, MOST_PARTS)
