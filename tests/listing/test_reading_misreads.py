@@ -43,6 +43,37 @@ def test_figures_that_may_be_weeks_or_days():
     assert "is read as in 2052" in read(*dated(["1901", "2052"])).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells", "order"),
+    [
+        ("date", [1903, 1912, 2001, 2012], "ym"),
+        ("Xyz", [1903, 1904, 1911], "ym"),
+        ("date", [1811, 1902], "ym"),
+        ("date", [1912, 2001, 2002, 2003, 2004], "ym"),
+        ("YYMM", [2001, 2002, 2012], "ym"),
+        ("date", [1937, 1952, 2001, 2020], "yw"),
+        ("YearWeek", [2003, 2019], "yw"),
+    ],
+)
+def test_years_that_may_be_months_or_weeks(heading, cells, order):
+    lines = [f"{heading};amount", *(f"{cell};5" for cell in cells)]
+    assert f"give {order!r} as --date-order" in read(*lines).warnings[0]
+    claims = read(*lines, date_order=order)
+    assert (claims.years.tolist(), claims.warnings) == ([2000 + x // 100 for x in cells], ())
+    claims = read(*lines, date_order="ymd")
+    assert claims.years.tolist() == cells
+    assert not any("--date-order" in warning for warning in claims.warnings)
+
+
+@pytest.mark.parametrize("years", [range(2001, 2013), [2000, 2002], range(1926, 2012, 5)])
+def test_years_that_are_plainly_years(years):
+    assert not read(*dated(years)).warnings
+
+
+def test_a_year_among_weeks_is_not_taken_for_a_week():
+    assert "line 5: the date '2011'" in question(*dated([201537, 201640, 201752, 2011]))
+
+
 @pytest.mark.parametrize("heading", ["date", "Xyz"])
 @pytest.mark.parametrize("form", ["%Y%m", "%m%Y", "%Y%m%d"])
 def test_packed_months_are_not_taken_for_weeks_or_days(heading, form):
@@ -312,3 +343,16 @@ def test_past_events_with_a_return_period_are_a_listing():
     assert len(read("Event ID,Year,Return period,Loss", "7,1999,50,500", "9,2007,10,70")) == 2
     assert len(read("Jaar,Return period,Loss", "1999,50,500", "2007,10,70")) == 2
     assert len(read("Fecha,Trial,Loss", "1999-12-26,yes,500", "2007-01-18,no,70")) == 2
+
+
+@pytest.mark.parametrize("heading", ["Return period", "Trial", "Event rate"])
+@pytest.mark.parametrize("years", [["99", "07"], ["01", "15"], ["5", "12"], ["98", "1"]])
+def test_short_years_beside_a_models_heading(heading, years):
+    claims = read(f"Year,{heading},Loss", *(f"{year},50,500" for year in years))
+    assert (claims.years % 100).tolist() == list(map(int, years))
+    assert "catastrophe model" in claims.warnings[0]
+
+
+def test_months_beside_a_models_heading():
+    claims = read("Date,Return period,Loss", "201503,50,500", "201611,10,70")
+    assert (claims.period, claims.warnings) == ((2015, 2016), ())

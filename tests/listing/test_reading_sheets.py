@@ -54,13 +54,44 @@ def test_the_epoch_of_a_binary_workbook(is_1904, year):
     assert load(data, epoch=1904).period == (2015, 2015)
 
 
-@pytest.mark.parametrize("result", [b"<v />", b"<v></v>", b"<v>0</v>", b"<v>0.0</v>", b""])
+@pytest.mark.parametrize("result", [b"<v />", b"<v></v>", b""])
 @pytest.mark.parametrize("formula", [b"<f>C3*2</f>", b'<f t="shared" si="0"/>'])
 def test_a_formula_that_was_never_calculated(formula, result):
     data = edited(written("xlsx", Sheet(ROWS)), b"<v>980</v>", formula + result)
     with pytest.raises(ValueError, match=r"line 3: the amount '=.* never calculated .*recalculate"):
         load(data)
     assert load(data, skip_unreadable=True).left_out == {"unreadable": (3,)}
+
+
+def with_zeros(rows, zero=b"0", settings=b"<calcPr "):
+    """As a program saves it that stores 0 for each formula."""
+    data = edited(written("xlsx", Sheet(rows)), b"<v />", b"<v>%b</v>" % zero)
+    return edited(data, b"<calcPr ", settings)
+
+
+@pytest.mark.parametrize("settings", [b"<calcPr ", b"<noCalcPr "])
+@pytest.mark.parametrize("zero", [b"0", b"0.0"])
+def test_a_formula_whose_zero_may_be_true(zero, settings):
+    rows = [["Year", "Amount", "Note"], [2015, 7, "=1-1"], [2016, "=B2-7"], [2017, 9]]
+    claims = load(with_zeros(rows, zero, settings))
+    assert (claims.amounts.tolist(), claims.left_out) == ([7, 9], {"nil": (3,)})
+    (warning,) = claims.warnings
+    assert re.search("'Amount' have the result 0.* on line 3. Recalculate", warning)
+
+
+def test_zeros_of_formulas_in_a_column_of_marks():
+    rows = [["Year", "Amount", "Capped"], [2015, 7, "=1-1"], [2016, 9, 1]]
+    claims = load(with_zeros(rows), censored="Capped")
+    assert claims.censored.tolist() == [False, True]
+    assert "'Capped' have the result 0" in claims.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "rows", [[[2015, "=3+4"], [2016, "=4+5"]], [["=2000+15", 7], ["=2000+16", 9]]]
+)
+def test_zeros_that_cannot_be_the_results(rows):
+    with pytest.raises(ValueError, match=r"line 2: .* never calculated .*recalculate"):
+        load(with_zeros([["Year", "Amount"], *rows]))
 
 
 def test_an_xls_formula_without_a_result():

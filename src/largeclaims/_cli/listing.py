@@ -42,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser, counts: bool = False) -> None
     )
     group.add_argument(
         "--date-order",
-        choices=ORDERS + ORDINAL_ORDERS,
-        help="the order of day, month and year, as in 01/02/03; or of a year and its week or day",
+        choices=(*ORDERS, *ORDINAL_ORDERS),
+        help="the order of day, month and year in 01/02/03; or a year and its month, week or day",
     )
     group.add_argument(
         "--epoch",

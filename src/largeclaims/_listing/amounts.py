@@ -6,7 +6,7 @@ import numpy as np
 
 from largeclaims._checks import Array
 from largeclaims._listing.body import Body
-from largeclaims._listing.cells import NO_RESULT, Column, is_missing, nearly_all, option, tidy
+from largeclaims._listing.cells import ZERO_RESULT, Column, is_missing, nearly_all, option, tidy
 from largeclaims._listing.findings import Findings, places, quoted
 from largeclaims._listing.layout import Table
 from largeclaims._listing.merged import continuations
@@ -53,9 +53,8 @@ def read_amounts(
         findings.warnings.append(
             f"{amounts} the mark of a footnote, which is ignored: {quoted(column, footnoted)}."
         )
-    if table.sheet and (empty := [i for i, cell in enumerate(cells) if cell == NO_RESULT]):
-        where = places(table.unit, np.unique(body.lines[np.array(empty) % length]))
-        findings.warnings.append(f"Formulas have no result, on {where}. Recalculate the sheet.")
+    if table.sheet and ZERO_RESULT in cells and not np.nan_to_num(values).any():
+        column.unreadable([i for i, cell in enumerate(cells) if cell == ZERO_RESULT], what, "")
     parts = values.reshape(len(indices), length)
     if table.sheet and table.sheet.merged:
         repeated = continuations(table.sheet.merged, body.lines, indices) & ~np.isnan(parts)

@@ -67,7 +67,9 @@ class Body:
             findings.warnings.append("Only the last row lacks cells: the file may be cut short.")
         blank = Column([], lambda i: f"{table.unit} {lines[i]}")
         blank = blank._replace(epoch=table.sheet.epoch) if table.sheet else blank
-        self.columns = {index: blank._replace(cells=cells) for index, cells in chosen.items()}
+        self.columns = {
+            i: blank._replace(cells=cells, heading=table.header[i]) for i, cells in chosen.items()
+        }
 
     def _batches(self, lines: "array[int]") -> Iterator[list[Cell]]:
         """The cells of some rows, one row after another. Kept as rows, they would cost time."""

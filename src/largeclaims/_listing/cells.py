@@ -21,6 +21,8 @@ EPOCH_1900 = datetime.date(1899, 12, 30)
 """The day whose number is 0 in most spreadsheets."""
 NO_RESULT = '=""'
 """A formula of an xls file with an empty result. It is blank."""
+ZERO_RESULT = '="0"'
+"""A formula with the result 0, in an xlsx file that may never have been calculated. It is 0."""
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _MARK = (
     r"(?:[*†‡§¶#\u2217\u204e]%s|\(\*{1,3}\)|\[(?:(?:note|nb|anm\.?|n) ?)?(?:\d{1,3}|[a-z])\]|"
@@ -60,6 +62,7 @@ class Column(NamedTuple):
     """Is told of the cells that cannot be read, which then count as missing."""
     row: Callable[[int], int] = int
     """The row of a cell, where several columns stand one after another."""
+    heading: str = ""
 
     def quote(self, index: int) -> str:
         return f"{shown(self.cells[index])} ({self.place(index)})"
@@ -79,7 +82,7 @@ class Column(NamedTuple):
 
 def is_formula(cell: Cell) -> bool:
     """A formula stands in its cell where the file has no result for it."""
-    return isinstance(cell, str) and tidy(cell).startswith("=")
+    return cell == ZERO_RESULT or tidy(cell).startswith("=")
 
 
 def nearly_all(passed: Iterable[object]) -> bool:

@@ -44,9 +44,10 @@ class Choice(NamedTuple):
 
 
 def choose(table: Table, options: Options, findings: Findings, of_maxima: bool = False) -> Choice:
-    if signs := columns.names(table, columns.modelled(table)):
+    modelled, is_sure = columns.modelled(table)
+    if signs := columns.names(table, modelled):
         doubt = f"looks like the events of a catastrophe model, by {signs}, not like past claims"
-        if options.amount is None:
+        if is_sure and options.amount is None:
             raise ValueError(f"the table {doubt}. If each row is a claim, give {option('amount')}")
         findings.warnings.append(f"The table {doubt}. Each row is counted as one claim.")
     amounts, dates, counts, censored, thresholds = _given(table, options)

@@ -15,6 +15,7 @@ from largeclaims._listing.cells import (
     shown,
     tidy,
 )
+from largeclaims._listing.date_forms import bare_text
 from largeclaims._listing.dates import DateColumn, date_kind, is_day_or_month, is_range
 from largeclaims._listing.headers import Role, bare_name, mentions_amount, role_of, words
 from largeclaims._listing.layout import Table
@@ -51,6 +52,7 @@ _MODELLED = re.compile(
 )
 _EVENT_ID = re.compile(r"event(?: ?(?:id|no|nr|num|number))?")
 _BESIDE_EVENTS = re.compile(r"rate|freq\w*|prob\w*|lambda|period")
+_LAST_CENTURY = re.compile(r"[5-9]\d")
 _LEAST_RANGES = 0.25  # of a column's cells, as a season such as 2009/10 is also a month
 _FEWEST_PACKED = 3
 _MOST_NAMED = 30
@@ -123,18 +125,27 @@ def _of_the_loss(table: Table, found: list[int]) -> list[int]:
     return [i for i in rest if not rest[i].strip()]
 
 
-def modelled(table: Table) -> list[int]:
-    """The columns that show a table to be a catastrophe model's. Its rows have no real dates."""
+def modelled(table: Table) -> tuple[list[int], bool]:
+    """The columns that suggest a catastrophe model's table, and whether they leave no doubt.
+
+    Its rows have no real dates. Years of one or two digits may be real or simulated.
+    """
     text = dict(enumerate(map(words, table.header)))
     found = [i for i in text if _MODELLED.fullmatch(text[i])]
     for i in text if any(map(_EVENT_ID.fullmatch, text.values())) else ():
         counts_years = "year" in text[i] and any(len(tidy(c)) == 1 for c in table.sampled(i))
         found += [i] * bool(counts_years or _BESIDE_EVENTS.fullmatch(text[i]))
-    dated = date_columns(table, ()) if found else ()
-    is_real = any(
-        table.mostly(i, lambda c: date_kind(c) in ("date", "year", "serial")) for i in dated
-    )
-    return [] if is_real else sorted(set(found))
+    dated = date_columns(table, ()) if found else []
+    if any(table.mostly(i, lambda c: date_kind(c) not in (None, "short year")) for i in dated):
+        return [], False
+
+    def may_be_real(index: int) -> bool:
+        years = set(map(bare_text, table.sampled(index)))
+        counts_up = index in found or "1" in years
+        is_short = nearly_all(date_kind(cell) == "short year" for cell in table.sampled(index))
+        return is_short and (not counts_up or any(map(_LAST_CENTURY.fullmatch, years)))
+
+    return sorted(set(found)), not any(map(may_be_real, dated))
 
 
 def _is_packed(table: Table, index: int) -> bool:

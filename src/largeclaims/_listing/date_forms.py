@@ -6,13 +6,13 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from largeclaims._listing.cells import EPOCH_1900, FOOTNOTE, Cell, option, shown, tidy
+from largeclaims._listing.cells import EPOCH_1900, FOOTNOTE, ZERO_RESULT, Cell, option, shown, tidy
 from largeclaims._listing.headers import folded
 from largeclaims._listing.patterns import lazy
 
 ORDERS = ("dmy", "mdy", "ymd")
-ORDINAL_ORDERS = ("yw", "yd")
-"""A year and its week, and a year and its day."""
+ORDINAL_ORDERS = {"ym": "month", "yw": "week", "yd": "day"}
+"""The orders of a year and one of its parts."""
 
 YEARS = range(1800, 2101)
 FIRST_SHORT_YEAR = 1950
@@ -50,7 +50,7 @@ _PARTS_OF_YEAR = (  # as 2015-Q1 or 2015-W07-3, S1 2015, and 1H15
     lazy(rf"(?P<n>\d)\.? ?{_UNIT}[-/ ]?(?P<year>\d{{4}}|\d\d)", re.ASCII),
 )
 _ORDINALS = {
-    "ym": lazy(r"((?:19|20)\d\d)(\d\d)", re.ASCII),
+    "ym": lazy(r"((?:19|20)\d\d|\d\d?)(\d\d)", re.ASCII),
     "yw": lazy(r"(19[5-9]\d|20\d\d|\d\d?)[-/ ]?(\d\d)", re.ASCII),
     "yd": lazy(r"(\d{4}|\d\d(?![. ])|(?:1[0-4]\d|0[5-9]\d|\d?)(?=\d))[-/. ]?(\d{3})", re.ASCII),
 }
@@ -155,7 +155,7 @@ def _by_order(*dates: datetime.date | None, year_last: bool = False) -> Reading 
 def bare_text(cell: Cell) -> str:
     """In lower case, and without a weekday, a time, a footnote's mark or an exponent."""
     text = tidy(cell)
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or cell == ZERO_RESULT:
         return ""
     if _EXPONENT_FORM.fullmatch(text):
         return tidy(float(text.replace(",", ".")))

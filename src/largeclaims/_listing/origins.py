@@ -5,17 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from largeclaims._listing.body import Body
-from largeclaims._listing.cells import Integers
+from largeclaims._listing.cells import NO_RESULT, ZERO_RESULT
 from largeclaims._listing.claims import Origin
 from largeclaims._listing.findings import Findings, places
-from largeclaims._listing.layout import Table
 from largeclaims._words import counted
+
+_RESULTS = {
+    NO_RESULT: "have no result",
+    ZERO_RESULT: "have the result 0, which some programs store without calculating",
+}
 
 
 def origin(body: Body, findings: Findings) -> Origin:
     """The columns and sheet that were read, and all the warnings."""
     table, used = body.table, findings.columns
-    unseen = _unseen(table, body.lines, [index for each in used.values() for index in each])
+    unseen = _unseen(body, [index for each in used.values() for index in each])
     return Origin(
         {purpose: tuple(map(table.heading, each)) for purpose, each in used.items() if each},
         table.sheet.name if table.sheet else None,
@@ -23,7 +27,8 @@ def origin(body: Body, findings: Findings) -> Origin:
     )
 
 
-def _unseen(table: Table, lines: Integers, columns: list[int]) -> Iterator[str]:
+def _unseen(body: Body, columns: list[int]) -> Iterator[str]:
+    table, lines = body.table, body.lines
     if table.sheet is None:
         return
     yield from table.sheet.warnings
@@ -38,3 +43,9 @@ def _unseen(table: Table, lines: Integers, columns: list[int]) -> Iterator[str]:
     for index in columns:
         if any(index in run for run in table.sheet.hidden_columns):
             yield f"A hidden column was read: {table.name(index)}."
+        for result, fault in _RESULTS.items():
+            if found := [i for i, cell in enumerate(body.columns[index].cells) if cell == result]:
+                yield (
+                    f"Formulas in {table.name(index)} {fault}, on "
+                    f"{places(table.unit, lines[found])}. Recalculate the sheet and save it."
+                )

@@ -74,9 +74,9 @@ def read_claims(
         A workbook's sheet: its name, or a position from 1.
     decimal : {".", ","}, optional
         The decimal mark of the amounts.
-    date_order : {"dmy", "mdy", "ymd", "yw", "yd"}, optional
-        The order of day, month and year in dates such as 01/02/03; or a year and its week, as in
-        201507; or a year and its day, as in 15073.
+    date_order : {"dmy", "mdy", "ymd", "ym", "yw", "yd"}, optional
+        The order of day, month and year in dates such as 01/02/03; or a year and its month, as
+        in 1903; its week, as in 201507; or its day, as in 15073.
     repeats : {"latest", "sum", "keep"}, optional
         What to do with several rows of one claim: take its latest valuation, add the rows, or
         count each as a claim. By default the latest is taken where they are plainly valuations.
@@ -145,7 +145,7 @@ def read_maxima(
 
 
 def _checked(options: Options, epoch: object) -> Options:
-    orders = ORDERS + ORDINAL_ORDERS
+    orders = (*ORDERS, *ORDINAL_ORDERS)
     for name, choices in (("decimal", MARKS), ("date_order", orders), ("repeats", RULES)):
         if getattr(options, name) is not None:
             checks.one_of(name, getattr(options, name), choices)

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
+from largeclaims._listing.cells import ZERO_RESULT
 from largeclaims._listing.formats import sheet
 from largeclaims._listing.formats.archive import chunks
 from largeclaims._listing.formats.sheet import Span
@@ -96,8 +97,9 @@ def _as_formula(cell: re.Match[bytes]) -> bytes:
     prefix, attributes, formula, result = cell.groups(b"")
     if result and _TYPE.findall(attributes) not in ([], [b"n"]):
         return cell[0]
-    parts = prefix, _TYPE.sub(b"", attributes), prefix, formula, prefix, prefix
-    return b'<%bc%b t="str"><%bv>=%b</%bv></%bc>' % parts
+    text = ZERO_RESULT.encode() if b">0" in result else b"=" + formula
+    parts = prefix, _TYPE.sub(b"", attributes), prefix, text, prefix, prefix
+    return b'<%bc%b t="str"><%bv>%b</%bv></%bc>' % parts
 
 
 def mended(chunk: bytes, is_calculated: bool) -> bytes:
