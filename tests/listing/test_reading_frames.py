@@ -15,7 +15,6 @@ import pytest
 from pyarrow import parquet
 
 import largeclaims as lc
-from largeclaims._listing import workbook
 from largeclaims._listing.formats import frames, sheet
 
 NEW_YEAR = [datetime.datetime(year, 1, 1, 0, 30) for year in (2019, 2020, 2020, 2021)]
@@ -190,7 +189,7 @@ def test_faults_of_parquet_files(monkeypatch):
     for data in (whole[:-20], whole[:4] + bytes(200) + whole[204:]):
         with pytest.raises(ValueError, match="not a Parquet file that can be read"):
             lc.read_claims(io.BytesIO(data))
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 10)
+    monkeypatch.setattr(sheet, "MAX_UNPACKED_BYTES", 10)
     with pytest.raises(ValueError, match="limit of 10 bytes"):
         lc.read_claims(io.BytesIO(whole))
     monkeypatch.setattr(sheet, "MAX_SHEET_CELLS", 10)

@@ -11,7 +11,6 @@ from support.workbooks import Sheet, edited, with_shared_text, written
 
 import largeclaims as lc
 from largeclaims._cli import terms
-from largeclaims._listing import workbook
 from largeclaims._listing.formats import sheet
 
 TEXT = "year,amount\n2020,5\n2021,7\n"
@@ -107,9 +106,9 @@ def test_a_text_that_is_stored_once_counts_for_each_cell(kind, monkeypatch):
         data = edited(data, row + cell, row + b' table:number-rows-repeated="100"' + cell)
     else:
         data = as_parquet(year=[2020] * 100, amount=[5] * 100, note=[note] * 100)
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_010_000)
+    monkeypatch.setattr(sheet, "MAX_UNPACKED_BYTES", 1_010_000)
     assert load(data) == lc.Claims([5] * 100, [2020] * 100)
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 990_000)
+    monkeypatch.setattr(sheet, "MAX_UNPACKED_BYTES", 990_000)
     with pytest.raises(ValueError, match="unpacks to more than the limit of 990,000 bytes"):
         load(data)
 

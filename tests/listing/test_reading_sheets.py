@@ -12,7 +12,6 @@ import xlwt
 from support.workbooks import KINDS, Sheet, edited, written, xlsb
 
 import largeclaims as lc
-from largeclaims._listing import workbook
 from largeclaims._listing.formats import archive, calamine, sheet, xlsx_survey
 
 ROWS = [
@@ -253,7 +252,7 @@ def test_a_small_file_that_spans_a_huge_sheet(kind, old, new):
 
 @pytest.mark.parametrize("kind", ["xlsx", "ods"])
 def test_the_limit_on_unpacked_bytes(kind, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 500)
+    monkeypatch.setattr(sheet, "MAX_UNPACKED_BYTES", 500)
     with pytest.raises(ValueError, match=r"^the workbook unpacks to more than the limit of 500"):
         read(kind, Sheet(ROWS))
 

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from largeclaims._listing import workbook
 from largeclaims._listing.claims import Claims
+from largeclaims._listing.formats import sheet as limits
 from largeclaims._listing.read import read_claims
 
 ROWS = [
@@ -94,6 +94,6 @@ def test_limits(monkeypatch):
     book["a"]["XFD5000"] = 1
     with pytest.raises(ValueError, match="more than the limit of 50,000,000 cells"):
         read_claims(saved(book))
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(ValueError, match="unpacks to more than the limit of 1,000 bytes"):
         read_claims(saved(book_of(a=ROWS)))

@@ -33,15 +33,8 @@ def read_amounts(
 
     The columns are parsed as one, so that they share a decimal mark and a currency.
     """
-    table, first, length = body.table, body.columns[indices[0]], len(body.lines)
-    cells = [cell for i in indices for cell in body.columns[i].cells]
-    faulty: list[int] = []
-
-    def note(column: Column, found: Sequence[int], what: str, problem: str) -> None:
-        faulty.extend(i % length for i in found)
-        findings.note_unreadable(column, found, what, problem)
-
-    column = Column(cells, lambda i: first.place(i % length), note=note, row=lambda i: i % length)
+    table, length = body.table, len(body.lines)
+    column = body.stacked(indices)._replace(note=findings.note_unreadable)
     values, footnoted, odd = parse_numbers(column, decimal, what)
     if odd is not None:
         findings.warnings.append(
@@ -53,8 +46,8 @@ def read_amounts(
         findings.warnings.append(
             f"{amounts} the mark of a footnote, which is ignored: {quoted(column, footnoted)}."
         )
-    if table.sheet and ZERO_RESULT in cells and not np.nan_to_num(values).any():
-        column.unreadable([i for i, cell in enumerate(cells) if cell == ZERO_RESULT], what, "")
+    if not np.nan_to_num(values).any() and (zeros := column.rows_of(ZERO_RESULT)):
+        column.unreadable(zeros, what, "is not a number")
     parts = values.reshape(len(indices), length)
     if table.sheet and table.sheet.merged:
         repeated = continuations(table.sheet.merged, body.lines, indices) & ~np.isnan(parts)
@@ -68,9 +61,9 @@ def read_amounts(
         total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
     if (huge := abs(total) > LARGEST).any():
         name = "sum" if indices[1:] else what
-        place = first.place(int(np.argmax(huge)))
+        place = column.place(int(np.argmax(huge)))
         raise ValueError(f"{place}: the {name} is beyond the limit of {LARGEST:g}")
-    total[faulty] = np.nan
+    total[list(findings.unreadable)] = np.nan
     return total
 
 

@@ -21,13 +21,9 @@ _PLAIN_TYPE = re.compile(r"u?int(?!128|erval)|float|double|date|timestamp")
 def amounts_of(values: object) -> Array:
     """With nan for nulls."""
     array = _array("amounts", values)
-    if array.dtype.kind not in "fiu":
-        return parse_numbers(_column(cells_of(array))).values
-    amounts = array.astype(np.float64)
-    if np.isinf(amounts).any():
-        index = int(np.argmax(np.isinf(amounts)))
-        raise _column(amounts.tolist()).fault(index, "amount", "is not a finite number")
-    return amounts
+    if array.dtype.kind in "fiu" and not np.isinf(amounts := array.astype(np.float64)).any():
+        return amounts
+    return parse_numbers(_column(cells_of(array))).values
 
 
 def years_of(values: object) -> Dates:

@@ -71,6 +71,13 @@ class Body:
             i: blank._replace(cells=cells, heading=table.header[i]) for i, cells in chosen.items()
         }
 
+    def stacked(self, indices: Sequence[int], rows: Sequence[int] | None = None) -> Column:
+        """Some columns one after another, each with all its rows or with those given."""
+        first, parts = self.columns[indices[0]], [self.columns[i].cells for i in indices]
+        kept = range(len(self.lines)) if rows is None else rows
+        column = first._replace(cells=[part[row] for part in parts for row in kept])
+        return column._replace(row=lambda i: kept[i % len(kept)])
+
     def _batches(self, lines: "array[int]") -> Iterator[list[Cell]]:
         """The cells of some rows, one row after another. Kept as rows, they would cost time."""
         width, key = self._width, self._key

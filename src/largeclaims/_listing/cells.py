@@ -55,14 +55,20 @@ class Column(NamedTuple):
     """Cells, with the means to say where one of them is."""
 
     cells: Sequence[Cell]
-    place: Callable[[int], str]
+    row_name: Callable[[int], str]
     in_file: bool = True
     epoch: datetime.date = EPOCH_1900
     note: "Callable[[Column, Sequence[int], str, str], None] | None" = None
     """Is told of the cells that cannot be read, which then count as missing."""
     row: Callable[[int], int] = int
-    """The row of a cell, where several columns stand one after another."""
+    """The row of a cell, where some rows are left out or several columns are stacked."""
     heading: str = ""
+
+    def place(self, index: int) -> str:
+        return self.row_name(self.row(index))
+
+    def rows_of(self, wanted: Cell) -> list[int]:
+        return [index for index, cell in enumerate(self.cells) if cell == wanted]
 
     def quote(self, index: int) -> str:
         return f"{shown(self.cells[index])} ({self.place(index)})"

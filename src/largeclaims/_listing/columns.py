@@ -160,10 +160,9 @@ def _is_packed(table: Table, index: int) -> bool:
 
 def _without_ends(table: Table, found: list[int]) -> list[int]:
     """An event is dated by its start. A policy's start and end do not date a claim at all."""
-    text = {i: words(table.header[i]) for i in found if not _COVER.search(words(table.header[i]))}
-    ends = [i for i in text if _END.search(text[i])]
-    has_start = any(_START.search(text[i]) for i in text if i not in ends)
-    return [i for i in found if not (has_start and i in ends)]
+    own = set(found) - set(table.headed(_COVER))
+    ends = set(table.headed(_END, own))
+    return sorted(set(found) - ends) if table.headed(_START, own - ends) else found
 
 
 def is_the_amount(heading: str) -> bool:

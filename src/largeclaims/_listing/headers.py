@@ -79,10 +79,8 @@ def role_of(heading: Cell) -> Role:
         role = next((role for role, found in _PATTERNS.items() if found.search(name)), None)
         if role is Role.DATE and re.search(r"\bto date\b", name):
             return role_of(name.replace("to date", ""))
-        dated = role in (None, Role.OTHER, Role.PART, Role.AMOUNT, Role.CLAIM) and _YEAR.search(
-            name
-        )
-        if dated and not _SIZE.search(name):
+        is_weak = role in (None, Role.OTHER, Role.PART, Role.AMOUNT, Role.CLAIM)
+        if is_weak and _YEAR.search(name) and not _SIZE.search(name):
             return Role.DATE
         if role:
             return role

@@ -1,24 +1,17 @@
 """Where in a file's rows the table starts, and what its columns are called."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import chain, filterfalse, islice, pairwise
 from types import MappingProxyType
 from typing import NamedTuple
 
-from largeclaims._listing.cells import (
-    Cell,
-    Row,
-    Rows,
-    is_empty,
-    is_missing,
-    shown,
-    tidy,
-)
+from largeclaims._listing.cells import Cell, Row, Rows, is_empty, is_missing, shown, tidy
 from largeclaims._listing.dates import date_kind
 from largeclaims._listing.formats.sheet import Sheet, Span, check_columns
-from largeclaims._listing.headers import MONEY, Role, role_of
+from largeclaims._listing.headers import MONEY, Role, role_of, words
 from largeclaims._listing.heading_lines import headings, is_units
 from largeclaims._listing.merged import check_overlap, filled_across, filled_down
 from largeclaims._listing.numbers import is_number
@@ -50,6 +43,11 @@ class Table(NamedTuple):
     def mostly(self, index: int, test: Callable[[Cell], object], share: float = 0.5) -> bool:
         cells = self.sampled(index)
         return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
+
+    def headed(self, pattern: re.Pattern[str], among: Iterable[int] | None = None) -> list[int]:
+        """The columns in whose heading's words the pattern is found."""
+        columns = range(len(self.header)) if among is None else among
+        return [i for i in columns if pattern.search(words(self.header[i]))]
 
     def runs(self, index: int) -> bool:
         """Whether a column counts up by one."""

@@ -101,8 +101,7 @@ def _classify(shape: str) -> _Shape | None:
     if note := _NOTE_AFTER.search(body) or _NOTE_BEFORE.search(body):
         bare = body[: note.start()] + " " * len(note[0]) + body[note.end() :]
         found = _MISSING if is_missing(bare) else _classify_bare(bare, indent)
-        return found._replace(note=note[0].strip()) if found else None
-    return None
+    return found._replace(note=note[0].strip()) if found and note else None
 
 
 def _classify_bare(body: str, indent: int) -> _Shape | None:

@@ -44,7 +44,7 @@ def _unseen(body: Body, columns: list[int]) -> Iterator[str]:
         if any(index in run for run in table.sheet.hidden_columns):
             yield f"A hidden column was read: {table.name(index)}."
         for result, fault in _RESULTS.items():
-            if found := [i for i, cell in enumerate(body.columns[index].cells) if cell == result]:
+            if found := body.columns[index].rows_of(result):
                 yield (
                     f"Formulas in {table.name(index)} {fault}, on "
                     f"{places(table.unit, lines[found])}. Recalculate the sheet and save it."

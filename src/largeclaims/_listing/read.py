@@ -169,7 +169,7 @@ def _open(source: Any, sheet: str | int | None, is_dated: bool = True) -> Table:
         alone = None if is_dated else lone_column(opened.rows())
         return alone._replace(sheet=opened) if alone else table_of_sheet(opened, is_dated)
     if isinstance(content, bytes) and content.startswith(frames.PARQUET):
-        content = frames.from_parquet(content, workbook.MAX_UNPACKED_BYTES)
+        content = frames.from_parquet(content)
     if sheet is not None:
         what = "the table" if isinstance(content, frames.Frame) else "the file is text and"
         raise ValueError(f"{what} has no sheets: leave out {option('sheet')}")

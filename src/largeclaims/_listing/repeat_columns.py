@@ -74,23 +74,20 @@ def duration(cell: Cell) -> float | None:
 
 def valuation_columns(table: Table) -> list[int]:
     """Those that say when a row's amount was estimated. None of them dates the claim."""
-    return [i for i in _headed(table, _VALUATION) if _holds_times(table, i)]
+    return [i for i in table.headed(_VALUATION) if _holds_times(table, i)]
 
 
 def repeat_columns(table: Table, amounts: Collection[int], dates: Collection[int]) -> RepeatColumns:
     free = dict.fromkeys(sorted(set(range(len(table.header))) - set(amounts)))
     valuations = [i for i in valuation_columns(table) if i in free]
-    periods = [
-        i
-        for i in _headed(table, _PERIOD)
-        if i in free and i not in valuations and _holds_times(table, i)
-    ]
-    times = {*dates, *valuations, *periods}
-    numbers, labels = _claim_columns(table, [i for i in free if i not in times])
-    claim = numbers or labels
-    known = {*claim, *valuations, *periods}
-    other_dates = [i for i in free if numbers and i not in known and _may_be_time(table, i)]
-    return RepeatColumns(claim, valuations, periods if numbers else [], other_dates, bool(numbers))
+    others = [i for i in free if i not in valuations]
+    periods = [i for i in table.headed(_PERIOD, others) if _holds_times(table, i)]
+    times = {*dates, *periods}
+    numbers, labels = _claim_columns(table, [i for i in others if i not in times])
+    if not numbers:
+        return RepeatColumns(labels, valuations, [], [], is_number=False)
+    other_dates = [i for i in others if i not in numbers + periods and _may_be_time(table, i)]
+    return RepeatColumns(numbers, valuations, periods, other_dates, is_number=True)
 
 
 def _may_be_time(table: Table, index: int) -> bool:
@@ -102,10 +99,6 @@ def _may_be_time(table: Table, index: int) -> bool:
     if role_of(table.header[index]) not in (Role.DATE, Role.UNKNOWN) or table.runs(index):
         return False
     return nearly_all(_YEAR_OR_COUNT.fullmatch(tidy(cell)) for cell in table.sampled(index))
-
-
-def _headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
-    return [i for i, heading in enumerate(table.header) if pattern.search(words(heading))]
 
 
 def _holds_times(table: Table, index: int) -> bool:
@@ -144,9 +137,9 @@ def _claim_columns(table: Table, free: list[int]) -> tuple[list[int], list[int]]
         )
     ]
     claimants = [i for i in text if text[i] == "claimant"]
-    events = [i for i in numbers if _OF_AN_EVENT.search(text[i])]
-    own = [i for i in numbers if _OF_A_CLAIM.search(text[i]) and i not in events]
+    events = table.headed(_OF_AN_EVENT, numbers)
+    own = [i for i in table.headed(_OF_A_CLAIM, numbers) if i not in events]
     plain = [i for i in numbers if i not in events and not table.runs(i)]
     # Beside an event, a column that counts up by one numbers its claims. Alone, it numbers rows.
     plain = plain or [i for i in numbers if events and i not in events]
-    return (own + claimants if own else plain), events + [i for i in text if _NAME.search(text[i])]
+    return (own + claimants if own else plain), events + table.headed(_NAME, text)

@@ -5,7 +5,6 @@ The evidence is the same number and date of loss, with a valuation that differs.
 """
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,16 +13,7 @@ from numpy.typing import NDArray
 
 from largeclaims._checks import EXACT_INTEGERS, Array
 from largeclaims._listing.body import Body
-from largeclaims._listing.cells import (
-    Cell,
-    Column,
-    Flags,
-    is_missing,
-    nearly_all,
-    numbered,
-    option,
-    tidy,
-)
+from largeclaims._listing.cells import Column, Flags, is_missing, nearly_all, numbered, option, tidy
 from largeclaims._listing.columns import names
 from largeclaims._listing.date_forms import YEARS
 from largeclaims._listing.dates import DateColumn, date_kind
@@ -51,17 +41,6 @@ _REMEDY = (
     f"choose with {option('repeats')}: 'latest' keeps a claim's last row, 'sum' adds its rows, "
     "and 'keep' counts each as a claim"
 )
-
-
-def _codes(cells: Sequence[Cell]) -> Codes:
-    """With -1 where a cell is missing."""
-    distinct, codes = numbered(cells)
-    alike: dict[str, int] = {}
-    same = [
-        -1 if is_missing(cell) else alike.setdefault(tidy(cell).casefold(), len(alike))
-        for cell in distinct
-    ]
-    return np.array(same, dtype=np.intp)[codes]
 
 
 def _joint(*codes: NDArray[np.intp] | Array) -> Codes:
@@ -115,7 +94,7 @@ class Repeats:
         if rule == "keep" or not (rule or columns.used()) or len(rows) < 2 or is_distinct:
             return own
         self._group(years[rows])
-        groups, kept = self._groups, own[rows]
+        groups, kept = self._groups, rows
         if _repeated(groups).any():
             doubts = [
                 f"{cell} may have lost digits, so that different claims share a number"
@@ -129,9 +108,11 @@ class Repeats:
                 kept, self._findings.columns["claim"] = -_greatest(groups, -rows), columns.claim
             elif rule and (not differing or (differing[1:] and differing[0] in tiers[-1])):
                 raise ValueError("no one column tells which row of a claim is the latest valuation")
-            elif rule or self._is_plain(differing, amounts):
-                if doubts and not rule:
-                    raise ValueError(f"{doubts[0]}: store the numbers as text, or {_REMEDY}")
+            elif not (rule or self._is_plain(differing, amounts)):
+                self._point_out(differing)
+            elif doubts and not rule:
+                raise ValueError(f"{doubts[0]}: store the numbers as text, or {_REMEDY}")
+            else:
                 groups, kept = self._latest(differing, years[rows], rule is None)
         if (rule or columns.valuations) and (apart := _varying(self._namesakes, groups)).any():
             self._findings.warnings.append(
@@ -142,7 +123,10 @@ class Repeats:
         return own
 
     def _codes(self, index: int) -> Codes:
-        return _codes(self._body.columns[index].cells)[self._rows]
+        """Of a column, with -1 where a cell is missing."""
+        distinct, codes = numbered(self._body.columns[index].cells)
+        _, alike = numbered([tidy(cell).casefold() for cell in distinct])
+        return np.where(list(map(is_missing, distinct)), -1, alike)[codes][self._rows]
 
     def _places(self, rows: Flags) -> str:
         return places(self._body.table.unit, self._body.lines[self._rows[rows]])
@@ -162,55 +146,70 @@ class Repeats:
             starts_again = (_variety(shared, years) > 1).mean() > 0.5
             self._namesakes = in_year if starts_again else shared
 
+    def _headings(self) -> list[str]:
+        """Of the amounts. They say nothing of rows that no number or name holds together."""
+        header, amounts = self._body.table.header, self._findings.columns["amount"]
+        return [words(header[i]) for i in amounts if self._is_named]
+
+    def _are_payments(self) -> bool:
+        return any(_INCREMENT.search(x) and not _TO_DATE.search(x) for x in self._headings())
+
     def _is_plain(self, differing: list[int], amounts: Array) -> bool:
-        """Whether the rows are surely valuations. If they only may be, that is asked or noted."""
+        """Whether the rows are surely valuations, of which the latest is the whole claim."""
+        groups, valuations = self._groups, set(self._columns.valuations)
+        is_dated = {*self._findings.columns["date"]} - valuations
+        if not (self._is_numbered and is_dated and valuations & {*differing}):
+            return False
+        stamps = _joint(groups, *map(self._codes, differing))
+        if self._are_payments() or (_repeated(stamps) & _varying(groups, stamps)).any():
+            return False
+        if [role_of(text) for text in self._headings()] != [Role.PART]:
+            return True
+        order = np.lexsort((_ranks(self._timelines(differing))[0], groups))
+        steps = np.diff(amounts[self._rows][order])[np.diff(groups[order]) == 0]
+        return bool((steps < 0).mean() <= _FALLING_SHARE)
+
+    def _point_out(self, differing: list[int]) -> None:
+        """Rows that only may be one claim: a question if that is likely, and else a warning."""
         table, columns, groups = self._body.table, self._columns, self._groups
-        dates, amounts_at = self._findings.columns["date"], self._findings.columns["amount"]
+        dates = self._findings.columns["date"]
         stamps = _joint(*map(self._codes, differing)) if differing else groups
         repeated = _varying(groups, stamps) if differing else _repeated(groups)
         is_common = bool(repeated.mean() >= _TELLING_SHARE)
-        tied = float(_repeated(_joint(groups, stamps))[repeated].mean())
-        headings = [words(table.header[i]) for i in amounts_at if self._is_named]
-        are_payments = any(_INCREMENT.search(x) and not _TO_DATE.search(x) for x in headings)
+        is_valued = bool({*differing} & {*columns.valuations})
         if not dates:
-            asks, warns = False, bool(columns.claim)
-        elif not set(differing) & set(columns.valuations):
-            warns = self._is_numbered and bool(differing or np.ptp(groups[repeated]))
-            asks = warns and is_common and (are_payments or bool({*differing} & {*columns.periods}))
+            is_possible, is_likely = bool(columns.claim), False
         elif self._is_numbered:
-            is_paid = [role_of(text) for text in headings] == [Role.PART]
-            is_plain = not (tied or are_payments or dates[0] in columns.valuations)
-            if is_plain and not (is_paid and self._often_fall(differing, amounts)):
-                return True
-            asks = warns = True
-        else:  # Claims that are valued again and again would share their days.
-            are_days = table.mostly(differing[0], lambda x: date_kind(x) in ("date", "serial"))
-            are_own = are_days and not columns.claim and 2 * len(set(stamps)) > len(stamps)
-            warns = is_common
-            asks = is_common and not are_own and (tied < _TELLING_SHARE or are_payments)
+            is_possible = bool(differing or np.ptp(groups[repeated]))
+            is_ledger = self._are_payments() or bool({*differing} & {*columns.periods})
+            is_likely = is_valued or (is_common and is_ledger)
+        else:
+            is_possible = is_valued and is_common
+            is_likely = is_possible and self._share_valuations(differing[0], stamps, repeated)
+        if not is_possible:
+            return
         shared = [i for i in dict.fromkeys([*columns.claim, *dates]) if i not in differing]
         rows = self._places(groups == groups[np.argmax(repeated)])
         seen = f"{rows} have the same {names(table, shared)}"
         seen += f" and differ in {names(table, differing)}" * bool(differing)
-        if asks:
+        if is_likely:
             raise ValueError(f"a claim seems to have several rows, as {seen}: {_REMEDY}")
-        if warns:
-            remedy = f" If they are one claim, {_REMEDY}." * bool(dates)
-            self._findings.warnings.append(f"Each row is counted as a claim, but {seen}.{remedy}")
-        return False
+        remedy = f" If they are one claim, {_REMEDY}." * bool(dates)
+        self._findings.warnings.append(f"Each row is counted as a claim, but {seen}.{remedy}")
 
-    def _often_fall(self, differing: list[int], amounts: Array) -> bool:
-        order = np.lexsort((_ranks(self._timelines(differing))[0], self._groups))
-        steps = np.diff(amounts[self._rows][order])[np.diff(self._groups[order]) == 0]
-        return bool((steps < 0).mean() > _FALLING_SHARE)
+    def _share_valuations(self, index: int, stamps: Codes, repeated: Flags) -> bool:
+        """Claims that are valued again and again would share their days, and have a row on each."""
+        are_days = self._body.table.mostly(index, lambda x: date_kind(x) in ("date", "serial"))
+        if are_days and not self._columns.claim and 2 * len(set(stamps)) > len(stamps):
+            return False
+        tied = _repeated(_joint(self._groups, stamps))[repeated].mean()
+        return bool(tied < _TELLING_SHARE) or self._are_payments()
 
     def _timelines(self, differing: list[int]) -> list[list[Array]]:
         """Each column's times, under each order of day and month that fits."""
         timelines = []
         for index in differing:
-            whole = self._body.columns[index]
-            cells = [whole.cells[row] for row in self._rows.tolist()]
-            column = whole._replace(cells=cells, place=lambda i: whole.place(self._rows[i]))  # noqa: B023
+            column = self._body.stacked([index], self._rows.tolist())
             times = _times(column, self._order)
             if (undated := np.isnan(times[0]) & _repeated(self._groups)).any():
                 problem = "is missing, so the claim's latest row is not known"

@@ -90,11 +90,7 @@ def rivals(table: Table, chosen: Collection[int], taken: Collection[int]) -> dic
         if kind is None and any(_follows(table.header[i], figures[i], figures[c]) for c in chosen):
             kinds[i] = Kind.RESTATED
     scale = min((_average(figures[i]) for i in chosen), default=0.0)
-    found = {
-        i: kind
-        for i, kind in kinds.items()
-        if kind and np.nan_to_num(figures[i]).any() and _is_money(figures[i], kind, scale)
-    }
+    found = {i: kind for i, kind in kinds.items() if kind and _is_money(figures[i], kind, scale)}
     if len(chosen) == 1:
         for i in _contained(table, figures[next(iter(chosen))], {i: figures[i] for i in found}):
             del found[i]
@@ -136,15 +132,18 @@ def warning(table: Table, chosen: int, others: dict[int, Kind]) -> str:
 def kind_of(heading: str) -> Kind | None:
     """What a column of figures may be, by its heading alone."""
     text, role = words(heading), role_of(heading)
-    if role is Role.COUNT or (_NOT_MONEY.search(text) and not _is_qualified_amount(text, role)):
+    is_money = mentions_amount(heading)
+    is_net = role is Role.OTHER and is_money and _NET_OF.search(text)  # as "loss before limit"
+    is_qualified = is_net or role in (Role.AMOUNT, Role.PART)  # as "wind damage"
+    is_other = _NOT_MONEY.search(text) and (_NEVER_A_CLAIM.search(text) or not is_qualified)
+    if role is Role.COUNT or is_other:
         return None
-    if _RESTATED.search(text) and (role is not Role.DATE or mentions_amount(heading)):
+    if _RESTATED.search(text) and (role is not Role.DATE or is_money):
         return Kind.RESTATED
+    if is_net:
+        return Kind.WHOLE
     if role in (Role.DATE, Role.IDENTIFIER, Role.OTHER):
-        if role is Role.OTHER and mentions_amount(heading) and _NET_OF.search(text):
-            return Kind.WHOLE
-        is_dated_money = _HAS_YEAR.search(text) or "index" in text
-        return Kind.RESTATED if mentions_amount(heading) and is_dated_money else None
+        return Kind.RESTATED if is_money and (_HAS_YEAR.search(text) or "index" in text) else None
     if _EXPENSE.search(text) or role is Role.PART:
         return Kind.PART
     if _SECTION.search(text):
@@ -169,14 +168,6 @@ def _follows(heading: str, values: Array, chosen: Array) -> bool:
     return bool(is_money and is_near and np.corrcoef(logs)[0, 1] >= least)
 
 
-def _is_qualified_amount(text: str, role: Role) -> bool:
-    """As "wind damage", or "loss before limit"."""
-    if _NEVER_A_CLAIM.search(text):
-        return False
-    is_net = role is Role.OTHER and mentions_amount(text) and _NET_OF.search(text) is not None
-    return is_net or role in (Role.AMOUNT, Role.PART)
-
-
 def _sample(table: Table, index: int) -> Array:
     cells = [row[index] if index < len(row) else "" for _, row in table.sample]
     return _figures(table.late.get(index) or cells)
@@ -197,7 +188,7 @@ def _average(values: Array) -> float:
 
 def _is_money(values: Array, kind: Kind, scale: float) -> bool:
     """The less a heading says, the more the figures must."""
-    if np.isin(values[~np.isnan(values)], (0, 1)).all():  # yes or no
+    if np.isin(values[~np.isnan(values)], (0, 1)).all():  # yes or no, or nothing at all
         return False
     if kind is not Kind.UNNAMED:
         return kind is not Kind.SECTION or _average(values) >= _LEAST_SECTION * scale
@@ -219,15 +210,8 @@ def _contained(table: Table, whole: Array, others: dict[int, Array]) -> set[int]
         if len(values) == len(whole) and i not in table.late
     }
     slack = _ROUNDING * abs(whole)
-    paid = {
-        i
-        for i, values in parts.items()
-        if _PAID.search(words(table.header[i])) and (values <= whole + slack).all()
-    }
-    signed = {
-        i: -abs(values) if _TAKEN_OFF.search(words(table.header[i])) else values
-        for i, values in parts.items()
-    }
+    paid = {i for i in table.headed(_PAID, parts) if (parts[i] <= whole + slack).all()}
+    signed = parts | {i: -abs(parts[i]) for i in table.headed(_TAKEN_OFF, parts)}
     sizes = range(1, len(parts) + 1) if len(parts) <= _MOST_PARTS_TRIED else [len(parts)]
     return paid.union(
         *(

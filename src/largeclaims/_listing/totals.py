@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -113,13 +113,12 @@ def find_totals(
     findings: Findings,
 ) -> Flags:
     """A row is a total if it says so plainly, or if it hints at it and is a sum of other rows."""
-    folded = {text: words(text) for text in {label.text for label in labels}}
-    texts = [folded[label.text] for label in labels]
+    texts = list(map(cache(words), (label.text for label in labels)))
     in_year = Counter((text, years[label.row]) for label, text in zip(labels, texts, strict=True))
     repeated = {text for (text, _), count in in_year.items() if count > 1}
     found = np.zeros(len(amounts), dtype=bool)
     columns = {label.column for label in labels}
-    named_kinds = {i for i in columns if _KIND_OR_PARTY.search(words(table.header[i]))}
+    named_kinds = set(table.headed(_KIND_OR_PARTY, columns))
     extents = {i for i in columns if table.mostly(i, lambda c: _PARTIAL.match(words(c)), _EXTENTS)}
     hinted, bare = [], []
     for label, text in zip(labels, texts, strict=True):

@@ -8,8 +8,6 @@ from largeclaims._listing.cells import Cell, listed, option, position, shown
 from largeclaims._listing.formats.sheet import Refusal, Sheet, Tab, check_unpacked, damage_named
 from largeclaims._listing.layout import first_rows, is_data, is_named_header
 
-MAX_UNPACKED_BYTES = 1_000_000_000
-
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 SIGNATURES = (b"PK\x03\x04", _COMPOUND_FILE)
 
@@ -38,13 +36,13 @@ def _tabs(data: bytes) -> list[Tab]:
         if data.startswith(_COMPOUND_FILE):
             return xls.tabs(data)
         archive = zipfile.ZipFile(io.BytesIO(data))
-        check_unpacked(sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES)
+        check_unpacked(sum(part.file_size for part in archive.infolist()))
         names = archive.namelist()
         if ods.CONTENT in names:
-            return ods.tabs(archive, MAX_UNPACKED_BYTES)
+            return ods.tabs(archive)
         if not any("workbook." in name.lower() for name in names):
             raise Refusal("the file is a zip archive but not a workbook: unpack it first")
-        return xlsx.tabs(archive, data, MAX_UNPACKED_BYTES)
+        return xlsx.tabs(archive, data)
 
 
 def _opened(tab: Tab) -> Sheet:

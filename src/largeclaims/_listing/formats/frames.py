@@ -83,7 +83,7 @@ _TABLES: dict[tuple[str, str], Callable[[Any], Frame]] = {
 }
 
 
-def from_parquet(data: bytes, most_bytes: int) -> Frame:
+def from_parquet(data: bytes) -> Frame:
     try:
         from pyarrow import parquet
     except ImportError:
@@ -98,8 +98,8 @@ def from_parquet(data: bytes, most_bytes: int) -> Frame:
         cells = sum(group.num_rows for group in groups) * about.num_columns
         if cells > sheet.MAX_SHEET_CELLS:
             raise Refusal(f"the table has more than the limit of {sheet.MAX_SHEET_CELLS:,} cells")
-        sheet.check_unpacked(sum(group.total_byte_size for group in groups), most_bytes, "table")
-        sheet.check_unpacked(_repeated_bytes(data, file.schema), most_bytes, "table")
+        sheet.check_unpacked(sum(group.total_byte_size for group in groups), "table")
+        sheet.check_unpacked(_repeated_bytes(data, file.schema), "table")
         table = file.read(use_threads=False)
         table.validate(full=True)
         if _needs_pandas(table):

@@ -50,16 +50,16 @@ class _Table:
             for line in range(first, first + count):
                 yield line, cells + [""] * (self.width - len(cells))
 
-    def sheet(self, epoch: datetime.date) -> Sheet:
-        hidden = self.hidden_lines, self.hidden_columns
-        return Sheet(self.name, self.rows, self.merged, *hidden, epoch)
+    def tab(self, epoch: datetime.date) -> Tab:
+        unseen = self.merged, self.hidden_lines, self.hidden_columns
+        return Tab(self.name, partial(Sheet, self.name, self.rows, *unseen, epoch), self.is_hidden)
 
 
 class _Content:
     """Handles the XML's events."""
 
-    def __init__(self, most_bytes: int) -> None:
-        self._most_bytes, self._characters = most_bytes, 0
+    def __init__(self) -> None:
+        self._characters = 0
         self.tables: list[_Table] = []
         self.epoch = EPOCH_1900
         self._hidden_styles: set[str] = set()
@@ -126,7 +126,7 @@ class _Content:
                 self._held += len(self._row)
                 spanned = self.tables[-1].width * (self._line + self._lines - 1)
                 limits.check_cells(max(self._held, spanned))
-                limits.check_unpacked(self._characters, self._most_bytes)
+                limits.check_unpacked(self._characters)
             self._line += self._lines
 
     def _end_cell(self, table: _Table, attributes: dict[str, str]) -> None:
@@ -166,10 +166,7 @@ def _value(attributes: dict[str, str], text: str) -> Cell:
     return attributes.get(_OFFICE + "string-value") or text
 
 
-def tabs(archive: zipfile.ZipFile, most_bytes: int) -> list[Tab]:
-    content = _Content(most_bytes)
+def tabs(archive: zipfile.ZipFile) -> list[Tab]:
+    content = _Content()
     parse(archive, CONTENT, content.start, content.end, content.text)
-    return [
-        Tab(table.name, partial(table.sheet, content.epoch), table.is_hidden)
-        for table in content.tables
-    ]
+    return [table.tab(content.epoch) for table in content.tables]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from largeclaims._listing.cells import EPOCH_1900, Rows, shown
 
 MAX_SHEET_CELLS = 50_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_COLUMNS = 16_384  # as in Excel
 EPOCH_1904 = datetime.date(1904, 1, 1)
 
@@ -61,9 +62,9 @@ def check_columns(columns: int) -> None:
         raise Refusal(f"the table has more than the limit of {MAX_COLUMNS:,} columns")
 
 
-def check_unpacked(size: int, most_bytes: int, what: str = "workbook") -> None:
-    if size > most_bytes:
-        raise Refusal(f"the {what} unpacks to more than the limit of {most_bytes:,} bytes")
+def check_unpacked(size: int, what: str = "workbook") -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise Refusal(f"the {what} unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
 
 
 def is_panic(error: BaseException) -> bool:

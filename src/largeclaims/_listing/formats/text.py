@@ -94,7 +94,7 @@ def _delimited(text: str, delimiter: str) -> Rows:
         for cells in reader:
             end = reader.line_num
             if end > line and any(_hides_rows(cell, delimiter) for cell in cells):
-                raise ValueError(f"line {line}: a quotation mark opens and is not closed")
+                raise csv.Error
             yield line, cells
             line = end + 1
     except csv.Error:

@@ -27,7 +27,7 @@ _BINARY = (
 )
 
 
-def tabs(archive: zipfile.ZipFile, data: bytes, most_bytes: int) -> list[Tab]:
+def tabs(archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
     parts = {_key(name): name for name in archive.namelist()}
     index = next((key for key in parts if posixpath.basename(key) == "workbook.xml"), None)
     if index is None:
@@ -57,7 +57,7 @@ def tabs(archive: zipfile.ZipFile, data: bytes, most_bytes: int) -> list[Tab]:
     def open_sheet(tab: Tab) -> Sheet:
         part = part_of[tab.name]
         seen, needs_mending = survey(archive, part, mend)
-        check_shared_text(archive, part, lengths, most_bytes)
+        check_shared_text(archive, part, lengths)
         if not needs_mending:
             return tab.open()._replace(epoch=epoch, **seen)
         copy = calamine.open_book(_mended_copy(archive, part, part_of.values(), mend))

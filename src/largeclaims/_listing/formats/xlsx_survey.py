@@ -84,13 +84,12 @@ def shared_lengths(archive: zipfile.ZipFile, part: str) -> list[int]:
     return lengths[1:]
 
 
-def check_shared_text(
-    archive: zipfile.ZipFile, part: str, lengths: list[int], most_bytes: int
-) -> None:
+def check_shared_text(archive: zipfile.ZipFile, part: str, lengths: list[int]) -> None:
     """calamine copies a shared text into each of its cells."""
-    if max(lengths, default=0) * archive.getinfo(part).file_size > _SHORTEST_CELL * most_bytes:
+    most_cells = archive.getinfo(part).file_size / _SHORTEST_CELL
+    if max(lengths, default=0) * most_cells > sheet.MAX_UNPACKED_BYTES:
         used = (int(i) for chunk in chunks(archive, part) for i in _SHARED_CELL.findall(chunk))
-        sheet.check_unpacked(sum(lengths[i] for i in used if i < len(lengths)), most_bytes)
+        sheet.check_unpacked(sum(lengths[i] for i in used if i < len(lengths)))
 
 
 def _as_formula(cell: re.Match[bytes]) -> bytes:
