@@ -1,16 +1,20 @@
-# Each target builds what it needs in its own virtual environment, under build/.
+# Each target builds what it needs under build/. docs/building.md describes them.
 PYTHON ?= python3
-VENV ?= build/venv
+# The targets run the code in src/, or with FROM=wheel a new wheel, installed as a user has it.
+FROM ?= source
+VENV ?= build/$(if $(filter wheel,$(FROM)),venv,editable)
 BIN := $(VENV)/bin
-SOURCES := pyproject.toml setup.py MANIFEST.in $(shell find ext -type f ! -name '*.pyc') \
-	$(shell find src/largeclaims -name '*.py' -o -name '*.pyi' -o -name '*.pxd' -o -name '*.h')
+PIP_INSTALL := $(BIN)/python -m pip install --quiet
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+SLOW_TESTS := $(wildcard tests/*/slow_*.py)
 KERNEL_TESTS := $(wildcard tests/kernels/test_kernel_*.py) tests/kernels/test_grids.py
 SANITIZED_TESTS ?= $(KERNEL_TESTS) $(wildcard tests/portfolio/test_distribution*.py) \
 	$(patsubst %,tests/portfolio/test_%.py,moments rank_laws simulation treaty_prices value_at_risk) \
 	$(patsubst %,tests/model/test_%.py,sizes size_accuracy treaty) \
 	$(patsubst %,tests/embedding/test_%.py,c_api c_engine)
 
-.PHONY: demo test test-slow lint bench backtest wheel check-wheel sanitize clean
+.PHONY: kernels debug demo test test-sample test-slow lint bench backtest
+.PHONY: new-wheel wheel check-wheel sanitize clean
 .PHONY: library check-library check-arm64 check-arm64-python check-arm32 check-musl check-windows fuzz
 .PHONY: sanitize-library sanitize-address sanitize-thread
 
@@ -18,11 +22,15 @@ demo: $(VENV)/.installed
 	$(BIN)/largeclaims price examples/synthetic_claims.csv --largest 3 --ecomor 3 --layer "5m xs 2.5m"
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) --dist loadfile $(TESTS)
 
 # Too slow for CI, so pytest does not collect these files by itself.
 test-slow: $(VENV)/.with-test
-	$(BIN)/python -m pytest tests/*/slow_*.py
+	$(BIN)/python -m pytest $(SLOW_TESTS)
+
+# For CI. test_fuzz.py is already a sample of the long fuzz.
+test-sample: $(VENV)/.with-test
+	$(PYTEST) --one-in 10 $(filter-out %/slow_fuzz.py,$(SLOW_TESTS))
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .
@@ -30,6 +38,7 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint \
 		$$(find ext -name "*.p[xy][dx]") src/largeclaims/*.pxd examples/embedding/*.pyx
 	$(BIN)/mypy
+	$(BIN)/stubtest largeclaims._kernels._core
 
 bench: $(VENV)/.with-bench
 	$(BIN)/python -m pytest benchmarks --benchmark-quiet
@@ -39,8 +48,8 @@ backtest: $(VENV)/.installed
 	$(BIN)/python benchmarks/backtest.py $(if $(LISTINGS),--folder $(LISTINGS))
 
 # For Linux. The other platforms' wheels come from cibuildwheel: see docs/building.md.
-wheel: $(VENV)/.built
-	$(BIN)/python -m pip install --quiet abi3audit auditwheel patchelf
+wheel: new-wheel
+	$(PIP_INSTALL) abi3audit auditwheel patchelf
 	rm -rf dist
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 	$(BIN)/abi3audit --strict --summary dist/*.whl
@@ -64,12 +73,13 @@ sanitize:
 	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 UBSAN_OPTIONS=print_stacktrace=1 \
 	build/sanitize/bin/python -m pytest --capture=sys -k "not forked_in_the_middle" $(SANITIZED_TESTS)
 
-# liblargeclaims. Its build needs Cython, which is installed under build/ if PYTHON lacks it.
+# liblargeclaims. Its build needs Cython, which is installed under build/ if PYTHON lacks it,
+# or has one that pyproject.toml does not allow.
 PREFIX ?= build/prefix
-HAS_CYTHON = $(PYTHON) -c 'from Cython import __version__ as v; \
-	assert [int(x) for x in v.split(".")[:2]] >= [3, 1]' 2>/dev/null
+HAS_CYTHON = $(PYTHON) -c 'from ext.compiling import require_cython; require_cython()' 2>/dev/null
 BUILD_LIBRARY = python=$(PYTHON); $(HAS_CYTHON) || { python=build/cython/bin/python; \
-	$(PYTHON) -m venv build/cython && $$python -m pip install --quiet "Cython>=3.1"; } && \
+	$(PYTHON) -m venv build/cython && \
+	$$python -m pip install --quiet $$($(PYTHON) ext/compiling.py | grep Cython); } && \
 	$$python library/build.py $(if $(JOBS),--jobs $(JOBS))
 RUN_LIBRARY = $(PYTHON) tests/library/run.py build/$@
 needs = @for tool in $(1); do command -v $$tool >/dev/null || \
@@ -132,26 +142,47 @@ fuzz: $(VENV)/.with-test
 	for seed in $(SEEDS); do $(RUN_LIBRARY) fuzz $$seed 20000 || exit 1; done
 
 clean:
-	rm -rf build dist src/*.egg-info
+	rm -rf build dist src/*.egg-info src/largeclaims/_kernels/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# The sdist, and from it one wheel that serves every target, so the kernels are compiled once.
-$(VENV)/.built: $(SOURCES) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet build
+$(VENV)/.build-tools: pyproject.toml | $(BIN)/python
+	$(PIP_INSTALL) $$($(BIN)/python ext/compiling.py)
+	touch $@
+
+# Compiles into src/ the modules whose inputs have changed, which setup.py tells by their contents.
+kernels: $(VENV)/.build-tools
+	@$(BIN)/python setup.py --quiet build_ext --inplace
+
+# It holds for the other targets of the same command, as in `make debug test`.
+debug: kernels
+ifneq ($(filter debug,$(MAKECMDGOALS)),)
+export LARGECLAIMS_BUILD_DEBUG = 1
+endif
+
+# The sdist, and from it a wheel. Nothing of an earlier build is used.
+new-wheel: | $(BIN)/python
+	$(PIP_INSTALL) build
 	rm -rf build/wheel src/*.egg-info && mkdir -p build
 	@echo "Compiling the kernels, which takes a minute or two."
 	$(BIN)/python -m build --outdir build/wheel . >build/wheel.log 2>&1 || \
 		{ cat build/wheel.log; exit 1; }
-	touch $@
 
-$(VENV)/.installed: $(VENV)/.built
-	$(BIN)/python -m pip install --quiet --force-reinstall --no-deps build/wheel/*.whl
-	$(BIN)/python -m pip install --quiet --no-compile build/wheel/*.whl
+ifeq ($(FROM),wheel)
+PACKAGE = "$$(echo build/wheel/*.whl)$(1)"
+$(VENV)/.installed: new-wheel
+	$(PIP_INSTALL) --force-reinstall --no-deps $(PACKAGE)
+	$(PIP_INSTALL) --no-compile $(PACKAGE)
 	touch $@
+else
+PACKAGE = --no-build-isolation --editable ".$(1)"
+$(VENV)/.installed: pyproject.toml src/largeclaims/_version.py | kernels
+	$(PIP_INSTALL) $(PACKAGE)
+	touch $@
+endif
 
 .PRECIOUS: $(VENV)/.with-%
 $(VENV)/.with-%: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet "$$(echo build/wheel/*.whl)[$*]"
+	$(PIP_INSTALL) $(call PACKAGE,[$*])
 	touch $@

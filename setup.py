@@ -17,6 +17,8 @@ from setuptools.command.build_ext import build_ext
 
 sys.path.insert(0, str(Path(__file__).parent / "ext"))
 from compiling import (
+    DEBUG_FLAGS,
+    FLAG_VARIABLES,
     GNU_FLAGS,
     GNU_INLINE,
     HOT_LOOPS,
@@ -25,15 +27,19 @@ from compiling import (
     SANITIZERS,
     chosen_among,
     refuse_fast_math,
+    sources_of,
     translate,
+    update,
 )
 
 PLATFORM = sysconfig.get_platform()
 SANITIZE = os.environ.get("LARGECLAIMS_BUILD_SANITIZE") == "1"
+DEBUG = os.environ.get("LARGECLAIMS_BUILD_DEBUG") == "1"
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")  # free-threaded Python has no limited API
 MACROS: list[tuple[str, str | None]] = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
 MACROS += [("Py_LIMITED_API", "0x030B0000")] if ABI3 else []
 PYTHON_FACE = "ext/faces/python.pyx"
+KEPT = Path("build", "kernels")  # from one build in place to the next
 
 
 def find_clang_cl() -> str | None:
@@ -81,15 +87,27 @@ def module(name: str, source: str, lanes: int, flags: list[str]) -> Extension:
 
 
 class BuildExtensions(build_ext):
-    """Runs Cython and the C compiler on each path, in parallel. Any failure ends the build."""
+    """Runs Cython and the C compiler on each path, in parallel. Any failure ends the build.
+
+    A build in place compiles only the modules whose inputs have changed. A wheel compiles all.
+    """
+
+    def run(self) -> None:
+        refuse_fast_math()
+        self.force = True  # the times of files decide nothing
+        self.incremental = self.inplace
+        folder = Path("src" if self.inplace else self.build_lib, "largeclaims", "_kernels")
+        for earlier in folder.glob("_*"):  # from a build with other paths
+            if earlier.suffix in (".so", ".pyd") and not self.will_replace(earlier):
+                earlier.unlink()
+        if self.incremental:
+            self.build_temp = self.build_lib = str(KEPT / ("debug" if DEBUG else "optimised"))
+        super().run()
+
+    def will_replace(self, module: Path) -> bool:
+        return any(module.name == Path(self.get_ext_filename(x.name)).name for x in self.extensions)
 
     def build_extensions(self) -> None:
-        refuse_fast_math()
-        # An earlier build may have had other paths or other flags.
-        self.force = True
-        for stale in Path(self.build_lib, "largeclaims", "_kernels").glob("_*"):
-            if stale.suffix in (".so", ".pyd"):
-                stale.unlink()
         if self.compiler.compiler_type == "msvc":
             self.compiler.initialize()  # here, because the threads would race to do it
             if CLANG_CL:
@@ -103,8 +121,19 @@ class BuildExtensions(build_ext):
     def build_extension(self, ext: Extension) -> None:
         ext = copy.deepcopy(ext)
         self.add_flags(ext)
-        ext.sources = [self.own_source(ext)]
-        super().build_extension(ext)
+        source, ext.sources = ext.sources[0], [self.own_source(ext)]
+
+        def compile_module() -> None:
+            print(f"Compiling {ext.name}", flush=True)
+            build_ext.build_extension(self, ext)
+
+        if not self.incremental:
+            compile_module()
+            return
+        settings = [ext.extra_compile_args, ext.extra_link_args, ext.define_macros, ext.libraries]
+        settings += [sys.version, np.__version__, *map(os.environ.get, FLAG_VARIABLES)]
+        files = Path(self.build_temp, f"{Path(source).stem}.c"), *sources_of(source)
+        update(Path(self.get_ext_fullpath(ext.name)), compile_module, repr(settings), *files)
 
     def translate(self, source: str) -> None:
         translate(source, Path(self.build_temp), check_bounds=SANITIZE)
@@ -133,7 +162,9 @@ class BuildExtensions(build_ext):
         if SANITIZE:
             ext.extra_compile_args += SANITIZERS + SANITIZER_FLAGS
             ext.extra_link_args += SANITIZERS
-        else:
+        if DEBUG:
+            ext.extra_compile_args += DEBUG_FLAGS
+        if not (SANITIZE or DEBUG):
             ext.define_macros += inline
 
 

@@ -4,7 +4,6 @@ docs/building.md describes the environment variables that are read here.
 """
 
 import argparse
-import hashlib
 import os
 import re
 import runpy
@@ -22,15 +21,19 @@ from compiling import (
     GNU_FLAGS,
     GNU_INLINE,
     HOT_LOOPS,
+    INCLUDE,
     NO_CONTRACTION,
     PATHS,
     ROOT,
     chosen_among,
     refuse_fast_math,
+    require_cython,
+    sources_of,
     translate,
+    update,
 )
 
-HERE, INCLUDE = ROOT / "library", ROOT / "src" / "largeclaims" / "include"
+HERE = ROOT / "library"
 HEADER = INCLUDE / "largeclaims" / "api.h"
 CORE = "ext/faces/library.pyx"
 ABI = 1  # of the soname. The API only grows, so this never rises.
@@ -55,16 +58,6 @@ def run(*command: str | Path) -> str:
         sys.exit(f"this failed: {shlex.join(map(str, command))}")
 
 
-def is_stale(target: Path, *inputs: str | Path) -> bool:
-    """Whether these words and files differ from those that it was last made from."""
-    contents = (x.read_bytes() if isinstance(x, Path) else x.encode() for x in inputs)
-    digest, record = hashlib.sha256(b"\0".join(contents)).hexdigest(), Path(f"{target}.inputs")
-    if not record.exists() or record.read_text() != digest:
-        target.unlink(missing_ok=True)
-        record.write_text(digest)
-    return not target.exists()
-
-
 class Build:
     """For the system that the compiler targets, which need not be this one."""
 
@@ -85,21 +78,24 @@ class Build:
             self.paths.insert(0, "scalar")
 
     def translate(self, source: str, name: str) -> None:
-        target = self.sources / name
-        inputs = sorted(ROOT.glob("ext/**/*.p[xy][dx]"))
-        if is_stale(target, *inputs, HERE / "plain_c.py", ROOT / "ext" / "compiling.py"):
-            module = translate(source, self.sources / "modules")
+        module, target = translate(source, self.sources / "modules"), self.sources / name
+
+        def cut() -> None:
             target.write_text(plain_c(module.read_text("utf-8")), "utf-8")
+
+        update(target, cut, module, HERE / "plain_c.py")
 
     def compile(self, source: Path, flags: list[str], *included: Path) -> Path:
         target = self.objects / f"{source.stem}.o"
         command = [*self.compiler, *FLAGS, f"-I{self.sources}", *flags]
         command += ["-D__USE_MINGW_ANSI_STDIO=1"] if self.windows else ["-fPIC"]
         command += [*setting("CPPFLAGS"), *setting("CFLAGS"), NO_CONTRACTION]
-        if is_stale(target, *command, source, *included, *sorted(ROOT.glob("ext/**/*.h"))):
+
+        def run_compiler() -> None:
             print(f"Compiling {target.name}", flush=True)
             run(*command, "-c", source, "-o", target)
-        return target
+
+        return update(target, run_compiler, *command, source, *included)
 
     def compile_path(self, path: str) -> Path:
         source = self.objects / f"{path}.c"
@@ -112,11 +108,11 @@ class Build:
         spare = path == "scalar" and len(self.paths) > 1
         instrumented = "-fsanitize" in os.environ.get("CFLAGS", "")
         flags += ["-O2"] if spare or instrumented else ["-D{}={}".format(*GNU_INLINE)]
-        return self.compile(source, flags, self.sources / "path.c")
+        return self.compile(source, flags, self.sources / "path.c", *sources_of(HOT_LOOPS))
 
     def compile_core(self) -> Path:
         paths = " ".join(f"X({path}, {PATHS[path][0]})" for path in self.paths)
-        included = self.sources / "core.c", *sorted(INCLUDE.glob("largeclaims/*.h"))
+        included = self.sources / "core.c", *sources_of(CORE), *sources_of("library/library.c")
         return self.compile(HERE / "library.c", ["-DLC_LANES=1", f"-DLC_PATHS={paths}"], *included)
 
     def compile_all(self, jobs: int | None) -> list[Path]:
@@ -176,6 +172,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, help="compilers at once (default: one for each core)")
     options = parser.parse_args()
     refuse_fast_math()
+    require_cython()
     build, prefix = Build(options.build, options.name), options.prefix.expanduser().resolve()
     build.install(build.compile_all(options.jobs), prefix)
     print(f"Installed liblargeclaims in {prefix}, with the paths {', '.join(build.paths)}.")

@@ -1,10 +1,12 @@
-"""What the builds refuse, and the parts of the C library that need no build of the core."""
+"""What the builds refuse and remake, and the parts of the C library that need no built core."""
 
 import os
+import re
 import runpy
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -51,6 +53,60 @@ def test_both_builds_stop_before_they_compile(build, tmp_path):
     assert result.returncode
     assert "LDFLAGS has -Ofast" in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("version", "allowed"),
+    [("3.0.12", False), ("3.1.0", True), ("3.3.2", True), ("3.4.0a1", False), ("3.10.0", False)],
+)
+def test_the_library_is_cut_only_from_a_known_cython(version, allowed, tmp_path):
+    (tmp_path / "Cython.py").write_text(f"__version__ = {version!r}")
+    command = sys.executable, "library/build.py", tmp_path
+    result = attempt(*command, PYTHONPATH=str(tmp_path), CC="no-compiler")
+    assert ("needs no-compiler" if allowed else f"has {version}") in result.stderr
+
+
+def test_cython_has_the_same_bounds_everywhere():
+    (bounds,) = set(re.findall(r'"Cython(.*?)"', (ROOT / "pyproject.toml").read_text()))
+    assert re.fullmatch(r">=[\d.]+,<[\d.]+", bounds)
+    assert f"`Cython{bounds}`" in (ROOT / "docs/building.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("source", sorted(ROOT.glob("ext/faces/*.pyx")), ids=lambda x: x.name)
+def test_a_module_is_remade_for_every_file_that_cython_reads(source):
+    main = pytest.importorskip("Cython.Compiler.Main")
+    from Cython.Build.Dependencies import DependencyTree
+
+    tree = DependencyTree(main.Context([str(ROOT / "ext")], {}), quiet=True)
+    read = {Path(file).resolve() for file in tree.all_dependencies(str(source))}
+    ours = {file for file in read if file.is_relative_to(ROOT.resolve() / "ext")}
+    assert len(ours) > 50
+    found = set(COMPILING["sources_of"](source))
+    assert found >= ours | {ROOT.resolve() / "ext/vector/vec.h"}
+    assert {file for file in found - ours if file.suffix != ".h"} == set()
+
+
+def test_a_target_is_remade_after_a_change_or_a_failure(tmp_path):
+    source, target, made = tmp_path / "source", tmp_path / "target", []
+
+    def make():
+        made.append(source.read_text())
+        target.touch()
+        if made[-1] == "broken":
+            raise ValueError("cannot compile")
+
+    def update(text, flag="-O3"):
+        source.write_text(text)
+        COMPILING["update"](target, make, flag, source)
+
+    for text in "first", "first", "second":
+        update(text)
+    for _ in range(2):
+        with pytest.raises(ValueError, match="cannot compile"):
+            update("broken")
+    update("second")
+    update("second", "-O0")
+    assert made == ["first", "second", "broken", "broken", "second", "second"]
 
 
 @needs_cc

@@ -1,17 +1,21 @@
 """The compiled core, as ext/faces/python.pyx offers it. Python has checked every value."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import disjoint_base
 
 _Array: TypeAlias = NDArray[np.float64]
 _Structure: TypeAlias = tuple[Any, ...]  # as _model/structures.py describes them
 
+DOCS: dict[str, str]
+
 def vector_lanes() -> int:
     """The most doubles in a vector that this processor runs."""
 
+@disjoint_base
 class DefaultFloats:
     """A block that rounds to nearest, keeps subnormal numbers and traps nothing.
 
@@ -21,21 +25,22 @@ class DefaultFloats:
     def __enter__(self) -> None: ...
     def __exit__(self, kind: object, error: object, traceback: object) -> None: ...
 
+@disjoint_base
 class Core:
     """Every call runs on the vector path whose engine it was made with."""
 
     API_KERNELS: tuple[str, ...]
     C_API: object
-    DEEPEST_CONTRACT: int
-    MAX_RANK: int
-    MAX_MEAN: float
+    DEEPEST_CONTRACT: ClassVar[int]
+    MAX_RANK: ClassVar[int]
+    MAX_MEAN: ClassVar[float]
     METHOD_NAMES: tuple[str, ...]
-    MIN_ALPHA: float
-    RANKS_TOGETHER: int
-    RISK_RTOL: float
-    TREATY_RTOL: float
+    MIN_ALPHA: ClassVar[float]
+    RANKS_TOGETHER: ClassVar[int]
+    RISK_RTOL: ClassVar[float]
+    TREATY_RTOL: ClassVar[float]
     UFUNCS: dict[str, np.ufunc]
-    USUAL_TOL: float
+    USUAL_TOL: ClassVar[float]
     excluded: int
     """A bit for each of the METHOD_NAMES that may not be used."""
 
