@@ -34,9 +34,12 @@ static double price(int mean) {
     return value;
 }
 
-static void *scalar_calls(void *unused) {
-    for (int i = 0; i < CALLS; i++) lc_total_corr(1 + i % 20, 2.1 + i % 29 / 10.0, 1 + i % 997);
-    return unused;
+static void *scalar_calls(void *out) {
+    double sum = 0;
+    for (int i = 0; i < CALLS; i++)
+        sum += lc_total_corr(1 + i % 20, 2.1 + i % 29 / 10.0, 1 + i % 997);
+    *(double *)out = sum;
+    return NULL;
 }
 
 /* It shares nothing, and keeps a core's arithmetic units as busy as it can. */
@@ -54,12 +57,14 @@ static void *arithmetic(void *unused) {
 
 enum Company { ALONE, THREAD, PROCESS };
 
+static double sums[PROCESS + 1]; /* of the scalar calls, by who made them */
+
 static double seconds(void *(*job)(void *), enum Company company) {
     const double start = now();
     pthread_t thread;
-    if (company == THREAD) pthread_create(&thread, NULL, job, NULL);
-    if (company == PROCESS && !fork()) job(NULL), _exit(0);
-    job(NULL);
+    if (company == THREAD) pthread_create(&thread, NULL, job, &sums[THREAD]);
+    if (company == PROCESS && !fork()) job(&sums[PROCESS]), _exit(0);
+    job(&sums[ALONE]);
     if (company == THREAD) pthread_join(thread, NULL);
     if (company == PROCESS) wait(NULL);
     return now() - start;
@@ -86,5 +91,6 @@ int main(int count, char **arguments) {
         for (int k = ALONE; k <= THREAD; k++) keep_best(&best[3 + k], seconds(arithmetic, k));
     }
     printf("%g %g %g\n", 2 * best[0] / best[1], 2 * best[0] / best[2], 2 * best[3] / best[4]);
+    printf("%d %.17g %.17g\n", CALLS, sums[ALONE], sums[THREAD]);
     return 0;
 }

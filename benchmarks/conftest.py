@@ -2,7 +2,7 @@
 
 pytest-benchmark times our side. The rivals run between its rounds, so that both meet the same
 load on the machine, and each side's best round counts. A missed target is reported, and is
-no failure.
+no failure. A wrong result is: each benchmark checks its own against another method.
 """
 
 import os

@@ -1,9 +1,13 @@
 """The closed forms as a SciPy user would vectorise them: the baseline for the ufuncs.
 
 Each takes no more special-function calls than its formula needs. They hold for alpha > 2.
+The last is the baseline for a model with no closed form.
 """
 
+import math
+
 import numpy as np
+from scipy import integrate
 from scipy.special import gammainc, gammaincc, gammaln, poch
 
 
@@ -91,3 +95,20 @@ def total_corr_series(n, alpha, t):
     cov = var + whole * np.bincount(point, deep)
     cov -= largest_mean(n, alpha, t) * np.bincount(point, nth_moment(j, 1, alpha[point], at))
     return cov / np.sqrt(var * total)
+
+
+def quad_mean(mean, variance, sigma):
+    """The mean of Largest(3), for a negative binomial count and lognormal claims.
+
+    It is the amount at each normal score, times the chance of fewer than 3 others above it.
+    """
+    shape, odds = mean**2 / (variance - mean) + 1, variance / mean - 1
+
+    def integrand(z):
+        above = odds * 0.5 * math.erfc(z / math.sqrt(2))
+        q = above / (1 + above)
+        fewer = (1 + above) ** -shape * (1 + shape * q * (1 + (shape + 1) * q / 2))
+        return math.exp(sigma * z - z * z / 2) * fewer
+
+    value = integrate.quad(integrand, -math.inf, math.inf, epsabs=0, epsrel=1e-9)[0]
+    return mean * value / math.sqrt(2 * math.pi)

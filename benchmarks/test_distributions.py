@@ -4,6 +4,8 @@ from pathlib import Path
 import numpy as np
 import peers
 import pytest
+import scipy_forms
+from checks import check_value_at_risk, simulated
 from scipy import fft
 
 import largeclaims as lc
@@ -41,6 +43,7 @@ def test_net_of_the_largest_claim(race):
     rivals |= {"gemact, gross": (peers.gemact, None), "aggregate, gross": (peers.aggregate, None)}
     for rival, _ in rivals.values():
         assert rival() == pytest.approx(gross, rel=1e-3)
+    check_value_at_risk(net_quantile(), *simulated(BOOK, NET))
     race("net distribution and its quantile", net_quantile, rivals, 7, 10)
 
 
@@ -60,6 +63,8 @@ def test_reference_cases(race, case):
     ]
     size = f"alpha {book.size.alpha}" if isinstance(book.size, lc.Pareto) else "lognormal"
     name = f"{case['cover']} {case['n']}, t {case['t']}, {size}"
+    law = book.distribution(cover)
+    assert law.cdf(case["x"]) == pytest.approx(case["cdf"], rel=0, abs=1e-6 + case["error"])
     race(name, lambda: book.distribution(cover), {"prospicio, gross": (peers.prospicio, 5)}, 5, 3)
 
 
@@ -70,7 +75,13 @@ def test_a_sweep_of_values_at_risk(race, threads):
     # The rival's one run stands against all the points.
     rivals = {"prospicio, gross, once": (peers.prospicio, 50 * threads / points)}
     name = f"{points} values at risk on {threads} threads"
-    race(name, lambda: book.value_at_risk(lc.Retained(lc.Largest(3))), rivals, 7, 1, threads)
+    net = lc.Retained(lc.Largest(3))
+    race(name, lambda: book.value_at_risk(net), rivals, 7, 1, threads)
+    with lc.threads(threads):
+        amounts = book.value_at_risk(net)
+    for i, j in (0, 0), (0, -1), (10, 5), (-1, 0), (-1, -1):
+        one = lc.Portfolio(lc.Poisson(t[i, 0]), lc.Pareto(alpha[0, j]))
+        check_value_at_risk(amounts[i, j], *simulated(one, net))
 
 
 @pytest.mark.parametrize("path", LISTINGS, ids=lambda path: path.stem)
@@ -81,19 +92,28 @@ def test_values_at_risk_of_real_listings(best_time, report, path):
     attachment = np.sort(claims.amounts)[-min(2 * years, len(claims) // 2)]
     layer = lc.ExcessOfLoss(attachment=attachment, limit=2 * attachment)
     covers = [lc.Largest(3), lc.Ecomor(3), layer]
-    slowest = max(
-        best_time(lambda cover=cover: book.value_at_risk(cover), 3)
-        for cover in [*covers, *map(lc.Retained, covers)]
-    )
+    covers += [*map(lc.Retained, covers)]
+    for cover, paid in zip(covers, simulated(book, *covers), strict=True):
+        check_value_at_risk(book.value_at_risk(cover), paid)
+    slowest = max(best_time(lambda cover=cover: book.value_at_risk(cover), 3) for cover in covers)
     ratio = best_time(peers.prospicio, 3) / slowest
     verdict = "met" if ratio >= 1 else "MISSED"
     report(f"{path.stem:28} {1e3 * slowest:5.1f} ms, {ratio:.1f}x prospicio; target 1x {verdict}")
-    assert slowest > 0
+
+
+def check_moments(law, n, t):
+    """Those of evenly spread quantiles. With no claim taken out, they miss much of the variance."""
+    amounts = law.ppf((np.arange(10**6) + 0.5) / 10**6)
+    mean, variance = scipy_forms.retained_mean(n, 2.25, t), scipy_forms.retained_var(n, 2.25, t)
+    assert amounts.mean() == pytest.approx(mean, rel=0, abs=2e-3 * variance**0.5)
+    if n:
+        assert amounts.var() == pytest.approx(variance, rel=1e-2)
 
 
 def test_growth(best_time, report):
     def milliseconds(t=100, n=1, tol=1e-6):
         book = lc.Portfolio(lc.Poisson(t), BOOK.size)
+        check_moments(book.distribution(lc.Retained(lc.Largest(n)), tol), n, t)
         return 1e3 * best_time(lambda: book.distribution(lc.Retained(lc.Largest(n)), tol), 3)
 
     by_mean = [milliseconds(t=10.0**power) for power in range(-1, 7)]
@@ -113,4 +133,3 @@ def test_growth(best_time, report):
     report(
         f"ten times t costs at most {worst:.1f}x; target 10x {'met' if worst <= 10 else 'MISSED'}"
     )
-    assert min(by_mean) > 0

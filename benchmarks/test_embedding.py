@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy_forms
+from checks import check_value_at_risk, simulated
 from numpy.testing import assert_array_equal
 
 import largeclaims as lc
@@ -48,6 +50,7 @@ def test_one_call_from_c(loops, best_time, report, label, inputs):
     for form, loop in [("scalar", loops.one_by_one), ("array", loops.at_once)]:
         seconds = best_time(lambda loop=loop: loop(*inputs, out), rounds=200)
         assert_array_equal(out, pp.total_corr(*inputs))
+        assert np.allclose(out, scipy_forms.total_corr(*inputs), 1e-7, 1e-9)
         report(f"total_corr from C, {form} form, {label}: {1e9 * seconds / POINTS:.1f} ns a point")
 
 
@@ -69,6 +72,11 @@ def test_the_general_engine_from_c(from_c, best_time, report, question):
         book, top = lc.Portfolio(lc.NegativeBinomial(100, 150), lc.LogNormal(0, 1)), lc.Largest(3)
         return book.mean(top) if question == "mean" else book.value_at_risk(lc.Retained(top))
 
+    if question == "mean":
+        assert from_python() == pytest.approx(scipy_forms.quad_mean(100, 150, 1), rel=1e-9)
+    else:
+        book = lc.Portfolio(lc.NegativeBinomial(100, 150), lc.LogNormal(0, 1))
+        check_value_at_risk(from_python(), *simulated(book, lc.Retained(lc.Largest(3))))
     ours = rival = np.inf
     for _ in range(5):
         seconds, value = from_c(question)
@@ -82,7 +90,10 @@ def test_the_general_engine_from_c(from_c, best_time, report, question):
 
 
 def test_calls_from_two_threads(from_c, report):
-    threads, processes, arithmetic = from_c("scaling")
+    threads, processes, arithmetic, calls, *sums = from_c("scaling")
+    i = np.arange(calls)
+    right = scipy_forms.total_corr(1 + i % 20, 2.1 + i % 29 / 10, 1 + i % 997).sum()
+    assert sums == pytest.approx([right, right], rel=1e-9)
     report(
         f"total_corr from C, scalar form: two threads do {threads:.2f}x the calls of one, and two "
         f"processes {processes:.2f}x. Two threads of plain arithmetic do {arithmetic:.2f}x"

@@ -1,10 +1,12 @@
-import math
 from functools import partial
 
 import numpy as np
 import peers
 import pytest
-from scipy import integrate, special
+import scipy_forms
+from checks import simulated
+from scipy import special, stats
+from scipy_forms import quad_mean
 
 import largeclaims as lc
 
@@ -12,20 +14,6 @@ RANDOM = np.random.default_rng(0)
 YEARS = 10**6
 BOOK = lc.Portfolio(lc.Poisson(100), lc.Pareto(2.25))
 TOP = lc.Largest(3)
-
-
-def quad_mean(mean, variance, sigma):
-    """E L: the amount at each normal score, times the chance of fewer than 3 others above it."""
-    shape, odds = mean**2 / (variance - mean) + 1, variance / mean - 1
-
-    def integrand(z):
-        above = odds * 0.5 * math.erfc(z / math.sqrt(2))
-        q = above / (1 + above)
-        fewer = (1 + above) ** -shape * (1 + shape * q * (1 + (shape + 1) * q / 2))
-        return math.exp(sigma * z - z * z / 2) * fewer
-
-    value = integrate.quad(integrand, -math.inf, math.inf, epsabs=0, epsrel=1e-9)[0]
-    return mean * value / math.sqrt(2 * math.pi)
 
 
 def portfolios(number):
@@ -63,6 +51,12 @@ def test_many_means(race):
     ],
 )
 def test_single_prices_built_afresh(race, name, question, target):
+    book = general(50, 100, 0.8)
+    if name == "mean":
+        assert question(book) == pytest.approx(quad_mean(50, 100, 0.8), rel=1e-9)
+    else:
+        right = np.corrcoef(simulated(book, TOP, lc.Total()))[0, 1]
+        assert question(book) == pytest.approx(right, abs=0.005)
     rivals = {"quad, on the mean": (one_by_one(quad_mean, 100), target)}
     ours = one_by_one(lambda *row: question(general(*row)), 100)
     race(f"100 single {name}s, each built afresh", ours, rivals)
@@ -75,20 +69,42 @@ def test_single_closed_forms_built_afresh(race):
     def each(function):
         return lambda: [function(t) for t in RANDOM.uniform(20, 200, 1000).tolist()]
 
+    assert ours(50.0) == pytest.approx(scipy_forms.largest_mean(3, 2.25, 50.0), rel=1e-9)
     rivals = {"scalar gammainc": (each(partial(special.gammainc, 3.0)), 1 / 20)}
     race("1,000 Poisson-Pareto means, built afresh", each(ours), rivals, 20)
+
+
+def cov_with_largest(count, n):
+    """For LogNormal(0, 1), and far more claims than n, by quadrature in three variables.
+
+    Given the year's rate, the claim of rank k is exceeded with the chance of the k-th arrival of a
+    unit Poisson process over that rate. Ranks 2 to n have the mean of all the claims between the
+    first arrival and the n-th.
+    """
+    scores, weights = np.polynomial.hermite_e.hermegauss(20)
+    levels, weights = special.ndtr(scores), weights / weights.sum()
+    odds = 0 if isinstance(count, lc.Poisson) else count.variance / count.mean - 1
+    rate = odds * stats.gamma.ppf(levels, count.mean / odds) if odds else np.full(20, count.mean)
+    logs, step = np.linspace(-60, 4, 321, retstep=True)
+    rate, first, gap = np.ix_(rate, np.exp(logs), stats.gamma.ppf(levels, n - 1))
+    chance = weights[:, None, None] * step * first * np.exp(-first) * weights
+    high, low = (-special.ndtri(arrival / rate) for arrival in (first, first + gap))
+    largest = np.exp(high)
+    paid = largest + rate * np.exp(0.5) * (special.ndtr(1 - low) - special.ndtr(1 - high))
+    return np.sum(chance * (largest - np.sum(chance * largest)) * (paid - np.sum(chance * paid)))
 
 
 @pytest.mark.parametrize("variance", [1, 1e5])
 def test_ranks_far_apart(best_time, report, variance):
     count = lc.Poisson(1e6) if variance == 1 else lc.NegativeBinomial(1e6, 1e6 * variance)
     ranks = (100, 1000, 8000, 64_000) if variance == 1 else (100, 1000, 2000)
-    times = [
-        best_time(
-            lambda n=n: lc.Portfolio(count, lc.LogNormal(0, 1)).cov(lc.Largest(1), lc.Largest(n)), 2
-        )
-        for n in ranks
-    ]
+
+    def cov(n):
+        return lc.Portfolio(count, lc.LogNormal(0, 1)).cov(lc.Largest(1), lc.Largest(n))
+
+    for n in ranks:
+        assert cov(n) == pytest.approx(cov_with_largest(count, n), rel=1e-7)
+    times = [best_time(partial(cov, n), 2) for n in ranks]
     report(
         f"cov(Largest(1), Largest(n)), {count}, n = {ranks}: "
         + ", ".join(f"{1e3 * x:.0f}" for x in times)
@@ -108,7 +124,12 @@ def numpy_retained(years=YEARS, lot=2000):
     return out
 
 
+def same_law(ours, theirs):
+    return stats.ks_2samp(ours, theirs).pvalue > 1e-4
+
+
 def test_simulated_retained_loss(race):
+    assert same_law(BOOK.simulate(lc.Retained(TOP), YEARS, 1), numpy_retained(100_000))
     assert numpy_retained(20_000).mean() == pytest.approx(BOOK.mean(lc.Retained(TOP)), rel=0.01)
     rivals = {"NumPy draw, partition": (numpy_retained, 5)}
     race(
@@ -121,6 +142,8 @@ def test_simulated_retained_loss(race):
 
 def test_against_prospicios_events(race):
     """On a tenth of the years, since it keeps every claim."""
+    ours = sum(BOOK.simulate([TOP, lc.Retained(TOP)], YEARS // 10, 1))
+    assert same_law(ours, np.ravel(peers.prospicio_events(YEARS // 10).draw_matrix()))
     rivals = {"prospicio, gross": (lambda: peers.prospicio_events(YEARS // 10), None)}
     race(
         "1e5 years of the same", lambda: BOOK.simulate(lc.Retained(TOP), YEARS // 10, 1), rivals, 2
@@ -137,6 +160,8 @@ def test_simulated_largest_claims(race, best_time, report):
     rivals = {"NumPy exponentials": (numpy_largest, 2)}
     race("1e6 years of Largest(3)", lambda: BOOK.simulate(TOP, YEARS, 1), rivals)
     books = [lc.Portfolio(lc.Poisson(t), BOOK.size) for t in (10, 1e3, 1e6, 1e9)]
+    for book in BOOK, *books:
+        assert same_law(book.simulate(TOP, YEARS, 1), numpy_largest(book.count.mean))
     times = (best_time(lambda book=book: book.simulate(TOP, YEARS, 1)) for book in books)
     report(
         "the same at t = 10, 1e3, 1e6, 1e9: " + ", ".join(f"{1e3 * x:.1f}" for x in times) + " ms"

@@ -8,6 +8,7 @@ import itertools
 import numpy as np
 import pytest
 import scipy_forms
+from pyarrow import parquet
 
 import largeclaims as lc
 from largeclaims import poisson_pareto as pp
@@ -96,6 +97,8 @@ def test_a_portfolio(race, question, covers, rival, target, spacing):
 
 @pytest.mark.parametrize("order", ORDERS, ids=" ".join)
 def test_any_order_of_the_axes(race, order):
+    x = crossed(order)
+    assert np.allclose(ask("corr", largest_and_total, **x), scipy_forms.total_corr(**x), 1e-7, 1e-9)
     rivals = {"the ufunc": (lambda: pp.total_corr(*map(crossed(order).get, axes())), 1)}
     race(
         f"grid, corr by {', '.join(order)}",
@@ -108,6 +111,10 @@ def test_any_order_of_the_axes(race, order):
 @pytest.mark.parametrize("name", SWEEPS)
 def test_a_sweep(race, name):
     fixed, rival = SWEEPS[name], getattr(scipy_forms, name)
+    grid = axes()
+    ours = lc.sweep(getattr(pp, name), **grid, **fixed)[name].transpose(*grid)
+    right = rival(**dict(zip(grid, np.ix_(*grid.values()), strict=True)), **fixed)
+    assert np.allclose(ours, right, 1e-7, 1e-9)
     race(
         f"grid, lc.sweep of {name}",
         lambda: lc.sweep(getattr(pp, name), **axes(), **fixed),
@@ -131,3 +138,8 @@ def test_the_command(race, tmp_path):
         return [getattr(scipy_forms, name)(**x) for name in (*names, "total_corr")]
 
     race("grid, largeclaims sweep to Parquet", ours, {"SciPy, no file": (theirs, None)}, rounds=2)
+    table = parquet.read_table(tmp_path / "grid.parquet")
+    x = {name: table[name].to_numpy().astype(float) for name in axes()}
+    assert len(table) == 10**6
+    for name in (*names, "total_corr"):
+        assert np.allclose(table[name], getattr(scipy_forms, name)(**x), 1e-7, 1e-9), name

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import peers
 import pytest
+from checks import check_mean, simulated
 
 import largeclaims as lc
 
@@ -53,6 +54,9 @@ def test_a_sweep_over_annual_terms(race, cover):
         return [[price(deductible, limit) for limit in limits] for deductible in deductibles]
 
     assert price(deductibles[:, None], limits) == pytest.approx(np.array(one_by_one()), rel=2e-6)
+    (paid,) = simulated(lomax_book(), cover)
+    for (i, j), mean in np.ndenumerate(price(deductibles[:, None], limits)):
+        check_mean(mean, np.clip(paid - deductibles[i], 0, limits[j]))
     rivals = {"one call for each": (one_by_one, None), "one call": (lambda: price(20, 60), None)}
     race(
         f"1,000 terms on {str(cover)[:12]}", lambda: price(deductibles[:, None], limits), rivals, 3

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy_forms
 from scipy.special import gammainc
+from support import oracle
 
 from largeclaims import poisson_pareto as pp
 
@@ -51,6 +52,10 @@ def test_the_series(race):
 
 
 def test_product_table(race):
+    ranks = np.arange(1.0, 1001)
+    high, low = np.minimum.outer(ranks, ranks), np.maximum.outer(ranks, ranks)
+    right = scipy_forms.product_moment(high, low, 2.5, 800.0)
+    assert np.allclose(pp.product_table(1000, 2.5, 800.0), right, 1e-7, 0)
     column = random.random(1000)
     rivals = {"np.multiply.outer": (lambda: np.multiply.outer(column, column), 1 / 2)}
     race("product_table(1000)", lambda: pp.product_table(1000, 2.5, 800.0), rivals, 50, 1)
@@ -65,6 +70,7 @@ def test_scalar_call(race):
         for _ in range(1000):
             gammainc(3.6, 10.0)
 
+    assert pp.total_corr(3, 2.5, 10.0) == pytest.approx(scipy_forms.total_corr(3, 2.5, 10.0), 1e-9)
     race("1,000 scalar calls of total_corr", ours, {"scalar gammainc": (theirs, 1 / 3)}, 50, 1)
 
 
@@ -72,6 +78,9 @@ def test_import(race):
     def start(module):
         return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
 
+    code = "import largeclaims as lc; print(lc.poisson_pareto.total_corr(3, 2.5, 10.0))"
+    printed = subprocess.check_output([sys.executable, "-c", code])
+    assert float(printed) == pytest.approx(scipy_forms.total_corr(3, 2.5, 10.0), rel=1e-9)
     race(
         "import largeclaims",
         start("largeclaims"),
@@ -83,10 +92,14 @@ def test_import(race):
 
 def test_time_per_point_as_n_and_t_grow(best_time, report):
     ratios = np.exp(random.uniform(-1, 1, 10**5))
-    times = [
-        best_time(lambda n=n: pp.total_corr(n, ALPHA[: 10**5], n * ratios ** (3 / n**0.5)))
-        for n in (10, 100, 10**4, 10**6)
-    ]
+    times = []
+    for n in (10, 100, 10**4, 10**6):
+        x = ALPHA[: 10**5], n * ratios ** (3 / n**0.5)
+        # SciPy's form loses too many digits here.
+        right = [oracle.moments(n, x[0][i], x[1][i])["total_corr"] for i in range(3)]
+        assert pp.total_corr(n, *x)[:3] == pytest.approx(right, rel=1e-9)
+        times.append(
+            best_time(lambda n=n: pp.total_corr(n, ALPHA[: 10**5], n * ratios ** (3 / n**0.5)))
+        )
     shown = ", ".join(f"{1e4 * time:.0f}" for time in times)
     report(f"total_corr with t near n = 10, 100, 1e4, 1e6: {shown} ns a point")
-    assert min(times) > 0
