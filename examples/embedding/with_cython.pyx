@@ -44,3 +44,29 @@ def lognormal_mean(double n, double t, double mu, double sigma):
     if failed:
         raise ValueError(error.message.decode())
     return mean
+
+
+def lognormal_value_at_risk(double t, double sigma, double level, double rtol):
+    """The aggregate loss's value at risk, with its error and its method."""
+    cdef engine.Count* count = NULL
+    cdef engine.Size* size = NULL
+    cdef engine.Cover* total = NULL
+    cdef engine.Request request
+    cdef engine.Figure figure
+    cdef engine.Error error
+    cdef bint failed
+    with nogil:
+        failed = (
+            engine.count_poisson(t, &count, &error)
+            or engine.size_lognormal(0, sigma, &size, &error)
+            or engine.cover_total(&total, &error)
+        )
+        request.question, request.arguments = engine.VALUE_AT_RISK, [level, 0, 0, 0]
+        request.count, request.size, request.cover, request.other = count, size, total, NULL
+        failed = failed or engine.figures(1, &request, rtol, NULL, &figure, NULL, &error)
+        engine.cover_free(total)
+        engine.size_free(size)
+        engine.count_free(count)
+    if failed:
+        raise ValueError(error.message.decode())
+    return figure.value, figure.error, figure.method.decode()

@@ -4,6 +4,7 @@ import ctypes
 import itertools
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from numpy import inf, nan
 from numpy.testing import assert_allclose, assert_array_equal
 from support import build_extension
-from support.c_engine import NUMBERS, SIGNATURES, Engine, Limits, RefusedError, Request
+from support.c_engine import NUMBERS, SIGNATURES, Engine, Figure, Limits, RefusedError, Request
 
 import largeclaims as lc
 from largeclaims import _c_api
@@ -273,10 +274,10 @@ def test_a_distribution_reads_as_in_python(c, size, cover):
     levels, far = np.linspace(0.01, 0.999, 40), [-inf, -1, 0, 1e9, 1e30, inf]
     for name in ("cdf", "sf", "pdf", "stop_loss"):
         assert_array_equal(read(name, law.ppf(levels)), getattr(law, name)(law.ppf(levels)), name)
-        assert_allclose(read(name, far), getattr(law, name)(far), 1e-14, err_msg=name)
+        assert_array_equal(read(name, far), getattr(law, name)(far), name)
     for name in ("ppf", "tvar"):
         assert_array_equal(read(name, levels), getattr(law, name)(levels), name)
-        assert_allclose(read(name, [0, 1 - 1e-5, 1]), getattr(law, name)([0, 1 - 1e-5, 1]), 0.01)
+        assert_array_equal(read(name, [0, 1 - 1e-5, 1]), getattr(law, name)([0, 1 - 1e-5, 1]))
     with pytest.raises(RefusedError, match="p must be a probability from 0 to 1, got 2 at index 1"):
         read("ppf", [0.5, 2])
 
@@ -331,13 +332,58 @@ def test_a_batch_answers_what_it_can(c):
     assert_array_equal(statuses, 20 * [0, NUMBERS["INVALID"], 0])
 
 
+def figure_in_c(c, name, held, numbers, rtol):
+    handles, out = (x._as_parameter_ for x in held), (Figure * 1)()
+    requests = (Request * 1)(Request(NUMBERS[name.upper()], *handles, numbers))
+    c.figures(1, requests, rtol or 0, None, out, None)
+    return lc.Figure(out[0].value, out[0].error, out[0].method.decode())
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-3, 1e-7, 1e-11, 0.2, -1, nan])
+@pytest.mark.parametrize(
+    ("size", "cover"), [(PARETO, TOP), (LOGNORMAL, REINSTATED), (LOGNORMAL, PLAIN[-1])], ids=label
+)
+def test_figures_have_pythons_bits_and_words(c, size, cover, rtol):
+    models = POISSON, size, cover, PLAIN[0]
+    held, (count, size, cover, total) = in_c(c, [*models]), in_python([*models])
+    book = lc.Portfolio(count, size)
+    ones = "mean", "var", "std", "skewness", "initial_premium", "reinstatement_premium"
+    for name, numbers, method, given in [
+        *((x, (), x, ()) for x in ones),
+        *((x, (), x, (total,)) for x in ("cov", "corr")),
+        *((x, (0.99,), x, (0.99,)) for x in ("value_at_risk", "tail_value_at_risk")),
+        *((f"{x}_premium", (0.1,), "premium", (x, 0.1)) for x in ("wang", "proportional_hazards")),
+    ]:
+        ask = partial(getattr(book, method), rtol=rtol, details=True)
+        got = outcome(figure_in_c, c, name, held, numbers, rtol)
+        assert got == outcome(ask, cover, *given), name
+
+
+def test_figures_answer_what_they_can_and_a_levels_own_rtol_comes_first(c):
+    held = [in_c(c, model) for model in (POISSON, LOGNORMAL, TOP)]
+    rows = [("VALUE_AT_RISK", held, numbers) for numbers in [(0.9,), (2,), (0.9, 1e-6)]]
+    out, statuses = (Figure * 3)(), np.full(3, -1, np.intc)
+    with pytest.raises(RefusedError, match="level must be a probability") as refusal:
+        c.figures(3, requests_of(*rows), 0.01, Limits(2, 0), out, statuses)
+    assert refusal.value.element == 1
+    assert_array_equal(statuses, [0, NUMBERS["INVALID"], 0])
+    coarse, fine = (c.value_at_risk(*held, 0.9, rtol) for rtol in (0.01, 1e-6))
+    assert_array_equal([x.value for x in out], [coarse, nan, fine])
+    assert out[2].error <= 1e-6 * fine < out[0].error
+    assert (np.isnan(out[1].error), out[1].method) == (True, b"")
+    c.figures(0, None, 0, None, None, None)
+    with pytest.raises(RefusedError, match="out must not be NULL"):
+        c.figures(3, requests_of(*rows), 0, None, None, None)
+
+
 def test_a_job_gives_up_at_its_time_limit(c):
     held = [in_c(c, model) for model in (("count_poisson", 1e9), LOGNORMAL, PLAIN[0])]
-    out = np.zeros(5000)
+    out, figure = np.zeros(5000), (Figure * 1)()
     jobs = [
         lambda: c.simulate(*held[:2], 1, held[2:], 5000, 1, Limits(2, 0.01), out),
         lambda: c.batch(1, requests_of(("MEAN", held, ())), Limits(1, 1e-300), out, None),
         lambda: c.distribution_new(*held, 0, Limits(1, 1e-300)),
+        lambda: c.figures(1, requests_of(("MEAN", held, ())), 0, Limits(1, 1e-300), figure, None),
     ]
     for job in jobs:
         assert outcome(job) == (NUMBERS["TIMED_OUT"], "the time limit was reached")
@@ -356,6 +402,9 @@ def test_calls_before_the_import_say_so(exports, tmp_path):
     fresh = Engine(ctypes.CDLL(shutil.copy(exports, tmp_path)))
     refusal = NUMBERS["NOT_IMPORTED"], "call lc_import() first"
     assert outcome(fresh.count_poisson, 1) == outcome(fresh.mean, None, None, None) == refusal
+    out = (Figure * 1)()
+    assert outcome(fresh.figures, 1, (Request * 1)(), 0, None, out, None) == refusal
+    assert np.isnan([out[0].value, out[0].error]).all()
 
 
 def test_the_pxd_declares_what_the_header_does():

@@ -57,6 +57,10 @@ def test_the_cython_example(examples):
     assert module.lognormal_mean(3, 100, 0, 1.5) == book.mean(lc.Largest(3))
     with pytest.raises(ValueError, match="sigma must be a finite number above 0, got 0"):
         module.lognormal_mean(3, 100, 0, 0)
+    figure = lc.Figure(*module.lognormal_value_at_risk(100, 1.5, 0.99, 1e-3))
+    assert figure == book.value_at_risk(lc.Total(), 0.99, rtol=1e-3, details=True)
+    with pytest.raises(ValueError, match=r"rtol must be from 1e-08 to 0\.1, got 2"):
+        module.lognormal_value_at_risk(100, 1.5, 0.99, 2)
 
 
 def test_the_cpp_host(tmp_path):

@@ -50,6 +50,38 @@ def test_each_kind_of_model_and_question():
     assert numba.njit(figures)(3.5, amounts) == figures(3.5, amounts)
 
 
+def test_a_tolerance_and_the_details():
+    def figures(rtol):
+        book, top = lc.Portfolio(lc.Poisson(9), lc.LogNormal(0, 1)), lc.Largest(3)
+        capped = lc.Treaty(top, aggregate_limit=12)
+        values = (
+            book.std(capped, rtol=rtol),
+            book.corr(capped, top, rtol=rtol, details=False),
+            book.tail_value_at_risk(top, 0.9, rtol=rtol),
+            book.premium(capped, "wang", rtol=rtol),
+        )
+        details = (
+            book.mean(top, details=True),
+            book.cov(capped, top, rtol=rtol, details=True),
+            book.value_at_risk(top, rtol=rtol, details=True),
+            book.premium(capped, "proportional_hazards", 0.1, details=True),
+        )
+        return values, [(x.value, x.error, x.method) for x in details]
+
+    compiled = numba.njit(figures)
+    assert compiled(1e-2) == figures(1e-2) != figures(1e-7) == compiled(1e-7)
+    with pytest.raises(ValueError, match=r"^rtol must be from 1e-10 to 0\.1, got 0\.5$"):
+        compiled(0.5)
+
+
+def test_details_must_be_a_constant():
+    def mean(details):
+        return lc.Portfolio(lc.Poisson(9), lc.Pareto(3)).mean(lc.Total(), details=details)
+
+    with pytest.raises((TypeError, numba.TypingError), match="must be written as True or False"):
+        numba.njit(mean)(True)
+
+
 def test_a_cached_caller_raises_pythons_errors_and_frees_its_handles(tmp_path):
     (tmp_path / "cached.py").write_text("""
 import numba, largeclaims as lc

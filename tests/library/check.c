@@ -152,6 +152,8 @@ static void check_treaty(const Treaty *wanted, size_t row) {
     lc_count *count = count_of(&wanted->count);
     lc_size *size = size_of(&wanted->size);
     lc_cover *covers[NAMED], *treaty;
+    lc_request request = {LARGECLAIMS_INITIAL_PREMIUM, NULL, NULL, NULL, NULL, {0}};
+    lc_figure figure;
     double got;
     name_covers(1, wanted->attachment, wanted->limit, covers);
     if (wanted->reinstatements < 0) {
@@ -162,6 +164,12 @@ static void check_treaty(const Treaty *wanted, size_t row) {
     }
     lc_initial_premium(count, size, treaty, &got, NULL);
     expect_near(got, wanted->premium, 1e-6 * wanted->premium, "treaty", row);
+    request.count = count, request.size = size, request.cover = treaty;
+    lc_figures(1, &request, 0, NULL, &figure, NULL, NULL);
+    expect_near(figure.value, got, 0, "treaty's figure", row);
+    lc_figures(1, &request, 1e-3, NULL, &figure, NULL, NULL);
+    expect(figure.error <= 1e-3 * figure.value && *figure.method, "treaty's error", row);
+    expect_near(figure.value, got, figure.error + 1e-6 * got, "treaty at a given rtol", row);
     lc_cover_free(treaty);
     free_all(count, size, covers);
 }
@@ -209,6 +217,7 @@ static void check_batch(void) {
     enum { REQUESTS = 200, BAD = 77 };
     static lc_request requests[REQUESTS];
     static double got[REQUESTS];
+    static lc_figure figures[REQUESTS];
     static int statuses[REQUESTS];
     const lc_limits limits = {4, 0};
     lc_error error;
@@ -227,6 +236,14 @@ static void check_batch(void) {
         expect(lc_std(r->count, r->size, r->cover, &single, NULL) == statuses[i], "status", i);
         expect_near(got[i], single, 0, "batch on four threads", i);
     }
+    lc_figures(REQUESTS, requests, 0, &limits, figures, NULL, &error);
+    expect(error.element == BAD && !strcmp(error.message, "cover must not be NULL"), "figures", 0);
+    for (i = 0; i < REQUESTS; i++) {
+        expect_near(figures[i].value, got[i], 0, "figures on four threads", i);
+        expect(statuses[i] ? !*figures[i].method : figures[i].error >= 0, "their errors", i);
+    }
+    lc_figures(1, requests, 0.5, NULL, figures, NULL, &error);
+    expect(!strcmp(error.message, "rtol must be from 1e-10 to 0.1, got 0.5"), error.message, 0);
 }
 
 static void check_float_state(void) {

@@ -37,6 +37,10 @@ class Request(ctypes.Structure):
     )
 
 
+class Figure(ctypes.Structure):
+    _fields_ = (("value", ctypes.c_double), ("error", ctypes.c_double), ("method", ctypes.c_char_p))
+
+
 class RefusedError(Exception):
     def __init__(self, error):
         super().__init__(error.message.decode("ascii"))

@@ -98,20 +98,33 @@ def _emit_address(_: Any, array: Any) -> tuple[Any, Any]:
     return types.intp(array), emit
 
 
-def _emit_message(_: Any, error: Any) -> tuple[Any, Any]:
-    """A string on the error's own bytes. numba's string functions take seconds to compile."""
+def _text_at(context: Any, builder: Any, data: Any, owner: Any = None) -> Any:
+    """A string on C's own bytes. numba's string functions take seconds to compile."""
+    text = cgutils.create_struct_proxy(types.unicode_type)(context, builder)
+    word = context.get_value_type(types.intp)
+    text.data, text.length = data, call_c(builder, "strlen", word, data)
+    text.kind, text.is_ascii, text.hash = text.kind.type(1), text.is_ascii.type(1), word(-1)
+    text.meminfo = text.meminfo.type(None) if owner is None else owner
+    return text._getvalue()
 
+
+def _emit_message(_: Any, error: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array = context.make_array(error)(context, builder, arguments[0])
-        text = cgutils.create_struct_proxy(types.unicode_type)(context, builder)
-        word = context.get_value_type(types.intp)
-        text.data = builder.gep(array.data, [word(_MESSAGE_AT)])
-        text.length, text.meminfo = call_c(builder, "strlen", word, text.data), array.meminfo
-        text.kind, text.is_ascii, text.hash = text.kind.type(1), text.is_ascii.type(1), word(-1)
+        data = builder.gep(array.data, [context.get_value_type(types.intp)(_MESSAGE_AT)])
         context.nrt.incref(builder, error, arguments[0])
-        return text._getvalue()
+        return _text_at(context, builder, data, array.meminfo)
 
     return types.unicode_type(error), emit
+
+
+def _emit_lasting_text(_: Any, address: Any) -> tuple[Any, Any]:
+    """Of a string that is never freed."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _text_at(context, builder, builder.inttoptr(arguments[0], cgutils.voidptr_t))
+
+    return types.unicode_type(types.intp), emit
 
 
 def entry(name: str) -> Any:
@@ -129,7 +142,7 @@ def entry(name: str) -> Any:
 
 own = extending.intrinsic(_emit_owner)
 at, _message = extending.intrinsic(_emit_address), extending.intrinsic(_emit_message)
-struct = extending.intrinsic(_emit_struct)
+struct, lasting_text = extending.intrinsic(_emit_struct), extending.intrinsic(_emit_lasting_text)
 as_portfolio, as_distribution = _holder(PORTFOLIO), _holder(DISTRIBUTION)
 
 

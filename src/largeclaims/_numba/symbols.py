@@ -6,7 +6,7 @@ from typing import Any
 from largeclaims import _c_api
 from largeclaims._numba.tools import cgutils, ir, llvm
 
-_ENTRIES = "scalar array product_table path make release batch solve read simulate"
+_ENTRIES = "scalar array product_table path make release batch solve read simulate figures"
 
 
 class _ApiTable(ctypes.Structure):
