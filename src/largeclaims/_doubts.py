@@ -27,7 +27,7 @@ def warn_if_percent(
     subject: str, given: object, rates: Numbers, highest: float = HIGHEST_BARE_RATE
 ) -> str | None:
     """Warn at the user's own line, and return the sentence. `rates` are `given`, checked."""
-    rate = rates if isinstance(rates, float) else float(np.max(rates, initial=0))
+    rate = rates if isinstance(rates, float) else float(np.asarray(rates).max(initial=0))
     if rate <= highest:
         return None
     entries = given if isinstance(given, list) else [given]

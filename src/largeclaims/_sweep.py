@@ -27,6 +27,7 @@ from largeclaims._grids import (
 from largeclaims._kernels.threads import threads
 from largeclaims._model.value import block_shape, blocks
 from largeclaims._portfolio.effort import Slow, slow_questions
+from largeclaims._portfolio.figure import Figure
 
 if TYPE_CHECKING:
     import xarray
@@ -77,7 +78,8 @@ def sweep(
     xarray.Dataset
         The dimensions are the axes, in the order given. There is a variable for each key of a
         dict. A lone array takes the function's name, or ``value`` if it has none. Booleans
-        stay booleans, and other results are doubles.
+        stay booleans, and other results are doubles. A `Figure` gives a second variable, whose
+        name ends in ``_error``.
 
     Raises
     ------
@@ -196,10 +198,23 @@ class _Job:
             }
         if not returned:
             raise ValueError("the function must return at least one result, got an empty dict")
+        returned = _with_errors(returned)
         for name in returned:
             if not isinstance(name, str) or name in arguments:
                 raise ValueError(f"a result's name must be a string that no axis has, got {name!r}")
         return {name: _result(name, value, shape_of(axes)) for name, value in returned.items()}
+
+
+def _with_errors(results: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A `Figure` is two results."""
+    both = {}
+    for name, result in results.items():
+        both[name] = result.value if isinstance(result, Figure) else result
+        if isinstance(result, Figure):
+            if (key := f"{name}_error") in results:
+                raise ValueError(f"the result {key!r} has the name of the error of {name!r}")
+            both[key] = result.error
+    return both
 
 
 def _result(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -16,6 +16,7 @@ from largeclaims._model import covers as _covers
 from largeclaims._model.display import short as _short
 from largeclaims._model.sizes import parametric as _parametric
 from largeclaims._portfolio import broadcasting as _broadcasting
+from largeclaims._portfolio import lists as _lists
 from largeclaims._portfolio.portfolio import Portfolio as _Portfolio
 
 __all__ = ["betterment", "claim_count_standard", "full_standard", "large_n_retained_mean"]
@@ -62,7 +63,7 @@ def claim_count_standard(p: _ArrayLike = 0.90, k: _ArrayLike = 0.05) -> _checks.
 
 def full_standard(
     book: _Portfolio,
-    cover: _cover_base.Cover = _TOTAL,
+    cover: _lists.Covers = _TOTAL,
     p: _ArrayLike = 0.95,
     k: _ArrayLike = 0.025,
     *,
@@ -73,7 +74,7 @@ def full_standard(
     Parameters
     ----------
     book : Portfolio
-    cover : cover, optional
+    cover : cover or list of covers, optional
         The loss that is observed. For Derron's p(-n), pass ``Retained(Largest(n))``.
     p, k : array_like, optional
         The probability, and the relative error allowed.
@@ -90,27 +91,28 @@ def full_standard(
     if _checks.one_of("method", method, ("normal", "exact")) == "exact":
         from largeclaims._portfolio import years
 
-        return years.full_standards(
-            _portfolio(book),
-            _cover_base.as_cover(cover),
-            _checks.open_probability("p", p),
-            _relative_error(k),
+        book, p, k = _portfolio(book), _checks.open_probability("p", p), _relative_error(k)
+        return _lists.one_by_one(lambda each: years.full_standards(book, each, p, k), cover)
+    book, factor = _portfolio(book), claim_count_standard(p, k)
+
+    def standard(each: _cover_base.Cover) -> _checks.Numbers:
+        return book._combine(
+            lambda mean, variance, factor: factor * _relative_variance(mean, variance),
+            ("mean", each),
+            ("var", each),
+            **{"p and k": factor},
         )
-    return _portfolio(book)._combine(
-        lambda mean, variance, factor: factor * _relative_variance(mean, variance),
-        ("mean", cover),
-        ("var", cover),
-        **{"p and k": claim_count_standard(p, k)},
-    )
+
+    return _lists.one_by_one(standard, cover)
 
 
-def betterment(book: _Portfolio, cover: _cover_base.Cover) -> _checks.Numbers:
+def betterment(book: _Portfolio, cover: _lists.Covers) -> _checks.Numbers:
     """The share of the years still needed once a cover's payments are left out: Derron's (17).
 
     Parameters
     ----------
     book : Portfolio
-    cover : cover
+    cover : cover or list of covers
         What is left out. ``Largest(n)`` gives Derron's p(-n) / p.
 
     Returns
@@ -125,14 +127,19 @@ def betterment(book: _Portfolio, cover: _cover_base.Cover) -> _checks.Numbers:
     >>> round(lc.credibility.betterment(book, lc.Largest(1)), 4)
     0.5637
     """
-    net = _covers.Retained(cover)
-    return _portfolio(book)._combine(
-        lambda *moments: _relative_variance(*moments[:2]) / _relative_variance(*moments[2:]),
-        ("mean", net),
-        ("var", net),
-        ("mean", _TOTAL),
-        ("var", _TOTAL),
-    )
+    book = _portfolio(book)
+
+    def share(each: _cover_base.Cover) -> _checks.Numbers:
+        net = _covers.Retained(each)
+        return book._combine(
+            lambda *moments: _relative_variance(*moments[:2]) / _relative_variance(*moments[2:]),
+            ("mean", net),
+            ("var", net),
+            ("mean", _TOTAL),
+            ("var", _TOTAL),
+        )
+
+    return _lists.one_by_one(share, cover)
 
 
 def large_n_retained_mean(book: _Portfolio, n: _ArrayLike) -> _checks.Numbers:

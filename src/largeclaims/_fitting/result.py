@@ -34,6 +34,7 @@ from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.sizes.composite import Spliced
 from largeclaims._model.value import Value
+from largeclaims._portfolio.lists import Covers, one_by_one
 from largeclaims._portfolio.portfolio import Portfolio
 from largeclaims._portfolio.seeds import seed_sequence
 from largeclaims._portfolio.simulated import means
@@ -217,17 +218,21 @@ class Fit(Value):
             for i, name in enumerate(choice.families)
         )
 
-    def candidate_prices(self, cover: Cover) -> Array:
+    def candidate_prices(self, cover: Covers) -> Array:
         """What each of the `candidates` would have charged: the cover's mean under it alone.
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             If its parameters are arrays, the candidates are on a last axis after theirs. A
             mean that `Portfolio.mean` refuses is simulated, with a fixed seed.
         """
-        prices = (each[..., 0] for each in self._candidate_means(as_cover(cover)))
-        return np.concatenate([np.empty((*cover._shape, 0)), *prices], axis=-1)
+
+        def prices(each: Cover) -> Array:
+            found = (replicates[..., 0] for replicates in self._candidate_means(each))
+            return np.concatenate([np.empty((*each._shape, 0)), *found], axis=-1)
+
+        return np.asarray(one_by_one(prices, cover))
 
     def _candidate_means(self, cover: Cover) -> list[Array]:
         """For each threshold, the replicates of its candidates."""
@@ -235,19 +240,20 @@ class Fit(Value):
         return [means.replicates(book, wide, effort=means.GLANCE) for book in self._rivals]
 
     def burning_cost(
-        self, cover: Cover, basis: Literal["raw", "indexed", "scaled"] = "scaled"
+        self, cover: Covers, basis: Literal["raw", "indexed", "scaled"] = "scaled"
     ) -> Numbers:
         """What a cover would have paid in the average year. Use `Retained` for the rest.
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
         basis : {"scaled", "indexed", "raw"}, optional
             "raw" is on every claim of the period, as listed. "indexed" is on `claims`. "scaled"
             brings that to the exposure of the year priced, and is the one to compare with a price.
             Annual terms apply to each year after it has been scaled.
         """
-        return self._cost(as_cover(cover), checks.one_of("basis", basis, BASES)).value
+        checks.one_of("basis", basis, BASES)
+        return one_by_one(lambda each: self._cost(each, basis).value, cover)
 
     def _cost(self, cover: Cover, basis: str) -> Cost:
         if basis == "raw":
@@ -284,7 +290,7 @@ class Fit(Value):
         return GoodnessOfFit(*goodness.kolmogorov(refitted, hazards, censored))
 
     def interval(
-        self, cover: Cover, level: float = 0.9, *, draws: int | None = None, seed: int | None = 0
+        self, cover: Covers, level: float = 0.9, *, draws: int | None = None, seed: int | None = 0
     ) -> tuple[Numbers, Numbers]:
         """A confidence interval for a cover's mean.
 
@@ -295,7 +301,7 @@ class Fit(Value):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             Where it has no exact mean, each plausible model is simulated from the same seed.
         level : float, optional
             The confidence level.
@@ -321,12 +327,17 @@ class Fit(Value):
             size, in_tail = intervals.uncapped(self.portfolio.size), len(self.tail_amounts)
             claims = len(self._sample.largest(in_tail).exact), in_tail, len(self.claims)
             sizes = intervals.around_one_tail(size, *claims, draws, random)
-        limit, cover = self.policy_limit, as_cover(cover)
-        low, high = intervals.of_mean(self._experience, count, sizes, limit, cover, level)
-        if choice:  # whose draws assume less than its price does
-            price = means.mean(self.portfolio, cover)
-            return checks.unwrap(np.minimum(low, price)), checks.unwrap(np.maximum(high, price))
-        return low, high
+
+        def ends(each: Cover) -> Array:
+            limit = self.policy_limit
+            low, high = intervals.of_mean(self._experience, count, sizes, limit, each, level)
+            if choice:  # whose draws assume less than its price does
+                price = means.mean(self.portfolio, each)
+                low, high = np.minimum(low, price), np.maximum(high, price)
+            return np.stack([low, high], axis=-1)
+
+        low, high = np.moveaxis(np.asarray(one_by_one(ends, cover)), -1, 0).copy()
+        return checks.unwrap(low), checks.unwrap(high)
 
     def price_warnings(self, cover: Cover) -> tuple[str, ...]:
         """Warnings about one cover's price.

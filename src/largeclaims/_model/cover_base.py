@@ -100,7 +100,8 @@ class Cover(Value, ABC):
 
     @property
     def _depth(self) -> int:
-        return 1 + max((part._depth for part in self._parts), default=0)
+        parts = self._parts
+        return 1 + max([part._depth for part in parts]) if parts else 1
 
     def _leaves(self) -> tuple["Cover", ...]:
         """The plain covers that it is made of."""
@@ -181,11 +182,10 @@ class Cover(Value, ABC):
         return np.asarray(core.UFUNCS["band_payment"](claims, *terms).sum(axis=-1))
 
 
-def as_cover(cover: object) -> Cover:
+def as_cover(cover: object, place: str = "") -> Cover:
     if not isinstance(cover, Cover):
-        raise ValueError(
-            f"cover must be a cover, such as Largest(3) or Total(), got {display.short(cover)}"
-        )
+        shown = display.short(cover) + place
+        raise ValueError(f"cover must be a cover, such as Largest(3) or Total(), got {shown}")
     return cover
 
 

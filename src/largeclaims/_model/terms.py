@@ -1,6 +1,7 @@
 """A treaty's terms. The core checks and applies them: see ext/contract/terms.pxd."""
 
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +26,24 @@ class Term(IntEnum):
 
     def checked(self, value: ArrayLike) -> Numbers:
         """A float, or a read-only copy of an array."""
-        numbers = checks.checked(self.name, value, lambda _: True, "a number")
+        if type(value) is float or (type(value) is int and abs(value) < checks.EXACT_INTEGERS):
+            _check(self, value)
+            return float(value)
+        numbers = checks.unwrap(checks.to_array(self.name, value).copy())
         shape = numbers.shape if isinstance(numbers, np.ndarray) else ()
         try:
-            core.answer("term", shape, None, None, (), (self.value, numbers))
+            core.answer("term", shape, None, None, (), (self, numbers))
         except ValueError as error:
             raise ValueError(f"{error}{checks.place(failed_element(error) or 0, shape)}") from None
+        if isinstance(numbers, np.ndarray):
+            numbers.flags.writeable = False
         return numbers
+
+
+@lru_cache
+def _check(term: Term, number: float) -> None:
+    """Most treaties share most of their terms."""
+    core.answer("term", (), None, None, (), (term, number))
 
 
 class Terms(NamedTuple):

@@ -36,6 +36,10 @@ def in_blocks(compute: Callable[..., Numbers], *values: Value) -> Numbers:
     """compute(*values) on a block of elements at a time, so that its own arrays stay small."""
     shape = shape_of(*values)
     out = np.empty(shape)
+    if out.size <= _BLOCK:
+        with np.errstate(all="ignore"):
+            out[...] = compute(*values)
+        return checks.unwrap(out)
     terms = shape_of(*(value for value in values if isinstance(value, Cover)))
     ranks = [axis for axis, length in enumerate(terms, len(shape) - len(terms)) if length > 1]
     with np.errstate(all="ignore"):

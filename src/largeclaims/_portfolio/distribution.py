@@ -1,6 +1,7 @@
 """The distribution that a user holds."""
 
 import copyreg
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -16,12 +17,11 @@ from largeclaims._model.cover_base import Cover, as_cover
 from largeclaims._model.sizes.base import Size
 from largeclaims._model.value import Value
 from largeclaims._portfolio.broadcasting import shape_of
+from largeclaims._portfolio.figure import question
 from largeclaims._portfolio.seeds import seed_sequence
 
-_FACTS, _CELL = (
-    6,
-    5,
-)  # numbers before a table's cells, and in each: see ext/figures/distribution.pxd
+# The numbers before a table's cells, and in each: see ext/figures/distribution.pxd.
+_FACTS, _CELL = 6, 5
 
 
 class Book(Protocol):
@@ -35,7 +35,7 @@ class Distribution(Value):
     """The law of a cover's yearly payment, from `Portfolio.distribution`.
 
     The methods have the names that `scipy.stats` gives them, and take arrays. A pickle holds the
-    solved table.
+    solved table and the mean.
 
     Attributes
     ----------
@@ -72,9 +72,13 @@ class Distribution(Value):
         facts = dict(zip(("error", "tol", "atom"), table[:3].tolist(), strict=True))
         self.__dict__.update(facts, book=state["book"], cover=state["cover"], _shape=())
         self.__dict__.update(_asked=state["tol"], _table=table)
+        if "mean" in state:
+            self.__dict__["_mean"] = state["mean"]
 
     def __reduce__(self) -> Any:
         state = {"book": self.book, "cover": self.cover, "tol": self._asked, "table": self._table}
+        with suppress(ValueError):
+            state["mean"] = self._mean  # on which `stop_loss` and `tvar` rest
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     _repr_pretty_ = display.pretty
@@ -157,7 +161,7 @@ class Distribution(Value):
         ----------
         retention : array_like
         """
-        return self._solve("stop_loss", checks.amount("retention", retention), self.mean())
+        return self._solve("stop_loss", checks.amount("retention", retention), self._mean)
 
     def tvar(self, p: ArrayLike) -> Numbers:
         """The tail value at risk: the average of `ppf` from p to 1.
@@ -172,7 +176,7 @@ class Distribution(Value):
         float or ndarray
             inf where the mean is.
         """
-        return self._solve("tvar", checks.probability("p", p), self.mean())
+        return self._solve("tvar", checks.probability("p", p), self._mean)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Numbers:
         """Random payments, by inverting `cdf`.
@@ -193,14 +197,37 @@ class Distribution(Value):
     def _mean(self) -> float:
         return float(self.book.mean(self.cover))
 
-    def mean(self) -> float:
-        """The exact mean, as `Portfolio.mean` gives it."""
-        return self._mean
+    @question
+    def mean(self, *, rtol: float | None = None, details: bool = False) -> Any:
+        """The mean, as `Portfolio.mean` gives it. It does not rest on the table.
 
-    def var(self) -> float:
-        """The exact variance, as `Portfolio.var` gives it."""
-        return float(self.book.var(self.cover))
+        Parameters
+        ----------
+        rtol, details : optional
+            As for `Portfolio.mean`.
+        """
+        if rtol is None and not details:
+            return self._mean
+        return self.book.mean(self.cover, rtol=rtol, details=details)
 
-    def std(self) -> float:
-        """The exact standard deviation, as `Portfolio.std` gives it."""
-        return float(self.book.std(self.cover))
+    @question
+    def var(self, *, rtol: float | None = None, details: bool = False) -> Any:
+        """The variance, as `Portfolio.var` gives it. It does not rest on the table.
+
+        Parameters
+        ----------
+        rtol, details : optional
+            As for `Portfolio.mean`.
+        """
+        return self.book.var(self.cover, rtol=rtol, details=details)
+
+    @question
+    def std(self, *, rtol: float | None = None, details: bool = False) -> Any:
+        """The standard deviation, as `Portfolio.std` gives it. It does not rest on the table.
+
+        Parameters
+        ----------
+        rtol, details : optional
+            As for `Portfolio.mean`.
+        """
+        return self.book.std(self.cover, rtol=rtol, details=details)

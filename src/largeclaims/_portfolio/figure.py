@@ -6,7 +6,7 @@ from typing import Any, Concatenate, Literal, ParamSpec, Protocol, cast, overloa
 
 import numpy as np
 
-from largeclaims._checks import Array, Numbers
+from largeclaims._checks import Array, Numbers, unwrap
 from largeclaims._kernels import core
 
 _Arguments = ParamSpec("_Arguments")
@@ -16,7 +16,7 @@ _Arguments = ParamSpec("_Arguments")
 class Figure:
     """What a question of a `Portfolio` gives with ``details=True``.
 
-    ``float(figure)`` and ``np.asarray(figure)`` give its value.
+    ``float(figure)`` and ``np.asarray(figure)`` give its value. It has no arithmetic of its own.
 
     Attributes
     ----------
@@ -43,12 +43,17 @@ class Figure:
 
     def __post_init__(self) -> None:
         for name in ("value", "error"):
-            if isinstance(array := getattr(self, name), np.ndarray):
-                object.__setattr__(self, name, array := array.view())
-                array.flags.writeable = False
+            numbers = unwrap(getattr(self, name))
+            if isinstance(numbers, np.ndarray):
+                numbers = numbers.view()
+                numbers.flags.writeable = False
+            object.__setattr__(self, name, numbers)
 
     def __float__(self) -> float:
         return float(self.value)
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)

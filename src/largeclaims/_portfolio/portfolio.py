@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from largeclaims import _checks as checks
 from largeclaims._checks import Array, Numbers
 from largeclaims._doubts import warn_if_percent
+from largeclaims._kernels import core
 from largeclaims._kernels.floats import in_default_floats
 from largeclaims._model.counts import Count
 from largeclaims._model.cover_base import Cover, as_cover
@@ -47,9 +48,9 @@ class Portfolio(HoldsSizes):
     Parameters
     ----------
     count : Poisson, NegativeBinomial or Binomial
-        The law of the number of claims in a year.
+        The frequency: the law of the number of claims in a year.
     size : size
-        One of this library's sizes, or a continuous `scipy.stats` distribution.
+        The severity: one of this library's sizes, or a continuous `scipy.stats` distribution.
 
     Examples
     --------
@@ -72,19 +73,23 @@ class Portfolio(HoldsSizes):
         self._freeze(count=count, size=size, _size=as_size("size", size))
 
     def _ask(
-        self, name: str, cover: Covers, arguments: Arguments | None, rtol: Any, details: bool
+        self, name: str, cover: Any, arguments: Arguments | None, rtol: Any, details: bool
     ) -> Any:
-        if isinstance(cover, Cover):
-            return questions.ask(name, self.count, self._size, (cover,), arguments, rtol, details)
-        others = (Argument(*each) for each in (arguments or {}).items())
-        ask = partial(self._ask, name, arguments=arguments, rtol=rtol, details=details)
-        return over_lists(ask, [cover], details, self, *others)
+        if Cover not in type(cover).__mro__:  # isinstance is slow for an abstract class
+            others = (Argument(*each) for each in (arguments or {}).items())
+            ask = partial(self._ask, name, arguments=arguments, rtol=rtol, details=details)
+            return over_lists(ask, [cover], details, self, *others)
+        count, size = self.count, self._size
+        if arguments or details or rtol is not None or self._shape or cover._shape or cover._parts:
+            return questions.ask(name, count, size, (cover,), arguments, rtol, details)
+        # One plain moment, to which a further call would add a quarter.
+        return core.answer(name, (), count._structure(), size._structure(), (cover._structure(),))
 
     def _joint_moment(self, name: str, a: Covers, b: Covers, rtol: Any, details: bool) -> Any:
-        def ask(a: Cover, b: Cover) -> Any:
+        if isinstance(a, Cover) and isinstance(b, Cover):
             covers = (a,) if a == b else (a, b)
             return questions.ask(name, self.count, self._size, covers, None, rtol, details)
-
+        ask = partial(self._joint_moment, name, rtol=rtol, details=details)
         return over_lists(ask, [a, b], details, self)
 
     @in_default_floats
@@ -110,7 +115,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         rtol : float, optional
             The relative error allowed, from 1e-10 to 0.1. It is met, or a `ToleranceError` is
@@ -125,9 +130,8 @@ class Portfolio(HoldsSizes):
         """Annual terms are priced only to the larger of these errors."""
         if not has_annual_terms(cover):
             return self.mean(cover)
-        return checks.unwrap(
-            self._ask("rough_mean", cover, {"rtol": rtol, "atol": atol}, None, False)
-        )
+        errors: Arguments = {"rtol": rtol, "atol": atol}
+        return checks.unwrap(self._ask("rough_mean", cover, errors, None, False))
 
     @question
     def var(self, cover: Covers, *, rtol: float | None = None, details: bool = False) -> Any:
@@ -135,7 +139,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         rtol, details : optional
             As for `mean`.
@@ -148,7 +152,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         rtol, details : optional
             As for `mean`.
@@ -161,7 +165,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         rtol, details : optional
             As for `mean`.
@@ -179,8 +183,9 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        a, b : cover
-            Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``.
+        a, b : cover or list of covers
+            Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``. Two lists are
+            paired entry by entry.
         rtol, details : optional
             As for `mean`.
 
@@ -199,8 +204,9 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        a, b : cover
-            Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``.
+        a, b : cover or list of covers
+            Two contracts on the same claims, such as ``Largest(3)`` and ``Total()``. Two lists are
+            paired entry by entry.
         rtol, details : optional
             As for `mean`.
 
@@ -231,7 +237,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             What the contract pays, such as ``Largest(3)`` or ``Retained(Largest(3))``.
         principle : {"std", "expected", "variance", "capital", "proportional_hazards", "wang"}
             For the first four, what the loading multiplies: the standard deviation, the mean, the
@@ -262,19 +268,19 @@ class Portfolio(HoldsSizes):
     def _loaded(
         self, cover: Cover, principle: str, loading: Argument, rtol: Any, details: bool
     ) -> Numbers | Figure:
-        def compute(count: Count, size: Size, cover: Cover, loading: Argument) -> Figure:
-            def ask(name: str) -> Figure:
+        def compute(count: Count, size: Size, cover: Cover, loading: Argument) -> Any:
+            def ask(name: str) -> Any:
                 level = {"level": principles.CAPITAL_LEVEL} if name == "value_at_risk" else None
-                found = questions.ask(name, count, size, (cover,), level, rtol, details)
-                return found if isinstance(found, Figure) else Figure(found, 0.0, "closed form")
+                return questions.ask(name, count, size, (cover,), level, rtol, details)
 
             return principles.premium(principle, ask, loading.value)
 
         model = self.count, self._size, cover, loading
         if not details:
-            return in_blocks(lambda *block: compute(*block).value, *model)
-        shape_of(*model)
-        return compute(*model)
+            return in_blocks(compute, *model)
+        shape_of(*model)  # which names any arrays that do not broadcast
+        figure: Figure = compute(*model)
+        return figure
 
     @question
     def initial_premium(
@@ -285,7 +291,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             A `Treaty`, or a programme, whose parts are priced one by one. Where nothing is paid
             for reinstatements, this is the `mean`.
         rtol, details : optional
@@ -308,7 +314,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             A `Treaty`, or a programme. The two premiums add up to its `mean`.
         rtol, details : optional
             As for `mean`.
@@ -481,7 +487,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             Any that has a `distribution`.
         level : array_like, optional
             From 0 to 1. It broadcasts with the parameters.
@@ -501,9 +507,8 @@ class Portfolio(HoldsSizes):
         >>> book.value_at_risk(lc.Retained(lc.Largest([0, 1, 3]))).round()
         array([274., 228., 209.])
         """
-        return self._ask(
-            "value_at_risk", cover, {"level": checks.probability("level", level)}, rtol, details
-        )
+        levels = {"level": checks.probability("level", level)}
+        return self._ask("value_at_risk", cover, levels, rtol, details)
 
     @question
     def tail_value_at_risk(
@@ -518,7 +523,7 @@ class Portfolio(HoldsSizes):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             Any that has a `distribution`.
         level : array_like, optional
             From 0 to 1. It broadcasts with the parameters.
@@ -532,13 +537,8 @@ class Portfolio(HoldsSizes):
         float or ndarray
             inf where the mean is.
         """
-        return self._ask(
-            "tail_value_at_risk",
-            cover,
-            {"level": checks.probability("level", level)},
-            rtol,
-            details,
-        )
+        levels = {"level": checks.probability("level", level)}
+        return self._ask("tail_value_at_risk", cover, levels, rtol, details)
 
     def distribution(self, cover: Cover, tol: float | None = None) -> "Distribution":
         """The whole distribution of a cover's yearly payment.

@@ -1,10 +1,11 @@
 """The premium principles that load the mean."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from largeclaims._checks import Array, Numbers, unwrap
+from largeclaims._checks import Array, Numbers
 from largeclaims._portfolio.figure import Figure, least_exact
 
 CAPITAL_LEVEL = 0.995  # of the value at risk that sets the capital, as in Solvency II
@@ -26,10 +27,15 @@ RISKS = {"expected": "mean", "std": "std", "variance": "var", "capital": "value_
 """The question whose figure each principle loads."""
 
 
-def premium(principle: str, ask: Callable[[str], Figure], loading: Numbers) -> Figure:
+def premium(principle: str, ask: Callable[[str], Any], loading: Numbers) -> Numbers | Figure:
+    """It is a `Figure` if the answers are."""
+    formula = capital if principle == "capital" else loaded
     mean = ask("mean")
     risk = mean if principle == "expected" else ask(RISKS[principle])
-    value = (capital if principle == "capital" else loaded)(mean.value, risk.value, loading)
+    if not isinstance(mean, Figure):
+        return formula(mean, risk, loading)
     weight: Numbers = np.abs(1 - loading) if principle == "capital" else 1.0
-    error = np.where(np.isfinite(value), weight * mean.error + loading * risk.error, 0.0)
-    return Figure(unwrap(value), unwrap(error), least_exact(mean.method, risk.method))
+    with np.errstate(all="ignore"):
+        value = formula(mean.value, risk.value, loading)
+        error = np.where(np.isfinite(value), weight * mean.error + loading * risk.error, 0.0)
+    return Figure(value, error, least_exact(mean.method, risk.method))
