@@ -283,8 +283,8 @@ def test_what_a_layer_of_the_largest_of_few_claims_leaves(cover, name):
     law, paid = book.distribution(cover), np.sort(book.simulate(cover, years, seed=1))
     x = paid[::1000] + 1e-9
     assert abs(law.cdf(x) - np.searchsorted(paid, x) / years).max() < 2 / years**0.5
-    top = law._top
-    assert law._read("area", top) == pytest.approx(law.mean(), abs=law.error * top)
+    area = law._table[-1]  # between the table and 1
+    assert area == pytest.approx(law.mean(), abs=law.error * law._top)
 
 
 def test_a_cover_that_is_surely_exhausted():
