@@ -32,6 +32,7 @@ cdef extern from *:
     const double HEAVY_GROWTH "4.0"  # of a range's top, from the start of the law
     const double LIGHT_GROWTH "2.0"
     const double WIDENING "1.25"  # by which a range is widened to reach what is wanted
+    const double NARROWEST "0.1"  # of what is solved: no range is cut down to less
     const double MOST_DWARFED "64.0"  # the first range, over the least that is wanted
 
 
@@ -145,7 +146,7 @@ cdef inline double next_top(const Aggregate* law, double wanted) noexcept nogil:
         width = max(WIDENING * width, wanted - law.start)
     else:
         width *= HEAVY_GROWTH if heavy else LIGHT_GROWTH
-    if top < law.ends.high <= law.start + WIDENING * width:
+    if top + NARROWEST * (top - law.start) < law.ends.high <= law.start + WIDENING * width:
         return law.ends.high
     return law.start + width
 

@@ -10,14 +10,13 @@ from libc.string cimport memmove
 
 from aggregate.cdf cimport solve_cdf
 from aggregate.distribution cimport Aggregate
-from aggregate.integral cimport MOST_SEARCHES
+from aggregate.integrand cimport Accuracy, add_to, excess_of
 from aggregate.quantile cimport HALF, PROMISED_RTOL, PROMISED_SLACK, Wanted, wanted_at
-from aggregate.search cimport BUDGET
 from contract.payoff cimport Payoff, amount_for, height_at
 from contract.programme cimport growth_at
 from contract.support cimport Support
-from figures.valuation cimport TREATY_RTOL, Valuation, single_law
-from figures.value_at_risk cimport at_risk, stop_loss_of
+from figures.valuation cimport LENIENCE, TREATY_RTOL, Valuation, single_law
+from figures.value_at_risk cimport at_risk, excess_between
 from model.batch cimport append
 from model.question cimport Estimate, Model, Points
 from runtime.buffer cimport Buffer, reserve
@@ -169,26 +168,37 @@ cdef inline bint forgive(Workspace* space) noexcept nogil:
     return missed
 
 
+cdef inline Estimate remote_excess(
+    Valuation* job, Aggregate* law, Payoff f, double x
+) noexcept nogil:
+    """The tail is the costly part to read. So the last one that was found serves while it can."""
+    cdef Accuracy as_solved = job.accuracy
+    cdef double low = min(x, job.retention), high = max(x, job.retention)
+    cdef Estimate own = job.excess
+    as_solved.budgets = -1.0
+    if job.retention:
+        add_to(&own, 1.0 if x < high else -1.0, excess_between(job, law, f, low, high, as_solved))
+    if not job.retention or excess_of(&job.accuracy, own) > LENIENCE:
+        own = excess_between(job, law, f, x, INFINITY, as_solved if job.gave_up else job.accuracy)
+        job.retention, job.excess = x, own
+        job.gave_up = job.gave_up or excess_of(&job.accuracy, own) > CLEARANCE
+    return own
+
+
 cdef inline Estimate stop_loss(Valuation* job) noexcept nogil:
     """The arguments are the retention and the mean. One that the table's error would swamp is found
-    as a treaty's mean is, if one budget for all the points reaches it.
+    as a treaty's mean is. Once that has failed, the other points refine nothing.
     """
     cdef Stored law = stored_in(job.space)
-    cdef double retention = job.arguments[0], error = law.facts.error
-    cdef Estimate own, found = Estimate(
-        excess_over(&law, retention, job.arguments[1]), error * retention
-    )
+    cdef double retention = job.arguments[0], value = excess_over(&law, retention, job.arguments[1])
+    cdef Estimate own, found = Estimate(value, law.facts.error * retention)
     cdef Payoff f
-    if found.value * CLEARANCE >= retention or retention >= law.facts.support.most:
+    if value * CLEARANCE >= retention or retention >= law.facts.support.most:
         return found
     cdef Aggregate* solved = single_law(job, &f)
-    if solved != NULL and solved.setting.spent < BUDGET:
-        job.accuracy.rtol, job.accuracy.budgets = max(error, TREATY_RTOL), 1.0 / MOST_SEARCHES
-        own = stop_loss_of(job, solved, f, amount_for(f, retention), job.accuracy)
-        if own.error < min(found.error, own.value) and not has_failed(job.space):
-            return own
-    forgive(job.space)
-    return found
+    job.accuracy.rtol, job.accuracy.budgets = max(law.facts.error, TREATY_RTOL), 1.0
+    own = found if solved == NULL else remote_excess(job, solved, f, amount_for(f, retention))
+    return found if forgive(job.space) or not own.error < min(found.error, own.value) else own
 
 
 cdef inline Estimate at_probability(Valuation* job, bint average) noexcept nogil:

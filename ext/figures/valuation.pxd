@@ -46,6 +46,9 @@ cdef struct Valuation:
     Arena lasting  # as long as the laws
     Aggregate* laws  # the newest first
     int64_t law_count
+    double retention  # of the last stop loss of a distribution that was solved, or 0
+    Estimate excess  # that stop loss
+    bint gave_up
 
 
 ctypedef Estimate (*FindFigure)(Valuation* job) noexcept nogil

@@ -35,11 +35,11 @@ cdef inline double height_error(Payoff f, double x, double error) noexcept nogil
     return max(height_at(f, x + error) - height, height - height_at(f, x - error))
 
 
-cdef inline Estimate stop_loss_of(
-    Valuation* job, Aggregate* law, Payoff f, double x, Accuracy accuracy
+cdef inline Estimate excess_between(
+    Valuation* job, Aggregate* law, Payoff f, double low, double high, Accuracy accuracy
 ) noexcept nogil:
-    """What a payoff gains on average above an amount of the payment."""
-    cdef Product product = power_of(between(&job.arena, f, x, INFINITY, 0.0), 0.0, 1)
+    """What a payoff gains on average between two amounts of the payment."""
+    cdef Product product = power_of(between(&job.arena, f, low, high, 0.0), 0.0, 1)
     return mean_of_product(&job.arena, law, &product, accuracy)
 
 
@@ -70,7 +70,9 @@ cdef inline Estimate at_risk(Valuation* job, Wanted wanted) noexcept nogil:
     cdef Accuracy accuracy = Accuracy(HALF * HALF * rtol, 0.0, 1.0 / HALF, job.accuracy.budgets)
     accuracy.atol = max(UNDERFLOWED, accuracy.rtol * edge * (1.0 - wanted.level))
     accuracy.lenience *= LENIENCE if law.is_frozen else 1.0
-    cdef Estimate excess = vouched(job, accuracy, stop_loss_of(job, law, f, x, accuracy))
+    cdef Estimate excess = vouched(
+        job, accuracy, excess_between(job, law, f, x, INFINITY, accuracy)
+    )
     x = min(edge + max(excess.value, 0.0) / (1.0 - wanted.level), height_at(f, INFINITY))
     return Estimate(x, max(rtol * x, excess.error / (1.0 - wanted.level)) if x < INFINITY else 0.0)
 

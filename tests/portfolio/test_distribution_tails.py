@@ -47,3 +47,14 @@ def test_quantiles_near_both_ends():
 def test_a_bounded_payment_ends_at_its_limit():
     law = BOOK.distribution(lc.Treaty(LAYER, aggregate_limit=15))
     assert_array_equal([law.ppf([1 - 1e-12, 1]), law.tvar([1 - 1e-12, 1])], 15)
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["ascending", "descending"])
+@pytest.mark.parametrize("top", [300, 1000])
+def test_many_retentions_agree_with_single_treaties(top, order):
+    book = lc.Portfolio(lc.Poisson(12), lc.LogNormal(0, 1))
+    retentions = np.linspace(0, top, 5001)
+    found = book.distribution(lc.Total()).stop_loss(retentions[::order])[::order]
+    right = book.mean(lc.Treaty(lc.Total(), aggregate_deductible=retentions[::1000]))
+    assert found[::1000] == pytest.approx(right, rel=2e-5, abs=0)
+    assert (np.diff(found) < 0).all()
