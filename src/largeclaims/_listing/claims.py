@@ -20,8 +20,9 @@ from largeclaims._listing.cells import Integers as Integers
 from largeclaims._listing.findings import weighed
 from largeclaims._listing.marks import Marks, check_thresholds, given_marks
 from largeclaims._model import display
-from largeclaims._model.cover_base import Cover, as_cover
+from largeclaims._model.cover_base import Cover
 from largeclaims._model.value import Value, literal
+from largeclaims._portfolio.lists import Covers, one_by_one
 
 _BY_THE_READER = ("total", "unreadable", "earlier valuation", "added to another row")
 REASONS = ("blank", "nil", "negative", *_BY_THE_READER, "outside the period", "below the threshold")
@@ -239,7 +240,7 @@ class Claims(Value):
         """
         return MappingProxyType(self._columns)
 
-    def burning_cost(self, cover: Cover) -> Numbers:
+    def burning_cost(self, cover: Covers) -> Numbers:
         """What a cover would have paid in the average year of the period.
 
         For amounts with no dates it is the average over all ways to date them. Under annual
@@ -247,7 +248,7 @@ class Claims(Value):
 
         Parameters
         ----------
-        cover : cover
+        cover : cover or list of covers
             Its parameters may be arrays.
 
         Returns
@@ -256,10 +257,13 @@ class Claims(Value):
 
         Examples
         --------
-        >>> lc.Claims([4, 9, 5], [2020, 2020, 2023]).burning_cost(lc.Largest(1))
+        >>> claims = lc.Claims([4, 9, 5], [2020, 2020, 2023])
+        >>> claims.burning_cost(lc.Largest(1))
         3.5
+        >>> claims.burning_cost([lc.Largest(1), lc.Total()])
+        array([3.5, 4.5])
         """
-        return self._cost(as_cover(cover)).value
+        return one_by_one(lambda each: self._cost(each).value, cover)
 
     def _cost(self, cover: Cover) -> burning.Cost:
         if self.years is None:

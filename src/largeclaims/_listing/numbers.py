@@ -73,7 +73,7 @@ class _Shape(NamedTuple):
     """The mark of a footnote."""
 
 
-class Numbers(NamedTuple):
+class ParsedNumbers(NamedTuple):
     values: Array
     """With nan where one is missing."""
     footnoted: list[int]
@@ -138,10 +138,12 @@ def currency_named(word: str) -> str | None:
     return _SAME_CURRENCY.get(word.lower(), word.lower()) if is_currency(word) else None
 
 
-def parse_numbers(column: Column, decimal: str | None = None, what: str = "amount") -> Numbers:
+def parse_numbers(
+    column: Column, decimal: str | None = None, what: str = "amount"
+) -> ParsedNumbers:
     cells = column.cells
     is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
-    found = Numbers(np.empty(len(is_text)), [])
+    found = ParsedNumbers(np.empty(len(is_text)), [])
     if is_text.any():
         texts = cells if is_text.all() else [x if isinstance(x, str) else "" for x in cells]
         found = _parse_texts(column, cast(Sequence[str], texts), decimal, what)
@@ -163,7 +165,9 @@ def _without_powers(shapes: list[_Shape | None]) -> list[_Shape | None]:
     return [None if s and s.note and not s.note.strip(SUPERSCRIPTS) else s for s in shapes]
 
 
-def _parse_texts(column: Column, cells: Sequence[str], decimal: str | None, what: str) -> Numbers:
+def _parse_texts(
+    column: Column, cells: Sequence[str], decimal: str | None, what: str
+) -> ParsedNumbers:
     joined = plain("\0".join(cells))
     if joined.count("\0") >= len(cells):
         joined = plain("\0".join([cell.replace("\0", "?") for cell in cells]))
@@ -193,7 +197,7 @@ def _parse_texts(column: Column, cells: Sequence[str], decimal: str | None, what
     deciding = np.flatnonzero(np.array([shape.marks == (mark,) for shape in shapes])[codes])
     is_odd = len(deciding) == 1 and not decimal and digits.count(mark) > _FEW_DOUBTFUL
     values *= np.array([shape.factor for shape in shapes])[codes]
-    return Numbers(values, footnoted, int(deciding[0]) if is_odd else None)
+    return ParsedNumbers(values, footnoted, int(deciding[0]) if is_odd else None)
 
 
 def _decimal_mark(
