@@ -15,7 +15,6 @@ from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport BUDGET, Search, note_leader, open_search, open_window, release_search
 from aggregate.windows cimport empty_up_to, first_window, guess_top, wider_top
 from contract.payoff cimport Payoff, amount_for, end_of, height_at, last_kink, last_slope
-from contract.support cimport LARGEST
 from runtime.buffer cimport Buffer
 from runtime.workspace cimport note_method
 from solvers.solver cimport Solver, Window, needs_grid
@@ -23,7 +22,7 @@ from solvers.table cimport (
     Cell, Sum, add_cell, add_sum, cell_at, cell_count, cells, last_knot, level_cell, make_monotone,
     quantile_of_table, sum_of, value_at, value_in,
 )
-from solvers.task cimport SAME, SMALLEST, Setting, Task, exchange, going
+from solvers.task cimport LARGEST, SAME, SMALLEST, Setting, Task, exchange, going
 
 
 cdef extern from *:

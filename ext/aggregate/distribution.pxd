@@ -12,7 +12,7 @@ from aggregate.range cimport FINEST_RANGE, Range, release_range
 from aggregate.search cimport Choice
 from aggregate.tail_formula cimport Decay
 from aggregate.windows cimport guess_top, safe_start
-from contract.support cimport LARGEST, Support
+from contract.support cimport Support
 from model.count cimport Count
 from model.cover cimport Cover
 from model.question cimport Estimate
@@ -21,9 +21,11 @@ from runtime.status cimport Status, fail
 from runtime.workspace cimport has_failed
 from solvers.claims.smooth_part cimport find_pieces, piece_count, pieces
 from solvers.claims.stretches cimport stretch_count, stretches
-from solvers.loops.all cimport CountValue
+from solvers.loops.laws cimport CountValue
 from solvers.solver cimport Window
-from solvers.task cimport FINEST, Setting, Task, add_number, chance, going, release_task, start_task
+from solvers.task cimport (
+    FINEST, LARGEST, Setting, Task, add_number, chance, going, release_task, start_task,
+)
 from solvers.year cimport describe_year
 
 

@@ -11,8 +11,7 @@ from aggregate.range cimport Range
 from aggregate.refinement cimport next_curve
 from aggregate.search cimport Choice, reopen_search
 from aggregate.solution cimport take_curves
-from model.batch cimport append, entries
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries, push_all
 from solvers.solver cimport Solver
 
 
@@ -22,23 +21,18 @@ cdef struct FrozenCurve:
     Choice choice
 
 
-cdef inline void keep_curve(Buffer* kept, FrozenCurve curve) noexcept nogil:
-    cdef FrozenCurve* room = <FrozenCurve*>append(kept, sizeof(FrozenCurve), 1)
-    if room != NULL:
-        room[0] = curve
-
-
 cdef inline void freeze(const Aggregate* law, int64_t count, Buffer* kept) noexcept nogil:
     """A list of so many laws, the newest first. A figure that needed none still gets a record."""
-    cdef FrozenCurve none
+    cdef FrozenCurve curve
     cdef int64_t i
-    memset(&none, -1, sizeof(FrozenCurve))
-    keep_curve(kept, none)
+    push_all(kept, memset(&curve, -1, sizeof(curve)), sizeof(curve), 1)
     while law != NULL:
         count -= 1
-        keep_curve(kept, FrozenCurve(count, 0.0, law.choice))
+        curve = FrozenCurve(count, 0.0, law.choice)
+        push_all(kept, &curve, sizeof(curve), 1)
         for i in range(law.size):
-            keep_curve(kept, FrozenCurve(count, law.ranges[i].best.high, law.ranges[i].best.choice))
+            curve = FrozenCurve(count, law.ranges[i].best.high, law.ranges[i].best.choice)
+            push_all(kept, &curve, sizeof(curve), 1)
         law = law.next
 
 

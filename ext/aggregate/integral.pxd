@@ -14,12 +14,11 @@ from aggregate.search cimport BUDGET, Search
 from aggregate.solution cimport Solution, chance_at
 from aggregate.tail cimport Beyond, beyond_ranges
 from aggregate.tail_formula cimport Decay, decay_area
-from contract.support cimport LARGEST
 from model.question cimport Estimate
 from runtime.options cimport Method
 from runtime.workspace cimport Workspace, carry_on, may_use, note_method
 from solvers.solver cimport Solver
-from solvers.task cimport FINEST
+from solvers.task cimport FINEST, LARGEST
 
 
 cdef extern from *:

@@ -12,19 +12,16 @@ from aggregate.round_amounts cimport (
     FINEST_UNIT, Steps, find_round_steps, find_sparse_steps, no_steps,
 )
 from contract.shape cimport paid_above
-from contract.support cimport LARGEST
-from model.batch cimport entries
 from model.count cimport spread_of
-from runtime.buffer cimport Buffer, ascending
+from runtime.buffer cimport Buffer, ascending, entries
 from solvers.claims.pivot cimport place_of_score
 from solvers.claims.smooth_part cimport cell_averages
 from solvers.claims.stretches cimport common_step, list_exact_payments
 from solvers.fourier cimport Fourier, open_points, run_fft
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.solver cimport Curve
 from solvers.table cimport Cell, cell_at, cell_count, cells
-from solvers.task cimport Task, added, chance, claim_value, going, to_claim_values
+from solvers.task cimport LARGEST, Task, added, chance, claim_value, going, to_claim_values
 from solvers.year cimport largest_is_atom
 from vector.complex_vec cimport TURN
 

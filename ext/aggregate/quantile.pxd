@@ -16,9 +16,7 @@ from aggregate.search cimport (
     reopen_search,
 )
 from aggregate.windows cimport empty_up_to, first_window, guess_top, wider_top
-from contract.support cimport LARGEST
-from model.batch cimport append, entries
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries, push_all
 from runtime.options cimport Method
 from runtime.status cimport Failure, Status, fail
 from runtime.workspace cimport note_method
@@ -27,7 +25,7 @@ from solvers.table cimport (
     MOST_PARTS, Cell, Sum, add_cell, add_sum, area_to, cell_at, cell_count, cells, last_knot,
     level_cell, make_monotone, next_sum, quantile_of_table, value_at,
 )
-from solvers.task cimport FINEST, SMALLEST, Task, going
+from solvers.task cimport FINEST, LARGEST, SMALLEST, Task, going
 
 
 cdef extern from *:
@@ -296,11 +294,7 @@ cdef inline Quantile quantile_of_law(Aggregate* law, Wanted wanted) noexcept nog
         fail(failure, Status.TOO_ROUGH, wanted.level, wanted.rtol)
     found.amount = min(max(found.amount, law.support.least), law.support.most)
     found.average = min(max(found.average, found.amount), law.support.most)
-    known = <Quantile*>append(&law.quantiles, sizeof(Quantile), 1)
-    if known == NULL:
+    push_all(&law.quantiles, &found, sizeof(Quantile), failure.status == Status.OK)
+    if law.quantiles.failed:
         fail(failure, Status.NO_MEMORY, 0.0, 0.0)
-    elif failure.status == Status.OK:
-        known[0] = found
-    else:
-        known.wanted.level = NAN
     return found

@@ -10,8 +10,7 @@ from runtime.buffer cimport Buffer
 from solvers.claims.stretches cimport (
     Stretch, common_step, is_atom, is_discrete, stretch_count, stretches,
 )
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.task cimport Task, chance, to_claim_values
 from solvers.year cimport largest_is_atom
 from vector.complex_vec cimport TURN

@@ -17,7 +17,7 @@ from aggregate.range cimport Range
 from aggregate.solution cimport Solution, chance_at, mean_error
 from aggregate.tail_formula cimport Decay, claim_with, decay_area, span_area, to_hazards
 from model.question cimport Estimate
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue
 from solvers.task cimport claim_value
 
 

@@ -7,14 +7,15 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from aggregate.integrand cimport POWERS, Integral, Span, weight_at, weight_bound
-from contract.support cimport LARGEST
 from model.size cimport Tail
 from runtime.buffer cimport Buffer, count_up_to
 from runtime.workspace cimport carry_on
-from solvers.loops.all cimport CountValue, Loops
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.all cimport Loops
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.loops.transforms cimport FULL_PANEL, Rule
-from solvers.task cimport BESIDE_ATOM, SAME, Task, chance, claim_value, to_chances, to_claim_values
+from solvers.task cimport (
+    BESIDE_ATOM, LARGEST, SAME, Task, chance, claim_value, to_chances, to_claim_values,
+)
 
 
 cdef extern from *:

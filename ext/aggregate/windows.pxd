@@ -4,15 +4,13 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from aggregate.curve_error cimport knot_count, knot_errors, knot_values, knots
-from contract.support cimport LARGEST
 from model.cover cimport Band
 from model.question cimport Model
 from solvers.claims.nodes cimport Nodes, place_nodes
 from solvers.claims.pivot cimport zone_end
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.solver cimport Solver, Window
-from solvers.task cimport Task, to_chances, to_claim_values
+from solvers.task cimport LARGEST, Task, to_chances, to_claim_values
 from solvers.year cimport describe_year
 
 

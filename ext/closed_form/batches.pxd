@@ -10,11 +10,12 @@ from closed_form.grid_plan cimport Grid
 from closed_form.kernels cimport NTH_MOMENT
 from closed_form.poisson_pareto cimport MIN_ALPHA
 from closed_form.runs cimport FORM_INPUTS, RunSolver
-from model.batch cimport Batch, Binding, CoverEntry, SizeEntry, entries
+from model.batch cimport Batch, Binding, CoverEntry, SizeEntry
 from model.count cimport Count
 from model.cover cimport Band, Form
 from model.crew cimport Outcome, success
 from runtime.broadcast cimport Operand, Place, entry, locate
+from runtime.buffer cimport entries
 from runtime.status cimport Status, fail
 from runtime.work cimport Caller
 from vector.elementwise cimport Kernel

@@ -8,7 +8,7 @@ from vector.vec cimport first, splat
 
 
 cdef extern from *:
-    const double LARGEST "1e290"  # amount
+    const double UNBOUNDED "1e280"  # a payment so large comes from claims that have no end
 
 
 cdef struct Support:
@@ -48,5 +48,5 @@ cdef inline Support support_of(const Model* model, const double* ends) noexcept 
     )
     return Support(
         max(paid_on_two_sizes(cover, ends, 0.0, most), 0.0) if fixed else 0.0,
-        highest if highest < 1e-10 * LARGEST else INFINITY,
+        highest if highest < UNBOUNDED else INFINITY,
     )

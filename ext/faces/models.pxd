@@ -14,12 +14,12 @@ from libc.stdint cimport int64_t, uintptr_t
 from libc.string cimport memset
 
 from faces.arrays cimport bind, doubles, lay_out
-from model.batch cimport Batch, Binding, CoverEntry, Role, SizeEntry, append, entries
+from model.batch cimport Batch, Binding, CoverEntry, Role, SizeEntry
 from model.contract cimport Node
 from model.count cimport Count
 from model.cover cimport Band, Form
 from model.size cimport Family
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, append, entries
 
 
 cdef inline void* room_in(Buffer* buffer, size_t width, int64_t count) except NULL:

@@ -19,14 +19,13 @@ from contract.payoff cimport Payoff, between, combined, height_at, piece_at
 from contract.plain cimport Plain, payoff_of, per_claim
 from contract.programme cimport Recovery
 from figures.valuation cimport Valuation, law_under
-from model.batch cimport entries
 from model.count cimport Count
 from model.cover cimport Band, Cover
 from model.question cimport Estimate, Model, model_of
 from runtime.arena cimport Arena
-from runtime.buffer cimport Buffer, release, sort_distinct
+from runtime.buffer cimport Buffer, entries, release, sort_distinct
 from runtime.workspace cimport has_failed
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue
 from solvers.loops.transforms cimport SHORT_PANEL, Rule
 from solvers.task cimport Task, add_number, added, going, to_claim_values
 

@@ -17,9 +17,8 @@ from contract.programme cimport growth_at
 from contract.support cimport Support
 from figures.valuation cimport LENIENCE, TREATY_RTOL, Valuation, single_law
 from figures.value_at_risk cimport at_risk, excess_between
-from model.batch cimport append
 from model.question cimport Estimate, Model, Points
-from runtime.buffer cimport Buffer, reserve
+from runtime.buffer cimport Buffer, append, reserve
 from runtime.messages cimport Fault, wording
 from runtime.status cimport Failure, Status, demand, fail, fail_with
 from runtime.workspace cimport Workspace, has_failed

@@ -1,6 +1,4 @@
 """What the package asks about a size or a contract, beside their figures."""
-from libc.stdint cimport int64_t
-
 from contract.overlap cimport has_retention
 from contract.payments cimport pay_contracts
 from contract.programme cimport growth_at
@@ -9,10 +7,10 @@ from contract.terms cimport Term, is_allowed, is_charged, reinstated_limit
 from figures.valuation cimport Valuation
 from model.question cimport Estimate
 from model.size cimport breaks_of
-from runtime.buffer cimport Buffer, push
+from runtime.buffer cimport Buffer, push_all
 from runtime.status cimport Status, fail
 from solvers.claims.stretches cimport find_stretches
-from solvers.loops.claim cimport Claim
+from solvers.loops.laws cimport Claim
 from solvers.task cimport Setting, Task, release_task, start_task
 
 
@@ -63,7 +61,5 @@ cdef inline Estimate atom_mass(Valuation* job) noexcept nogil:
 cdef inline Estimate breaks(Valuation* job) noexcept nogil:
     """The hazards at which a size's quantile is not smooth go to the list that is kept."""
     cdef const Buffer* found = breaks_of(job.source.model.size)
-    cdef int64_t i
-    for i in range(found.size):
-        push(job.space.options.kept, found.data[i])
+    push_all(job.space.options.kept, found.data, sizeof(double), found.size)
     return Estimate(fail(&job.space.failure, Status.NO_MEMORY, 0, 0) if found.failed else 0.0, 0.0)

@@ -12,7 +12,7 @@ from contract.payoff cimport Payoff, last_kink, never_falls
 from contract.plain cimport copy_of, same_cover
 from contract.programme cimport HAS_LAW, Programme, Recovery, is_nothing, on_one_law, programme_of
 from contract.shape cimport find_shape, whole_band
-from contract.support cimport LARGEST, support_of
+from contract.support cimport support_of
 from contract.terms cimport Contracts
 from model.contract cimport Terms
 from model.count cimport Count
@@ -23,7 +23,8 @@ from runtime.options cimport Options
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, carry_on, has_failed
 from solvers.loops.all cimport Loops
-from solvers.loops.claim cimport Claim, ClaimValue
+from solvers.loops.laws cimport Claim, ClaimValue
+from solvers.task cimport LARGEST
 
 
 cdef extern from *:

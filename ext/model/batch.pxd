@@ -14,7 +14,7 @@ from model.cover cimport Band, Cover, Form
 from model.question cimport Model
 from model.size cimport Family, Size, prepare
 from runtime.broadcast cimport Layout, Operand, Place, entry
-from runtime.buffer cimport Buffer, release, reserve
+from runtime.buffer cimport Buffer, entries, release
 from runtime.options cimport Options
 
 
@@ -67,21 +67,6 @@ cdef struct Instance:
     const double** sources  # where each binding was last read
     Size* sizes
     int64_t unreported  # work that went into preparing them
-
-
-cdef inline int64_t entries(const Buffer* buffer, size_t width) noexcept nogil:
-    """Of a list of structs, each of which must be a whole number of doubles wide."""
-    return buffer.size * sizeof(double) // width
-
-
-cdef inline void* append(Buffer* buffer, size_t width, int64_t count) noexcept nogil:
-    """Room for more structs, until the buffer next grows. NULL if there is no memory."""
-    cdef int64_t start = buffer.size
-    cdef int64_t doubles = count * (width // sizeof(double))
-    if not reserve(buffer, start + doubles + 1):
-        return NULL
-    buffer.size += doubles
-    return buffer.data + start
 
 
 cdef inline void empty_batch(Batch* batch) noexcept nogil:

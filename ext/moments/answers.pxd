@@ -6,11 +6,11 @@ vectors are full.
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
-from model.batch cimport Batch, Binding, CoverEntry, Instance, Role, SizeEntry, entries
+from model.batch cimport Batch, Binding, CoverEntry, Instance, Role, SizeEntry
 from model.crew cimport Crew, Outcome, Seat, close_crew, go_to, open_crew, succeeded, take_seat
 from model.question cimport SOLUTION, Points, Question
 from runtime.broadcast cimport Operand, Place, advance, copy_elements, entry, locate
-from runtime.buffer cimport reserve
+from runtime.buffer cimport entries, reserve
 from runtime.pool cimport share, threads_for
 from runtime.work cimport Caller, Worker
 from vector.vec cimport MOST_LANES

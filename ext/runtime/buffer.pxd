@@ -5,6 +5,7 @@ A failed allocation is remembered, and later pushes do nothing, so a loop need o
 """
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, qsort, realloc
+from libc.string cimport memcpy
 
 
 cdef enum:
@@ -39,6 +40,29 @@ cdef inline void push(Buffer* buffer, double value) noexcept nogil:
     if buffer.size < buffer.capacity or reserve(buffer, buffer.size + 1):
         buffer.data[buffer.size] = value
         buffer.size += 1
+
+
+cdef inline int64_t entries(const Buffer* buffer, size_t width) noexcept nogil:
+    """Of a list of structs, each of which must be a whole number of doubles wide."""
+    return buffer.size * sizeof(double) // width
+
+
+cdef inline void* append(Buffer* buffer, size_t width, int64_t count) noexcept nogil:
+    """Room for more structs, until the buffer next grows. NULL if there is no memory."""
+    cdef int64_t start = buffer.size
+    cdef int64_t doubles = count * (width // sizeof(double))
+    if not reserve(buffer, start + doubles + 1):
+        return NULL
+    buffer.size += doubles
+    return buffer.data + start
+
+
+cdef inline void push_all(
+    Buffer* buffer, const void* items, size_t width, int64_t count
+) noexcept nogil:
+    cdef void* room = append(buffer, width, count)
+    if room != NULL and count:
+        memcpy(room, items, width * count)
 
 
 cdef inline void release(Buffer* buffer) noexcept nogil:

@@ -7,8 +7,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from model.batch cimport entries
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries
 from solvers.task cimport SAME, Task, added
 
 

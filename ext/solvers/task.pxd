@@ -14,8 +14,8 @@ from model.question cimport Model
 from runtime.buffer cimport Buffer, grown, release, reserve
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, carry_on, has_failed
-from solvers.loops.all cimport CountValue, Loops
-from solvers.loops.claim cimport Claim, ClaimValue
+from solvers.loops.all cimport Loops
+from solvers.loops.laws cimport Claim, ClaimValue, CountValue
 
 
 cdef extern from *:
@@ -24,6 +24,7 @@ cdef extern from *:
     const double FINEST "1e-12"  # tolerance
     const double SMALL_SHARE "1e-3"  # of the tolerance: a probability that may be dropped
     const double SMALLEST "1e-280"  # amount
+    const double LARGEST "1e290"
 
 
 cdef enum:

@@ -10,8 +10,7 @@ from model.question cimport Model
 from runtime.buffer cimport Buffer
 from solvers.claims.pivot cimport find_zone
 from solvers.claims.stretches cimport Stretch, find_stretches, is_atom, stretch_count, stretches
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport Claim, ClaimValue
+from solvers.loops.laws cimport Claim, ClaimValue, CountValue
 from solvers.task cimport Task, chance, claim_value, last_hazard, room
 
 

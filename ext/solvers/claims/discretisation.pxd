@@ -7,13 +7,12 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from contract.shape cimport paid_above
-from model.batch cimport entries
 from model.count cimport Count, spread_of
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries
 from solvers.claims.smooth_part cimport cell_averages, find_pieces, smooth_end, smooth_start
 from solvers.claims.stretches cimport Stretch, is_atom, stretch_count, stretches
 from solvers.exact.formulas cimport chance_of_one
-from solvers.loops.all cimport CountValue
+from solvers.loops.laws cimport CountValue
 from solvers.task cimport Task, add_number, added, going, spend
 
 

@@ -3,12 +3,10 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
-from model.batch cimport entries
-from runtime.buffer cimport Buffer, sort_distinct
+from runtime.buffer cimport Buffer, entries, sort_distinct
 from solvers.claims.pivot cimport LAST_ODDS
 from solvers.claims.stretches cimport Stretch, is_atom, odds_of, stretches
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.loops.transforms cimport ListedRule, Rule
 from solvers.task cimport (
     Task, add_number, added, first_odds, going, room, size_work, spend, to_chances, to_claim_values,

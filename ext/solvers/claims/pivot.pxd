@@ -2,11 +2,9 @@
 from libc cimport math as libm
 from libc.stdint cimport int64_t
 
-from model.batch cimport entries
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries
 from solvers.claims.stretches cimport hazard_of_odds
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.task cimport Task, add_number, added, going, to_chances, to_claim_values
 
 

@@ -6,15 +6,13 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from contract.support cimport LARGEST
-from model.batch cimport entries
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries
 from solvers.claims.pivot cimport LAST_ODDS
 from solvers.claims.stretches cimport Stretch, is_atom, stretch_count, stretches
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue
 from solvers.loops.transforms cimport Rule
 from solvers.task cimport (
-    Task, added, first_odds, going, room, size_work, spend, to_claim_values, zeros,
+    LARGEST, Task, added, first_odds, going, room, size_work, spend, to_claim_values, zeros,
 )
 
 

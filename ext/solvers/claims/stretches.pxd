@@ -7,12 +7,11 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from contract.shape cimport is_whole, paid_above, whole_band
-from model.batch cimport entries
 from model.cover cimport Band, kink_count, kink_of
 from model.size cimport breaks_of
-from runtime.buffer cimport Buffer, sort_distinct
+from runtime.buffer cimport Buffer, entries, sort_distinct
 from runtime.status cimport Status, fail
-from solvers.loops.claim cimport Claim, ClaimValue
+from solvers.loops.laws cimport Claim, ClaimValue
 from solvers.task cimport (
     BESIDE_ATOM, SAME, Task, add_number, added, claim_value, going, room, to_claim_values,
 )

@@ -6,15 +6,13 @@ from libc cimport math as libm
 from libc.stdint cimport int64_t
 
 from contract.shape cimport paid_on_ties
-from contract.support cimport LARGEST
-from model.batch cimport entries
-from runtime.buffer cimport Buffer
+from runtime.buffer cimport Buffer, entries
 from solvers.claims.discretisation cimport (
     Group, Lattice, Sharing, group_count, groups, last_row, list_groups, list_ties, share_of_one,
 )
 from solvers.exact.formulas cimport chance_of_one
 from solvers.table cimport add_cell, level_cell
-from solvers.task cimport SAME, Task, added, exchange, going, room, spend
+from solvers.task cimport LARGEST, SAME, Task, added, exchange, going, room, spend
 
 
 cdef extern from *:

@@ -3,17 +3,15 @@ from libc cimport math as libm
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
-from contract.support cimport LARGEST
 from runtime.buffer cimport Buffer, sort_distinct
 from solvers.claims.smooth_part cimport find_pieces, piece_count, pieces
 from solvers.claims.stretches cimport is_atom, stretch_count, stretches
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.table cimport (
     Cell, Cubic, add_cell, cell_count, cells, cubic_of, cubic_value, level_cell, limit_slopes,
 )
 from solvers.task cimport (
-    BESIDE_ATOM, SAME, SMALLEST, Task, add_number, chance, claim_value, exchange, going,
+    BESIDE_ATOM, LARGEST, SAME, SMALLEST, Task, add_number, chance, claim_value, exchange, going,
     last_hazard, room, size_work, spend, to_chances, to_claim_values,
 )
 

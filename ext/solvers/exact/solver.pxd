@@ -1,7 +1,6 @@
 """The solver of laws that need no grid: those that have a formula, or whose years can be listed."""
 from libc.math cimport INFINITY
 
-from contract.support cimport LARGEST
 from runtime.options cimport Method
 from runtime.workspace cimport may_use
 from solvers.claims.stretches cimport is_discrete, stretch_count
@@ -9,7 +8,7 @@ from solvers.exact.enumeration cimport enumerate_years
 from solvers.exact.formulas cimport tabulate_rank
 from solvers.solver cimport Candidates, Curve, Solver, Window, needs_grid, offer
 from solvers.table cimport add_cell, level_cell
-from solvers.task cimport Task, going
+from solvers.task cimport LARGEST, Task, going
 from solvers.year cimport NEVER, pays_nothing
 
 

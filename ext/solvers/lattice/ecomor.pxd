@@ -12,7 +12,7 @@ from solvers.claims.pivot cimport add_zone_edges, zone_end, zone_start
 from solvers.claims.smooth_part cimport cell_averages
 from solvers.claims.stretches cimport is_atom, stretch_count, stretches
 from solvers.fourier cimport Fourier, add_claims, add_sums, open_tilted, take_claim
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue
 from solvers.task cimport Task, add_number, going, room, to_claim_values
 from solvers.year cimport list_short_years
 

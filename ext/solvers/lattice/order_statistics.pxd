@@ -12,8 +12,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from contract.shape cimport paid_on_ties
-from model.batch cimport entries
-from runtime.buffer cimport Buffer, release
+from runtime.buffer cimport Buffer, entries, release
 from solvers.claims.discretisation cimport (
     Group, Lattice, Sharing, group_count, groups, last_row, list_ties,
 )

@@ -13,7 +13,7 @@ from solvers.exact.formulas cimport chance_of_one
 from solvers.fourier cimport Fourier, add_claims, add_sums, open_tilted, take_claim
 from solvers.lattice.ecomor cimport add_smooth_ecomor_years
 from solvers.lattice.order_statistics cimport add_swept_years
-from solvers.loops.all cimport CountValue
+from solvers.loops.laws cimport CountValue
 from solvers.task cimport Task, chance, zeros
 
 

@@ -5,28 +5,17 @@ The solvers themselves are compiled once, and reach a size or a vector only thro
 from libc.stdint cimport int64_t
 
 from model.count cimport Count
-from model.count_tails cimport Tails
 from model.question cimport Estimate, Model
 from moments.cover_moments cimport closed_correlation, find_covariance, find_cumulant
-from moments.nodes cimport OddsNode, node_at
-from moments.rank_laws cimport Thinned, claims_beyond, mass_of, tails_of
 from runtime.workspace cimport Workspace
-from solvers.loops.claim cimport Claim, ClaimValue, claim_values
 from solvers.loops.convolution cimport Tap, gather_taps
 from solvers.loops.distortion cimport Distortion, distort_chances, distort_hazards
+from solvers.loops.laws cimport Claim, ClaimValue, CountValue, claim_values, count_values, from_odds
 from solvers.loops.transforms cimport (
     FULL_PANEL, SHORT_PANEL, Compound, Payments, Rule, Transform, add_compound, add_pivot_years,
     make_rule, start_terms, sum_payments,
 )
-from vector.elementary cimport exp
 from vector.fft cimport Signal, fft, fill_exponentials
-from vector.vec cimport LANES, load_up_to, splat, store_up_to, vabs, vec
-
-
-cdef enum CountValue:  # of the number of claims beyond a hazard, against a given number
-    EXACTLY
-    FEWER
-    AT_LEAST
 
 
 cdef struct Loops:
@@ -47,42 +36,6 @@ cdef struct Loops:
     bint (*closed_correlation)(const Model*, double* value) noexcept nogil
     Rule short_rule
     Rule full_rule
-
-
-cdef inline void count_values(
-    const Count* count, CountValue which, double fixed, bint of_numbers, double* values,
-    int64_t size,
-) noexcept nogil:
-    """In place: of hazards at a fixed number, or of numbers at a fixed hazard."""
-    cdef Thinned law
-    cdef Tails tails
-    cdef vec x, number
-    cdef int64_t k
-    for k in range((size + LANES - 1) // LANES):
-        x = load_up_to(&values[k * LANES], size - k * LANES)
-        number = x if of_numbers else splat(fixed)
-        x = splat(fixed) if of_numbers else x
-        law = claims_beyond(count, x)
-        if which == EXACTLY:
-            x = mass_of(law, number)
-        else:
-            tails = tails_of(law, number)
-            x = tails.fewer if which == FEWER else tails.more
-        store_up_to(&values[k * LANES], size - k * LANES, x)
-
-
-cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexcept nogil:
-    """z = log(u / v), where v = 1 - u, becomes the hazard -log u."""
-    cdef OddsNode node
-    cdef vec x
-    cdef int64_t k, at
-    for k in range((size + LANES - 1) // LANES):
-        at = k * LANES
-        x = load_up_to(&z[at], size - at)
-        node = node_at(x, exp(-vabs(x)), False)
-        store_up_to(&u[at], size - at, node.u)
-        store_up_to(&v[at], size - at, node.v)
-        store_up_to(&z[at], size - at, node.hazard)
 
 
 cdef inline void list_loops(Loops* loops) noexcept nogil:

@@ -8,7 +8,7 @@ from libc cimport math as libm
 from libc.stdint cimport int64_t
 
 from solvers.fourier cimport Fourier, open_points, run_inverse_fft, windows_in_period
-from solvers.loops.all cimport CountValue
+from solvers.loops.laws cimport CountValue
 from solvers.loops.transforms cimport BLOCK
 from solvers.solver cimport UNSEEN_SHARE, Curve, Window
 from solvers.spectral.spectrum cimport Frame, Spectrum, find_block, open_spectrum

@@ -15,8 +15,7 @@ from runtime.buffer cimport Buffer
 from solvers.claims.nodes cimport Nodes, place_nodes, to_edges, weigh_pivots
 from solvers.claims.pivot cimport add_zone_edges, zone_end, zone_start
 from solvers.claims.stretches cimport hazard_of_odds, is_discrete, odds_of
-from solvers.loops.all cimport CountValue
-from solvers.loops.claim cimport ClaimValue
+from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.loops.transforms cimport BLOCK, Compound, ListedRule, Payments, Transform
 from solvers.task cimport BESIDE_ATOM, Task, add_number, chance, claim_value, going, room, spend
 from solvers.year cimport list_short_years

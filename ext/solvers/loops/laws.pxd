@@ -1,16 +1,20 @@
-"""What a cover counts as one claim: the part of it in some layers or outside one, given that it
-is not 0.
+"""The laws of one claim and of the number of claims, at many points.
 
-That part never falls as the claim grows, so the largest claims have the largest parts.
+What a cover counts as one claim is the part of it in some layers or outside one, given that it is
+not 0. That part never falls as the claim grows, so the largest claims have the largest parts.
 """
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from contract.shape cimport is_whole
+from model.count cimport Count
+from model.count_tails cimport Tails
 from model.cover cimport Band, Layer, lower_layers, pay
 from model.size cimport Size, hazard_of, quantile_of, rate_of
+from moments.nodes cimport OddsNode, node_at
+from moments.rank_laws cimport Thinned, claims_beyond, mass_of, tails_of
 from vector.elementary cimport exp
-from vector.vec cimport LANES, below, load_up_to, mask, splat, store_up_to, vec, vmax, where
+from vector.vec cimport LANES, below, load_up_to, mask, splat, store_up_to, vabs, vec, vmax, where
 from vector.whole_range cimport positive_part
 
 
@@ -30,6 +34,12 @@ cdef enum ClaimValue:
     SURVIVAL
     RATE
     QUANTILE  # of a hazard; the others are of an amount
+
+
+cdef enum CountValue:  # of the number of claims beyond a hazard, against a given number
+    EXACTLY
+    FEWER
+    AT_LEAST
 
 
 cdef inline vec claim_in_layers(const Band* part, vec x, vec* share) noexcept nogil:
@@ -82,3 +92,39 @@ cdef inline void claim_values(
             if which == SURVIVAL:
                 x = exp(-x)
         store_up_to(&values[k * LANES], left, x)
+
+
+cdef inline void count_values(
+    const Count* count, CountValue which, double fixed, bint of_numbers, double* values,
+    int64_t size,
+) noexcept nogil:
+    """In place: of hazards at a fixed number, or of numbers at a fixed hazard."""
+    cdef Thinned law
+    cdef Tails tails
+    cdef vec x, number
+    cdef int64_t k
+    for k in range((size + LANES - 1) // LANES):
+        x = load_up_to(&values[k * LANES], size - k * LANES)
+        number = x if of_numbers else splat(fixed)
+        x = splat(fixed) if of_numbers else x
+        law = claims_beyond(count, x)
+        if which == EXACTLY:
+            x = mass_of(law, number)
+        else:
+            tails = tails_of(law, number)
+            x = tails.fewer if which == FEWER else tails.more
+        store_up_to(&values[k * LANES], size - k * LANES, x)
+
+
+cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexcept nogil:
+    """z = log(u / v), where v = 1 - u, becomes the hazard -log u."""
+    cdef OddsNode node
+    cdef vec x
+    cdef int64_t k, at
+    for k in range((size + LANES - 1) // LANES):
+        at = k * LANES
+        x = load_up_to(&z[at], size - at)
+        node = node_at(x, exp(-vabs(x)), False)
+        store_up_to(&u[at], size - at, node.u)
+        store_up_to(&v[at], size - at, node.v)
+        store_up_to(&z[at], size - at, node.hazard)
