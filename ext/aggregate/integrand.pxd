@@ -46,6 +46,10 @@ cdef inline double excess_of(const Accuracy* accuracy, Estimate found) noexcept 
     return libm.fmin(found.error / allowed_for(accuracy, found.value), INFINITY)
 
 
+cdef inline Estimate scaled(double factor, Estimate x) noexcept nogil:
+    return Estimate(factor * x.value, libm.fabs(factor) * x.error)
+
+
 cdef inline void add_to(Estimate* total, double factor, Estimate part) noexcept nogil:
     total.value += factor * part.value
     total.error += libm.fabs(factor) * part.error

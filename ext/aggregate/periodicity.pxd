@@ -7,9 +7,10 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
+from libc.string cimport memset
 
 from aggregate.round_amounts cimport (
-    FINEST_UNIT, Steps, find_round_steps, find_sparse_steps, no_steps,
+    FINEST_UNIT, Steps, chance_of_lattice, find_round_steps, find_sparse_steps, no_steps,
 )
 from contract.shape cimport paid_above
 from model.count cimport spread_of
@@ -22,7 +23,6 @@ from solvers.loops.laws cimport ClaimValue, CountValue
 from solvers.solver cimport Curve
 from solvers.table cimport Cell, cell_at, cell_count, cells
 from solvers.task cimport LARGEST, Task, added, chance, claim_value, going, to_claim_values
-from solvers.year cimport largest_is_atom
 from vector.complex_vec cimport TURN
 
 
@@ -62,9 +62,8 @@ cdef struct Wave:
     double high
 
 
-cdef struct Periodicity:  # beside the task's list of them
-    double unit  # of the atoms, or 0
-    double atomic  # the chance that a year pays on atoms alone
+cdef struct Periodicity:  # beside the task's list of waves
+    Steps atomic  # of the years that pay on atoms alone
     double atomic_end  # such years hardly ever pay more
     Steps round
     Steps sparse
@@ -252,7 +251,6 @@ cdef inline double most_on_atoms(const Task* task, const Buffer* payments) noexc
 
 cdef inline bint find_periodicity(Task* task, Periodicity* periodicity) noexcept nogil:
     cdef PlainSum part
-    cdef double hazard
     cdef int64_t finest = ATOM_CELLS if task.atom_mass else SMOOTH_CELLS
     cdef int depth
     if task.shape.first_rank == 1.0:
@@ -263,20 +261,18 @@ cdef inline bint find_periodicity(Task* task, Periodicity* periodicity) noexcept
         if not depth or part.claims < <double>MANY_CLAIMS:
             find_revivals(task, part, SMOOTH_CELLS if depth else finest)
     cdef const Buffer* amounts = list_exact_payments(task, LARGEST)
-    periodicity[0] = Periodicity(0.0, 0.0, INFINITY, no_steps(), no_steps())
+    cdef double unit = 0.0
+    periodicity[0] = Periodicity(no_steps(), INFINITY, no_steps(), no_steps())
     if task.atom_mass and amounts.size:
-        periodicity.unit = common_step(amounts, FINEST_UNIT * amounts.data[0])
+        unit = common_step(amounts, FINEST_UNIT * amounts.data[0])
         periodicity.round = find_round_steps(
-            task, periodicity.unit, 1.0 if task.shape.pays_below else ceded_at(task, 1)
+            task, unit, 1.0 if task.shape.pays_below else ceded_at(task, 1)
         )
-    periodicity.sparse = find_sparse_steps(task, periodicity.unit)
-    if periodicity.unit and task.shape.pays_below:
-        hazard = -libm.log(min(task.continuous_mass, 1.0))
-        periodicity.atomic = chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard)
-        periodicity.atomic = max(periodicity.atomic - task.zero, 0.0)
+    periodicity.sparse = find_sparse_steps(task, unit)
+    if unit:
+        periodicity.atomic = Steps(unit, chance_of_lattice(task, task.continuous_mass), unit)
+    if unit and task.shape.pays_below:
         periodicity.atomic_end = most_on_atoms(task, amounts)
-    elif periodicity.unit:
-        periodicity.atomic = largest_is_atom(task, 1.0)
     return going(task)
 
 
@@ -314,9 +310,7 @@ cdef inline void find_unseen(
     cdef const Wave* wave
     cdef double height, steepest = 0.0, period = 0.0
     cdef double[BANDS] highest
-    cdef Steps common
-    for i in range(BANDS):
-        highest[i] = 0.0
+    memset(highest, 0, sizeof(highest))
     for j in range(wave_count(task)):
         wave = <const Wave*>task.memory.waves.data + j
         height = wave.height * (wave.smooth_share if atoms_apart else 1.0)
@@ -332,8 +326,7 @@ cdef inline void find_unseen(
         heights[i] = min(heights[i], 0.5 * period * steepest_near(cell, i, count))
     if not atoms_apart:
         last = min(cell_at(&curve.table, periodicity.atomic_end) + NEAR_CELLS, count)
-        common = Steps(periodicity.unit, periodicity.atomic, periodicity.unit)
-        add_steps_unseen(curve, common, steepest, last, heights)
+        add_steps_unseen(curve, periodicity.atomic, steepest, last, heights)
         add_steps_unseen(curve, periodicity.round, steepest, last, heights)
-        if periodicity.sparse.unit > periodicity.unit:
+        if periodicity.sparse.unit > periodicity.atomic.unit:
             add_steps_unseen(curve, periodicity.sparse, steepest, count, heights)

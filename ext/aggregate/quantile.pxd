@@ -40,7 +40,7 @@ cdef extern from *:
 
 
 cdef enum:
-    MOST_WINDOWS = 4096  # enough to widen one across all the doubles. More go round in a fourier.
+    MOST_WINDOWS = 4096  # enough to widen one across all the doubles. More go round in a circle.
 
 
 cdef struct Wanted:

@@ -61,6 +61,14 @@ cdef inline double step_between(const double* group) noexcept nogil:
     return common_step(&amounts, FINEST_UNIT * largest)
 
 
+cdef inline double chance_of_lattice(const Task* task, double odd) noexcept nogil:
+    """Roughly that a year pays on none of that share of odd claims, and yet pays something."""
+    if not task.shape.pays_below:
+        return largest_is_atom(task, 1.0)
+    cdef double hazard = -libm.log(min(max(odd, 0.0), 1.0))
+    return max(chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard) - task.zero, 0.0)
+
+
 cdef inline double chance_in_step(const Task* task, double unit, double least) noexcept nogil:
     """Roughly that a year pays on that lattice, or on one shifted from it. Only the claims from
     `least` up are counted.
@@ -80,8 +88,7 @@ cdef inline double chance_in_step(const Task* task, double unit, double least) n
     cdef double p = max(1.0 - task.count.spread, 0.0), odd = 1.0 - claim.re
     if p:
         odd = (1.0 - libm.hypot(1.0 - p * odd, p * claim.im)) / p
-    cdef double hazard = -libm.log(min(max(odd, 0.0), 1.0))
-    return max(chance(task, CountValue.FEWER, max(task.shape.rank, 1.0), hazard) - task.zero, 0.0)
+    return chance_of_lattice(task, odd)
 
 
 cdef inline Steps find_round_steps(const Task* task, double common, double share) noexcept nogil:

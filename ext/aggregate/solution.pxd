@@ -12,7 +12,7 @@ from libc.string cimport memset
 from aggregate.curve_error cimport knot_count, knot_errors, knots, whole_curve
 from aggregate.integrand cimport Integral, Span, distorted, weight_at
 from aggregate.search cimport JUDGED_CURVES, Choice, Search
-from aggregate.survival cimport Survival, area_of, by_cells, fill_survival, release_survival
+from aggregate.survival cimport Survival, area_of, by_cells, fill_survival
 from model.cover cimport CANCELLED
 from model.question cimport Estimate
 from runtime.buffer cimport Buffer, release
@@ -56,7 +56,8 @@ cdef struct Area:
 cdef inline void release_solution(Solution* solution) noexcept nogil:
     cdef int i
     for i in range(JUDGED_CURVES):
-        release_survival(&solution.levels[i])
+        release(&solution.levels[i].table)
+        release(&solution.levels[i].sums)
     release(&solution.errors)
 
 
@@ -107,23 +108,16 @@ cdef inline double mean_error(const Solution* solution, double low, double high)
     return (solution.errors.data[first] - solution.errors.data[end]) / (end - first)
 
 
-cdef inline double error_at(
-    const Solution* solution, const Integral* integral, const Loops* loops, double x, double error
-) noexcept nogil:
-    """What an error in the chance at x is, once that is distorted."""
-    if integral.distortion.principle == Principle.PURE or not error:
-        return error
-    cdef double chance = min(max(chance_at(solution, x), 0.0), 1.0 - error)
-    return distorted(integral, loops, chance + error) - distorted(integral, loops, chance)
-
-
 cdef inline double edge_error(
     const Solution* solution, const Integral* integral, const Loops* loops, double x, double jump
 ) noexcept nogil:
     """Where the weight jumps."""
     if not (jump and x > 0.0):
         return 0.0
-    cdef double error = error_at(solution, integral, loops, x, mean_error(solution, x, x))
+    cdef double chance, error = mean_error(solution, x, x)
+    if integral.distortion.principle != Principle.PURE and error:
+        chance = min(max(chance_at(solution, x), 0.0), 1.0 - error)
+        error = distorted(integral, loops, chance + error) - distorted(integral, loops, chance)
     return EDGE_WIDTH * solution.resolution * libm.fabs(jump) * error
 
 

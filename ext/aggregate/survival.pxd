@@ -6,7 +6,7 @@ that the smallest chances keep their digits.
 from libc.stdint cimport int64_t
 
 from aggregate.integrand cimport POWERS, Integral, Span, move_origin, weight_at
-from runtime.buffer cimport Buffer, release
+from runtime.buffer cimport Buffer
 from solvers.loops.all cimport Loops
 from solvers.loops.distortion cimport Principle
 from solvers.loops.transforms cimport SHORT_PANEL, Rule
@@ -32,11 +32,6 @@ cdef struct Survival:
     double origin  # the chance is 1 below it
     double width
     double lost_area  # which the cells at the origin lack
-
-
-cdef inline void release_survival(Survival* survival) noexcept nogil:
-    release(&survival.table)
-    release(&survival.sums)
 
 
 cdef inline void sum_powers(const Rule* rule, Survival* survival) noexcept nogil:

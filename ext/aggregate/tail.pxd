@@ -77,32 +77,26 @@ cdef inline double another_claim(const Decay* decay, double amount) noexcept nog
     return min(decay.task.count.t * max(decay.task.count.spread, 1.0) * one, 1.0)
 
 
-cdef inline double shifted_area(
-    Decay decay, const Integral* integral, const Span* span, double start, double further
-) noexcept nogil:
-    decay.shift += further
-    return span_area(&decay, integral, span, start)
-
-
 cdef inline double spread_error(
     const Aggregate* law, const Decay* decay, const Integral* integral, Span span
 ) noexcept nogil:
     """How the area bends as the constant moves, times the chance that the rest is that far off."""
     cdef double bend, chance, start = max(span.low, top_of(law)), error = 0.0
     cdef double spread = 0.5 * (start - decay.shift)
+    cdef Decay up = decay[0], down = decay[0]
     cdef int _step
     if not (start < span.high and spread > 0.0):
         return 0.0
     span.high = min(span.high, SPAN_TRIED * start)
     cdef double area = span_area(decay, integral, &span, start)
     for _step in range(SPREADS):
-        bend = shifted_area(decay[0], integral, &span, start, spread)
-        bend = 0.5 * (bend + shifted_area(decay[0], integral, &span, start, -spread)) - area
+        up.shift, down.shift = decay.shift + spread, decay.shift - spread
+        bend = span_area(&up, integral, &span, start) + span_area(&down, integral, &span, start)
         spread *= 0.5
         chance = another_claim(decay, spread)
         if decay.shift + spread < top_of(law):
             chance = max(chance, clear_chance(law, max(decay.shift + spread, 0.0)))
-        error += chance * libm.fabs(bend)
+        error += chance * libm.fabs(0.5 * bend - area)
         if chance >= USUAL_REST * law.paying:
             break
     return error

@@ -96,9 +96,8 @@ cdef inline bint take_off_floor(Task* task, const Model* model) noexcept nogil:
     if not largest or part.outside or part.more or task.short >= task.small:
         return True
     cdef double floor = task.lowest_pivot
-    if task.space.options.frozen:  # its windows must not move
-        return True
-    if NARROW_TOP * floor * task.shape.rank < guess_top(task, task.tolerance):
+    cdef bint frozen = task.space.options.frozen  # so its windows must not move
+    if frozen or NARROW_TOP * floor * task.shape.rank < guess_top(task, task.tolerance):
         return True
     task.shift = floor * task.shape.rank
     task.shape.part.attachment += floor

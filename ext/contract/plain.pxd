@@ -11,8 +11,8 @@ from libc.string cimport memcmp, memcpy
 from contract.payoff cimport Payoff, bend, combined, end_of, open_payoff, snapped_sum
 from contract.shape cimport Shape, find_shape
 from model.cover cimport (
-    CANCELLED, Band, Cover, Form, Layer, far_share, kink_count, kink_of, layer_band, lower_count,
-    lower_layers, pay, pays, simplest,
+    CANCELLED, Band, Cover, Form, Layer, band_of_rank, far_share, kink_count, kink_of, layer_band,
+    lower_count, lower_layers, pay, pays, simplest,
 )
 from runtime.arena cimport Arena, take
 from vector.vec cimport first, splat
@@ -88,10 +88,7 @@ cdef inline bint same_cover(const Cover* one, const Cover* other) noexcept nogil
     if one.size == other.size and not memcmp(a, b, one.size * sizeof(Band)):
         return True
     while reached < INFINITY:
-        while a.last <= reached:
-            a += 1
-        while b.last <= reached:
-            b += 1
+        a, b = band_of_rank(one, reached + 1.0), band_of_rank(other, reached + 1.0)
         if not pay_alike(a, b):
             return False
         reached = min(a.last, b.last)
@@ -106,10 +103,7 @@ cdef inline Plain merged(Arena* arena, Plain one, Plain other) noexcept nogil:
     cdef double reached = 0.0
     cdef int64_t size = 0
     while bands != NULL and reached < INFINITY:
-        while a.last <= reached:
-            a += 1
-        while b.last <= reached:
-            b += 1
+        a, b = band_of_rank(&one.cover, reached + 1.0), band_of_rank(&other.cover, reached + 1.0)
         bands[size] = band_of(arena, combined(
             arena, one.scale, payoff_of(arena, a), other.scale, payoff_of(arena, b)
         ))

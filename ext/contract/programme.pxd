@@ -235,22 +235,14 @@ cdef inline Programme unfolded(const Contracts* source, int64_t number, Slope sl
     return programme
 
 
-cdef inline Plain far_out(const Contracts* source, int64_t number) noexcept nogil:
-    """A plain cover that differs from the contract by no more than a constant."""
-    cdef Programme programme = unfolded(source, number, last_slope)
-    cdef Recovery* recovery
-    cdef int64_t i
-    for i in range(programme.size):
-        recovery = &programme.recoveries[i]
-        add_plain(source, &programme, last_slope(recovery.payoff), recovery.cover)
-    return programme.plain
-
-
 cdef inline Growth growth_at(const Contracts* source, int64_t number) noexcept nogil:
-    """Of a contract's payment with the claims."""
-    cdef Plain far = far_out(source, number)
+    """Of a contract's payment with the claims: that of a plain cover within a constant of it."""
+    cdef Programme far = unfolded(source, number, last_slope)
     cdef Growth growth = Growth(False, INFINITY, 1.0, 0.0)
-    if far.scale:
-        growth = growth_of(&far.cover, source.model.count.most)
-        growth.sign *= libm.copysign(1.0, far.scale)
+    cdef int64_t i
+    for i in range(far.size):
+        add_plain(source, &far, last_slope(far.recoveries[i].payoff), far.recoveries[i].cover)
+    if far.plain.scale:
+        growth = growth_of(&far.plain.cover, source.model.count.most)
+        growth.sign *= libm.copysign(1.0, far.plain.scale)
     return growth

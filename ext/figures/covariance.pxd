@@ -14,7 +14,7 @@ from libc.stdint cimport int64_t
 
 from aggregate.distribution cimport Aggregate, list_breaks, open_outline
 from aggregate.integral cimport integrate
-from aggregate.integrand cimport POWERS, Accuracy, Integral, Span, undistorted
+from aggregate.integrand cimport POWERS, Accuracy, Integral, Span, scaled, undistorted
 from contract.payoff cimport Payoff, between, combined, height_at, piece_at
 from contract.plain cimport Plain, payoff_of, per_claim
 from contract.programme cimport Recovery
@@ -50,10 +50,6 @@ cdef inline Count other_claims(const Count* count) noexcept nogil:
     if count.most <= 1.0:
         return Count(0.0, 0.0, 1.0, INFINITY)
     return Count(count.t * growth, count.dispersion / growth, count.spread, count.most - 1.0)
-
-
-cdef inline Estimate scaled(double factor, Estimate x) noexcept nogil:
-    return Estimate(factor * x.value, libm.fabs(factor) * x.error)
 
 
 cdef inline Estimate plain_cumulant(Valuation* job, Plain plain, int order) noexcept nogil:
@@ -145,8 +141,7 @@ cdef inline void list_edges(const Coupling* coupling, double top, Buffer* edges)
 
 
 cdef inline void add_kink(
-    Valuation* job, const Coupling* coupling, double kink, double bend,
-    Buffer* spans,
+    Valuation* job, const Coupling* coupling, double kink, double bend, Buffer* spans
 ) noexcept nogil:
     cdef Arena* arena = &job.arena
     cdef Task* task = &coupling.law.task
@@ -171,7 +166,7 @@ cdef inline Estimate coupled(
     cdef Arena* arena = &job.arena
     cdef Payoff f = recovery.payoff, part = payoff_of(arena, plain.cover.bands)
     cdef Band layer = own.setting.shape.part
-    cdef double value, dispersion = own.count.dispersion
+    cdef double bend, dispersion = own.count.dispersion
     cdef Aggregate* others = law_under(job, &own.cover, other_claims(&own.count))
     if others == NULL:
         return Estimate(NAN, INFINITY)
@@ -188,8 +183,8 @@ cdef inline Estimate coupled(
     cdef Buffer spans = Buffer(NULL, 0, 0, False)
     cdef int64_t i
     for i in range(1, f.size):
-        value = f.pieces[i].slope - f.pieces[i - 1].slope
-        add_kink(job, &coupling, f.pieces[i].start, value, &spans)
+        bend = f.pieces[i].slope - f.pieces[i - 1].slope
+        add_kink(job, &coupling, f.pieces[i].start, bend, &spans)
     integral.spans, integral.size = <const Span*>spans.data, entries(&spans, sizeof(Span))
     cdef Estimate found = Estimate(NAN, INFINITY)
     if going(&own.task):

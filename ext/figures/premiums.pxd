@@ -4,11 +4,10 @@ from libc.stdint cimport int64_t
 
 from aggregate.distribution cimport Aggregate
 from aggregate.integral cimport integrate
-from aggregate.integrand cimport Accuracy, Integral, add_to
+from aggregate.integrand cimport Accuracy, Integral, add_to, scaled
 from contract.payoff cimport Payoff, height_at, snapped_sum
 from contract.programme cimport growth_at
 from contract.terms cimport is_annual, is_charged
-from figures.covariance cimport scaled
 from figures.moments cimport mean, mean_of
 from figures.products cimport Product, integral_of, power_of
 from figures.valuation cimport Valuation, share_rtol, single_law, vouched

@@ -4,10 +4,9 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from aggregate.distribution cimport Aggregate
-from aggregate.integrand cimport Accuracy
+from aggregate.integrand cimport Accuracy, scaled
 from aggregate.quantile cimport HALF, PROMISED_RTOL, Quantile, Wanted, quantile_of_law, wanted_at
 from contract.payoff cimport Payoff, between, height_at, last_slope
-from figures.covariance cimport scaled
 from figures.products cimport Product, mean_of_product, power_of
 from figures.valuation cimport LENIENCE, UNDERFLOWED, Valuation, single_law, vouched
 from model.question cimport Estimate

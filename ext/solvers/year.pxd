@@ -33,12 +33,12 @@ cdef inline void take_claims(Task* task, const Model* model) noexcept nogil:
     task.count.spread = spread_of(model.count, share, -libm.expm1(-task.claim.unpaid))
 
 
-cdef inline double list_short_years(Task* task, double fewest) noexcept nogil:
+cdef inline double list_short_years(Task* task) noexcept nogil:
     """The chances of the likely numbers of claims short of the pivot. Returns the first number."""
     cdef Buffer* masses = &task.memory.short_years
     cdef double deviation = libm.sqrt(task.count.t * task.count.spread)
+    cdef double fewest = max(1.0, libm.floor(task.count.t - FEWEST_DEVIATIONS * deviation))
     cdef int64_t i
-    fewest = max(fewest, libm.floor(task.count.t - FEWEST_DEVIATIONS * deviation))
     masses.size = 0
     if task.short > task.small and room(task, masses, max(task.shape.rank - fewest, 0.0)) != NULL:
         for i in range(masses.size):
@@ -75,7 +75,7 @@ cdef inline double chance_of_nothing(Task* task) noexcept nogil:
         return total + largest_is_atom(task, task.shape.rank)
     if task.shape.cedes and task.shape.upper.attachment == 0.0:
         unpaid = -libm.expm1(-claim_value(task, ClaimValue.HAZARD, task.shape.upper.limit))
-        fewest = list_short_years(task, 1.0)
+        fewest = list_short_years(task)
         for i in range(task.memory.short_years.size):
             total += task.memory.short_years.data[i] * libm.pow(unpaid, fewest + i)
     return total

@@ -19,7 +19,7 @@ cdef struct Query:  # one question. The count or the size may be NULL.
     const Handle* size
     const Handle* const* covers
     int64_t cover_count
-    double[3] arguments
+    double[2] arguments
     int64_t argument_count
     const double* list  # so many values of the first argument, or NULL for its one
     int64_t length

@@ -83,9 +83,3 @@ cdef inline bint each(
         if not check(error, name, values[i]):
             return at_index(error, i)
     return True
-
-
-cdef inline bint is_output(Error* error, const void* out, size_t length) noexcept nogil:
-    return whole(error, "length", <double>length, 0.0, LONGEST_LIST) and (
-        not length or given(error, "out", out)
-    )

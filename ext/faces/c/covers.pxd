@@ -9,6 +9,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from closed_form.poisson_pareto cimport MAX_RANK
+from contract.shape cimport whole_band
 from contract.terms cimport Term, is_allowed, reinstated_limit
 from faces.c.batches cimport Query, query_of
 from faces.c.checks cimport each, finite, non_negative, whole, width
@@ -102,7 +103,7 @@ cdef inline Handle* new_contract(
 
 cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) noexcept nogil:
     """A sum among the covers gives its own parts, so that adding one at a time nests nothing."""
-    cdef int64_t count = 0
+    cdef int64_t k, count = 0
     cdef size_t i
     if not (
         whole(error, "length", <double>length, 1.0, MOST_PARTS - 1)
@@ -119,11 +120,8 @@ cdef inline Handle* sum_of(Error* error, size_t length, Handle* const* covers) n
         return NULL
     count = 0
     for i in range(length):
-        if covers[i].variety == SUM:
-            memcpy(parts + count, covers[i].parts, covers[i].part_count * sizeof(Handle*))
-            count += covers[i].part_count
-        else:
-            parts[count] = covers[i]
+        for k in range(covers[i].part_count if covers[i].variety == SUM else 1):
+            parts[count] = covers[i].parts[k] if covers[i].variety == SUM else covers[i]
             count += 1
     cdef Handle* cover = new_contract(error, SUM, Terms(1.0, 0.0, INFINITY), 0, parts, count)
     free(parts)
@@ -163,7 +161,7 @@ cdef inline Handle* treaty(
 
 cdef inline Handle* retained(ApiCall* call, Handle* cover) noexcept nogil:
     cdef Query query = query_of("overlap", NULL, NULL, &cover)
-    cdef Band total = layer_band(1.0, 0.0, INFINITY)
+    cdef Band total = whole_band()
     cdef Handle* parts[2]
     cdef Handle* rest = NULL
     cdef int64_t i, count = cover.number_count // BAND_NUMBERS
@@ -189,7 +187,7 @@ cdef inline Handle* make_cover(ApiCall* call, const Recipe* recipe) noexcept nog
     """NULL if the recipe is not a cover's, or after a failure."""
     cdef const double* x = &recipe.numbers[0]
     cdef Handle** parts = <Handle**>recipe.parts
-    cdef Band total = layer_band(1.0, 0.0, INFINITY)
+    cdef Band total = whole_band()
     cdef Error* error = call.error
     if named(recipe, "Total"):
         return new_plain(error, Form.TOTAL, &total, 1)

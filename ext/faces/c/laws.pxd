@@ -3,7 +3,7 @@ from libc.math cimport NAN
 from libc.string cimport memcpy, strcmp
 
 from faces.c.batches cimport Query, query_of
-from faces.c.checks cimport amount, each, given, is_output, probability
+from faces.c.checks cimport LONGEST_LIST, amount, each, given, probability, whole
 from faces.c.handles cimport Handle, Kind, is_a, new_handle
 from faces.c.header cimport Error, Limits, Table
 from faces.c.service cimport ApiCall, answer, enter, has_book, leave, leave_with, read_limits
@@ -38,9 +38,10 @@ cdef inline int api_read(
 ) noexcept nogil:
     cdef const Handle* law = <const Handle*>held
     cdef ApiCall call
-    if not (is_output(enter(&call, table, error), out, length) and length):
+    error = enter(&call, table, error)
+    if not (whole(error, "length", length, 0, LONGEST_LIST) and length and given(error, "out", out)):
         return leave(&call)
-    if not is_a(call.error, Kind.DISTRIBUTION, "distribution", law):
+    if not is_a(error, Kind.DISTRIBUTION, "distribution", law):
         return leave_with(&call, out, length)
     cdef Buffer kept = Buffer(law.numbers, law.number_count, 0, False)
     cdef bint of_levels = not (strcmp(name, "ppf") and strcmp(name, "tvar"))
@@ -51,8 +52,8 @@ cdef inline int api_read(
     if not (strcmp(name, "error") and strcmp(name, "atom")):
         out[0] = (<Facts*>law.numbers).error if name[0] == c"e" else (<Facts*>law.numbers).atom
     elif (
-        each(call.error, probability, "p", x, length) if of_levels
-        else each(call.error, amount, argument, x, length)
+        each(error, probability, "p", x, length) if of_levels
+        else each(error, amount, argument, x, length)
     ) and (not averages or answer(&call, &query, &mean)):
         if not (of_levels or averages):
             query = query_of(name, NULL, NULL, NULL)

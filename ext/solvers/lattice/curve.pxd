@@ -239,9 +239,8 @@ cdef inline bint extrapolate(
             richardson(cell[i].end_slope, cubic_slope(&cubic, s + 0.5)),
         )
     better[count] = level_cell(cell[count].left, better[count - 1].end)
-    out.floor, out.passband, out.reach = fine.floor, fine.passband, fine.reach
-    out.drift = fine.drift
-    out.lost_area = richardson(fine.lost_area, coarse.lost_area)
+    cdef double lost_area = richardson(fine.lost_area, coarse.lost_area)
+    out[0] = Curve(out.table, fine.floor, fine.drift, fine.passband, fine.reach, lost_area)
     return True
 
 

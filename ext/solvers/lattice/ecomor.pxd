@@ -37,24 +37,18 @@ cdef inline double* excess_masses(
     return masses
 
 
-cdef inline bint add_sum_of(
-    Task* task, const Fourier* fourier, double claims, double weight, double* law
-) noexcept nogil:
-    return add_claims(task, fourier, claims, -1.0 / claims, weight, law)
-
-
-cdef inline bint add_short_years(
+cdef inline void add_short_years(
     Task* task, const Lattice* lattice, const Fourier* fourier, double far_atoms, double* law
 ) noexcept nogil:
     """From one claim on."""
-    cdef double fewest = list_short_years(task, 1.0)
+    cdef double fewest = list_short_years(task)
+    cdef const double* chances = task.memory.short_years.data
     cdef const double* masses = excess_masses(task, lattice, 0.0, 1.0 - far_atoms, 1.0)
     cdef int64_t i
     if masses != NULL and take_claim(task, fourier, masses, lattice.length):
         for i in range(task.memory.short_years.size):
-            if task.memory.short_years.data[i] * task.shape.rank > task.small:
-                add_sum_of(task, fourier, fewest + i, task.memory.short_years.data[i], law)
-    return going(task)
+            if chances[i] * task.shape.rank > task.small:
+                add_claims(task, fourier, fewest + i, -1.0 / (fewest + i), chances[i], law)
 
 
 cdef inline void add_kink_edges(Task* task, double top, int level) noexcept nogil:
@@ -106,7 +100,7 @@ cdef inline bint add_smooth_ecomor_years(
             for j in range(lattice.length):
                 law[j] += weights[i] * masses[j]
         elif take_claim(task, &fourier, masses, lattice.length):
-            add_sum_of(task, &fourier, excesses, weights[i], law)
+            add_claims(task, &fourier, excesses, -1.0 / excesses, weights[i], law)
     if short_too and task.short > task.small:
         add_short_years(task, lattice, &fourier, far_atoms, law)
     return going(task) and add_sums(task, &fourier, law, lattice.length)

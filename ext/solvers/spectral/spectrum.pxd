@@ -114,23 +114,21 @@ cdef inline bint open_claim(Task* task, Spectrum* spectrum, double claims) noexc
 
 
 cdef struct Reach:
-    double factor  # the most by which the payment grows with the pivot
     double last  # pivot that is followed
     double cut  # for what is paid on a claim above it
 
 
 cdef inline Reach reach_of(const Task* task, const Frame* frame) noexcept nogil:
-    cdef double rank = task.shape.rank, top = frame.start + frame.reach
+    cdef double rank = task.shape.rank, growth = task.shape.growth, top = frame.start + frame.reach
     cdef Reach reach
-    reach.factor = task.shape.growth
     if task.shape.deducts:
         reach.last = min(task.highest_pivot, task.lowest_pivot + EXCESS_REACH * frame.reach)
         reach.cut = reach.last + frame.reach + frame.start / (rank - 1.0)
     elif not task.shape.pays_below:
-        reach.last, reach.cut = top / reach.factor, frame.reach + frame.start / reach.factor
+        reach.last, reach.cut = top / growth, frame.reach + frame.start / growth
     else:
         reach.cut = frame.reach + frame.start * min(1.0, 2.0 / max(task.count.t - rank + 1.0, 1.0))
-        reach.last = min(top / reach.factor, task.middle_pivot + reach.cut / reach.factor)
+        reach.last = min(top / growth, task.middle_pivot + reach.cut / growth)
         reach.cut += paid_above(&task.shape, task.middle_pivot)
     reach.last = min(reach.last, task.highest_pivot)
     return reach
@@ -142,7 +140,7 @@ cdef inline bint place_pivots(
     """`start` gets z at the first pivot that is followed."""
     cdef double lowest = task.lowest_pivot
     task.memory.edges.size = 0
-    add_even_amounts(task, frame, lowest, reach.last, reach.factor, 0.0)
+    add_even_amounts(task, frame, lowest, reach.last, task.shape.growth, 0.0)
     if task.shape.pays_above:
         add_even_payments(task, frame, max(reach.last, lowest), reach.cut)
     if task.shape.pays_below:
@@ -201,7 +199,7 @@ cdef inline bint open_pivots(Task* task, Spectrum* spectrum) noexcept nogil:
 
 
 cdef inline bint open_spectrum(Task* task, Spectrum* spectrum, Frame frame) noexcept nogil:
-    """It holds every year of the shape EACH, and else those with a pivot or with paid claims."""
+    """It holds the years with a pivot or with paid claims, or all if the shape has no pivot."""
     cdef const Buffer* masses = &task.memory.short_years
     cdef int64_t i
     memset(spectrum, 0, sizeof(Spectrum))
@@ -210,7 +208,7 @@ cdef inline bint open_spectrum(Task* task, Spectrum* spectrum, Frame frame) noex
         spectrum.counted = 1.0
         return open_claim(task, spectrum, task.count.t)
     if task.shape.pays_above and task.short > task.small:
-        spectrum.fewest = list_short_years(task, 1.0)
+        spectrum.fewest = list_short_years(task)
         for i in range(masses.size):
             spectrum.counted += masses.data[i]
         if not (going(task) and open_claim(task, spectrum, spectrum.fewest)):
