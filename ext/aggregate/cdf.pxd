@@ -8,9 +8,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from aggregate.curve_error cimport (
-    is_judged, knot_count, knot_errors, knot_values, knots, whole_curve,
-)
+from aggregate.curve_error cimport is_judged, knots, whole_curve
 from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport BUDGET, Search, note_leader, open_search, open_window, release_search
 from aggregate.windows cimport empty_up_to, first_window, guess_top, wider_top
@@ -52,7 +50,7 @@ cdef inline double worst_error(const Solver* solver, double low, double high) no
     cdef int64_t i, last = cell_at(&solver.fine.table, high)
     cdef double worst = 0.0
     for i in range(cell_at(&solver.fine.table, low), last + 1):
-        worst = max(worst, knot_errors(solver)[i])
+        worst = max(worst, solver.errors.data[i])
     return worst
 
 
@@ -69,8 +67,8 @@ cdef inline Window unsettled(
     cdef Window window = search.choice.window
     cdef int64_t i, first = cell_at(&solver.fine.table, window.low)
     for i in range(cell_at(&solver.fine.table, window.high), first - 1, -1):
-        if knot_errors(solver)[i] > allowed:
-            first = min(i + SPARE_KNOTS, knot_count(solver) - 1)
+        if solver.errors.data[i] > allowed:
+            first = min(i + SPARE_KNOTS, solver.errors.size - 1)
             window.high = min(knots(solver)[first].left, window.high)
             return Window(
                 empty_up_to(&search.task, window, solver, window.high, allowed), window.high
@@ -138,7 +136,7 @@ cdef inline Search* keep(
     cdef int64_t i = cell_at(&solver.fine.table, window.high)
     cdef double last, ceiling = min(goal.wanted.high, LARGEST)
     if not goal.table.size and window.high != goal.wanted.high:  # is enough of the tail in?
-        goal.error = 1.0 - knot_values(solver)[i] + knot_errors(solver)[i]
+        goal.error = 1.0 - solver.values.data[i] + solver.errors.data[i]
         if (left.high >= window.high or goal.error > goal.allowed) and window.high < ceiling and (
             task.spent < 2.0 * LAST_CALL * goal.plenty
         ):
@@ -153,8 +151,8 @@ cdef inline Search* keep(
         goal.error = max(goal.error, worst_error(solver, left.high, window.high))
         note_method(task.space, solver.method)
     # What lies below is settled too once there is too little of it to matter.
-    i = min(cell_at(&solver.fine.table, left.high * (1.0 - 2.0 * SAME)) + 1, knot_count(solver) - 1)
-    cdef double below = knot_values(solver)[i] + knot_errors(solver)[i] - task.zero
+    i = min(cell_at(&solver.fine.table, left.high * (1.0 - 2.0 * SAME)) + 1, solver.errors.size - 1)
+    cdef double below = solver.values.data[i] + solver.errors.data[i] - task.zero
     if left.high <= left.low:
         below = min(below, goal.allowed)
     if left.high < goal.wanted.low * (1.0 - 2.0 * SAME):

@@ -1,33 +1,20 @@
 """The error of a solver's curve at each knot, from how far it moved since the level before."""
 from libc cimport math as libm
 from libc.stdint cimport int64_t
-from libc.string cimport memset
 
 from aggregate.periodicity cimport Periodicity, find_unseen
 from runtime.buffer cimport Buffer
 from solvers.solver cimport Curve, Solver
 from solvers.table cimport MOST_PARTS, Cell, Sum, cell_count, cells, next_sum, next_value, sum_of
-from solvers.task cimport Task, room
+from solvers.task cimport Task, room, zeros
 
 
 cdef inline bint is_judged(const Solver* solver) noexcept nogil:
-    return solver.judged.size > 0
+    return solver.errors.size > 0
 
 
 cdef inline const Cell* knots(const Solver* solver) noexcept nogil:
     return cells(&solver.fine.table)
-
-
-cdef inline int64_t knot_count(const Solver* solver) noexcept nogil:
-    return solver.judged.size // 2
-
-
-cdef inline const double* knot_values(const Solver* solver) noexcept nogil:
-    return solver.judged.data
-
-
-cdef inline const double* knot_errors(const Solver* solver) noexcept nogil:
-    return solver.judged.data + knot_count(solver)
 
 
 cdef inline Sum whole_curve(const Solver* solver, const Curve* curve) noexcept nogil:
@@ -57,11 +44,10 @@ cdef inline bint judge(Task* task, Solver* solver, const Periodicity* periodicit
     """`periodicity` is NULL if the curves hide none."""
     cdef int64_t i, count = cell_count(&solver.fine.table) + 1, before = 0
     cdef double* changes = room(task, &task.memory.scratch[0], count)
-    cdef double* values = room(task, &solver.judged, 2 * count) if changes != NULL else NULL
-    if values == NULL:
-        solver.judged.size = 0
+    cdef double* values = room(task, &solver.values, count)
+    cdef double* errors = zeros(task, &solver.errors, count)
+    if changes == NULL or values == NULL or errors == NULL:
         return False
-    cdef double* errors = values + count
     cdef const Cell* knot = knots(solver)
     cdef Sum total = whole_curve(solver, &solver.fine)
     cdef int64_t[MOST_PARTS] places
@@ -71,9 +57,7 @@ cdef inline bint judge(Task* task, Solver* solver, const Periodicity* periodicit
         values[i] = next_sum(&total, i, places)
         change = libm.fabs(knot[i].start - next_value(coarse, &before, knot[i].left))
         changes[i] = 0.0 if knot[i].left < first else libm.fmin(change, 1.0)
-    if periodicity == NULL:
-        memset(errors, 0, count * sizeof(double))
-    else:
+    if periodicity != NULL:
         find_unseen(
             task, periodicity, &solver.fine, solver.jumps.size and not solver.plan.lightest, errors
         )

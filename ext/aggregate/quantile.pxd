@@ -8,7 +8,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
-from aggregate.curve_error cimport knot_count, knot_errors, knot_values, knots, whole_curve
+from aggregate.curve_error cimport knots, whole_curve
 from aggregate.distribution cimport Aggregate, cumulant_of
 from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport (
@@ -113,7 +113,7 @@ cdef inline Quantile read_off(
 
 cdef inline double error_near(const Solver* solver, double x) noexcept nogil:
     cdef int64_t i = cell_at(&solver.fine.table, x)
-    return max(knot_errors(solver)[i], knot_errors(solver)[min(i + 1, knot_count(solver) - 1)])
+    return max(solver.errors.data[i], solver.errors.data[min(i + 1, solver.errors.size - 1)])
 
 
 cdef inline double excess_on_side(
@@ -172,8 +172,8 @@ cdef inline Search* accept(
 cdef inline double surely_above(const QuantileGoal* goal, const Solver* solver) noexcept nogil:
     """The first knot that is, for all the curve's error; or inf."""
     cdef int64_t i
-    for i in range(knot_count(solver) - 1):
-        if knot_values(solver)[i] - knot_errors(solver)[i] >= goal.level:
+    for i in range(solver.errors.size - 1):
+        if solver.values.data[i] - solver.errors.data[i] >= goal.level:
             return knots(solver)[i + 1].left
     return INFINITY
 
@@ -214,11 +214,11 @@ cdef inline Search* review_quantile(void* context, Search* search, Solver* solve
         return search if needs_grid(search.choice.window) else NULL
     if solver == NULL:
         return NULL
-    cdef int64_t last = knot_count(solver) - 1
-    cdef double top = knots(solver)[last].left, doubt = knot_errors(solver)[last]
+    cdef int64_t last = solver.errors.size - 1
+    cdef double top = knots(solver)[last].left, doubt = solver.errors.data[last]
     goal.ceiling = min(goal.ceiling, surely_above(goal, solver))
     if libm.isnan(reading.amount) and (
-        knot_values(solver)[last] + doubt > goal.level + goal.slack
+        solver.values.data[last] + doubt > goal.level + goal.slack
         or (goal.ceiling <= top and doubt > goal.slack)
     ):
         note_excess(solver, doubt / goal.slack)  # the amount may lie in the window after all

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from aggregate.curve_error cimport knot_count, knot_errors, knots, whole_curve
+from aggregate.curve_error cimport knots, whole_curve
 from aggregate.integrand cimport Integral, Span, distorted, weight_at
 from aggregate.search cimport JUDGED_CURVES, Choice, Search
 from aggregate.survival cimport Survival, area_of, by_cells, fill_survival
@@ -67,7 +67,7 @@ cdef inline void take_curves(
     """The search's spare curve is the one before the solver's two, if it has made one."""
     cdef Task* task = &search.task
     cdef const Curve* curve
-    cdef int64_t i, count = knot_count(solver), curves = min(solver.curves, <int>JUDGED_CURVES)
+    cdef int64_t i, count = solver.errors.size, curves = min(solver.curves, <int>JUDGED_CURVES)
     cdef double* sums = room(task, &solution.errors, count + 1)
     cdef Sum total
     solution.curves, solution.choice, solution.method = 0, search.choice, solver.method
@@ -81,7 +81,7 @@ cdef inline void take_curves(
         solution.levels[i].lost_area = 0.0 if solution.low else curve.lost_area
     solution.floor, sums[count] = solver.fine.floor + solver.lost, 0.0
     for i in range(count - 1, -1, -1):
-        sums[i] = sums[i + 1] + max(knot_errors(solver)[i] - solution.floor, 0.0)
+        sums[i] = sums[i + 1] + max(solver.errors.data[i] - solution.floor, 0.0)
     solution.curves, solution.safety, solution.drift = curves, solver.safety, solver.fine.drift
     if solver.method == Method.EXACT:
         solution.errors.size = 0

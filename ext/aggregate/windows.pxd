@@ -3,7 +3,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from aggregate.curve_error cimport knot_count, knot_errors, knot_values, knots
+from aggregate.curve_error cimport knots
 from model.cover cimport Band
 from model.question cimport Model
 from solvers.claims.nodes cimport Nodes, place_nodes
@@ -114,8 +114,8 @@ cdef inline double empty_up_to(
 ) noexcept nogil:
     """Where a next window that ends at `end` may start, as hardly any probability lies below."""
     cdef int64_t i = 0
-    while i + 1 < knot_count(solver) and (
-        libm.fabs(knot_values(solver)[i]) + knot_errors(solver)[i] < EMPTY_SHARE * error
+    while i + 1 < solver.errors.size and (
+        libm.fabs(solver.values.data[i]) + solver.errors.data[i] < EMPTY_SHARE * error
     ):
         i += 1
     # In a window narrower than one claim, the damping would take all of a claim's digits.

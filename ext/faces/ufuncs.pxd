@@ -22,9 +22,7 @@ cdef inline void loop(
     """NumPy finds the error of a Ctrl-C when this returns."""
     cdef Caller caller = python_caller()
     cdef FloatState saved
-    cdef Call call
-    call.kernel, call.data, call.strides = <const Kernel*>kernel, data, <const ptrdiff_t*>strides
-    call.count = sizes[0]
+    cdef Call call = Call(<const Kernel*>kernel, data, <const ptrdiff_t*>strides, sizes[0], 0, 0, 0)
     call.block = max(BLOCK // call.kernel.cost, <int64_t>call.kernel.lanes)
     call.shifted = call.count > 1 and overwrites_inputs(&call)
     call.threads = caller.threads = 1 if call.shifted else caller.threads

@@ -73,7 +73,8 @@ cdef struct Solver:  # one candidate
     int curves
     Curve fine
     Curve coarse
-    Buffer judged  # the values at the fine curve's knots, and then their errors
+    Buffer values  # of the whole law, at the fine curve's knots
+    Buffer errors  # of those. It is empty until the curve is judged.
     double last_work
     double excess  # by what factor the error is still too large
     int stalls  # levels in a row that have hardly cut it
@@ -110,4 +111,5 @@ cdef inline void release_solver(Solver* solver) noexcept nogil:
     release(&solver.plain[0].table)
     release(&solver.plain[1].table)
     release(&solver.jumps)
-    release(&solver.judged)
+    release(&solver.values)
+    release(&solver.errors)

@@ -39,7 +39,8 @@ cdef inline int api_read(
     cdef const Handle* law = <const Handle*>held
     cdef ApiCall call
     error = enter(&call, table, error)
-    if not (whole(error, "length", length, 0, LONGEST_LIST) and length and given(error, "out", out)):
+    whole(error, "length", <double>length, 0.0, LONGEST_LIST)
+    if error.status or not (length and given(error, "out", out)):
         return leave(&call)
     if not is_a(error, Kind.DISTRIBUTION, "distribution", law):
         return leave_with(&call, out, length)

@@ -187,17 +187,10 @@ cdef inline bint list_groups(Task* task, const Lattice* lattice, double last_piv
     return going(task)
 
 
-cdef inline double share_of_one(
-    const Task* task, const Group* group, double* before
-) noexcept nogil:
-    """Of the years that pay on one claim, the share in which it is this group. Asked of each in
-    turn, with `before` at first 0.
-    """
-    cdef double earlier = before[0]
-    before[0] = group.above + group.mass
-    if task.shape.first_rank > 1.0:
-        before[0] = libm.pow(before[0], task.shape.first_rank)
-    return before[0] - earlier
+cdef inline double share_of_one(const Task* task, const Group* group) noexcept nogil:
+    """Of the years that pay on one claim, the share in which it is this group."""
+    cdef double rank = task.shape.first_rank, up_to = group.above + group.mass
+    return libm.pow(up_to, rank) - libm.pow(group.above, rank) if rank > 1 else up_to - group.above
 
 
 cdef inline Count ties_given(const Count* count, const Group* group, double before) noexcept nogil:

@@ -159,7 +159,7 @@ cdef inline double enumerate_years(
     """
     cdef Buffer* listed = &task.memory.scratch[2]
     cdef double lost = 1.0 - list_years(task, top, lightest, listed), nothing = 0.0, total = 0.0
-    cdef double single = chance_of_one(task) if but_one else 0.0, before = 0.0, paid, share
+    cdef double single = chance_of_one(task) if but_one else 0.0, paid
     cdef int64_t i
     if task.shape.deducts:  # what rounding leaves of equal claims
         nothing = SAME * task.highest_pivot * task.shape.rank
@@ -169,9 +169,8 @@ cdef inline double enumerate_years(
         years(listed)[i].claims, years(listed)[i].paid = 0.0, paid if paid > nothing else 0.0
     for i in range(group_count(task) if single else 0):
         paid = task.shape.first_copies * groups(task)[i].place
-        share = share_of_one(task, groups(task) + i, &before)
         if paid <= top:
-            add_year(task, listed, Year(0.0, paid, -single * share))
+            add_year(task, listed, Year(0.0, paid, -single * share_of_one(task, groups(task) + i)))
     add_year(task, listed, Year(0.0, 0.0, 0.0))
     sort_years(task, listed, &task.memory.scratch[0])
     table.size = 0

@@ -31,12 +31,12 @@ cdef inline void add_between(
 cdef inline void take_off_one_claim(
     const Task* task, const Lattice* lattice, double* law
 ) noexcept nogil:
-    cdef double years = chance_of_one(task), before = 0.0, share
+    cdef double years = chance_of_one(task), share
     cdef const Group* group
     cdef int64_t i
     for i in range(group_count(task) if years else 0):
         group = groups(task) + i
-        share = share_of_one(task, group, &before)
+        share = share_of_one(task, group)
         add_between(lattice, task.shape.first_copies * group.place, -years * share, law)
 
 
