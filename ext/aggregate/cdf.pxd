@@ -20,7 +20,7 @@ from solvers.table cimport (
     Cell, Sum, add_cell, add_sum, cell_at, cell_count, cells, last_knot, level_cell, make_monotone,
     quantile_of_table, sum_of, value_at, value_in,
 )
-from solvers.task cimport LARGEST, SAME, SMALLEST, Setting, Task, exchange, going
+from solvers.task cimport BESIDE_ATOM, LARGEST, SAME, SMALLEST, Setting, Task, exchange, going
 
 
 cdef extern from *:
@@ -29,6 +29,9 @@ cdef extern from *:
     const double CLOSE "20.0"  # tolerances: an error that is still falling from there
     const double EXTENSION "5.0"  # gets so many budgets
     const double PROGRESS "0.65"  # the most of a window that may be left for the next
+    const double COUNTLESS "1e20"  # claims, whose sum has no jump. If all of it but the tails
+    const double TAILS "0.01"  # lies within this share of its size, it cannot be read:
+    const double UNREADABLE "1e-11"
     const double TOP_SHARE "0.25"  # of the tolerance: the chance beyond the first guess of a top
 
 
@@ -252,6 +255,19 @@ cdef inline void apply_payoff(Task* task, Payoff f, Buffer* table) noexcept nogi
     exchange(moved, table)
 
 
+cdef inline double rounding_error(const Task* task, const Buffer* table) noexcept nogil:
+    """What the rounding of amounts is worth where the table is steepest."""
+    cdef double steepest = 0.0
+    cdef int64_t i
+    if task.shape.pays_below and task.count.t > COUNTLESS and (
+        quantile_of_table(table, TAILS) * (1.0 + UNREADABLE) > quantile_of_table(table, 1 - TAILS)
+    ):
+        return 1.0
+    for i in range(cell_count(table)):
+        steepest = max(steepest, (cells(table)[i].left + task.shift) * cells(table)[i].start_slope)
+    return BESIDE_ATOM * steepest
+
+
 cdef inline double solve_cdf(
     Setting* setting, Payoff f, double tolerance, Buffer* table
 ) noexcept nogil:
@@ -270,6 +286,7 @@ cdef inline double solve_cdf(
         cells(table).start = cells(table).start if task.shift else search.zero
         level_off(task, table)
         make_monotone(table, cells(table).start)
+        goal.error = max(goal.error, rounding_error(task, table))
     if going(task) and (task.shift or f.size > 1 or last_slope(f) != 1.0):
         apply_payoff(task, f, table)
     goal.error += 2.0 * task.small if task.shift else 0.0

@@ -18,7 +18,7 @@ from model.cover cimport Cover
 from model.question cimport Estimate
 from runtime.buffer cimport Buffer, release, sort_distinct
 from runtime.status cimport Status, fail
-from runtime.workspace cimport has_failed
+from runtime.workspace cimport Workspace, has_failed
 from solvers.claims.smooth_part cimport find_pieces, piece_count, pieces
 from solvers.claims.stretches cimport stretch_count, stretches
 from solvers.loops.laws cimport CountValue
@@ -35,6 +35,7 @@ cdef extern from *:
     const double LIGHT_GROWTH "2.0"
     const double WIDENING "1.25"  # by which a range is widened to reach what is wanted
     const double NARROWEST "0.1"  # of what is solved: no range is cut down to less
+    const double FROZEN_ROOM "0.2599"  # not round, so that no round amount lies at a window's end
     const double MOST_DWARFED "64.0"  # the first range, over the least that is wanted
 
 
@@ -79,10 +80,15 @@ cdef inline Estimate cumulant_of(Aggregate* law, int order) noexcept nogil:
     return law.cumulants[order - 1]
 
 
+cdef inline double headroom(const Workspace* space, double width) noexcept nogil:
+    """What a frozen solution leaves for nearby models."""
+    return FROZEN_ROOM * width if space.options.frozen else 0.0
+
+
 cdef inline void expect(Aggregate* law, double end) noexcept nogil:
-    """An integral that goes up to that amount. A frozen solution leaves it room to grow."""
+    """An integral that goes up to that amount."""
     if 0.0 < end < INFINITY:
-        end *= WIDENING if law.setting.space.options.frozen else 1.0
+        end += headroom(law.setting.space, end)
         law.ends = Window(min(law.ends.low or INFINITY, end), max(law.ends.high, end))
 
 

@@ -48,7 +48,7 @@ cdef inline void thaw(Aggregate* law, int64_t number, const Buffer* kept) noexce
             law.choice, law.is_frozen = curve.choice, True
         elif curve.law == number and curve.choice.level:
             part = new_range(law, curve.high)
-            if part != NULL and reopen_search(&part.search, &law.setting, curve.choice):
+            if part != NULL and reopen_search(&part.search, &law.setting, curve.choice, False):
                 solver = next_curve(&part.search)
                 if solver != NULL:
                     take_curves(&part.search, &part.best, solver)

@@ -4,8 +4,8 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from aggregate.distribution cimport (
-    MOST_RANGES, Aggregate, expect, first_top, leading_claim, list_breaks, new_range, next_top,
-    open_outline, top_of,
+    MOST_RANGES, Aggregate, expect, first_top, headroom, leading_claim, list_breaks, new_range,
+    next_top, open_outline, top_of,
 )
 from aggregate.integrand cimport Accuracy, Integral, add_to, allowed_for, excess_of
 from aggregate.range cimport Range, next_step, next_work, open_range, read_with, take_curve
@@ -49,7 +49,8 @@ cdef inline Search* add_range(IntegralGoal* goal, double wanted) noexcept nogil:
     if below != NULL and below.curves:
         tolerance = max(chance_at(below, below.high), below.floor)
         tolerance *= goal.accuracy.rtol * LATER_RANGE_SHARE
-    high = high if high == law.ends.high else min(high, law.support.most, LARGEST)
+    if high != law.ends.high:
+        high = min(high, law.support.most + headroom(law.setting.space, law.support.most), LARGEST)
     goal.part, goal.allowed = new_range(law, high), INFINITY
     return NULL if goal.part == NULL else open_range(
         goal.part, &law.setting, tolerance, tolerance < HOPELESS_RANGE * FINEST,

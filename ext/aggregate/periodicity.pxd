@@ -77,6 +77,7 @@ cdef struct PlainSum:  # the part of a year's payment that is a plain sum of cla
     double offset  # a typical amount paid beside it
     double most  # claims
     double odds  # the most by which their variance over their mean exceeds 1, in those years
+    bint layered  # each claim is paid as one above the pivot is
 
 
 cdef inline int64_t wave_count(const Task* task) noexcept nogil:
@@ -95,7 +96,7 @@ cdef inline double ceded_at(const Task* task, int depth) noexcept nogil:
 
 cdef inline PlainSum all_claims(const Task* task) noexcept nogil:
     cdef PlainSum part = PlainSum(
-        1.0, task.count.t, task.count.dispersion, 0.0, 0.0, INFINITY, odds_below(task, 0.0)
+        1.0, task.count.t, task.count.dispersion, 0.0, 0.0, INFINITY, odds_below(task, 0.0), False
     )
     if not task.shape.pays_below:  # the short years
         part.most = task.shape.rank
@@ -113,17 +114,17 @@ cdef inline PlainSum claims_below(const Task* task, int depth) noexcept nogil:
         task.count.t * growth * (1.0 - ceded) / spread_of(&task.count, ceded, 1.0 - ceded),
         task.count.dispersion / max(growth, 1e-9), ceded,
         task.shape.copies * task.middle_pivot + above, INFINITY,
-        odds_below(task, ceded_at(task, depth - 1) if depth else 0.0),
+        odds_below(task, ceded_at(task, depth - 1) if depth else 0.0), False,
     )
 
 
 cdef inline double claim_transform(
-    Task* task, double ceded, int64_t count, Fourier* fourier
+    Task* task, const PlainSum* part, int64_t count, Fourier* fourier
 ) noexcept nogil:
     """The values get a claim's transform, plus i times that of the claim weighted by its size in
     steps. Returns the step, or 0 if it was given up.
     """
-    cdef double rare = libm.log(RARE_YEARS * max(task.count.t, 1.0))
+    cdef double rare = libm.log(RARE_YEARS * max(task.count.t, 1.0)), ceded = part.ceded
     cdef int64_t i
     cdef double step = min(
         RARE_CLAIMS * claim_value(task, ClaimValue.QUANTILE, rare),
@@ -134,6 +135,8 @@ cdef inline double claim_transform(
     cdef double* survival = fourier.tilt.re
     for i in range(count + 1):
         survival[i] = i * step
+        if part.layered and survival[i] >= task.shape.upper.attachment:
+            survival[i] += task.shape.upper.limit
     to_claim_values(task, ClaimValue.SURVIVAL, survival, count + 1)
     for i in range(count):
         fourier.values.re[i] = (
@@ -202,11 +205,18 @@ cdef inline void find_smooth_shares(
         wave.smooth_share = min(claims * libm.hypot(fourier.sums.re[k], fourier.sums.im[k]), 1.0)
 
 
+cdef inline double highest_near(double before, double here, double after) noexcept nogil:
+    """Of a modulus, by the parabola through three values."""
+    cdef double bend = 2.0 * here - before - after, slope = 0.5 * (after - before)
+    here += 0.5 * slope * slope / bend if libm.fabs(slope) < bend else 0.0
+    return min(max(here, before), 1.0)
+
+
 cdef inline void find_revivals(Task* task, PlainSum part, int64_t count) noexcept nogil:
     cdef Fourier fourier
     if not part.chance * part.claims > 0.0:
         return
-    cdef double step = claim_transform(task, part.ceded, count, &fourier)
+    cdef double step = claim_transform(task, &part, count, &fourier)
     if not step:
         return
     cdef const double* a = fourier.values.re
@@ -225,7 +235,9 @@ cdef inline void find_revivals(Task* task, PlainSum part, int64_t count) noexcep
         # A year's peak is too narrow for these frequencies, so the claim's modulus stands in.
         modulus = libm.sqrt(re[k] * re[k] + im[k] * im[k])
         delay = 0.5 * libm.hypot(b[k] + b[size - k], a[k] - a[size - k]) * step / modulus
-        modulus = min(max(modulus, libm.sqrt(re[k - 1] * re[k - 1] + im[k - 1] * im[k - 1])), 1.0)
+        modulus = highest_near(
+            libm.hypot(re[k - 1], im[k - 1]), modulus, libm.hypot(re[k + 1], im[k + 1])
+        )
         rise = year_modulus(&part, year_order(&part, modulus, 0.0)) - year_modulus(&part, lowest)
         peaks += 1
         if part.chance * rise > LEAST_RISE * task.tolerance:
@@ -255,6 +267,10 @@ cdef inline bint find_periodicity(Task* task, Periodicity* periodicity) noexcept
     cdef int depth
     if task.shape.first_rank == 1.0:
         find_revivals(task, all_claims(task), finest)
+    if task.shape.cedes and task.short > task.small:
+        part = all_claims(task)
+        part.layered, part.most = True, task.shape.rank
+        find_revivals(task, part, ATOM_CELLS)
     cdef bint smoothed = task.shape.pays_above and task.shape.rank > <double>SMOOTHING_RANKS
     for depth in range(DEPTHS if task.shape.pays_below and task.shape.rank and not smoothed else 0):
         part = claims_below(task, depth)

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from aggregate.curve_error cimport knots, whole_curve
-from aggregate.distribution cimport Aggregate, cumulant_of
+from aggregate.distribution cimport Aggregate, cumulant_of, headroom
 from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport (
     EARNEST, LAST_RESORT, Search, note_leader, offer_all, open_search, open_window, release_search,
@@ -48,14 +48,15 @@ cdef struct Wanted:
     double rtol
     double amount_rtol  # at most that, which then holds for the level alone
     double slack  # in the probability
-    int64_t average
+    bint average
+    bint promised  # so it is worth more work
 
 
 cdef struct Quantile:
     Wanted wanted
     double amount  # NaN if the level lies beyond the table
     double average
-    double error  # of the amount
+    double error  # of the amount, or of a frozen average
 
 
 cdef struct QuantileGoal:  # its amounts are less the task's shift
@@ -71,7 +72,7 @@ cdef struct QuantileGoal:  # its amounts are less the task's shift
 
 cdef inline Wanted wanted_at(double level, double rtol, bint average) noexcept nogil:
     cdef double slack = HALF * rtol * min(1.0 - level, max(level, LOWEST_LEVEL))
-    return Wanted(level, rtol, rtol, slack, average)
+    return Wanted(level, rtol, rtol, slack, average, rtol >= PROMISED_RTOL)
 
 
 cdef inline Quantile read_off(
@@ -158,13 +159,24 @@ cdef inline double average_excess(
 cdef inline Search* accept(
     QuantileGoal* goal, Task* task, const Solver* solver, Quantile reading
 ) noexcept nogil:
-    """The amount's error is the tolerance, unless the level's own slack is worth more there."""
+    """The amount's error is the tolerance, unless the level's own slack is worth more there. A
+    frozen curve may not serve, and then adds to the average's error.
+    """
     cdef QuantileGoal strict = goal[0]
     strict.slack, strict.rtol = 0.0, goal.rtol / HALF
     while strict.rtol < 1.0 / HALF and excess_at(task, &strict, solver, reading.amount) > 1.0:
         strict.rtol *= 2.0
+    reading.error = HALF * strict.rtol * (reading.amount + task.shift)
+    cdef bint frozen = task.space.options.frozen
+    cdef bint misses = frozen and excess_at(task, goal, solver, reading.amount) > 1.0
+    if misses and strict.rtol >= 1.0 / HALF:
+        return NULL
+    if not libm.isnan(goal.mean):
+        reading.error = misses * reading.error + HALF * goal.rtol * (
+            average_excess(task, goal, solver, reading) * (reading.average + task.shift)
+            if frozen else 0.0
+        )
     goal.found = reading
-    goal.found.error = HALF * strict.rtol * (reading.amount + task.shift)
     note_method(task.space, solver.method)
     return NULL
 
@@ -186,6 +198,7 @@ cdef inline Window around_amount(
     if not search.choice.window.low < high < INFINITY:
         return search.choice.window
     cdef double low = empty_up_to(&search.task, search.choice.window, solver, high, goal.slack)
+    high += headroom(search.task.space, high - low)
     high += max(HEADROOM * (high - low), goal.rtol * (high + search.task.shift))
     return Window(low, min(high, search.choice.window.high))
 
@@ -223,7 +236,7 @@ cdef inline Search* review_quantile(void* context, Search* search, Solver* solve
     ):
         note_excess(solver, doubt / goal.slack)  # the amount may lie in the window after all
         return search
-    if not reading.amount + HALF * reach < top:
+    if not reading.amount + headroom(task.space, reading.amount - window.low) + HALF * reach < top:
         if window.high >= LARGEST:
             goal.found.amount = goal.found.average = INFINITY
             return NULL
@@ -249,9 +262,9 @@ cdef inline Search* review_quantile(void* context, Search* search, Solver* solve
 
 
 cdef inline Quantile solve_quantile(Aggregate* law, Wanted wanted, double mean) noexcept nogil:
-    cdef bint promised = wanted.rtol >= PROMISED_RTOL and wanted.slack >= HALF * PROMISED_SLACK
+    cdef bint promised = wanted.promised and wanted.slack >= HALF * PROMISED_SLACK
     cdef Search search
-    cdef bint ready = reopen_search(&search, &law.setting, law.choice) if (
+    cdef bint ready = reopen_search(&search, &law.setting, law.choice, True) if (
         law.is_frozen and law.choice.level
     ) else open_search(
         &search, &law.setting, max(wanted.slack, FINEST), False,

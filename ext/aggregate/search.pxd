@@ -9,7 +9,7 @@ from libc.string cimport memset
 
 from aggregate.curve_error cimport is_judged
 from aggregate.periodicity cimport Periodicity
-from aggregate.windows cimport take_off_floor
+from aggregate.windows cimport safe_start, take_off_floor
 from runtime.buffer cimport release
 from runtime.options cimport METHODS, Method
 from runtime.status cimport Status, fail
@@ -113,13 +113,21 @@ cdef inline void release_search(Search* search) noexcept nogil:
     release_task(&search.task)
 
 
-cdef inline bint reopen_search(Search* search, Setting* setting, Choice choice) noexcept nogil:
-    """With the one solver of a frozen solution, a few levels before its curve."""
+cdef inline bint reopen_search(
+    Search* search, Setting* setting, Choice choice, bint slides
+) noexcept nogil:
+    """With the one solver of a frozen solution, a few levels before its curve. A window that starts
+    above 0 starts where the law now does, and its top moves as far if it `slides`.
+    """
+    cdef Window window = choice.window
     cdef Solver* solver
     cdef int64_t i
     if not open_search(search, setting, choice.tolerance, choice.relative, INFINITY):
         return False
-    open_window(search, choice.window)
+    if window.low:
+        window.low = safe_start(&search.task, window.high * (1.0 + slides))
+        window.high += slides * (window.low - choice.window.low)
+    open_window(search, window)
     if choice.blur:
         offer_all(search, choice.blurred, choice.blur)
     search.least_level, search.settling = choice.level, True

@@ -41,6 +41,8 @@ cdef struct Solution:
     Survival[JUDGED_CURVES] levels  # the finest first
     double safety
     double floor  # an error that no level removes
+    double shift  # the chance of paying less is taken as 0,
+    double dropped  # though it may be this
     double drift
     double resolution
     Buffer errors  # of the knots, less the floor: their running sums from the top
@@ -83,6 +85,7 @@ cdef inline void take_curves(
     for i in range(count - 1, -1, -1):
         sums[i] = sums[i + 1] + max(solver.errors.data[i] - solution.floor, 0.0)
     solution.curves, solution.safety, solution.drift = curves, solver.safety, solver.fine.drift
+    solution.shift, solution.dropped = task.shift, 2.0 * task.small
     if solver.method == Method.EXACT:
         solution.errors.size = 0
         return
@@ -152,10 +155,16 @@ cdef inline void add_span(
     )
     cdef double mass = weight * (high - start)
     if integral.distortion.principle != Principle.PURE and mass * solution.floor:
-        area = by_cells(&solution.levels[0], integral, span, loops, low, high, solution.floor)
-        gain = libm.fabs(area - finest) / (mass * solution.floor)
+        # A distortion is concave, so a lower chance moves it more, unless there is too little left.
+        area = finest - by_cells(solution.levels, integral, span, loops, low, high, -solution.floor)
+        if chance_at(solution, high) < solution.floor:
+            gain = by_cells(solution.levels, integral, span, loops, low, high, solution.floor)
+            area = max(area, gain - finest)
+        gain = max(libm.fabs(area) / (mass * solution.floor), 1.0)
     tally.floor += gain * mass * solution.floor
-    tally.knots += max(gain, 1.0) * mass * mean_error(solution, start, high)
+    area = max(min(solution.shift, high) - low, 0.0) * solution.dropped
+    tally.floor += area and area * max(libm.fabs(weight_at(span, low)), weight)
+    tally.knots += gain * mass * mean_error(solution, start, high)
     if solution.drift:
         area = distorted(integral, loops, chance_at(solution, low))
         area -= distorted(integral, loops, chance_at(solution, high))

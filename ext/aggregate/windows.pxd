@@ -75,6 +75,8 @@ cdef inline double safe_start(Task* task, double top) noexcept nogil:
     cdef int64_t i, _doubling
     if not (task.shape.pays_below and t / (1.0 + libm.exp(z)) > <double>MANY_CLAIMS):
         return 0.0
+    if task.space.options.frozen:  # so that it does not depend on the top
+        decay = libm.ldexp(1.0, libm.ilogb(decay))
     task.memory.edges.size = 0
     if not place_nodes(task, 0, z, z, False, &task.memory.nodes, &nodes):
         return 0.0
@@ -114,6 +116,8 @@ cdef inline double empty_up_to(
 ) noexcept nogil:
     """Where a next window that ends at `end` may start, as hardly any probability lies below."""
     cdef int64_t i = 0
+    if task.space.options.frozen:  # a nearby model could not tell whether that still holds
+        return window.low
     while i + 1 < solver.errors.size and (
         libm.fabs(solver.values.data[i]) + solver.errors.data[i] < EMPTY_SHARE * error
     ):

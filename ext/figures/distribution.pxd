@@ -15,11 +15,10 @@ from aggregate.quantile cimport HALF, PROMISED_RTOL, PROMISED_SLACK, Wanted, wan
 from contract.payoff cimport Payoff, amount_for, height_at
 from contract.programme cimport growth_at
 from contract.support cimport Support
-from figures.valuation cimport LENIENCE, TREATY_RTOL, Valuation, single_law
+from figures.valuation cimport LENIENCE, TREATY_RTOL, Valuation, forgive, single_law
 from figures.value_at_risk cimport at_risk, excess_between
 from model.question cimport Estimate, Model, Points
 from runtime.buffer cimport Buffer, append, reserve
-from runtime.messages cimport Fault, wording
 from runtime.status cimport Failure, Status, demand, fail, fail_with
 from runtime.workspace cimport Workspace, has_failed
 from solvers.table cimport (
@@ -158,13 +157,6 @@ cdef inline double excess_over(const Stored* law, double retention, double mean)
     if retention > x:
         return max(mean - area, 0.0) * libm.pow(retention / x, min(1.0 - law.facts.index, 0.0))
     return max(mean - area, 0.0) + max(-retention, 0.0)
-
-
-cdef inline bint forgive(Workspace* space) noexcept nogil:
-    """A tolerance that could not be reached. Returns whether that was the failure."""
-    cdef bint missed = has_failed(space) and wording(&space.failure).fault == Fault.TOLERANCE
-    space.failure.status = Status.OK if missed else space.failure.status
-    return missed
 
 
 cdef inline Estimate remote_excess(

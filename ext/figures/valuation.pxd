@@ -19,6 +19,7 @@ from model.count cimport Count
 from model.cover cimport Cover
 from model.question cimport Estimate, Model, Points, argument
 from runtime.arena cimport Arena, release_arena, take
+from runtime.messages cimport Fault, wording
 from runtime.options cimport Options
 from runtime.status cimport Status, fail
 from runtime.workspace cimport Workspace, carry_on, has_failed
@@ -30,6 +31,7 @@ from solvers.task cimport LARGEST
 cdef extern from *:
     const double TREATY_RTOL "1e-6"  # of a moment under annual terms, unless another is given
     const double LENIENCE "10.0"  # and so many times that will then do
+    const double COARSEST_FROZEN "0.01"  # relative error that a frozen solution still gives
     const double UNDERFLOWED "1e-250"  # an error that is always allowed. It can make a figure 0.
 
 
@@ -65,6 +67,9 @@ cdef inline Estimate without_law(Valuation* job) noexcept nogil:
 
 
 cdef inline Estimate vouched(Valuation* job, Accuracy accuracy, Estimate found) noexcept nogil:
+    cdef const Options* options = job.space.options
+    if options.frozen and options.kept.size:  # it cannot be refined to meet the accuracy again
+        accuracy.lenience = max(accuracy.lenience, COARSEST_FROZEN / accuracy.rtol)
     if excess_of(&accuracy, found) <= accuracy.lenience and not libm.isnan(found.value):
         if libm.fabs(found.value) * accuracy.rtol > UNDERFLOWED:
             return found
@@ -72,6 +77,13 @@ cdef inline Estimate vouched(Valuation* job, Accuracy accuracy, Estimate found) 
     cdef double error = found.error / libm.fabs(found.value)
     fail(&job.space.failure, Status.TREATY_TOO_ROUGH, error, accuracy.rtol * accuracy.lenience)
     return Estimate(NAN, INFINITY)
+
+
+cdef inline bint forgive(Workspace* space) noexcept nogil:
+    """A tolerance that could not be reached. Returns whether that was the failure."""
+    cdef bint missed = has_failed(space) and wording(&space.failure).fault == Fault.TOLERANCE
+    space.failure.status = Status.OK if missed else space.failure.status
+    return missed
 
 
 cdef inline void share_rtol(Valuation* job, double parts) noexcept nogil:
@@ -184,9 +196,8 @@ cdef inline void value_points(
         if not go_to_point(&job, points, i):
             break
         job.accuracy = Accuracy(TREATY_RTOL, UNDERFLOWED, LENIENCE, EARNEST)
-        if options.has_rtol:  # a frozen solution cannot be refined to meet it again
-            job.accuracy.rtol = options.rtol
-            job.accuracy.lenience = LENIENCE if options.frozen and options.kept.size else 1.0
+        if options.has_rtol:
+            job.accuracy.rtol, job.accuracy.lenience = options.rtol, 1.0
         found = tools.figure(&job)
         points.out[i], points.errors[i] = found.value, found.error
         if options.frozen and not options.kept.size:

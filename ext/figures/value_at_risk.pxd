@@ -4,12 +4,13 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
 from aggregate.distribution cimport Aggregate
-from aggregate.integrand cimport Accuracy, scaled
+from aggregate.integrand cimport Accuracy, excess_of, scaled
 from aggregate.quantile cimport HALF, PROMISED_RTOL, Quantile, Wanted, quantile_of_law, wanted_at
 from contract.payoff cimport Payoff, between, height_at, last_slope
 from figures.products cimport Product, mean_of_product, power_of
-from figures.valuation cimport LENIENCE, UNDERFLOWED, Valuation, single_law, vouched
+from figures.valuation cimport UNDERFLOWED, Valuation, forgive, single_law, vouched
 from model.question cimport Estimate
+from runtime.options cimport Options
 from runtime.status cimport demand
 from runtime.workspace cimport has_failed
 from solvers.task cimport SAME
@@ -17,6 +18,7 @@ from solvers.task cimport SAME
 
 cdef extern from *:
     const double FINEST_RTOL "1e-8"
+    const double ROUNDED_RTOL "1e-3"  # of itself
     const double FINER "10.0"  # by which a tolerance is divided, where a kink is near
 
 
@@ -52,7 +54,7 @@ cdef inline Estimate at_risk(Valuation* job, Wanted wanted) noexcept nogil:
     if f.size == 1:
         found = quantile_of_law(law, wanted)
         x = found.average if wanted.average else found.amount
-        edge = rtol * x if wanted.average and x < law.support.most else found.error
+        edge = max(found.error, rtol * x if wanted.average and x < law.support.most else 0.0)
         return scaled(last_slope(f), Estimate(x, edge if x < INFINITY else 0.0))
     cdef bint average = wanted.average
     wanted.average = False
@@ -68,22 +70,34 @@ cdef inline Estimate at_risk(Valuation* job, Wanted wanted) noexcept nogil:
         return Estimate(edge, height_error(f, x, found.error) if x < INFINITY else 0.0)
     cdef Accuracy accuracy = Accuracy(HALF * HALF * rtol, 0.0, 1.0 / HALF, job.accuracy.budgets)
     accuracy.atol = max(UNDERFLOWED, accuracy.rtol * edge * (1.0 - wanted.level))
-    accuracy.lenience *= LENIENCE if law.is_frozen else 1.0
-    cdef Estimate excess = vouched(
-        job, accuracy, excess_between(job, law, f, x, INFINITY, accuracy)
-    )
-    x = min(edge + max(excess.value, 0.0) / (1.0 - wanted.level), height_at(f, INFINITY))
-    return Estimate(x, max(rtol * x, excess.error / (1.0 - wanted.level)) if x < INFINITY else 0.0)
+    cdef Estimate excess = excess_between(job, law, f, x, INFINITY, accuracy)
+    excess = scaled(1.0 / (1.0 - wanted.level), vouched(job, accuracy, excess))
+    excess.error += height_error(f, x, found.error) if law.is_frozen else 0.0
+    x = min(edge + max(excess.value, 0.0), height_at(f, INFINITY))
+    return Estimate(x, max(rtol * x, excess.error) if x < INFINITY else 0.0)
 
 
 cdef inline Estimate at_level(Valuation* job, bint average) noexcept nogil:
-    """The argument is the level."""
-    cdef double level = job.arguments[0]
-    cdef double rtol = job.accuracy.rtol if job.space.options.has_rtol else PROMISED_RTOL
+    """The argument is the level. Where the law is flat, its slack is worth more than a given rtol,
+    and is cut. An error that still misses the rtol is never stated.
+    """
+    cdef const Options* options = job.space.options
+    cdef double level = job.arguments[0], rtol = options.rtol if options.has_rtol else PROMISED_RTOL
     cdef const char* rule = "level must be a probability from 0 to 1, got {a}"
     if not demand(&job.space.failure, 0.0 <= level <= 1.0, rule, level):
         return Estimate(NAN, 0.0)
-    return at_risk(job, wanted_at(level, rtol, average))
+    cdef Wanted wanted = wanted_at(level, rtol, average)
+    cdef Estimate again, found = at_risk(job, wanted)
+    cdef Accuracy asked = Accuracy(rtol, UNDERFLOWED, 1.0 + ROUNDED_RTOL, 0.0)
+    if not options.has_rtol or options.frozen or has_failed(job.space) or (
+        excess_of(&asked, found) <= asked.lenience
+    ):
+        return found
+    wanted.slack *= HALF * HALF / min(excess_of(&asked, found), 1.0 / rtol)
+    wanted.promised = False
+    again = at_risk(job, wanted)
+    found = found if forgive(job.space) else again
+    return vouched(job, asked, found) if options.errors else found
 
 
 cdef inline Estimate value_at_risk(Valuation* job) noexcept nogil:

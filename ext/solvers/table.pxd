@@ -103,7 +103,7 @@ cdef inline double value_in(const Buffer* table, int64_t i, double x, double* sl
     """If x is just before that cell, only the jumps on the way there count, and not the rise."""
     cdef const Cell* cell = cells(table)
     cdef double jumps = 0.0
-    while i and x < cell[i].left and cell[i - 1].start != cell[i - 1].end:
+    while i and x < cell[i].left:
         i, jumps = i - 1, jumps + (cell[i].start - cell[i - 1].end)
     cell += i
     slope[0] = 0.0

@@ -136,7 +136,7 @@ cdef inline void list_rounded_claims(
     if not task.shape.pays_below and task.short < task.small:
         low = max(low, task.lowest_pivot)
     if task.shape.rank and task.shape.copies > 0.0 and not task.shape.cedes:
-        if chance_of_one(task):  # the years that are left pay on a second claim
+        if chance_of_one(task) and not task.shape.is_one_rank:  # the others pay on a second claim
             high -= lattice.step * libm.floor(min(least, top) / lattice.step)
         high /= task.shape.copies
     elif task.shape.deducts:

@@ -142,21 +142,29 @@ cdef inline void add_part_cell(
         points.size += 1
 
 
+cdef inline void extend_quartic(double* x, int way) noexcept nogil:
+    x[0] = 5.0 * (x[way] - x[4 * way]) + 10.0 * (x[3 * way] - x[2 * way]) + x[5 * way]
+
+
 cdef inline void add_whole_cells(
     const Task* task, double origin, double step, int64_t first, int64_t end, double* averages
 ) noexcept nogil:
-    """A cell's average is its middle value and a 24th of the second difference there."""
-    cdef double[RUN + 2] x
+    """A cell's average is its middle value, and shares of the second and fourth differences."""
+    cdef double[RUN + 4] values
+    cdef double* x = &values[2]
     cdef int i, size
     while first < end:
         size = end - first if end - first <= RUN else RUN // 2
         for i in range(size):
-            x[i + 1] = origin + step * (<double>first + 0.5 + i)
-        to_claim_values(task, ClaimValue.SURVIVAL, &x[1], size)
-        x[0] = 4.0 * (x[1] + x[3]) - 6.0 * x[2] - x[4]  # a kink may lie just outside
-        x[size + 1] = 4.0 * (x[size] + x[size - 2]) - 6.0 * x[size - 1] - x[size - 3]
+            x[i] = origin + step * (<double>first + 0.5 + i)
+        to_claim_values(task, ClaimValue.SURVIVAL, x, size)
+        for i in range(2):  # a kink may lie just outside
+            extend_quartic(x - 1 - i, 1)
+            extend_quartic(x + size + i, -1)
         for i in range(size):
-            averages[first + i] += (x[i] + 22.0 * x[i + 1] + x[i + 2]) * (1.0 / 24.0)
+            averages[first + i] += (1.0 / 5760.0) * (
+                5178.0 * x[i] + 308.0 * (x[i - 1] + x[i + 1]) - 17.0 * (x[i - 2] + x[i + 2])
+            )
         first += size
 
 

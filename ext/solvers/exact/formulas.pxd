@@ -91,6 +91,7 @@ cdef inline bint close_cell(
     cdef int j
     if width <= NARROWEST_CELL * cell[1].left or cell[1].left <= SMALLEST:
         return True
+    tolerance += 2.0 * BESIDE_ATOM * cell[1].left * (cell.end - cell.start) / width
     for j in range(1, PROBES - 1):
         if libm.fabs(cubic_value(&cubic, j / (PROBES - 1.0)) - values[j]) > 0.5 * tolerance:
             return False

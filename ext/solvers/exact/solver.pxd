@@ -14,6 +14,7 @@ from solvers.year cimport NEVER, pays_nothing
 
 cdef extern from *:
     const double RANK_SHARE "0.25"  # of the tolerance
+    const double UNPROBED "1.2"  # a cell that rises only at its end is that much further off
     const double BRIEF_LISTING "3e6"  # work. A longer enumeration is left to the other solvers,
     const double LONG_LISTING "3e9"  # if there are any
 
@@ -44,7 +45,7 @@ cdef inline bint refine_exact(
             curve.floor = 10.0 * NEVER
     elif task.shape.is_one_rank:
         tabulate_rank(task, RANK_SHARE * task.tolerance, &curve.table)
-        curve.floor += RANK_SHARE * task.tolerance
+        curve.floor += RANK_SHARE * task.tolerance * UNPROBED
     else:
         task.allowance = task.spent + (
             LONG_LISTING if task.space.options.excluded else BRIEF_LISTING

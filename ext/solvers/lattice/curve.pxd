@@ -23,6 +23,11 @@ from solvers.table cimport (
 from solvers.task cimport SAME, Task, going, room, spend
 
 
+cdef extern from *:
+    const double RESOLVED_PIVOT "0.5"  # of a usual one. With a wider step, Richardson's rule may
+    const double OVERSHOOT "0.25"  # miss by so much of it, and by as much at the level before.
+
+
 cdef enum:
     STENCIL = 4  # cells whose averages make one cubic
     MOST_SPLIT = 16
@@ -127,11 +132,11 @@ cdef inline void average_from_top(
             beyond += law[j]
 
 
-cdef inline double drift_from_below(Task* task, double step) noexcept nogil:
+cdef inline double drift_from_below(Task* task, const Plan* plan, double step) noexcept nogil:
     """Claims far below a step keep their sum, but it goes to a few, which then rank too high."""
     cdef const double* a = cell_averages(task, 0.0, step, 4, &task.memory.averages)
     if a == NULL or task.count.t * (a[0] - a[1]) > RANKS_RESOLVED * (task.shape.rank + 1.0):
-        return 0.0
+        return OVERSHOOT * step * (plan.regular and step > RESOLVED_PIVOT * task.middle_pivot)
     cdef double fine = a[0] - a[1], coarse = a[0] + a[1] - a[2] - a[3]
     return step * min(task.count.t * max(2.0 * fine - coarse, 0.0), task.shape.rank)
 
@@ -156,15 +161,18 @@ cdef inline double drift_of(Task* task, const Plan* plan, double step) noexcept 
         top += task.highest_pivot
     if not (task.shape.rank and task.continuous_mass):
         return 0.0
-    cdef double drift = drift_from_below(task, step)
+    cdef double drift = drift_from_below(task, plan, step)
     return drift + drift_past_end(task, step, top) if going(task) else 0.0
 
 
-cdef inline double passband_of(const Task* task, double step) noexcept nogil:
+cdef inline double passband_of(const Task* task, const Plan* plan, double step) noexcept nogil:
     """Sharing each claim between two points blurs their sum, the more so the more they are."""
-    cdef double claims = task.count.t
+    cdef bint on_points = plan.regular and plan.atoms  # so the atoms are not shared
+    cdef double claims = task.count.t * (task.continuous_mass if on_points else 1.0)
     if not task.shape.pays_below:
         claims = min(claims, task.shape.rank)
+    if on_points and claims <= <double>BLURRING_CLAIMS:
+        return INFINITY
     return 1.0 / (step * libm.sqrt(max(claims / <double>BLURRING_CLAIMS, 1.0)))
 
 
@@ -215,7 +223,7 @@ cdef inline bint lattice_curve(
         curve.reach = <int64_t>min(max(task.shape.rank, <double>STENCIL), cell_number)
     if task.relative and plan.regular:  # before a jump, the chances may be far larger
         curve.reach = 0
-    curve.passband = INFINITY if empty or (plan.regular and plan.atoms) else passband_of(task, step)
+    curve.passband = INFINITY if empty else passband_of(task, plan, step)
     return True
 
 

@@ -146,7 +146,9 @@ cdef inline bint invert(
         return False
     area = area * top
     area = (area - libm.exp(-decay) * area - wrapped) * frame.period + zero * width
-    curve.lost_area = cell.left - area - area_to(&curve.table, cell.left)
+    area = cell.left - area - area_to(&curve.table, cell.left)
+    wrapped = libm.exp(-decay) * frame.period * libm.fabs(1.0 - cell.end)  # may be all of that
+    curve.lost_area = area - min(max(area, -wrapped), wrapped)
     curve.drift, curve.reach = START_ROUNDING * frame.start, fourier.size // frame.frequencies // 2
     curve.passband = TURN * (count - 1) / frame.period * (1.0 if dead else 0.5)
     cdef double wrapping = min(1.0, 0.1 + libm.fabs(1.0 - cell.end))

@@ -7,7 +7,6 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from runtime.buffer cimport Buffer
 from runtime.options cimport Method
 from solvers.claims.pivot cimport zone_end, zone_start
 from solvers.claims.stretches cimport (
@@ -85,8 +84,12 @@ cdef inline void offer_arithmetic(
 ) noexcept nogil:
     if blur or task.relative or not (needs_grid(window) and is_discrete(task)):
         return
-    cdef Buffer* amounts = list_exact_payments(task, OVERRUN * window.high)
-    cdef double unit = grid_step(task, amounts, (window.high - window.low) / <double>MOST_CELLS)
+    cdef double top = OVERRUN * window.high
+    cdef double finest = (window.high - window.low) / <double>MOST_CELLS
+    cdef double unit = grid_step(task, list_exact_payments(task, top), finest)
+    # Its transform follows claims further than that, and one between the points would blur all.
+    top += 2.0 * unit + (task.middle_pivot if task.shape.pays_below and task.shape.rank else 0.0)
+    unit = unit and grid_step(task, list_exact_payments(task, top), finest)
     if not unit:
         return
     cdef double points = arithmetic_points(task, window, unit)
