@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from aggregate.distribution cimport Aggregate
 from aggregate.integrand cimport Accuracy, excess_of, scaled
 from aggregate.quantile cimport HALF, PROMISED_RTOL, Quantile, Wanted, quantile_of_law, wanted_at
-from contract.payoff cimport Payoff, between, height_at, last_slope
+from contract.payoff cimport Payoff, amount_for, between, height_at, last_slope
 from figures.products cimport Product, mean_of_product, power_of
 from figures.valuation cimport UNDERFLOWED, Valuation, forgive, single_law, vouched
 from model.question cimport Estimate
@@ -66,6 +66,8 @@ cdef inline Estimate at_risk(Valuation* job, Wanted wanted) noexcept nogil:
             height_error(f, x, wanted.amount_rtol * x) > edge * (rtol + SAME)
         ):
             wanted.amount_rtol /= FINER
+    if x == amount_for(f, 0.0) and found.error <= FINER * FINEST_RTOL * x:
+        found.error = 0.0  # it is an atom on the deductible
     if has_failed(job.space) or not average or wanted.level == 1.0 or not x < INFINITY:
         return Estimate(edge, height_error(f, x, found.error) if x < INFINITY else 0.0)
     cdef Accuracy accuracy = Accuracy(HALF * HALF * rtol, 0.0, 1.0 / HALF, job.accuracy.budgets)

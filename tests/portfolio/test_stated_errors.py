@@ -84,6 +84,12 @@ def test_a_level_between_two_atoms_has_no_amount_within_an_rtol():
         book.value_at_risk(lc.Total(), 0.5, rtol=1e-4, details=True)
 
 
+def test_an_atom_on_the_deductible_pays_exactly_nothing():
+    book = lc.Portfolio(lc.Binomial(4, 0.3), lc.Empirical([0.61, 1.2, 18], [0.43, 0.52, 0.05]))
+    treaty = T(lc.Largest(1), aggregate_deductible=1.2)
+    assert book.value_at_risk(treaty, 0.9, rtol=1e-2, details=True) == lc.Figure(0, 0, "exact")
+
+
 def test_the_reference_premiums():
     for case in reference("treaties.json"):
         book = lc.Portfolio(build(*case["count"]), build(*case["size"]))

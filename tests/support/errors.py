@@ -10,6 +10,7 @@ from support.treaty_oracle import Listed, distortion
 
 LEVEL, LOADING, CAPITAL_LEVEL = 0.9, 0.5, 0.995
 SUMMING = 1e-13  # the error of a sum over every year, in the unit of the claims
+LISTING = 1e-9  # and of a figure from the listed law, whose amounts are rounded to ten places
 
 
 def check_distribution(seed, tols):
@@ -62,7 +63,7 @@ def check_figures_against_every_year(seed):
     for ask, arguments, right in rights:
         for rtol in (None, 1e-2, 1e-5):
             found = ask(cover, *arguments, rtol=rtol, details=True)
-            rounding = 1e-10 if "at_risk" in ask.__name__ or arguments[1:] else SUMMING
+            rounding = LISTING if "at_risk" in ask.__name__ or arguments[1:] else SUMMING
             assert found.value == pytest.approx(right, abs=found.error + rounding, rel=0)
             floor = ask.__name__ in ("skewness", "corr")
             assert not rtol or found.error <= 1.001 * rtol * max(abs(found.value), floor, SUMMING)
