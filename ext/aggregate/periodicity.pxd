@@ -193,7 +193,7 @@ cdef inline void find_smooth_shares(
 ) noexcept nogil:
     """Of the waves from that one on, by the transform of the claim's smooth part."""
     cdef int64_t i, k, count = fourier.size // PADDING
-    cdef const double* averages = cell_averages(task, 0.0, step, count, &task.memory.averages)
+    cdef const double* averages = cell_averages(task, 0.0, step, count)
     cdef Wave* wave
     for i in range(count if averages != NULL else 0):
         fourier.sums.re[i] = (averages[i - 1] if i else task.continuous_mass) - averages[i]

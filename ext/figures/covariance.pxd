@@ -39,7 +39,6 @@ cdef struct Coupling:
     Band layer
     Payoff part
     double mixing  # d E P
-    double claims  # to the layer
 
 
 cdef inline Count other_claims(const Count* count) noexcept nogil:
@@ -113,10 +112,10 @@ cdef inline double add_panel(
         paid *= chances[j]
         for i in range(SHORT_PANEL):
             paid += slope * width * rule.weights[i] * rule.running[i * SHORT_PANEL + j] * chances[i]
-        span.weight[j] = bend * (above + coupling.claims * paid)
+        span.weight[j] = bend * (above + task.count.t * paid)
     fit_cubic(rule, width, span.weight)
     for i in range(SHORT_PANEL):
-        above += coupling.claims * slope * width * rule.weights[i] * chances[i]
+        above += task.count.t * slope * width * rule.weights[i] * chances[i]
     return above
 
 
@@ -178,7 +177,7 @@ cdef inline Estimate coupled(
         return integral.constant
     cdef Coupling coupling = Coupling(
         own, layer, combined(arena, plain.scale, part, 0.0, part),
-        dispersion and dispersion * plain_cumulant(job, plain, 1).value, own.task.count.t,
+        dispersion and dispersion * plain_cumulant(job, plain, 1).value,
     )
     cdef Buffer spans = Buffer(NULL, 0, 0, False)
     cdef int64_t i

@@ -113,9 +113,7 @@ cdef inline void add_points(
 ) noexcept nogil:
     """From past `high` down to one step above the origin. Larger claims count as `beyond`."""
     cdef double length = max(libm.floor((high - origin) / lattice.step), 0.0) + 2.0
-    cdef const double* averages = cell_averages(
-        task, origin, lattice.step, length, &task.memory.averages
-    )
+    cdef const double* averages = cell_averages(task, origin, lattice.step, length)
     cdef int64_t j
     if averages == NULL:
         return

@@ -6,7 +6,7 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from runtime.buffer cimport Buffer, entries
+from runtime.buffer cimport entries
 from solvers.claims.pivot cimport LAST_ODDS
 from solvers.claims.stretches cimport Stretch, is_atom, stretch_count, stretches
 from solvers.loops.laws cimport ClaimValue
@@ -169,14 +169,14 @@ cdef inline void add_whole_cells(
 
 
 cdef inline double* cell_averages(
-    Task* task, double origin, double step, double length, Buffer* out
+    Task* task, double origin, double step, double length
 ) noexcept nogil:
     """Of C over even cells. Their differences share each claim between the two nearest points
     so as to keep its mean.
     """
     if not (find_pieces(task) and spend(task, length * (CELL_WORK + 1.5 * size_work(task)))):
         return NULL
-    cdef double* averages = zeros(task, out, length)
+    cdef double* averages = zeros(task, &task.memory.averages, length)
     cdef const Piece* piece
     cdef Gathered points
     cdef double low, high, share

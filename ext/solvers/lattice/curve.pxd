@@ -134,7 +134,7 @@ cdef inline void average_from_top(
 
 cdef inline double drift_from_below(Task* task, const Plan* plan, double step) noexcept nogil:
     """Claims far below a step keep their sum, but it goes to a few, which then rank too high."""
-    cdef const double* a = cell_averages(task, 0.0, step, 4, &task.memory.averages)
+    cdef const double* a = cell_averages(task, 0.0, step, 4)
     if a == NULL or task.count.t * (a[0] - a[1]) > RANKS_RESOLVED * (task.shape.rank + 1.0):
         return OVERSHOOT * step * (plan.regular and step > RESOLVED_PIVOT * task.middle_pivot)
     cdef double fine = a[0] - a[1], coarse = a[0] + a[1] - a[2] - a[3]
@@ -146,7 +146,7 @@ cdef inline double drift_past_end(Task* task, double step, double top) noexcept 
     cdef double end = smooth_end(task), last = step * libm.floor(end / step)
     if not end < top:
         return 0.0
-    cdef const double* past = cell_averages(task, last, step, 1, &task.memory.averages)
+    cdef const double* past = cell_averages(task, last, step, 1)
     return (
         0.0 if past == NULL else min(task.count.t * past[0], task.shape.rank) * (last + step - end)
     )

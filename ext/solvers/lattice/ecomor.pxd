@@ -26,9 +26,7 @@ cdef inline double* excess_masses(
     Task* task, const Lattice* lattice, double pivot, double smooth, double share
 ) noexcept nogil:
     """Of the excess over an amount that has the masses `smooth` and `share` above it."""
-    cdef double* masses = cell_averages(
-        task, pivot, lattice.step, lattice.length, &task.memory.averages
-    )
+    cdef double* masses = cell_averages(task, pivot, lattice.step, lattice.length)
     cdef double average, scale = 1.0 / share
     cdef int64_t i
     for i in range(lattice.length if masses != NULL else 0):
