@@ -8,14 +8,13 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from aggregate.curve_error cimport is_judged, knots, whole_curve
 from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport BUDGET, Search, note_leader, open_search, open_window, release_search
 from aggregate.windows cimport empty_up_to, first_window, guess_top, wider_top
 from contract.payoff cimport Payoff, amount_for, end_of, height_at, last_kink, last_slope
 from runtime.buffer cimport Buffer
 from runtime.workspace cimport note_method
-from solvers.solver cimport Solver, Window, needs_grid
+from solvers.solver cimport Solver, Window, is_judged, knots, needs_grid, whole_curve
 from solvers.table cimport (
     Cell, Sum, add_cell, add_sum, cell_at, cell_count, cells, last_knot, level_cell, make_monotone,
     quantile_of_table, sum_of, value_at, value_in,

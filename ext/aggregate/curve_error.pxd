@@ -4,28 +4,9 @@ from libc.stdint cimport int64_t
 
 from aggregate.periodicity cimport Periodicity, find_unseen
 from runtime.buffer cimport Buffer
-from solvers.solver cimport Curve, Solver
-from solvers.table cimport MOST_PARTS, Cell, Sum, cell_count, cells, next_sum, next_value, sum_of
+from solvers.solver cimport Solver, knots, whole_curve
+from solvers.table cimport MOST_PARTS, Cell, Sum, cell_count, cells, next_sum, next_value
 from solvers.task cimport Task, room, zeros
-
-
-cdef inline bint is_judged(const Solver* solver) noexcept nogil:
-    return solver.errors.size > 0
-
-
-cdef inline const Cell* knots(const Solver* solver) noexcept nogil:
-    return cells(&solver.fine.table)
-
-
-cdef inline Sum whole_curve(const Solver* solver, const Curve* curve) noexcept nogil:
-    """With the parts that are solved apart. The jumps come last."""
-    cdef Sum total = sum_of(&curve.table)
-    if solver.formula != NULL:
-        total.parts[1], total.size = solver.formula, 2
-    if solver.jumps.size:
-        total.parts[total.size] = &solver.jumps
-        total.size += 1
-    return total
 
 
 cdef inline void spread_largest(double* x, int64_t count, int64_t reach) noexcept nogil:

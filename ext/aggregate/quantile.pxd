@@ -8,7 +8,6 @@ from libc cimport math as libm
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 
-from aggregate.curve_error cimport knots, whole_curve
 from aggregate.distribution cimport Aggregate, cumulant_of, headroom
 from aggregate.refinement cimport note_excess, refine
 from aggregate.search cimport (
@@ -20,7 +19,7 @@ from runtime.buffer cimport Buffer, entries, push_all
 from runtime.options cimport Method
 from runtime.status cimport Failure, Status, fail
 from runtime.workspace cimport note_method
-from solvers.solver cimport Curve, Solver, Window, needs_grid
+from solvers.solver cimport Curve, Solver, Window, knots, needs_grid, whole_curve
 from solvers.table cimport (
     MOST_PARTS, Cell, Sum, add_cell, add_sum, area_to, cell_at, cell_count, cells, last_knot,
     level_cell, make_monotone, next_sum, quantile_of_table, value_at,

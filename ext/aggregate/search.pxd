@@ -7,7 +7,6 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from aggregate.curve_error cimport is_judged
 from aggregate.periodicity cimport Periodicity
 from aggregate.windows cimport safe_start, take_off_floor
 from runtime.buffer cimport release
@@ -16,7 +15,7 @@ from runtime.status cimport Status, fail
 from runtime.workspace cimport may_use
 from solvers.all cimport interface_of
 from solvers.claims.stretches cimport stretch_count
-from solvers.solver cimport Candidates, Curve, Solver, Window, needs_grid, release_solver
+from solvers.solver cimport Candidates, Curve, Solver, Window, is_judged, needs_grid, release_solver
 from solvers.task cimport Setting, Task, release_task, start_task
 from solvers.year cimport describe_year
 

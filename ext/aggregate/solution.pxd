@@ -9,7 +9,6 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from aggregate.curve_error cimport knots, whole_curve
 from aggregate.integrand cimport Integral, Span, distorted, weight_at
 from aggregate.search cimport JUDGED_CURVES, Choice, Search
 from aggregate.survival cimport Survival, area_of, by_cells, fill_survival
@@ -19,7 +18,7 @@ from runtime.buffer cimport Buffer, release
 from runtime.options cimport Method
 from solvers.loops.all cimport Loops
 from solvers.loops.distortion cimport Principle
-from solvers.solver cimport Curve, Solver
+from solvers.solver cimport Curve, Solver, knots, whole_curve
 from solvers.table cimport Sum, value_at
 from solvers.task cimport SAME, Task, room
 

@@ -3,13 +3,12 @@ from libc cimport math as libm
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from aggregate.curve_error cimport knots
 from model.cover cimport Band
 from model.question cimport Model
 from solvers.claims.nodes cimport Nodes, place_nodes
 from solvers.claims.pivot cimport zone_end
 from solvers.loops.laws cimport ClaimValue, CountValue
-from solvers.solver cimport Solver, Window
+from solvers.solver cimport Solver, Window, knots
 from solvers.task cimport LARGEST, Task, to_chances, to_claim_values
 from solvers.year cimport describe_year
 

@@ -3,10 +3,11 @@
 path.pyx fills it, and is compiled once for each instruction set. Everything that calls through
 it is compiled only once.
 """
+from libc.stddef cimport ptrdiff_t
+
 from closed_form.kernels cimport CLOSED_FORMS
 from closed_form.product_table cimport ProductTable
 from closed_form.runs cimport RunSolver
-from faces.c.closed_forms cimport ClosedForms
 from model.families.all cimport FAMILIES
 from model.question cimport Question
 from model.size cimport Family
@@ -25,7 +26,9 @@ cdef enum:
 cdef struct Engine:
     int lanes
     Kernel[KERNELS] kernels  # the closed forms first, by their numbers
-    ClosedForms closed_forms
+    double (*api_scalar)(int, const double*) noexcept nogil
+    void (*api_array)(int, size_t, const double* const*, const ptrdiff_t*) noexcept nogil
+    void (*api_product_table)(size_t, double, double, double*) noexcept nogil
     RunSolver solve_run
 
     void (*table_factors)(const ProductTable*, double alpha, double t) noexcept nogil

@@ -6,7 +6,7 @@ from closed_form.kernels cimport CLOSED_FORMS, list_closed_forms
 from closed_form.poisson_pareto cimport MAX_MEAN
 from closed_form.product_table cimport table_factors, table_rows
 from closed_form.rank_runs cimport solve_run
-from faces.c.closed_forms cimport closed_forms
+from faces.c.closed_forms cimport api_array, api_product_table, api_scalar
 from faces.engine cimport Engine
 from model.cover cimport band_payment
 from model.families.all cimport list_families
@@ -59,7 +59,9 @@ cdef const void* start "lc_start_path"() noexcept nogil:
     engine.lanes = LANES
     list_closed_forms(engine.kernels)
     list_other_kernels(&engine.kernels[<int>CLOSED_FORMS])
-    engine.closed_forms = closed_forms()
+    engine.api_scalar = api_scalar
+    engine.api_array = api_array
+    engine.api_product_table = api_product_table
     engine.solve_run = solve_run
     engine.table_factors = table_factors
     engine.table_rows = table_rows

@@ -10,6 +10,7 @@ from libc.string cimport memset
 
 from runtime.buffer cimport Buffer, release
 from runtime.options cimport Method
+from solvers.table cimport Cell, Sum, cells, sum_of
 from solvers.task cimport Task
 
 
@@ -103,6 +104,25 @@ cdef inline Solver* offer(
 
 cdef inline bint needs_grid(Window window) noexcept nogil:
     return 0.0 < window.high < INFINITY
+
+
+cdef inline bint is_judged(const Solver* solver) noexcept nogil:
+    return solver.errors.size > 0
+
+
+cdef inline const Cell* knots(const Solver* solver) noexcept nogil:
+    return cells(&solver.fine.table)
+
+
+cdef inline Sum whole_curve(const Solver* solver, const Curve* curve) noexcept nogil:
+    """With the parts that are solved apart. The jumps come last."""
+    cdef Sum total = sum_of(&curve.table)
+    if solver.formula != NULL:
+        total.parts[1], total.size = solver.formula, 2
+    if solver.jumps.size:
+        total.parts[total.size] = &solver.jumps
+        total.size += 1
+    return total
 
 
 cdef inline void release_solver(Solver* solver) noexcept nogil:

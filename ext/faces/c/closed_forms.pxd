@@ -12,12 +12,6 @@ from runtime.platform cimport FloatState, enter_default_floats, restore_floats
 from vector.elementwise cimport BLOCK, Call, Kernel
 
 
-cdef struct ClosedForms:
-    double (*scalar)(int, const double*) noexcept nogil
-    void (*array)(int, size_t, const double* const*, const ptrdiff_t*) noexcept nogil
-    void (*product_table)(size_t, double, double, double*) noexcept nogil
-
-
 cdef inline double api_scalar(int number, const double* inputs) noexcept nogil:
     cdef const Kernel* kernel = closed_form(number)
     cdef FloatState saved
@@ -45,7 +39,3 @@ cdef inline void api_product_table(size_t size, double alpha, double t, double* 
     enter_default_floats(&saved)
     product_table_in_place(size, alpha, t, out)
     restore_floats(&saved)
-
-
-cdef inline ClosedForms closed_forms() noexcept nogil:
-    return ClosedForms(api_scalar, api_array, api_product_table)

@@ -12,8 +12,7 @@ from closed_form.poisson_pareto cimport MAX_RANK
 from contract.shape cimport whole_band
 from contract.terms cimport Term, is_allowed, reinstated_limit
 from faces.c.batches cimport Query, query_of
-from faces.c.checks cimport each, finite, non_negative, whole, width
-from faces.c.errors cimport report, went_well
+from faces.c.checks cimport each, finite, non_negative, report, went_well, whole, width
 from faces.c.handles cimport (
     MOST_PARTS, Handle, Kind, are_all, is_a, is_small, named, new_handle, release_handle,
 )

@@ -7,8 +7,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, strcmp
 
-from faces.c.checks cimport at_index, given
-from faces.c.errors cimport go_on, refuse, report
+from faces.c.checks cimport at_index, given, go_on, refuse, report
 from faces.c.header cimport Error, Recipe
 from model.contract cimport DEEPEST_CONTRACT
 from runtime.platform cimport atomic_add

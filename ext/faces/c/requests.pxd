@@ -4,8 +4,7 @@ from libc.stdint cimport int64_t
 
 cimport faces.c.header as api
 from faces.c.batches cimport Query, query_of
-from faces.c.checks cimport LONGEST_LIST, given, whole
-from faces.c.errors cimport report
+from faces.c.checks cimport LONGEST_LIST, given, report, whole
 from faces.c.handles cimport Handle, Kind, are_equal, is_a
 from faces.c.header cimport Error, Figure, Limits, Request, Table
 from faces.c.service cimport ApiCall, answer, enter, has_book, is_late, leave, read_limits

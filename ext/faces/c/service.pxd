@@ -4,8 +4,7 @@ from libc.stdint cimport int64_t
 
 cimport figures.questions as questions
 from faces.c.batches cimport Query, fill_batch
-from faces.c.checks cimport require, whole
-from faces.c.errors cimport went_well
+from faces.c.checks cimport require, went_well, whole
 from faces.c.handles cimport Kind, is_a
 from faces.c.header cimport Error, Limits, Table
 from faces.engine cimport Engine

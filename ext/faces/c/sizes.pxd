@@ -7,10 +7,9 @@ from libc.string cimport strcmp, strlen
 
 from faces.c.batches cimport Query, query_of
 from faces.c.checks cimport (
-    LONGEST_LIST, Check, at_index, each, finite, non_negative, positive, probability, require,
-    whole, width,
+    LONGEST_LIST, Check, at_index, each, finite, non_negative, positive, probability, report,
+    require, whole, width,
 )
-from faces.c.errors cimport report
 from faces.c.handles cimport (
     MOST_NUMBERS, MOST_PARTS, Handle, Kind, are_all, is_a, named, new_handle, release_handle,
 )

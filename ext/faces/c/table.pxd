@@ -1,10 +1,9 @@
 """The table of the C API."""
 from libc.string cimport memcpy
 
-from faces.c.checks cimport given
+from faces.c.checks cimport given, refuse
 from faces.c.counts cimport make_count
 from faces.c.covers cimport make_cover
-from faces.c.errors cimport refuse
 from faces.c.handles cimport Handle, release_handle
 from faces.c.header cimport API_VERSION, Error, Recipe, Table
 from faces.c.laws cimport api_read, api_solve
@@ -50,8 +49,8 @@ cdef inline const Table* open_table(Service* service, const Engine* engine) noex
     for i in range(QUESTIONS):
         put(questions, engine.questions[i])
     service.table = Table(
-        API_VERSION, engine.closed_forms.scalar, engine.closed_forms.array,
-        engine.closed_forms.product_table, path_name(engine.lanes), api_make, release_handle,
-        api_batch, api_solve, api_read, api_simulate, api_figures,
+        API_VERSION, engine.api_scalar, engine.api_array, engine.api_product_table,
+        path_name(engine.lanes), api_make, release_handle, api_batch, api_solve, api_read,
+        api_simulate, api_figures,
     )
     return &service.table

@@ -2,8 +2,7 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from faces.c.batches cimport Query, query_of
-from faces.c.checks cimport given, whole
-from faces.c.errors cimport refuse
+from faces.c.checks cimport given, refuse, whole
 from faces.c.handles cimport MOST_PARTS, Kind, are_all, is_small
 from faces.c.header cimport Error, Limits, Table
 from faces.c.service cimport ApiCall, answer, enter, has_book, leave, leave_with, read_limits

@@ -7,7 +7,7 @@ from runtime.buffer cimport Buffer, entries, sort_distinct
 from solvers.claims.pivot cimport LAST_ODDS
 from solvers.claims.stretches cimport Stretch, is_atom, odds_of, stretches
 from solvers.loops.laws cimport ClaimValue, CountValue
-from solvers.loops.transforms cimport ListedRule, Rule
+from solvers.loops.transforms cimport FULL_PANEL, SHORT_PANEL, ListedRule, Rule
 from solvers.task cimport (
     Task, add_number, added, first_odds, going, room, size_work, spend, to_chances, to_claim_values,
 )
@@ -92,11 +92,11 @@ cdef inline void list_panels(
         panel.left, panel.right = panel.right, min(stretch.end, edge[1])
         panel.atom = stretch.low if is_atom(stretch) else NAN
         weighty = start <= panel.left < end
-        panel.order = task.loops.full_rule.order
+        panel.order = FULL_PANEL
         if is_atom(stretch) and not weighty:
             panel.order = 1
         elif panel.right - panel.left < short * (edge[1] - edge[0]):
-            panel.order = task.loops.short_rule.order
+            panel.order = SHORT_PANEL
         if panel.right == edge[1]:
             edge += 1
         if pivots_only and not weighty:
@@ -107,12 +107,6 @@ cdef inline void list_panels(
                 continue
         previous = <NodePanel*>added(task, &task.memory.panels, sizeof(NodePanel))
         previous[0] = panel
-
-
-cdef inline const Rule* rule_of(const Task* task, const NodePanel* panel) noexcept nogil:
-    if panel.order == task.loops.short_rule.order:
-        return &task.loops.short_rule
-    return &task.loops.full_rule
 
 
 cdef inline bint place_nodes(
@@ -139,7 +133,8 @@ cdef inline bint place_nodes(
     cdef double width
     task.memory.rules.size = 0
     for i in range(count):
-        rule, width = rule_of(task, &panels[i]), panels[i].right - panels[i].left
+        rule = &task.loops.short_rule if panels[i].order == SHORT_PANEL else &task.loops.full_rule
+        width = panels[i].right - panels[i].left
         for j in range(panels[i].order):
             nodes.hazard[at + j] = panels[i].left + width * rule.nodes[j]
             nodes.mass[at + j] = width * rule.weights[j]
