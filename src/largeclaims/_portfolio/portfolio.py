@@ -252,7 +252,8 @@ class Portfolio(HoldsSizes):
         loading : array_like, optional
             From 0. With 0 the premium is the mean, even where the variance is infinite.
         rtol, details : optional
-            As for `mean`.
+            As for `mean`. With ``"capital"`` and a loading above 1, `rtol` holds for the mean and
+            the value at risk, and the premium's own error may be larger.
         """
         checks.one_of("principle", principle, PRINCIPLES)
         given, loading = loading, checks.non_negative("loading", loading)
