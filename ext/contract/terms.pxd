@@ -55,8 +55,8 @@ cdef inline double reinstated_limit(
     cdef double most = (reinstatements + 1.0) * width
     demand(
         failure, width < INFINITY,
-        "reinstatements need an ExcessOfLoss or a Largest (aggregate_limit caps any other cover), "
-        "and they need a layer with a finite limit, such as Largest(3, limit=10)", 0.0,
+        "reinstatements need an ExcessOfLoss or a Largest, and aggregate_limit caps any other "
+        "cover. They need a layer with a finite limit, such as Largest(3, limit=10)", 0.0,
     )
     if given < INFINITY and libm.fabs(given - most) > AGREEMENT * most:
         fail_with(

@@ -118,8 +118,9 @@ cdef inline Estimate add_up(Valuation* job, SumOfParts parts, Pair of) noexcept 
         return vouched(job, accuracy, total) if 0.0 < accuracy.rtol < PROMISED else total
     cdef double excess = excess_of(&accuracy, total)
     cdef Accuracy tighter = accuracy
-    if 1.0 < excess < INFINITY and (
-        of.a.size + of.b.size > 2 or of.a.plain.scale or of.b.plain.scale
+    cdef bint several = of.a.size + of.b.size > 2 or of.a.plain.scale or of.b.plain.scale
+    if (1.0 if several else accuracy.lenience) < excess < INFINITY and (
+        several or parts == sum_of_covariances  # whose means may be too rough to centre it
     ):
         tighter.rtol *= max(0.5 / excess, TIGHTEST)
         total = parts(job, of, &tighter)
@@ -252,6 +253,7 @@ cdef inline Estimate skewness(Valuation* job) noexcept nogil:
         own.atol *= variance.value
         third = central_moment(job, recovery, centre + miss.value, 3, own)
         third.error += 3.0 * variance.value * miss.error
+        variance.error += miss.value * miss.value
     else:
         third = plain_cumulant(job, programme.plain, 3)
         variance = plain_cumulant(job, programme.plain, 2)

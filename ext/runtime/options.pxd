@@ -17,7 +17,7 @@ cdef enum:
 
 cdef struct Options:  # all zero bytes for the usual ones
     bint has_rtol
-    double rtol  # which is met, or the figure is refused
+    double rtol  # is met, by a value at risk perhaps in its level, or the figure is refused
     bint errors  # are wanted, after the values
     int excluded  # a bit for each method that may not be used, so that a test can force another
     bint frozen  # `kept` has the grids of a frozen solution, or gets them if it is empty

@@ -104,3 +104,13 @@ def test_the_reference_premiums():
             mean = book.mean(treaty, rtol=1e-8, details=True)
             doubt = initial.error + later.error + mean.error
             assert abs(initial.value + later.value - mean.value) <= doubt
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-3, 1e-4, 1e-5])
+def test_a_recovery_that_hardly_varies_has_a_variance_at_a_coarse_rtol(rtol):
+    book = lc.Portfolio(lc.Binomial(28, 0.9), lc.LogNormal(0, 0.025))
+    net = R(lc.Largest(5, attachment=1.0025, limit=1.4))
+    treaty = T(net, aggregate_deductible=8.5, aggregate_limit=3.36)
+    found, finer = (book.var(treaty, rtol=x, details=True) for x in (rtol, 1e-7))
+    assert abs(found.value - finer.value) <= found.error + finer.error
+    assert found.error <= rtol * 1e-6 * book.mean(treaty) ** 2
