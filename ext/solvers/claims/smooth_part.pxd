@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 from runtime.buffer cimport entries
 from solvers.claims.pivot cimport LAST_ODDS
 from solvers.claims.stretches cimport Stretch, is_atom, stretch_count, stretches
-from solvers.loops.laws cimport ClaimValue
+from solvers.loops.laws cimport RUN, ClaimValue
 from solvers.loops.transforms cimport Rule
 from solvers.task cimport (
     LARGEST, Task, added, first_odds, going, room, size_work, spend, to_claim_values, zeros,
@@ -23,7 +23,6 @@ cdef extern from *:
 
 cdef enum:
     MOST_SPLITS = 6  # of one step in z
-    RUN = 256  # points that are evaluated together
     LONG_RUN = 6  # whole cells in a piece, which can share their points
     CELL_WORK = 4
 
@@ -142,32 +141,6 @@ cdef inline void add_part_cell(
         points.size += 1
 
 
-cdef inline void extend_quartic(double* x, int way) noexcept nogil:
-    x[0] = 5.0 * (x[way] - x[4 * way]) + 10.0 * (x[3 * way] - x[2 * way]) + x[5 * way]
-
-
-cdef inline void add_whole_cells(
-    const Task* task, double origin, double step, int64_t first, int64_t end, double* averages
-) noexcept nogil:
-    """A cell's average is its middle value, and shares of the second and fourth differences."""
-    cdef double[RUN + 4] values
-    cdef double* x = &values[2]
-    cdef int i, size
-    while first < end:
-        size = end - first if end - first <= RUN else RUN // 2
-        for i in range(size):
-            x[i] = origin + step * (<double>first + 0.5 + i)
-        to_claim_values(task, ClaimValue.SURVIVAL, x, size)
-        for i in range(2):  # a kink may lie just outside
-            extend_quartic(x - 1 - i, 1)
-            extend_quartic(x + size + i, -1)
-        for i in range(size):
-            averages[first + i] += (1.0 / 5760.0) * (
-                5178.0 * x[i] + 308.0 * (x[i - 1] + x[i + 1]) - 17.0 * (x[i - 2] + x[i + 2])
-            )
-        first += size
-
-
 cdef inline double* cell_averages(
     Task* task, double origin, double step, double length
 ) noexcept nogil:
@@ -194,7 +167,7 @@ cdef inline double* cell_averages(
                 for j in range(first, end):
                     averages[j] += piece.offset
                 if piece.live:
-                    add_whole_cells(task, origin, step, first, end, averages)
+                    task.loops.add_whole_cells(&task.claim, origin, step, first, end, averages)
                 low = end
                 continue
             share = min(high, first + 1.0) - low

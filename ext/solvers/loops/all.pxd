@@ -10,7 +10,9 @@ from moments.cover_moments cimport closed_correlation, find_covariance, find_cum
 from runtime.workspace cimport Workspace
 from solvers.loops.convolution cimport Tap, gather_taps
 from solvers.loops.distortion cimport Distortion, distort_chances, distort_hazards
-from solvers.loops.laws cimport Claim, ClaimValue, CountValue, claim_values, count_values, from_odds
+from solvers.loops.laws cimport (
+    Claim, ClaimValue, CountValue, add_whole_cells, claim_values, count_values, from_odds,
+)
 from solvers.loops.transforms cimport (
     FULL_PANEL, SHORT_PANEL, Compound, Payments, Rule, Transform, add_compound, add_pivot_years,
     make_rule, start_terms, sum_payments,
@@ -21,6 +23,7 @@ from vector.fft cimport Signal, fft, fill_exponentials
 cdef struct Loops:
     void (*claim_values)(const Claim*, ClaimValue, double*, int64_t) noexcept nogil
     void (*count_values)(const Count*, CountValue, double, bint, double*, int64_t) noexcept nogil
+    void (*add_whole_cells)(const Claim*, double, double, int64_t, int64_t, double*) noexcept nogil
     void (*from_odds)(double*, double*, double*, int64_t) noexcept nogil
     void (*fill_exponentials)(Signal, int64_t, double, double) noexcept nogil
     void (*fft)(Signal, Signal, Signal, int64_t) noexcept nogil
@@ -45,6 +48,6 @@ cdef inline void list_loops(Loops* loops) noexcept nogil:
     loops.add_compound, loops.gather_taps = add_compound, gather_taps
     loops.distort_hazards, loops.distort_chances = distort_hazards, distort_chances
     loops.cumulant, loops.covariance = find_cumulant, find_covariance
-    loops.closed_correlation = closed_correlation
+    loops.closed_correlation, loops.add_whole_cells = closed_correlation, add_whole_cells
     make_rule(&loops.short_rule, SHORT_PANEL)
     make_rule(&loops.full_rule, FULL_PANEL)

@@ -23,6 +23,10 @@ cdef extern from *:
     const double PAST_UNPAID "1e-14"  # of the hazard at which payments begin
 
 
+cdef enum:
+    RUN = 256  # points that are evaluated together
+
+
 cdef struct Claim:
     Size* size
     Band part  # with a share of 1 inside its layer or outside it, or else with lower layers
@@ -128,3 +132,29 @@ cdef inline void from_odds(double* z, double* u, double* v, int64_t size) noexce
         store_up_to(&u[at], size - at, node.u)
         store_up_to(&v[at], size - at, node.v)
         store_up_to(&z[at], size - at, node.hazard)
+
+
+cdef inline void extend_quartic(double* x, int way) noexcept nogil:
+    x[0] = 5.0 * (x[way] - x[4 * way]) + 10.0 * (x[3 * way] - x[2 * way]) + x[5 * way]
+
+
+cdef inline void add_whole_cells(
+    const Claim* claim, double origin, double step, int64_t first, int64_t end, double* averages
+) noexcept nogil:
+    """A cell's average is its middle value, and shares of the second and fourth differences."""
+    cdef double[RUN + 4] values
+    cdef double* x = &values[2]
+    cdef int64_t i, size
+    while first < end:
+        size = end - first if end - first <= RUN else RUN // 2
+        for i in range(size):
+            x[i] = origin + step * (<double>first + 0.5 + <int>i)
+        claim_values(claim, ClaimValue.SURVIVAL, x, size)
+        for i in range(2):  # a kink may lie just outside
+            extend_quartic(x - 1 - i, 1)
+            extend_quartic(x + size + i, -1)
+        for i in range(size):
+            averages[first + i] += (1.0 / 5760.0) * (
+                5178.0 * x[i] + 308.0 * (x[i - 1] + x[i + 1]) - 17.0 * (x[i - 2] + x[i + 2])
+            )
+        first += size
