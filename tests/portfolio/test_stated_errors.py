@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 from support import build, reference, scipy_count
+from support.draws import Draws
 from support.errors import check_distribution, check_figures_against_every_year
 from support.treaty_oracle import Listed, distortion
 
@@ -114,3 +115,13 @@ def test_a_recovery_that_hardly_varies_has_a_variance_at_a_coarse_rtol(rtol):
     found, finer = (book.var(treaty, rtol=x, details=True) for x in (rtol, 1e-7))
     assert abs(found.value - finer.value) <= found.error + finer.error
     assert found.error <= rtol * 1e-6 * book.mean(treaty) ** 2
+
+
+def test_a_jump_between_two_knots_a_rounding_apart_counts_once():
+    draws = Draws(356)
+    book = lc.Portfolio(draws.count(), draws.size())
+    layer = lc.ExcessOfLoss(attachment=2.5, limit=1.3)
+    paid = book.simulate(layer, 2_000_000, seed=1)
+    assert np.mean(paid <= book.value_at_risk(layer)) == pytest.approx(0.995, abs=2e-4)
+    law, x = book.distribution(layer), 1.3 + np.array([-1e-9, 0, 1e-9])
+    assert law.cdf(x) == pytest.approx([np.mean(paid <= at + 1e-12) for at in x], abs=1e-3)

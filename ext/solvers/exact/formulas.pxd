@@ -110,6 +110,7 @@ cdef inline bint split_cells(
     probes.size = finer.size = 0
     for i in range(count):
         left, right = cell[i].left * (1.0 + BESIDE_ATOM), cell[i + 1].left * (1.0 - BESIDE_ATOM)
+        right = max(left, right)  # or a cell of one rounding would fall across an atom
         for j in range(PROBES if libm.isnan(cell[i].start) else 0):
             add_number(task, probes, left + (right - left) * j / (PROBES - 1.0))
     cdef int64_t size = probes.size
